@@ -1,0 +1,1 @@
+"""Surface maps and spectra of an unresolved planet from its multi-band light curve."""

@@ -1,0 +1,49 @@
+"""The light-curve file, which every dataset becomes, and the kernel that it implies."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from exounmix.forward.geometry import Geometry, lat_lon, unit_vectors
+from exounmix.forward.kernel import Kernel, lambert_kernel
+
+SUB_POINTS = ("sub_observer_lat", "sub_observer_lon", "sub_stellar_lat", "sub_stellar_lon")
+
+
+def light_curve(
+    days: np.ndarray,
+    wavelength: np.ndarray,
+    flux: np.ndarray,
+    geometry: Geometry | np.ndarray,
+    **attributes: Any,
+) -> xr.Dataset:
+    """Label a light curve. ``geometry`` may be a ready kernel matrix in RING order.
+
+    The attribute ``reference_pixels``, where the flux is calibrated, is the N for which the flux
+    is the kernel's sum over N pixels of their albedo.
+    """
+    dataset = xr.Dataset(
+        {"flux": (("time", "wavelength"), flux)},
+        coords={"time": days, "wavelength": wavelength},
+        attrs=attributes,
+    )
+    if isinstance(geometry, np.ndarray):
+        return dataset.assign(kernel=(("time", "pixel"), geometry))
+    angles = (*lat_lon(geometry.observer), *lat_lon(geometry.star))
+    points = {name: ("time", angle) for name, angle in zip(SUB_POINTS, angles, strict=True)}
+    return dataset.assign(points).assign(illumination=("time", geometry.illumination))
+
+
+def geometry_of(sub_points: list[np.ndarray], illumination: np.ndarray) -> Geometry:
+    """The geometry of four arrays of degrees, in the order of ``SUB_POINTS``."""
+    return Geometry(unit_vectors(*sub_points[:2]), unit_vectors(*sub_points[2:]), illumination)
+
+
+def kernel_of(curve: xr.Dataset, lat: np.ndarray, lon: np.ndarray) -> Kernel:
+    """The full kernel of a light curve, on these pixels."""
+    if "kernel" in curve:
+        matrix = curve.kernel.values
+        return Kernel(matrix.shape, lambda span: matrix[span].astype(float))
+    geometry = geometry_of([curve[name].values for name in SUB_POINTS], curve.illumination.values)
+    return lambert_kernel(geometry, unit_vectors(lat, lon))

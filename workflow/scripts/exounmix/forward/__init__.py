@@ -1,0 +1,1 @@
+"""Geometry, kernel and simulation."""

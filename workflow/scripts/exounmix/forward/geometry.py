@@ -1,0 +1,88 @@
+"""From an orbit to the sub-stellar and sub-observer points, which are all that a kernel needs."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+
+@dataclass(frozen=True)
+class Geometry:
+    """For each time, two unit vectors in the planet's frame and the starlight's strength.
+
+    ``illumination`` is (a / r)²: the stellar flux over that at the semi-major axis.
+    """
+
+    observer: np.ndarray
+    star: np.ndarray
+    illumination: np.ndarray
+
+
+@dataclass(frozen=True)
+class Orbit:
+    """A Keplerian orbit and a spin. The orbital and spin phases are both zero at time zero.
+
+    The defaults are those of the paper's cloudless Earth.
+    """
+
+    inclination_deg: float = 45.0
+    obliquity_deg: float = 23.4
+    equinox_phase_deg: float = 90.0
+    orbital_period_days: float = 365.242190402
+    spin_period_days: float = 23.9344699 / 24
+    eccentricity: float = 0.0
+    periastron_phase_deg: float = 0.0
+
+    def geometry(self, days: np.ndarray) -> Geometry:
+        """The geometry at the given times."""
+        phase, distance = self._position(days)
+        inclination, equinox = np.radians([self.inclination_deg, self.equinox_phase_deg])
+        observer = np.array(
+            [
+                np.sin(inclination) * np.cos(equinox),
+                -np.sin(inclination) * np.sin(equinox),
+                np.cos(inclination),
+            ]
+        )
+        star = np.stack([np.cos(phase - equinox), np.sin(phase - equinox), 0 * phase], axis=1)
+        return Geometry(
+            self._to_planet(np.broadcast_to(observer, star.shape), days),
+            self._to_planet(star, days),
+            distance**-2,
+        )
+
+    def _position(self, days: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The orbital phase, and the distance in semi-major axes, by Kepler's equation."""
+        e, periastron = self.eccentricity, np.radians(self.periastron_phase_deg)
+        root = np.sqrt(1 - e**2)
+        at_zero = np.arctan2(-root * np.sin(periastron), e + np.cos(periastron))
+        mean = at_zero - e * np.sin(at_zero) + 2 * np.pi * days / self.orbital_period_days
+        mean %= 2 * np.pi
+        # Newton's method converges from π for every e < 1.
+        eccentric = np.full(len(days), np.pi)
+        for _ in range(50):
+            eccentric -= (eccentric - e * np.sin(eccentric) - mean) / (1 - e * np.cos(eccentric))
+        true = np.arctan2(root * np.sin(eccentric), np.cos(eccentric) - e)
+        return true + periastron, 1 - e * np.cos(eccentric)
+
+    def _to_planet(self, vectors: np.ndarray, days: np.ndarray) -> np.ndarray:
+        """Undo the tilt, then the spin."""
+        tilt = np.radians(self.obliquity_deg)
+        spin = 2 * np.pi * days / self.spin_period_days
+        u, y, z = vectors.T
+        v = y * np.cos(tilt) - z * np.sin(tilt)
+        w = y * np.sin(tilt) + z * np.cos(tilt)
+        return np.stack(
+            [u * np.cos(spin) + v * np.sin(spin), v * np.cos(spin) - u * np.sin(spin), w], axis=1
+        )
+
+
+def unit_vectors(lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
+    """Unit vectors, on the last axis, from latitude and east longitude in degrees."""
+    lat, lon = np.radians(lat), np.radians(lon)
+    return np.stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)], axis=-1)
+
+
+def lat_lon(vectors: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Latitude and east longitude (−180 to 180) in degrees."""
+    x, y, z = np.moveaxis(vectors, -1, 0)
+    return np.degrees(np.arctan2(z, np.hypot(x, y))), np.degrees(np.arctan2(y, x))

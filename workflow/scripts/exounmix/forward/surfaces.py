@@ -1,0 +1,64 @@
+"""From land-cover classes to maps of surfaces, for real and for made-up planets."""
+
+import healpy as hp
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from exounmix.errors import InputError
+from exounmix.forward.geometry import unit_vectors
+from exounmix.forward.sphere import pixel_centres
+
+# The paper's grouping of the IGBP classes. It counts snow and ice (15) as ocean.
+IGBP_SURFACES = {"ocean": [0, 15], "soil": [7, 16], "vegetation": [*range(1, 7), *range(8, 15)]}
+WATER, GRASSLAND, BARREN = 0, 10, 16
+
+
+def surface_maps(
+    source: str, classes: np.ndarray, groups: dict[str, list[int]], fill: str | None = None
+) -> np.ndarray:
+    """One map of zeros and ones for each group. ``fill`` takes the pixels with no class."""
+    maps = np.array([np.isin(classes, members) for members in groups.values()])
+    empty = np.isnan(classes)
+    stray = np.unique(classes[~maps.any(axis=0) & ~empty])
+    if stray.size:
+        raise InputError(
+            f"{source}: the classes {stray.astype(int).tolist()[:20]} belong to no surface. "
+            "Add each to a surface under the simulation's classes."
+        )
+    if empty.any():
+        if fill is None:
+            raise InputError(
+                f"{source}: has no data for {empty.mean():.1%} of the planet. "
+                "Name the surface for those places with the simulation's key fill."
+            )
+        maps[list(groups).index(fill), empty] = True
+    for name, present in zip(groups, maps.any(axis=1), strict=True):
+        if not present:
+            raise InputError(f"{source}: has no '{name}'. Take it out of the simulation's classes.")
+    return maps.astype(float)
+
+
+def turned(classes: np.ndarray, nside: int, rotation_deg: list[float]) -> np.ndarray:
+    """A class map at ``nside``, after Euler rotations about the fixed z, y and z axes."""
+    rotation = Rotation.from_euler("zyz", rotation_deg, degrees=True)
+    before = rotation.apply(unit_vectors(*pixel_centres(nside)), inverse=True)
+    return classes[hp.vec2pix(hp.npix2nside(len(classes)), *before.T)]
+
+
+def random_continents(nside: int, seed: int) -> np.ndarray:
+    """IGBP classes for a planet that is 35% land, of which 35% is barren."""
+    random = np.random.default_rng(seed)
+    points = unit_vectors(*pixel_centres(nside))
+
+    def relief() -> np.ndarray:
+        """Plane waves with 1.5 to 15 crests around the planet; the long ones are stronger."""
+        crests = np.exp(random.uniform(np.log(1.5), np.log(15), 200))
+        waves = Rotation.random(200, random).apply([0, 0, 1]) * crests[:, None]
+        shifts = random.uniform(0, 2 * np.pi, 200)
+        parts = zip(waves, shifts, crests**-0.7, strict=True)
+        return np.add.reduce([size * np.cos(points @ wave + shift) for wave, shift, size in parts])
+
+    height, dryness = relief(), relief()
+    land = height > np.quantile(height, 0.65)
+    barren = dryness > np.quantile(dryness[land], 0.65)
+    return np.where(land, np.where(barren, BARREN, GRASSLAND), WATER).astype(float)

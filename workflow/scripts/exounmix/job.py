@@ -1,0 +1,38 @@
+"""Running a rule's script: its log, and errors that reach the user as plain sentences."""
+
+import logging
+import resource
+import sys
+import time
+from collections.abc import Callable
+from typing import Any
+
+from exounmix.errors import InputError
+
+Job = Any  # Snakemake's script object: input, output, params, wildcards and log
+
+log = logging.getLogger("exounmix")
+
+
+def run(main: Callable[[Job], None], job: Job) -> None:
+    """Call ``main``. Everything goes to the job's log; warnings and errors to the terminal too."""
+    to_file = logging.FileHandler(job.log[0], encoding="utf-8")
+    to_file.setFormatter(logging.Formatter("%(asctime)s %(message)s"))
+    to_terminal = logging.StreamHandler()
+    to_terminal.setLevel(logging.WARNING)
+    log.handlers, log.propagate = [to_file, to_terminal], False
+    log.setLevel(logging.INFO)
+    logging.raiseExceptions = False  # on a full disk the log fails too
+    started = time.perf_counter()
+    try:
+        main(job)
+    except InputError as error:
+        log.error("Error: %s", error)
+        sys.exit(1)
+    except Exception:
+        log.exception("Rule %s failed unexpectedly.", job.rule)
+        sys.exit(1)
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    megabytes = peak / (2**20 if sys.platform == "darwin" else 2**10)
+    seconds = time.perf_counter() - started
+    log.info("%s finished: %.2f s of computing, %.0f MB at most", job.rule, seconds, megabytes)

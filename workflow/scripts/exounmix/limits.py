@@ -1,0 +1,61 @@
+"""The largest problems that are accepted, and what a problem of a given size needs.
+
+The coefficients were fitted, with a margin, to the runs of ``scripts/benchmark scale``.
+"""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from exounmix.errors import InputError
+
+MOST_TIMES = 1_000_000
+MOST_BANDS = 1000
+MOST_TEXT_MB = 500
+MOST_BINARY_MB = 8000
+MOST_RASTER_CELLS = 500_000_000
+
+
+@dataclass(frozen=True)
+class Size:
+    """The dimensions of one dataset's problem."""
+
+    times: int
+    bands: int
+    nside: int
+    rank: int
+
+    @property
+    def pixels(self) -> int:
+        """The number of HEALPix pixels."""
+        return 12 * self.nside**2
+
+    @property
+    def memory_mb(self) -> int:
+        """The peak memory of the kernel job or of a fit, whichever is more."""
+        rank = min(self.rank + 32, self.times, self.pixels)
+        cells = 4.0 * rank * (self.times + self.pixels) + 12 * self.times * self.bands
+        return round(600 + 8 * cells / 2**20)
+
+
+def check_memory(name: str, size: Size, limit_mb: int) -> None:
+    """Refuse a problem that would not fit."""
+    if size.memory_mb > limit_mb:
+        raise InputError(
+            f"{name}: {size.times} times in {size.bands} bands at nside {size.nside} need about "
+            f"{size.memory_mb} MB, and the limit is {limit_mb} MB. Lower nside or kernel.max_rank, "
+            "bin the times, or set memory_limit_mb to what the compute nodes have."
+        )
+
+
+def check_file(path: str | Path, most_mb: int) -> None:
+    """Refuse a file that is missing, empty or too large, before reading it."""
+    if not Path(path).is_file():
+        raise InputError(f"{path}: there is no such file. Correct its path in the config.")
+    size = Path(path).stat().st_size
+    if size == 0:
+        raise InputError(f"{path}: the file is empty. Save it again.")
+    if size > most_mb * 2**20:
+        raise InputError(
+            f"{path}: is {size / 2**20:.0f} MB, and the limit for this format is {most_mb} MB. "
+            "Bin the data, or use a binary format."
+        )

@@ -1,0 +1,82 @@
+"""The netCDF files that pass from job to job."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import xarray as xr
+
+from exounmix.atomic import atomic_file
+from exounmix.errors import InputError
+
+FORMAT_VERSION = 1
+ORIGIN = ("dataset", "simulated", "origin", "sources")
+
+# Units and long names of the variables that several kinds of file share.
+DESCRIPTIONS = {
+    "wavelength": ("um", "band centre"),
+    "lat": ("degrees_north", "latitude of the HEALPix (RING) pixel"),
+    "lon": ("degrees_east", "longitude of the HEALPix (RING) pixel"),
+    "time": ("day", "time from the epoch"),
+    "sub_observer_lat": ("degrees_north", "latitude of the sub-observer point"),
+    "sub_observer_lon": ("degrees_east", "longitude of the sub-observer point"),
+    "sub_stellar_lat": ("degrees_north", "latitude of the sub-stellar point"),
+    "sub_stellar_lon": ("degrees_east", "longitude of the sub-stellar point"),
+    "illumination": ("1", "stellar flux over that at the semi-major axis"),
+    "flux": ("1", "reflected flux, on the source's scale"),
+    "flux_error": ("1", "standard uncertainty of the flux"),
+    "model": ("1", "fitted flux, from the full kernel"),
+    "abundance": ("1", "map of each component"),
+    "spectrum": ("1", "reflection spectrum of each component"),
+    "normalisation": ("1", "multiply a spectrum by this, and divide its map, to compare them"),
+    "visibility": ("1", "root-sum-square kernel weight of the pixel, over the largest"),
+    "seen": ("1", "1 where the geometry ever shows the pixel lit, 0 where it never does"),
+    "mean_residual": ("1", "root-mean-square residual over mean flux"),
+    "held_out_residual": ("1", "mean residual at times left out of the fit"),
+    "normalised_volume": ("1", "det(X Xᵀ) with each spectrum summing to one"),
+    "mrsa": ("1", "mean-removed spectral angle to the true spectra"),
+    "cpr": ("1", "correct pixel rate"),
+    "albedo_error": ("1", "largest relative error in a component's mean albedo"),
+}
+
+
+def save(dataset: xr.Dataset, path: str | Path) -> None:
+    """Write atomically. Attributes that netCDF cannot hold are stored as JSON text."""
+    dataset = dataset.drop_encoding()
+    attributes = {**dataset.attrs, "Conventions": "CF-1.11", "format_version": FORMAT_VERSION}
+    dataset.attrs = {name: _attribute(value) for name, value in attributes.items()}
+    for name, (units, long_name) in DESCRIPTIONS.items():
+        if name in dataset.variables:
+            variable = dataset.variables[name]
+            variable.attrs = {"units": units, "long_name": long_name, **variable.attrs}
+    # Built in memory: HDF5 then needs no file lock, and a full disk is an ordinary error.
+    content = dataset.to_netcdf(engine="netcdf4")
+    with atomic_file(path) as file:
+        file.write(content)
+
+
+def load(path: str | Path) -> xr.Dataset:
+    """Read a file written by ``save``."""
+    try:
+        dataset = xr.load_dataset(path, engine="netcdf4", decode_timedelta=False)
+    except (OSError, RuntimeError) as error:
+        raise InputError(f"{path}: cannot be read ({error}). Delete it and run again.") from error
+    if dataset.attrs.get("format_version") != FORMAT_VERSION:
+        raise InputError(
+            f"{path}: has format version {dataset.attrs.get('format_version')}, and this release "
+            f"reads {FORMAT_VERSION}. Upgrade exounmix, or delete the file and run again."
+        )
+    return dataset
+
+
+def origin_of(dataset: xr.Dataset) -> dict[str, Any]:
+    """The attributes that say where data came from, which every derived file repeats."""
+    return {name: dataset.attrs[name] for name in ORIGIN}
+
+
+def _attribute(value: Any) -> Any:
+    if isinstance(value, bool):
+        return int(value)
+    if value is None or isinstance(value, dict | list | tuple):
+        return json.dumps(value, ensure_ascii=False, default=str)
+    return value
