@@ -1,0 +1,1 @@
+"""Arrays in, arrays and a convergence record out. No files, no Snakemake, no truth."""

@@ -1,0 +1,50 @@
+"""The compiled pass over the pixels for maps that are area fractions."""
+
+import numpy as np
+from numba import njit
+
+from exounmix.solvers.laplacian import Stencil, apply_laplacian
+
+
+@njit(cache=True, fastmath=True)
+def step_fractions(
+    stencil: Stencil,
+    maps: np.ndarray,
+    ahead: np.ndarray,
+    pull: np.ndarray,
+    tsv: float,
+    mixing: float,
+    change: np.ndarray,
+) -> tuple[float, float]:
+    """One projected gradient step from the extrapolated point, in place.
+
+    With y = ``maps + ahead``, ``maps`` becomes the projection onto the simplex of
+    y + pull − 2 tsv L y + 2 mixing y, and ``change`` what that added to it. Returns the squared
+    length of the step from y, and its product with the change, which is negative where momentum
+    has overshot.
+    """
+    count, pixels = maps.shape
+    y, moved, cells = maps + ahead, np.empty_like(maps), np.empty(stencil.cells)
+    for k in range(count):
+        apply_laplacian(stencil, y[k], cells, moved[k])
+        for j in range(pixels):
+            moved[k, j] = (1 + 2 * mixing) * y[k, j] - 2 * tsv * moved[k, j] + pull[k, j]
+    # Michelot's (1986) projection: raise a threshold until the entries above it sum to one.
+    level, total, above = np.full(pixels, -1e30), np.empty(pixels), np.empty(pixels)
+    for _ in range(count):
+        total[:], above[:] = -1, 0
+        for k in range(count):
+            for j in range(pixels):
+                kept = 1.0 if moved[k, j] > level[j] else 0.0
+                total[j] += kept * moved[k, j]
+                above[j] += kept
+        np.divide(total, above, level)
+    length = agreement = 0.0
+    for k in range(count):
+        for j in range(pixels):
+            new = max(moved[k, j] - level[j], 0.0)
+            length += (new - y[k, j]) ** 2
+            agreement += (new - y[k, j]) * (new - maps[k, j])
+            change[k, j] = new - maps[k, j]
+            maps[k, j] = new
+    return length, agreement

@@ -1,0 +1,76 @@
+"""The graph Laplacian L of the HEALPix neighbours: TSV(a) = aᵀ L a.
+
+Each base face is a square grid, so with a border of its neighbours the sum over eight neighbours
+is a plain stencil. The compiled solvers order pixels by (x, y, face): a row of all twelve faces is
+then one long contiguous run, which the compiler vectorises.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numba import njit
+
+LARGEST_EIGENVALUE = 12.0  # a bound, reached only on an infinite grid
+FACES = 12
+
+
+class Stencil(NamedTuple):
+    """``order`` lists RING pixels in the solvers' order; the rest fills the faces' borders."""
+
+    order: np.ndarray
+    border: np.ndarray
+    source: np.ndarray
+    nside: int
+    cells: int
+
+
+def make_stencil(tiles: np.ndarray) -> Stencil:
+    """The stencil for ``forward.sphere.face_tiles``."""
+    grid = tiles.transpose(1, 2, 0).copy()
+    # A missing corner is given its only neighbour's value, so that their difference is zero.
+    for outer_x, inner_x in ((0, 1), (-1, -2)):
+        for outer_y, inner_y in ((0, 1), (-1, -2)):
+            corner = grid[outer_x, outer_y]
+            corner[:] = np.where(corner < 0, grid[inner_x, inner_y], corner)
+    order = grid[1:-1, 1:-1].ravel()
+    on_border = np.ones(grid.shape, dtype=bool)
+    on_border[1:-1, 1:-1] = False
+    border = np.flatnonzero(on_border).astype(np.uint32)
+    source = np.argsort(order)[grid[on_border]].astype(np.uint32)
+    return Stencil(order, border, source, len(grid) - 2, grid.size)
+
+
+@njit(cache=True, fastmath=True)
+def apply_laplacian(
+    stencil: Stencil, values: np.ndarray, cells: np.ndarray, out: np.ndarray
+) -> None:
+    """``out = L values``, both in the solvers' order. ``cells`` is scratch space."""
+    # Unsigned indices spare the check for negative ones, which would stop vectorisation.
+    index = np.uint64
+    rows, east = index(stencil.nside), index(FACES)
+    run, north = rows * east, (rows + index(2)) * east
+    for i in range(len(stencil.border)):
+        cells[stencil.border[i]] = values[stencil.source[i]]
+    for row in range(rows):
+        inner, first = index(row) * north + north + east, index(row) * run
+        for i in range(run):
+            cells[inner + index(i)] = values[first + index(i)]
+    nine = values.dtype.type(9)
+    for row in range(rows):
+        inner, first = index(row) * north + north + east, index(row) * run
+        for i in range(run):
+            here = inner + index(i)
+            below, above = here - north, here + north
+            around = cells[below - east] + cells[below] + cells[below + east]
+            around += cells[here - east] + cells[here] + cells[here + east]
+            around += cells[above - east] + cells[above] + cells[above + east]
+            out[first + index(i)] = nine * cells[here] - around
+
+
+def total_squared_variation(stencil: Stencil, maps: np.ndarray) -> float:
+    """The sum over RING maps, and over pairs of neighbours, of the squared difference."""
+    ordered = np.ascontiguousarray(maps[:, stencil.order])
+    cells, product = np.empty(stencil.cells), np.empty_like(ordered)
+    for values, out in zip(ordered, product, strict=True):
+        apply_laplacian(stencil, values, cells, out)
+    return float(np.sum(ordered * product))

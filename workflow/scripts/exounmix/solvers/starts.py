@@ -1,0 +1,61 @@
+"""Starting points: the paper's random one, and one from the data's extreme colours."""
+
+import numpy as np
+
+from exounmix.solvers.problem import Factors, Problem, Reduced
+
+
+def random_start(problem: Problem, components: int, seed: int, after_noise: bool) -> Factors:
+    """Uniform random maps and spectra.
+
+    With ``after_noise`` the draws follow those of a simulation's noise, as in the paper's
+    cloudless experiment. Otherwise the spectra are scaled so that the model's mean is 0.9 of the
+    data's: a start that overshoots drives a spectrum to zero in the first step.
+    """
+    random = np.random.RandomState(seed)
+    if after_noise:
+        random.normal(size=problem.flux.shape)
+    abundance = random.rand(problem.right.shape[1], components).T.copy()
+    spectrum = random.rand(components, problem.flux.shape[1])
+    if not after_noise:
+        model = problem.model(Factors(abundance, spectrum))
+        spectrum *= 0.9 * np.sum(problem.weight * problem.flux) / np.sum(problem.weight * model)
+    return Factors(abundance, spectrum)
+
+
+class Colours:
+    """The planet's departures from its mean spectrum, and the plane in which they mostly lie.
+
+    Colours are weighted by ``reduced.gain``. ``plane`` has one orthonormal row fewer than there
+    are components.
+    """
+
+    def __init__(self, problem: Problem, reduced: Reduced, components: int) -> None:
+        self.reduced = reduced
+        self.mean = problem.mean_spectrum * reduced.gain
+        uniform = reduced.curves(np.ones((1, problem.right.shape[1])))
+        _, data = reduced.data(uniform, problem.mean_spectrum[None])
+        self._departure = data - uniform.T * self.mean
+        self.plane = np.linalg.svd(self._departure, full_matrices=False)[2][: components - 1]
+
+    def coarse_map(self, modes: int) -> np.ndarray:
+        """Each pixel's place in the plane, from about this many of the kernel's modes."""
+        singular = self.reduced.singular
+        cut = singular[min(modes, len(singular) - 1)]
+        inverse = singular**3 / (singular**4 + cut**4)
+        return self.reduced.right.T @ (inverse[:, None] * self._departure @ self.plane.T)
+
+    def extreme_start(self, modes: int) -> Factors:
+        """Even maps, and the pixels' colours that span the largest simplex (Winter 1999)."""
+        places = self.coarse_map(modes)
+        corners = np.column_stack([np.ones(len(places)), places / np.abs(places).max()])
+        chosen, rest = [], corners.copy()
+        for _ in range(corners.shape[1]):
+            chosen.append(int(np.argmax(np.sum(rest**2, axis=1))))
+            rest -= rest @ np.linalg.pinv(rest[chosen[-1:]]) @ rest[chosen[-1:]]
+        # Swapping a corner for a pixel multiplies the volume by that pixel's barycentric weight.
+        for k in list(range(len(chosen))) * 3:
+            chosen[k] = int(np.argmax(np.abs(corners @ np.linalg.pinv(corners[chosen])[:, k])))
+        floor = 0.02 * np.abs(self.mean)
+        spectrum = np.maximum(self.mean + places[chosen] @ self.plane, floor) / self.reduced.gain
+        return Factors(np.full((len(chosen), len(places)), 1 / len(chosen)), spectrum)

@@ -1,0 +1,151 @@
+"""Trace norm, by block descent (the paper's Algorithm 2).
+
+    ½‖D − W A X‖² + λ_A ‖A‖_tr + ½ λ_X det(X Xᵀ),   X ≥ 0
+
+The map step is FISTA with restarts, from the previous maps, with step 1 / (‖W‖² ‖X‖²). It never
+leaves the span of W's right singular vectors and the previous maps, where W is diagonal.
+
+With ``non_negative``, A ≥ 0 too. The trace norm is then replaced in each iteration by its upper
+bound ½ tr(A M⁻¹ Aᵀ) + ½ tr M, which touches it at M = (AᵀA)^½, and each map descends that bound.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numba import njit
+
+from exounmix.solvers.map_step import MapStep, Penalty, single_map_target
+from exounmix.solvers.problem import Factors, Problem, Reduced
+from exounmix.solvers.spectra import checked, update_spectrum, volume
+
+
+@dataclass
+class Trace:
+    """The method for one problem. The defaults are the paper's."""
+
+    problem: Problem
+    lambda_a: float = 10**2.1
+    lambda_x: float = 10**3.3
+    iterations: int = 500
+    steps: int = 1000
+    non_negative: bool = False
+    rank_tolerance: float = 1e-4
+
+    record_every = 10
+    seeks_convergence = False
+
+    def __post_init__(self) -> None:
+        self.reduced = Reduced(self.problem, self.rank_tolerance)
+        if self.non_negative:
+            self.step = MapStep(self.reduced, self.problem.tiles, self.steps, restart=True)
+
+    def advance(self, factors: Factors, iteration: int) -> tuple[Factors, bool]:
+        """Update each spectrum, then all the maps."""
+        spectrum, gain = factors.spectrum.copy(), self.reduced.gain
+        curves = self.reduced.curves(factors.abundance)
+        _, data = self.reduced.data(curves, spectrum)
+        for k in range(len(spectrum)):
+            spectrum[k] = update_spectrum(k, spectrum, curves, data, gain, self.lambda_x)
+        update = self._non_negative_maps if self.non_negative else self._free_maps
+        abundance = update(factors.abundance, spectrum * gain, curves, data)
+        return checked(Factors(abundance, spectrum)), False
+
+    def terms(self, factors: Factors, model: np.ndarray) -> dict[str, float]:
+        """The terms of the objective."""
+        return {
+            "data_term": self.problem.misfit(model),
+            "trace_term": self.lambda_a * float(np.linalg.norm(factors.abundance, "nuc")),
+            "volume_term": 0.5 * self.lambda_x * volume(factors.spectrum),
+        }
+
+    def _free_maps(
+        self, abundance: np.ndarray, coloured: np.ndarray, curves: np.ndarray, data: np.ndarray
+    ) -> np.ndarray:
+        singular, right = self.reduced.singular, self.reduced.right
+        seen = curves / singular
+        basis, unseen = np.linalg.qr((abundance - seen @ right).T)
+        overlap = coloured @ coloured.T
+        step = 1 / (singular[0] ** 2 * np.linalg.eigvalsh(overlap)[-1])
+        found = _fista(
+            np.ascontiguousarray(np.hstack([seen, unseen.T])),
+            np.pad(step * singular**2, (0, len(unseen))),
+            overlap,
+            np.pad(step * coloured @ data.T * singular, ((0, 0), (0, len(unseen)))),
+            step * self.lambda_a,
+            self.steps,
+        )
+        return found[:, : len(right)] @ right + found[:, len(right) :] @ basis.T
+
+    def _non_negative_maps(
+        self, abundance: np.ndarray, coloured: np.ndarray, curves: np.ndarray, data: np.ndarray
+    ) -> np.ndarray:
+        abundance = abundance.copy()
+        axes, spread, _ = np.linalg.svd(abundance, full_matrices=False)
+        bound = self.lambda_a * (axes / np.maximum(spread, 1e-6 * spread[0])) @ axes.T
+        for k in range(len(abundance)):
+            ridge = bound[k, k]
+            penalty = Penalty(ridge=ridge, linear=bound[k] @ abundance - ridge * abundance[k])
+            target = single_map_target(k, coloured, curves, data)
+            precision = coloured[k] @ coloured[k]
+            abundance[k], curves[k] = self.step(abundance[k], target, precision, penalty)
+        return abundance
+
+
+@njit(cache=True, fastmath=True)
+def _fista(
+    maps: np.ndarray,
+    curvature: np.ndarray,
+    overlap: np.ndarray,
+    pull: np.ndarray,
+    threshold: float,
+    steps: int,
+) -> np.ndarray:
+    """Minimise ½ Σ curvature · B ∘ (overlap B) − Σ pull ∘ B + threshold ‖B‖_tr, with unit step."""
+    count, size = maps.shape
+    y, moved, z, mixed = maps.copy(), np.empty_like(maps), np.empty_like(maps), np.empty_like(maps)
+    gram, shrink = np.empty((count, count)), np.empty((count, count))
+    t, value = 1.0, np.inf
+    for _ in range(steps):
+        _mix(overlap, y, mixed)
+        for k in range(count):
+            for i in range(size):
+                moved[k, i] = y[k, i] + pull[k, i] - curvature[i] * mixed[k, i]
+            for j in range(k + 1):
+                total = 0.0
+                for i in range(size):
+                    total += moved[k, i] * moved[j, i]
+                gram[k, j] = gram[j, k] = total
+        # Shrinking the singular values needs only the eigenvectors of the small Gram matrix.
+        squares, axes = np.linalg.eigh(gram)
+        shrink[:] = 0
+        trial = 0.0
+        for m in range(count):
+            spread = np.sqrt(max(squares[m], 0.0))
+            if spread > threshold:
+                trial += threshold * (spread - threshold)
+                for k in range(count):
+                    for j in range(count):
+                        shrink[k, j] += (1 - threshold / spread) * axes[k, m] * axes[j, m]
+        _mix(shrink, moved, z)
+        _mix(overlap, z, mixed)
+        for k in range(count):
+            for i in range(size):
+                trial += z[k, i] * (0.5 * curvature[i] * mixed[k, i] - pull[k, i])
+        t_next = (1 + np.sqrt(1 + 4 * t * t)) / 2
+        momentum, t = ((t - 1) / t_next, t_next) if trial <= value else (0.0, 1.0)
+        for k in range(count):
+            for i in range(size):
+                y[k, i] = z[k, i] + momentum * (z[k, i] - maps[k, i])
+        maps, z, value = z, maps, trial
+    return maps
+
+
+@njit(cache=True, fastmath=True)
+def _mix(matrix: np.ndarray, rows: np.ndarray, out: np.ndarray) -> None:
+    """``out = matrix @ rows``, without the cost of a call to BLAS."""
+    out[:] = 0
+    for k in range(len(rows)):
+        for j in range(len(rows)):
+            share = matrix[k, j]
+            for i in range(rows.shape[1]):
+                out[k, i] += share * rows[j, i]
