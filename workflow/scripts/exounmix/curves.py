@@ -47,3 +47,28 @@ def kernel_of(curve: xr.Dataset, lat: np.ndarray, lon: np.ndarray) -> Kernel:
         return Kernel(matrix.shape, lambda span: matrix[span].astype(float))
     geometry = geometry_of([curve[name].values for name in SUB_POINTS], curve.illumination.values)
     return lambert_kernel(geometry, unit_vectors(lat, lon))
+
+
+def truth_dataset(
+    curve: xr.Dataset,
+    names: list[str],
+    spectra: np.ndarray,
+    maps: np.ndarray,
+    coarse_maps: np.ndarray,
+    centres: tuple[np.ndarray, np.ndarray],
+) -> xr.Dataset:
+    """Label what a simulated curve was made from. ``coarse_maps`` are on the fit's grid."""
+    return xr.Dataset(
+        {
+            "abundance": (("component", "pixel"), maps),
+            "abundance_on_fit_grid": (("component", "fit_pixel"), coarse_maps),
+            "spectrum": (("component", "wavelength"), spectra),
+        },
+        coords={
+            "component": names,
+            "wavelength": curve.wavelength,
+            "lat": ("pixel", centres[0]),
+            "lon": ("pixel", centres[1]),
+        },
+        attrs=curve.attrs,
+    )

@@ -23,6 +23,7 @@ class Size:
     bands: int
     nside: int
     rank: int
+    ready_kernel: bool = False
 
     @property
     def pixels(self) -> int:
@@ -34,6 +35,7 @@ class Size:
         """The peak memory of the kernel job or of a fit, whichever is more."""
         rank = min(self.rank + 32, self.times, self.pixels)
         cells = 4.0 * rank * (self.times + self.pixels) + 12 * self.times * self.bands
+        cells += 2 * self.times * self.pixels * self.ready_kernel
         return round(600 + 8 * cells / 2**20)
 
 

@@ -1,5 +1,6 @@
 """The netCDF files that pass from job to job."""
 
+import hashlib
 import json
 from pathlib import Path
 from typing import Any
@@ -67,6 +68,15 @@ def load(path: str | Path) -> xr.Dataset:
             f"reads {FORMAT_VERSION}. Upgrade exounmix, or delete the file and run again."
         )
     return dataset
+
+
+def checksums(*paths: str | Path) -> dict[str, str]:
+    """Each file's SHA-256, by its name."""
+    found = {}
+    for path in map(Path, paths):
+        with path.open("rb") as file:
+            found[path.name] = hashlib.file_digest(file, "sha256").hexdigest()
+    return found
 
 
 def origin_of(dataset: xr.Dataset) -> dict[str, Any]:

@@ -23,6 +23,11 @@ iers.conf.auto_download = False
 iers.conf.auto_max_age = None
 
 
+def days_of(dates: np.ndarray) -> np.ndarray:
+    """Days since the start of 2016."""
+    return (dates - ZERO) / np.timedelta64(1, "D")
+
+
 def sun_distance_au(dates: np.ndarray) -> np.ndarray:
     """The Sun's distance from the Earth."""
     return get_sun(Time(dates)).distance.to_value("au")
@@ -36,7 +41,7 @@ def offsets_from_sun(dates: np.ndarray, positions: np.ndarray) -> np.ndarray:
 
 def harmonics(dates: np.ndarray, period_days: float) -> np.ndarray:
     """The functions that an offset is a sum of (time × 9)."""
-    days = (dates - ZERO) / np.timedelta64(1, "D")
+    days = days_of(dates)
     turns = np.outer(days, [1 / period_days, 2 / period_days, 3 / period_days, 1 / 365.25])
     return np.column_stack(
         [np.ones(len(days)), np.cos(2 * np.pi * turns), np.sin(2 * np.pi * turns)]

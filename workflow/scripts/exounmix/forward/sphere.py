@@ -30,3 +30,11 @@ def face_tiles(nside: int) -> np.ndarray:
     for (dx, dy), found in zip(offsets, hp.get_all_neighbours(nside, pixels.ravel()), strict=True):
         tiles[face, x + 1 + dx, y + 1 + dy] = found.reshape(pixels.shape)
     return tiles
+
+
+def roughness(maps: np.ndarray) -> float:
+    """The maps' total squared variation over their squared norm."""
+    pixels = np.arange(maps.shape[1])
+    neighbours = hp.get_all_neighbours(hp.npix2nside(len(pixels)), pixels)
+    differences = maps[:, np.where(neighbours < 0, pixels, neighbours)] - maps[:, None]
+    return float(0.5 * np.sum(differences**2) / np.sum(maps**2))

@@ -2,15 +2,29 @@
 
 import healpy as hp
 import numpy as np
+import xarray as xr
 from scipy.spatial.transform import Rotation
 
 from exounmix.errors import InputError
 from exounmix.forward.geometry import unit_vectors
 from exounmix.forward.sphere import pixel_centres
 
-# The paper's grouping of the IGBP classes. It counts snow and ice (15) as ocean.
-IGBP_SURFACES = {"ocean": [0, 15], "soil": [7, 16], "vegetation": [*range(1, 7), *range(8, 15)]}
-WATER, GRASSLAND, BARREN = 0, 10, 16
+WATER, GRASSLAND, ICE, BARREN = 0, 10, 15, 16  # IGBP classes
+
+
+def class_map(classes: np.ndarray, sources: dict[str, str]) -> xr.Dataset:
+    """Label a map of IGBP classes."""
+    lat, lon = pixel_centres(hp.npix2nside(len(classes)))
+    return xr.Dataset(
+        {"classes": ("pixel", classes.astype("i2"), {"long_name": "IGBP land cover class"})},
+        coords={"lat": ("pixel", lat), "lon": ("pixel", lon)},
+        attrs={"sources": sources},
+    )
+
+
+def ice_free_land(classes: np.ndarray) -> np.ndarray:
+    """Land as the paper counts it: soil or vegetation."""
+    return ~np.isin(classes, (WATER, ICE))
 
 
 def surface_maps(

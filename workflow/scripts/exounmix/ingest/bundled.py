@@ -33,9 +33,10 @@ def band_means_text(bands: np.ndarray, means: dict[str, np.ndarray]) -> str:
     return _commented(BAND_MEANS_HEADER) + table.to_csv(index=False)
 
 
-def read_band_means(path: str | Path) -> pd.DataFrame:
-    """The columns ``low`` and ``high``, and one for each surface."""
-    return pd.read_csv(path, comment="#", float_precision="round_trip")
+def bundled_means(path: str | Path, surface: str, bands: np.ndarray) -> np.ndarray:
+    """A surface's reflectance in some of the paper's ten bands."""
+    table = pd.read_csv(path, comment="#", float_precision="round_trip", index_col=["low", "high"])
+    return table.loc[[tuple(band) for band in bands], surface].to_numpy()
 
 
 def _commented(text: str) -> str:

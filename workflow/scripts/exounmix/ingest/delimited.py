@@ -1,9 +1,9 @@
 """Tables of numbers in text: finding the separator, the header and the first row of data."""
 
 import csv
-import io
 import re
 from collections import Counter
+from collections.abc import Callable
 from pathlib import Path
 
 import pandas as pd
@@ -13,7 +13,7 @@ from exounmix.errors import InputError
 SEPARATORS = ("\t", ";", "|", ",", " ")
 COMMENTS = ("#", "%", "//", "!")
 # A number or a date; also one with a slip in it, which must be refused, not taken for a title.
-VALUE = re.compile(r"[-+]?[.,]?\d[\d.,:/ +\-TZeEdD]*")
+VALUE = re.compile(r"[-+]?[.,]?\d[\d.,:/ +\-TZeEdD]*|\w?\d*\w?[.,]\d+\w?")
 # With spaces as the separator, a unit or a time of day belongs to the cell before it.
 SPACED_CELL = re.compile(
     r'"[^"]*"|\S+(?: +(?:(?:nm|[uµμ]m|microns?|Å)\b\S*|[(\[][^)\]]*[)\]]\S*|\d\d:\d\d\S*))*',
@@ -21,62 +21,82 @@ SPACED_CELL = re.compile(
 )
 
 
-def split_table(path: str | Path, lines: list[str]) -> tuple[pd.DataFrame, list[list[str]], str]:
-    """The data as text cells indexed by line number, the cells of each line above, the separator.
+class Lines:
+    """A text table's lines by number, without the blank ones."""
 
-    Blank lines and comments among the data are passed over. Nothing else is.
-    """
-    filled = {n: line for n, line in enumerate(lines, 1) if line.strip(' \t,;|"')}
-    plain = {n: line for n, line in filled.items() if not _is_comment(line)}
-    separator = _separator(list(plain.values())[-200:])
-    first = next((n for n, line in plain.items() if _is_data(_cells(line, separator))), None)
-    if first is None:
-        raise InputError(
-            f"{path}: has no rows of numbers. Give at least two columns, separated by commas, "
-            "semicolons, tabs or spaces."
-        )
-    above = [_cells(_uncommented(line), separator) for n, line in filled.items() if n < first]
-    rows = {n: _cells(line, separator) for n, line in plain.items() if n >= first}
-    frame = pd.DataFrame(list(rows.values()), index=list(rows), dtype=object)
-    return frame, above, separator
+    def __init__(self, path: str | Path, lines: list[str]) -> None:
+        self.filled = {n: line for n, line in enumerate(lines, 1) if line.strip(' \t,;|"')}
+        self.plain = [n for n, line in self.filled.items() if not _is_comment(line)]
+        votes = Counter(filter(None, (_shape(self.filled[n]) for n in self.plain[-200:])))
+        if not votes:
+            raise InputError(
+                f"{path}: has no rows of numbers. Give at least two columns, separated by commas, "
+                "semicolons, tabs or spaces."
+            )
+        self.separator, self.width = votes.most_common(1)[0][0]
+
+    def cells(self, number: int) -> list[str]:
+        """One line's cells. A comment is split too, as it may be the header."""
+        line = self.filled[number]
+        return _cells(line.lstrip("#%/! ") if _is_comment(line) else line, self.separator)
+
+    def first_data(self) -> int:
+        """The first line that is mostly numbers."""
+        return next(n for n in self.plain if _is_data(self.cells(n)))
+
+    def is_full_row(self, number: int) -> bool:
+        """Whether the line has a number for every column."""
+        return sum(VALUE.fullmatch(cell) is not None for cell in self.cells(number)) >= self.width
+
+    def header(self, is_key: Callable[[str], bool]) -> int | None:
+        """Of the lines that name a key, the one most nearly as wide as the data."""
+        misfits = {}
+        for number in list(self.filled)[:2000]:
+            names = self.cells(number)
+            if sum(map(bool, names)) > 1 and any(map(is_key, names)):
+                misfits[number] = (
+                    abs(sum(map(bool, names)) - self.width),
+                    number not in self.plain,
+                )
+        return min(misfits, key=misfits.__getitem__, default=None)
+
+    def rows_from(self, first: int) -> pd.DataFrame:
+        """Text cells indexed by line number, with None past a short row's end.
+
+        Blank lines and comments are passed over. Nothing else is.
+        """
+        rows = {n: self.cells(n) for n in self.plain if n >= first}
+        width = max(map(len, rows.values()), default=0)
+        padded = [[*cells, *[None] * (width - len(cells))] for cells in rows.values()]
+        return pd.DataFrame(padded, index=pd.Index(list(rows), name="line"), dtype=object)
 
 
 def _is_comment(line: str) -> bool:
     return line.lstrip(' \t"').startswith(COMMENTS) and not line.lstrip().startswith("#N/A")
 
 
-def _uncommented(line: str) -> str:
-    return line.lstrip("#%/! ") if _is_comment(line) else line
-
-
 def _cells(line: str, separator: str) -> list[str]:
     if separator == " ":
-        cells = SPACED_CELL.findall(line.replace("\t", "  ") if "\t" in line else line)
+        cells = SPACED_CELL.findall(line.replace("\t", "  "))
     elif '"' in line:
-        cells = next(csv.reader(io.StringIO(line), delimiter=separator, skipinitialspace=True))
+        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
     else:
         cells = line.split(separator)
     return [cell.strip().strip("\"'").strip() for cell in cells]
 
 
-def _values(cells: list[str]) -> int:
-    return sum(VALUE.fullmatch(cell) is not None for cell in cells)
-
-
 def _is_data(cells: list[str]) -> bool:
-    filled = [cell for cell in cells if cell]
-    return len(cells) >= 2 and _values(cells) >= max(1, len(filled) / 2)
+    values = sum(VALUE.fullmatch(cell) is not None for cell in cells)
+    labelled = cells[0].endswith((":", "="))
+    return len(cells) >= 2 and values >= max(1, sum(map(bool, cells)) / 2) and not labelled
 
 
-def _separator(lines: list[str]) -> str:
-    """The first separator that splits most lines into several values."""
-    votes: Counter[str] = Counter()
-    for line in lines:
-        for separator in SEPARATORS:
-            cells = _cells(line, separator)
-            # "1,5 2,5" is two numbers with decimal commas, not three cells.
-            run_together = any(re.search(r"\d\s+[-+]?\d+(?![\d:])", cell) for cell in cells)
-            if _is_data(cells) and (separator == " " or not run_together):
-                votes[separator] += 1
-                break
-    return votes.most_common(1)[0][0] if votes else ","
+def _shape(line: str) -> tuple[str, int] | None:
+    """The first separator that splits the line into values, and the number of them."""
+    for separator in SEPARATORS:
+        cells = _cells(line, separator)
+        # "1,5 2,5" is two numbers with decimal commas, not three cells.
+        run_together = any(re.search(r"\d\s+[-+]?\d+(?![\d:])", cell) for cell in cells)
+        if _is_data(cells) and (separator == " " or not run_together):
+            return separator, max(n for n, cell in enumerate(cells, 1) if cell)
+    return None

@@ -8,6 +8,7 @@ import tempfile
 import time
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import requests
 import urllib3
@@ -42,6 +43,12 @@ class Access:
     attempts: int
     timeout_seconds: float
 
+    @classmethod
+    def of(cls, config: dict[str, Any]) -> "Access":
+        """From the workflow's config."""
+        keys = ("mirror", "download", "download_attempts", "download_timeout_seconds")
+        return cls(*(config[key] for key in keys))
+
 
 def obtain(source: Source, access: Access) -> bytes:
     """The file's verified content."""
@@ -69,12 +76,6 @@ def obtain(source: Source, access: Access) -> bytes:
         + f"  Get it from {source.url}\n  (SHA-256 {source.sha256})\n"
         f"  and put it in {mirrored.parent.absolute()}, or name its folder with --config mirror=DIR."
     )
-
-
-def checksum(path: str | Path) -> str:
-    """A file's SHA-256."""
-    with Path(path).open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def _verified(source: Source, content: bytes) -> bytes:

@@ -19,11 +19,11 @@ OUTLIER = 10  # robust standard deviations
 log = logging.getLogger(__name__)
 
 
-def read_epic(path: str | Path, first: np.datetime64) -> tuple[np.ndarray, np.ndarray]:
-    """The dates and disk-mean reflectances (time × band) of the sound frames from ``first`` on."""
+def read_epic(path: str | Path) -> tuple[np.ndarray, np.ndarray]:
+    """The dates and disk-mean reflectances (time × band) of the sound frames."""
     rows = xr.load_dataset(path, engine="netcdf4").normalized.values
     dates, radiance = ORIGIN + rows[10].round().astype("timedelta64[s]"), rows[3:10].T
-    complete = (dates >= first) & np.isfinite(rows).all(axis=0)
+    complete = np.isfinite(rows).all(axis=0)
     dates, radiance = dates[complete], radiance[complete]
     sound = has_ordinary_colour(radiance)
     log.info("%d complete frames; dropped for their colour: %s", len(dates), dates[~sound])

@@ -10,7 +10,7 @@ from astropy.io import fits
 
 from exounmix.errors import InputError
 from exounmix.ingest.cells import to_numbers
-from exounmix.ingest.delimited import split_table
+from exounmix.ingest.delimited import Lines
 from exounmix.ingest.text import read_lines, signature
 from exounmix.limits import MOST_BINARY_MB, check_file
 
@@ -63,6 +63,6 @@ def _arrays(path: str | Path) -> tuple[list[np.ndarray], str | None]:
         case "netcdf":
             dataset = xr.load_dataset(path, engine="netcdf4", decode_times=False)
             return [v.values for v in dataset.data_vars.values()], dataset.attrs.get("ordering")
-    cells, _, separator = split_table(path, read_lines(path))
-    numbers = to_numbers(path, cells.rename_axis("line"), separator)
+    text = Lines(path, read_lines(path))
+    numbers = to_numbers(path, text.rows_from(text.first_data()), text.separator)
     return [numbers.dropna(axis=1, how="all").to_numpy()], None

@@ -74,7 +74,7 @@ def _sample(
     if crs and crs.is_projected:
         with rasterio.Env(CHECK_WITH_INVERT_PROJ=True):
             x, y = np.array([_projected(crs, *point) for point in zip(lon, lat, strict=True)]).T
-    elif max(abs(bounds.top), abs(bounds.bottom)) > 90 + abs(raster.res[1]):
+    elif max(abs(bounds.top), abs(bounds.bottom)) > 90 + min(abs(raster.res[1]), 5):
         raise ValueError("its coordinates are not degrees, and it names no projection")
     else:
         west = min(bounds.left, bounds.right)

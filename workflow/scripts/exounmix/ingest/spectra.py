@@ -9,9 +9,10 @@ import numpy as np
 
 from exounmix.errors import InputError
 from exounmix.ingest.cells import place, to_numbers
-from exounmix.ingest.delimited import split_table
+from exounmix.ingest.delimited import Lines
 from exounmix.ingest.text import read_lines
 from exounmix.ingest.wavelengths import UNIT, to_microns
+from exounmix.store import load
 
 log = logging.getLogger(__name__)
 
@@ -41,26 +42,28 @@ class Spectrum:
 
 def read_spectrum(path: str | Path) -> Spectrum:
     """Read a spectrum. Units come from the header, or from the values where they leave no doubt."""
-    cells, above, separator = split_table(path, read_lines(path))
-    cells = cells.loc[:, (cells.fillna("") != "").any()].rename_axis("line")
+    text = Lines(path, read_lines(path))
+    first = text.first_data()
+    cells = text.rows_from(first)
+    cells = cells.loc[:, (cells.fillna("") != "").any()]
     if cells.shape[1] != 2:
         line = (cells.fillna("") != "").sum(axis=1).idxmax()
         raise InputError(
             f"{path}: line {line} has {cells.shape[1]} column(s). A spectrum has two, wavelength "
             "and reflectance; start remarks with #."
         )
-    header = [" ".join(line).lower() for line in above]
+    header = [" ".join(text.cells(n)).strip().lower() for n in text.filled if n < first]
     names = ["wavelength", "reflectance"]
     if header and re.match(r"\W*(refl|albedo).*(wave|lambda)", header[-1]):
         names.reverse()
-    numbers = to_numbers(path, cells.set_axis(names, axis=1), separator)
+    numbers = to_numbers(path, cells.set_axis(names, axis=1), text.separator)
     _check_count(path, header, len(numbers))
     if missing := int(numbers.isna().any(axis=1).sum()):
         log.warning("%s: %d rows with a missing value are left out.", path, missing)
     numbers = numbers.dropna().sort_values(["wavelength", "reflectance"])
     if len(numbers) < 2:
         raise InputError(f"{path}: has fewer than two samples. Give the whole spectrum.")
-    unit = _stated(path, header, "x", rf"(?<![a-z])({UNIT}|wavenumber|cm-1)(?![a-z])")
+    unit = _stated(path, header, "x", rf"(?<![a-z\d])(?<!\d )({UNIT}|wavenumber|cm-1)(?![a-z])")
     wavelength = to_microns(str(path), numbers.wavelength.to_numpy(), unit)
     reflectance = numbers.reflectance / _full_scale(path, header, numbers.reflectance.max())
     wrong = (reflectance < -0.05) | (reflectance > 1.5)
@@ -70,6 +73,12 @@ def read_spectrum(path: str | Path) -> Spectrum:
             "Correct the header's unit, or remove the row."
         )
     return Spectrum(str(path), wavelength, reflectance.to_numpy())
+
+
+def stored_spectrum(path: str | Path) -> Spectrum:
+    """A spectrum that the rule ingest_spectrum has stored."""
+    stored = load(path)
+    return Spectrum(str(path), stored.wavelength.values, stored.reflectance.values)
 
 
 def _stated(path: str | Path, header: list[str], axis: str, pattern: str) -> str | None:
@@ -87,7 +96,7 @@ def _stated(path: str | Path, header: list[str], axis: str, pattern: str) -> str
 
 
 def _full_scale(path: str | Path, header: list[str], largest: float) -> float:
-    unit = _stated(path, header, "y", r"(per ?cent|pct|(?<![\d ]) ?%|fraction|\b0-1\b)")
+    unit = _stated(path, header, "y", r"(?<!\d)(?<!\d )(per ?cent|pct|%|fraction(?=\W*$)|\b0-1\b)")
     if unit is None:
         if 1 < largest <= 2:
             raise InputError(

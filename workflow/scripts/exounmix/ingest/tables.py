@@ -12,7 +12,7 @@ from astropy.table import Table as AstropyTable
 from astropy.time import Time
 
 from exounmix.errors import InputError
-from exounmix.ingest.delimited import split_table
+from exounmix.ingest.delimited import Lines
 from exounmix.ingest.text import read_lines, signature
 from exounmix.ingest.wavelengths import to_microns
 from exounmix.limits import MOST_BINARY_MB, check_file
@@ -53,20 +53,23 @@ def read_table(path: str | Path, is_key: Callable[[str], bool], key: str) -> Tab
 
 
 def _from_text(path: str, lines: list[str], is_key: Callable[[str], bool], key: str) -> Table:
-    cells, above, separator = split_table(path, lines)
-    cells.index.name = "line"
-    # A header of bare wavelengths looks like data.
-    first = [cell for cell in cells.iloc[0] if isinstance(cell, str)]
-    if any(map(is_key, first)):
-        above, cells = [*above, first], cells.iloc[1:]
-    headers = [names for names in above if len(names) > 1 and any(map(is_key, names))]
-    if not headers or cells.empty:
+    text = Lines(path, lines)
+    header = text.header(is_key)
+    cells = text.rows_from(header + 1) if header else pd.DataFrame()
+    if not header or cells.empty:
         raise InputError(f"{path}: needs a header line that names {key}, and rows below it.")
-    widths = cells.notna().sum(axis=1)
-    names = min(reversed(headers), key=lambda header: abs(len(header) - widths.median()))
+    names = text.cells(header)
+    skipped = [n for n in text.plain if n < header and text.is_full_row(n)]
+    if skipped:
+        raise InputError(f"{path}: line {skipped[0]} is data above the header. Move it below.")
+    below = cells.iloc[0].fillna("")
+    if not below.str.contains(r"\d\d|\d[.,]|^\d").any():  # a row of units, or a ruled line
+        units = [*below.str.strip("-=()[] "), *[""] * len(names)]
+        names = [f"{n} [{u}]" if n and u else n for n, u in zip(names, units, strict=False)]
+        cells = cells.iloc[1:]
     named = max(i for i, name in enumerate(names) if name) + 1
-    repeated = (cells.iloc[:, :named] == names[: min(named, cells.shape[1])]).all(axis=1)
-    cells, widths = cells[~repeated], widths[~repeated]
+    cells = cells[cells[0] != (text.cells(header)[0] or None)]  # a header repeated
+    widths = cells.notna().sum(axis=1)
     wrong = (widths < named) | (cells.iloc[:, named:].fillna("") != "").any(axis=1)
     if wrong.any():
         line = wrong.idxmax()
@@ -82,7 +85,7 @@ def _from_text(path: str, lines: list[str], is_key: Callable[[str], bool], key: 
     if cells.columns.duplicated().any():
         twice = cells.columns[cells.columns.duplicated()][0]
         raise InputError(f"{path}: the header has two columns '{twice}'. Rename or remove one.")
-    return Table(path, cells, separator)
+    return Table(path, cells, text.separator)
 
 
 def _from_astropy(table: AstropyTable) -> pd.DataFrame:
@@ -90,7 +93,7 @@ def _from_astropy(table: AstropyTable) -> pd.DataFrame:
     for name in table.colnames:
         column = table[name]
         if isinstance(column, Time):
-            columns[name] = column.utc.datetime64
+            columns[name] = column.datetime64
             continue
         if column.ndim != 1:
             raise ValueError(f"column '{name}' holds arrays; give each band a column of its own")

@@ -1,12 +1,12 @@
 """The compiled pass over the pixels for maps that are area fractions."""
 
 import numpy as np
-from numba import njit
 
+from exounmix.solvers.compiled import compiled
 from exounmix.solvers.laplacian import Stencil, apply_laplacian
 
 
-@njit(cache=True, fastmath=True)
+@compiled
 def step_fractions(
     stencil: Stencil,
     maps: np.ndarray,

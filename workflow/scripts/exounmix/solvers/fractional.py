@@ -27,23 +27,29 @@ from exounmix.solvers.problem import Factors, Problem, Reduced
 from exounmix.solvers.starts import Colours
 
 STEPS = 400  # in one iteration
-SCATTER = 0.15  # of the contrast, in one pixel at nside 16
-THINNEST = 0.03  # δ, as a share of the contrast
+SCATTER = 0.13  # of the contrast, in one pixel at nside 16
+THINNEST = 0.1  # δ, as a share of the contrast
 START_MODES = (16, 32, 64)
 
 
 @dataclass
 class Fractional:
-    """The method for one problem. ``noise`` is the standard deviation of a cell of weight one."""
+    """The method for one problem.
+
+    ``noise``, the standard deviation of a cell of weight one, is estimated unless given.
+    ``ceiling`` is the spectra's upper bound: an albedo of one where the flux is calibrated, and by
+    default ten times the mean spectrum's peak.
+    """
 
     problem: Problem
     components: int
-    lambda_tsv: float = 0.1
-    lambda_x: float = 0.25
-    purity: float = 2.5
+    lambda_tsv: float = 0.15
+    lambda_x: float = 0.3
+    purity: float = 4.0
     noise: float | None = None
+    ceiling: float | None = None
     iterations: int = 200
-    tolerance: float = 1e-4
+    tolerance: float = 1e-3
     rank_tolerance: float = 2e-3
 
     record_every = 1
@@ -51,11 +57,12 @@ class Fractional:
 
     def __post_init__(self) -> None:
         self.sigma = self.noise or estimate_noise(self.problem)
+        self.top = self.ceiling or 10 * self.problem.mean_spectrum.max()
         self.reduced = reduced = Reduced(self.problem, self.rank_tolerance)
         self.stencil = make_stencil(self.problem.tiles)
         self.right = np.ascontiguousarray(reduced.right[:, self.stencil.order], dtype=np.float32)
         self.area = 3072 / reduced.right.shape[1]
-        self.colours = Colours(self.problem, reduced, self.components)
+        self.colours = Colours(self.problem, reduced, self.components, self.sigma)
         spread = np.sqrt(np.sum(self.colours.coarse_map(32).var(axis=0)))
         self.contrast = max(spread, 1e-3 * np.linalg.norm(self.colours.mean))
         signal = (self.contrast * reduced.singular / self.sigma) ** 2
@@ -80,15 +87,12 @@ class Fractional:
         x = factors.spectrum * self.reduced.gain
         curves = self.reduced.curves(factors.abundance)
         data = self.reduced.data(curves, factors.spectrum)[1] @ self.parts
-        # Even maps say nothing about the spectra, which are held until the maps have formed.
-        held = 50 if np.ptp(maps) == 0 else 0
         change, moved = np.zeros(maps.shape, dtype=np.float32), np.zeros_like(curves)
         limit = self.tolerance * self.lambda_tsv * self.area * np.sqrt(maps.size)
         t, momentum, converged = 1.0, 0.0, False
         for number in range(STEPS):
             ahead = curves + momentum * moved
-            if number >= held:
-                x = self._spectra(x, ahead, data)
+            x = self._colours(x, ahead, data)
             split = x @ self.parts
             if number % 10 == 0:
                 step = 1 / self._lipschitz(split)
@@ -109,21 +113,23 @@ class Fractional:
             moved[1:] = singular * [self.right @ row for row in change[1:]]
             moved[0] = -moved[1:].sum(axis=0)
             curves += moved
-            if number >= held and np.sqrt(length) <= step * limit:
+            if np.sqrt(length) <= step * limit:
                 # The filled-in data are renewed only between iterations, so a fresh one confirms.
                 converged = number < 10
                 break
             t = 1.0 if agreement < 0 else t
             t_next = (1 + np.sqrt(1 + 4 * t * t)) / 2
             t, momentum = t_next, (t - 1) / t_next
-        return Factors(maps[:, np.argsort(order)], x / self.reduced.gain), converged
+        spectrum = np.clip(x / self.reduced.gain, 0, self.top)
+        return Factors(maps[:, np.argsort(order)], spectrum), converged
 
     def terms(self, factors: Factors, model: np.ndarray) -> dict[str, float]:
         """The terms of the objective."""
         maps, x = factors.abundance, factors.spectrum * self.reduced.gain
         curves = self.reduced.curves(maps)
-        residual = (self.reduced.data(curves, factors.spectrum)[1] - curves.T @ x) @ self.parts[0]
-        scatter = 0.5 * (self.weights[1] - self.weights[0]) @ np.sum(residual**2, axis=1)
+        data = self.reduced.data(curves, factors.spectrum)[1]
+        within = np.sum(((data - curves.T @ x) @ self.parts[0]) ** 2, axis=1)
+        scatter = 0.5 * (self.weights[1] - self.weights[0]) @ within
         impurity = self.purity * self.area * np.sum(maps * (1 - maps))
         thickened = self._spread(x) / (THINNEST * self.contrast) ** 2
         return {
@@ -143,19 +149,21 @@ class Fractional:
         data = self.reduced.singular[0] ** 2 * np.linalg.eigvalsh(stiffness)[-1]
         return 1.1 * data + 2 * LARGEST_EIGENVALUE * self.lambda_tsv
 
-    def _spectra(self, x: np.ndarray, curves: np.ndarray, data: np.ndarray) -> np.ndarray:
-        """The best spectra ≥ 0, with the concave log determinant bounded by its tangent at x."""
+    def _colours(self, x: np.ndarray, curves: np.ndarray, data: np.ndarray) -> np.ndarray:
+        """The best bounded spectra, with the concave log determinant bounded by its tangent at x."""
         tangent = self.centring @ np.linalg.inv(self._spread(x)) @ self.centring
         weighted = curves * self.weights[:, None]
         inverse = np.linalg.inv(weighted @ curves.T + self.volume_weight * tangent)
         free = x = np.sum(inverse @ weighted @ data, axis=0)
-        # Entries that would be negative are lifted by multipliers ≥ 0, found from the small dual.
-        bound = np.zeros(x.shape, dtype=bool)
-        while np.any((x < 0) & ~bound):
-            bound |= x < 0
-            k, band = np.nonzero(bound)
-            response = np.einsum("pnk,pnl->nkl", inverse[:, k], self.parts[:, band])
-            root = np.linalg.cholesky(response[:, k, band])
-            lift = nnls(root.T, -np.linalg.solve(root, free[k, band]), maxiter=30 * len(k))[0]
-            x = free + np.tensordot(lift, response, 1)
-        return np.maximum(x, 0)
+        # Entries that would cross a bound are held by multipliers ≥ 0, found from the small dual.
+        side, top = np.zeros(x.shape), self.top * self.reduced.gain
+        while (crossed := ((x < 0) * 1.0 - (x > top)) * (side == 0)).any():
+            side += crossed
+            k, band = np.nonzero(side)
+            sign = side[k, band]
+            response = np.einsum("pnk,pnl,n->nkl", inverse[:, k], self.parts[:, band], sign)
+            root = np.linalg.cholesky(response[:, k, band] * sign)
+            slack = np.where(sign > 0, free[k, band], top[band] - free[k, band])
+            push = nnls(root.T, -np.linalg.solve(root, slack), maxiter=30 * len(k))[0]
+            x = free + np.tensordot(push, response, 1)
+        return x

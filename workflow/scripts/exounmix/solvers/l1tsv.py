@@ -31,6 +31,7 @@ class L1TSV:
     steps: int = 200
     map_step: Literal["published", "printed"] = "published"
     rank_tolerance: float = 5e-3
+    least_lipschitz: float = 1.0  # the published step's backtracking starts here
 
     record_every = 10
     seeks_convergence = False
@@ -57,7 +58,7 @@ class L1TSV:
             if variance == 0:
                 raise DegenerateError("collapsed")
             abundance[k], curves[k] = self.step(
-                np.ones_like(abundance[k]), target, 1 / variance, penalty, least_lipschitz=1.0
+                np.ones_like(abundance[k]), target, 1 / variance, penalty, self.least_lipschitz
             )
         return checked(Factors(abundance, spectrum)), False
 

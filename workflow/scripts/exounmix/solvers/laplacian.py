@@ -10,6 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from numba import njit
 
+from exounmix.solvers.compiled import compiled
+
 LARGEST_EIGENVALUE = 12.0  # a bound, reached only on an infinite grid
 FACES = 12
 
@@ -40,7 +42,7 @@ def make_stencil(tiles: np.ndarray) -> Stencil:
     return Stencil(order, border, source, len(grid) - 2, grid.size)
 
 
-@njit(cache=True, fastmath=True)
+@njit(fastmath=True)
 def apply_laplacian(
     stencil: Stencil, values: np.ndarray, cells: np.ndarray, out: np.ndarray
 ) -> None:
@@ -69,8 +71,12 @@ def apply_laplacian(
 
 def total_squared_variation(stencil: Stencil, maps: np.ndarray) -> float:
     """The sum over RING maps, and over pairs of neighbours, of the squared difference."""
-    ordered = np.ascontiguousarray(maps[:, stencil.order])
-    cells, product = np.empty(stencil.cells), np.empty_like(ordered)
-    for values, out in zip(ordered, product, strict=True):
-        apply_laplacian(stencil, values, cells, out)
-    return float(np.sum(ordered * product))
+    return _quadratic_form(stencil, np.ascontiguousarray(maps[:, stencil.order], dtype=float))
+
+
+@compiled
+def _quadratic_form(stencil: Stencil, maps: np.ndarray) -> float:
+    cells, product = np.empty(stencil.cells), np.empty_like(maps)
+    for k in range(len(maps)):
+        apply_laplacian(stencil, maps[k], cells, product[k])
+    return np.sum(maps * product)

@@ -16,8 +16,8 @@ Either converges if lipschitz ≥ singular[0]² + 24 tsv + ridge.
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
+from exounmix.solvers.compiled import compiled
 from exounmix.solvers.laplacian import LARGEST_EIGENVALUE, Stencil, apply_laplacian, make_stencil
 from exounmix.solvers.problem import Reduced
 from exounmix.solvers.simd import LANES, PAIRED_PRECISION, descend, project, to_blocks
@@ -82,7 +82,7 @@ def single_map_target(
     return (data @ coloured[k] - overlap @ curves) / size
 
 
-@njit(cache=True, fastmath=True)
+@compiled
 def _mfista(
     blocks: np.ndarray,
     stencil: Stencil,
@@ -139,7 +139,7 @@ def _mfista(
     return a, modes_a
 
 
-@njit(cache=True, fastmath=True)
+@compiled
 def _value(
     partial: np.ndarray,
     singular: np.ndarray,

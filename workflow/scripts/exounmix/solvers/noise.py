@@ -14,14 +14,17 @@ def estimate_noise(problem: Problem) -> float:
     measurements. Weather counts as noise.
     """
     resolved = int(np.sum(problem.singular >= 1e-3 * problem.singular[0]))
+    alike: dict[bytes, list[int]] = {}
+    for band, weight in enumerate(problem.weight.T):
+        alike.setdefault(weight.tobytes(), []).append(band)
     squares = freedom = 0.0
-    patterns, which = np.unique(problem.weight, axis=1, return_inverse=True)
-    for number, weight in enumerate(patterns.T):
-        present, root = np.count_nonzero(weight), np.sqrt(weight)[:, None]
+    for bands in alike.values():
+        root = np.sqrt(problem.weight[:, bands[:1]])
+        present = np.count_nonzero(root)
         design = root * problem.left[:, : min(resolved, present // 2)]
-        flux = root * problem.flux[:, which == number]
+        flux = root * problem.flux[:, bands]
         found, _, rank, _ = np.linalg.lstsq(design.T @ design, design.T @ flux)
         squares += np.sum((flux - design @ found) ** 2)
-        freedom += (present - rank) * flux.shape[1]
+        freedom += (present - rank) * len(bands)
     mean = np.average(problem.flux, weights=problem.weight)
     return float(max(np.sqrt(squares / freedom), FLOOR * mean))

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from exounmix.solvers.noise import estimate_noise
 from exounmix.solvers.problem import Factors, Problem, Reduced
 
 
@@ -23,30 +24,38 @@ def random_start(problem: Problem, components: int, seed: int, after_noise: bool
     return Factors(abundance, spectrum)
 
 
+def colour_start(problem: Problem, components: int, modes: int) -> Factors:
+    """The extreme colours of a coarse map made with about this many of the kernel's modes."""
+    colours = Colours(problem, Reduced(problem, 5e-3), components, estimate_noise(problem))
+    return colours.extreme_start(modes)
+
+
 class Colours:
     """The planet's departures from its mean spectrum, and the plane in which they mostly lie.
 
-    Colours are weighted by ``reduced.gain``. ``plane`` has one orthonormal row fewer than there
-    are components.
+    A colour is a spectrum times ``reduced.gain``. ``plane`` has one orthonormal row fewer than
+    there are components.
     """
 
-    def __init__(self, problem: Problem, reduced: Reduced, components: int) -> None:
+    def __init__(self, problem: Problem, reduced: Reduced, components: int, noise: float) -> None:
         self.reduced = reduced
         self.mean = problem.mean_spectrum * reduced.gain
         uniform = reduced.curves(np.ones((1, problem.right.shape[1])))
         _, data = reduced.data(uniform, problem.mean_spectrum[None])
         self._departure = data - uniform.T * self.mean
         self.plane = np.linalg.svd(self._departure, full_matrices=False)[2][: components - 1]
+        # A weaker mode would put more noise in each pixel than a thirtieth of the mean colour.
+        self._weakest = 30 * noise / np.linalg.norm(self.mean) / np.sqrt(reduced.right.shape[1])
 
     def coarse_map(self, modes: int) -> np.ndarray:
         """Each pixel's place in the plane, from about this many of the kernel's modes."""
         singular = self.reduced.singular
-        cut = singular[min(modes, len(singular) - 1)]
+        cut = max(singular[min(modes, len(singular) - 1)], self._weakest)
         inverse = singular**3 / (singular**4 + cut**4)
         return self.reduced.right.T @ (inverse[:, None] * self._departure @ self.plane.T)
 
     def extreme_start(self, modes: int) -> Factors:
-        """Even maps, and the pixels' colours that span the largest simplex (Winter 1999)."""
+        """The colours that span the largest simplex (Winter 1999), and each pixel's shares."""
         places = self.coarse_map(modes)
         corners = np.column_stack([np.ones(len(places)), places / np.abs(places).max()])
         chosen, rest = [], corners.copy()
@@ -58,4 +67,5 @@ class Colours:
             chosen[k] = int(np.argmax(np.abs(corners @ np.linalg.pinv(corners[chosen])[:, k])))
         floor = 0.02 * np.abs(self.mean)
         spectrum = np.maximum(self.mean + places[chosen] @ self.plane, floor) / self.reduced.gain
-        return Factors(np.full((len(chosen), len(places)), 1 / len(chosen)), spectrum)
+        shares = np.maximum(corners @ np.linalg.pinv(corners[chosen]), 1e-3).T
+        return Factors(np.ascontiguousarray(shares / shares.sum(axis=0)), spectrum)

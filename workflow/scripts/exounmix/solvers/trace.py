@@ -12,8 +12,8 @@ bound ½ tr(A M⁻¹ Aᵀ) + ½ tr M, which touches it at M = (AᵀA)^½, and ea
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
 
+from exounmix.solvers.compiled import compiled
 from exounmix.solvers.map_step import MapStep, Penalty, single_map_target
 from exounmix.solvers.problem import Factors, Problem, Reduced
 from exounmix.solvers.spectra import checked, update_spectrum, volume
@@ -91,7 +91,7 @@ class Trace:
         return abundance
 
 
-@njit(cache=True, fastmath=True)
+@compiled
 def _fista(
     maps: np.ndarray,
     curvature: np.ndarray,
@@ -140,7 +140,7 @@ def _fista(
     return maps
 
 
-@njit(cache=True, fastmath=True)
+@compiled
 def _mix(matrix: np.ndarray, rows: np.ndarray, out: np.ndarray) -> None:
     """``out = matrix @ rows``, without the cost of a call to BLAS."""
     out[:] = 0

@@ -1,0 +1,33 @@
+"""The ``exounmix`` command: Snakemake, with this workflow, in the current folder."""
+
+import os
+import sys
+from pathlib import Path
+
+SHIPPED = ("config/", "profiles/")
+
+
+def workflow_root() -> Path:
+    """The folder with the Snakefile: beside the installed package, or the checkout around it."""
+    package = Path(__file__).resolve().parent
+    installed = package.with_name("exounmix_workflow")
+    return installed if installed.is_dir() else package.parents[2]
+
+
+def main() -> None:
+    """Run on all cores unless told otherwise. Shipped configs and profiles are found by name."""
+    root = workflow_root()
+    arguments = []
+    for argument in sys.argv[1:]:
+        option, equals, value = argument.rpartition("=")
+        if value.startswith(SHIPPED) and not Path(value).exists() and (root / value).exists():
+            value = str(root / value)
+        arguments.append(option + equals + value)
+    sized = ("--cores", "-c", "--jobs", "-j", "--profile")
+    cores = [] if any(a.startswith(sized) for a in arguments) else ["--cores=all"]
+    command = [sys.executable, "-m", "snakemake", f"--snakefile={root / 'Snakefile'}", *cores]
+    os.execv(sys.executable, [*command, *arguments])
+
+
+if __name__ == "__main__":
+    main()
