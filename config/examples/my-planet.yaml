@@ -1,0 +1,16 @@
+# The tutorial's observation: see docs/tutorial.md.
+observations:
+  my-planet:
+    light_curve: my-planet.csv
+    simulated: true # says so on every figure; leave it out for real data
+    components: 3
+    flux_of_white_disc: 1.8e-9 # (radius / semi-major axis)², for a flux ratio
+    orbit:
+      inclination_deg: 60
+      obliquity_deg: 40
+      equinox_phase_deg: 90
+      orbital_period_days: 365.25
+      spin_period_days: 0.997
+    fractional:
+      sweep: {components: [2, 4]}
+      replicates: 8

@@ -1,0 +1,3 @@
+# Snakemake applies this profile by itself. After an interrupted run it redoes the unfinished jobs
+# without being asked, which is safe because fits resume and every file is written atomically.
+rerun-incomplete: true

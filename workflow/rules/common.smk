@@ -1,0 +1,94 @@
+# The checked config, the plan made from it, and the functions that rules call.
+
+from snakemake.logging import logger
+
+import exounmix.plan.resources as needs
+from exounmix.errors import InputError
+from exounmix.plan.context import Plan
+from exounmix.plan.datasets import METHODS
+from exounmix.plan.figures import ENTRY, PAPER
+from exounmix.plan.inputs import FILES, NOTICES, DATASETS, source_path
+from exounmix.plan.points import AUTO, POINT_PATTERN
+from exounmix.plan.settings import config_error, load_settings
+from exounmix.plan.simulation import BUILT_IN_SPECTRA, IGBP_SURFACES, PAPER_BANDS
+
+
+def ask(function, *arguments):
+    """Call ``function``. A fault of the user's ends the run with its message and no traceback."""
+    try:
+        return function(*arguments)
+    except InputError as error:
+        sys.exit(f"Error: {error}")
+
+
+config.update(
+    ask(
+        load_settings,
+        config,
+        workflow.source_path("../../config/config.yaml"),
+        workflow.source_path("../schemas/config.schema.yaml"),
+    )
+)
+plan = ask(
+    Plan,
+    config,
+    [Path(file).parent for file in reversed(workflow.configfiles)],
+    workflow.is_main_process,
+    logger.warning,
+)
+
+
+wildcard_constraints:
+    dataset=plan.names(),
+    method="|".join(METHODS),
+    figure=f"figures/(?:{'|'.join(PAPER)})|(?:{plan.names()})/figures/(?:{'|'.join(ENTRY)})",
+
+
+SOURCES = {file: name for name, file in FILES.items()}
+
+
+def dataset_of(wildcards):
+    return plan.datasets[wildcards.dataset]
+
+
+def fit_settings(wildcards):
+    """All that one fit depends on: its method's settings, and its point or its replicate."""
+    method = plan.method(wildcards)
+    return method.solver_settings | ask(method.point, wildcards.point)
+
+
+def fit_choice(wildcards):
+    """The chosen fit, for a point whose λ is automatic."""
+    return [plan.method(wildcards).path()] if AUTO in fit_settings(wildcards).values() else []
+
+
+def fit_minutes(wildcards, attempt):
+    seconds = needs.fit_seconds(
+        wildcards.method, fit_settings(wildcards), plan.size(wildcards.dataset)
+    )
+    return needs.minutes(seconds, attempt)
+
+
+def simulation_minutes(wildcards, attempt):
+    recipe = dataset_of(wildcards).recipe
+    return needs.minutes(needs.simulation_seconds(recipe["times"], recipe["true_nside"]), attempt)
+
+
+def problem_megabytes(wildcards, attempt):
+    return needs.megabytes(plan.size(wildcards.dataset).memory_mb, attempt)
+
+
+def figure_module(layer, wildcards):
+    figure = plan.figure(wildcards.figure)
+    return f"exounmix.{layer}.{figure.data if layer == 'collect' else figure.drawing}"
+
+
+def figure_category(wildcards):
+    experiment = plan.figure(wildcards.figure).experiment
+    titles = {"cloudless": "Cloudless Earth", "epic": "DSCOVR", "robustness": "Robustness"}
+    return titles.get(experiment, wildcards.figure.split("/")[0])
+
+
+def check_entry_name(name):
+    if any(rule.name == name for rule in workflow.rules):
+        raise config_error(f"{name!r}: this name is already in use. Rename the entry.")

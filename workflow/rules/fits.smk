@@ -1,0 +1,84 @@
+# Each fit as a job of its own, and the choices among them.
+
+
+rule fit_point:
+    """Fit one point of a sweep, or refit the adopted point on resampled data."""
+    input:
+        curve="results/{dataset}/light_curve.nc",
+        kernel="results/{dataset}/kernel.nc",
+        truth=lambda w: plan.truth(w.dataset),
+        chosen=fit_choice,
+    output:
+        "results/{dataset}/fits/{method}/{point}.nc",
+    log:
+        "results/logs/{dataset}/{method}/{point}.log",
+    wildcard_constraints:
+        point=POINT_PATTERN,
+    priority: 1
+    conda:
+        "../../environment.yml"
+    resources:
+        mem_mb=problem_megabytes,
+        runtime=fit_minutes,
+    params:
+        settings=fit_settings,
+        code=lambda w: code_hash("fit_point", f"exounmix.solvers.{w.method}"),
+    script:
+        "../scripts/fit_point.py"
+
+
+rule choose_lambda:
+    """Choose an automatic λ from its sweep, without the truth."""
+    input:
+        lambda w: plan.method(w).sweep(plan.method(w).automatic),
+    output:
+        "results/{dataset}/fits/{method}/chosen.nc",
+    log:
+        "results/logs/{dataset}/{method}/choose_lambda.log",
+    priority: 2
+    localrule: True
+    conda:
+        "../../environment.yml"
+    params:
+        key=lambda w: plan.method(w).automatic,
+        code=code_hash("choose_lambda"),
+    script:
+        "../scripts/choose_lambda.py"
+
+
+rule select_fit:
+    """Keep the best start, name its components, and write its maps as FITS too."""
+    input:
+        fits=lambda w: plan.method(w).candidates(),
+        truth=lambda w: plan.truth(w.dataset),
+        land=lambda w: ["results/inputs/modis-2019.nc"] * dataset_of(w).kind.startswith("epic"),
+    output:
+        fit="results/{dataset}/{method}.nc",
+        maps="results/{dataset}/{method}_maps.fits",
+    log:
+        "results/logs/{dataset}/{method}/select_fit.log",
+    localrule: True
+    conda:
+        "../../environment.yml"
+    params:
+        code=code_hash("select_fit"),
+    script:
+        "../scripts/select_fit.py"
+
+
+rule combine_replicates:
+    """Turn the refits into an interval for each spectrum and a spread for each map."""
+    input:
+        fit="results/{dataset}/fractional.nc",
+        replicates=lambda w: dataset_of(w).methods["fractional"].replicates(),
+    output:
+        "results/{dataset}/fractional_uncertainty.nc",
+    log:
+        "results/logs/{dataset}/fractional/combine_replicates.log",
+    localrule: True
+    conda:
+        "../../environment.yml"
+    params:
+        code=code_hash("combine_replicates"),
+    script:
+        "../scripts/combine_replicates.py"

@@ -1,0 +1,46 @@
+# The tables.
+
+
+rule summarise_claims:
+    """Set each checkable claim of the paper beside what this run measured."""
+    input:
+        expand("results/figures/figure_{number:02}.nc", number=range(4, 11)),
+    output:
+        markdown=report(
+            "results/summary.md",
+            caption="../report/summary.rst",
+            category="Claims",
+            labels={"table": "claims of the paper"},
+        ),
+        html="results/summary.html",
+    log:
+        "results/logs/summarise_claims.log",
+    localrule: True
+    conda:
+        "../../environment.yml"
+    params:
+        code=code_hash("summarise_claims"),
+    script:
+        "../scripts/summarise_claims.py"
+
+
+rule tabulate_robustness:
+    """Tabulate the robustness cases, and compare the DSCOVR land maps with MODIS."""
+    input:
+        cases="results/figures/robustness.nc",
+        epic=lambda _: expand(
+            "results/{name}/{method}.nc",
+            name=ask(plan.inputs.dataset, "epic"),
+            method=["l1tsv", "fractional"],
+        ),
+    output:
+        report("results/robustness.md", category="Robustness", labels={"figure": "table"}),
+    log:
+        "results/logs/tabulate_robustness.log",
+    localrule: True
+    conda:
+        "../../environment.yml"
+    params:
+        code=code_hash("tabulate_robustness"),
+    script:
+        "../scripts/tabulate_robustness.py"

@@ -1,0 +1,58 @@
+# Simulated light curves, each with its truth.
+
+
+rule simulate_light_curve:
+    """Simulate a cloudless planet in orbit."""
+    input:
+        cover=lambda w: ask(plan.land_cover_input, w.dataset),
+        spectra=lambda w: list(ask(plan.spectrum_files, w.dataset).values()),
+        means=workflow.source_path("../resources/band_means.csv"),
+    output:
+        curve="results/{dataset}/light_curve.nc",
+        truth="results/{dataset}/truth.nc",
+    log:
+        "results/logs/{dataset}/simulate_light_curve.log",
+    wildcard_constraints:
+        dataset=plan.names("simulation"),
+    conda:
+        "../../environment.yml"
+    resources:
+        mem_mb=problem_megabytes,
+        runtime=simulation_minutes,
+    params:
+        recipe=lambda w: dataset_of(w).recipe,
+        cover=lambda w: plan.land_cover(w.dataset),
+        from_files=lambda w: list(plan.spectrum_files(w.dataset)),
+        built_in=BUILT_IN_SPECTRA,
+        nside=lambda w: dataset_of(w).size.nside,
+        code=code_hash("simulate_light_curve"),
+    script:
+        "../scripts/simulate_light_curve.py"
+
+
+rule simulate_epic:
+    """Simulate the Earth under moving clouds, seen from DSCOVR."""
+    input:
+        cover="results/inputs/modis-2019.nc",
+        means=workflow.source_path("../resources/band_means.csv"),
+        orbit=workflow.source_path("../resources/dscovr_orbit.json"),
+    output:
+        curve="results/{dataset}/light_curve.nc",
+        truth="results/{dataset}/truth.nc",
+    log:
+        "results/logs/{dataset}/simulate_epic.log",
+    wildcard_constraints:
+        dataset=plan.names("epic_simulation"),
+    conda:
+        "../../environment.yml"
+    resources:
+        mem_mb=problem_megabytes,
+        runtime=simulation_minutes,
+    params:
+        recipe=lambda w: dataset_of(w).recipe,
+        classes=IGBP_SURFACES,
+        bands=PAPER_BANDS,
+        nside=config["nside"],
+        code=code_hash("simulate_epic"),
+    script:
+        "../scripts/simulate_epic.py"

@@ -1,0 +1,19 @@
+"""Gather one figure's numbers."""
+
+import importlib
+
+from exounmix.job import Job, run
+from exounmix.store import load, origin_of, save
+
+
+def main(job: Job) -> None:
+    roles = {role: paths for role, paths in job.input.items() if role != "marker"}
+    results = {role: [load(path) for path in paths] for role, paths in roles.items()}
+    data = importlib.import_module(job.params.implementation).collect(**results)
+    first = next(result for group in results.values() for result in group)
+    data.attrs = origin_of(first) | data.attrs
+    save(data, job.output[0])
+
+
+if __name__ == "__main__":
+    run(main, globals()["snakemake"])

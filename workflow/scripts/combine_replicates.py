@@ -1,0 +1,14 @@
+"""Intervals and spreads from the refits on resampled data."""
+
+from exounmix.evaluate.uncertainty import combine_replicates
+from exounmix.job import Job, run
+from exounmix.store import load, save
+
+
+def main(job: Job) -> None:
+    replicates = [load(path) for path in job.input.replicates]
+    save(combine_replicates(load(job.input.fit), replicates), job.output[0])
+
+
+if __name__ == "__main__":
+    run(main, globals()["snakemake"])

@@ -1,0 +1,1 @@
+"""Results in, the numbers of one figure out."""

@@ -1,0 +1,17 @@
+"""A cloudy Earth's components: each spectrum with a mean of one, and the map of its light."""
+
+import xarray as xr
+
+
+def collect(fits: list[xr.Dataset], land: list[xr.Dataset]) -> xr.Dataset:
+    """The maps are then each component's share of the mean reflectance."""
+    fit = fits[0].sortby("component")
+    return xr.Dataset(
+        {
+            "abundance": fit.abundance / fit.normalisation,
+            "spectrum": fit.spectrum * fit.normalisation,
+            "land_cover": ("true_pixel", land[0].classes.values, land[0].classes.attrs),
+            **fit[["mean_residual", "normalised_volume", "land_correlation"]].data_vars,
+        },
+        attrs={name: fit.attrs[name] for name in ("method", "status", "parameters")},
+    )

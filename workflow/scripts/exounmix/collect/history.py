@@ -1,0 +1,18 @@
+"""The mean residual by iteration, for each start."""
+
+import json
+
+import xarray as xr
+
+
+def collect(fits: list[xr.Dataset], starts: list[xr.Dataset]) -> xr.Dataset:
+    """A start that failed early has no values after its last iteration."""
+    residuals = xr.concat([start.history_mean_residual for start in starts], "start", join="outer")
+    numbers = [json.loads(start.parameters)["start_number"] for start in starts]
+    return xr.Dataset(
+        {"mean_residual": residuals.assign_coords(start=numbers)},
+        attrs={
+            "adopted_start": json.loads(fits[0].parameters)["start_number"],
+            "stopped_at": fits[0].stopped_at,
+        },
+    )

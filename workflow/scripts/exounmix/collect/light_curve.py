@@ -1,0 +1,10 @@
+"""The light curve beside its model."""
+
+import xarray as xr
+
+
+def collect(fits: list[xr.Dataset], curve: list[xr.Dataset]) -> xr.Dataset:
+    """With the uncertainties, where there are any."""
+    data = curve[0][[name for name in ("flux", "flux_error") if name in curve[0]]]
+    data["model"] = data.flux.dims, fits[0].model.values
+    return data.assign(mean_residual=fits[0].mean_residual).assign_attrs(method=fits[0].method)

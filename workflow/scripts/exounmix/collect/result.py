@@ -1,0 +1,20 @@
+"""One fit's maps and spectra, with their uncertainty and their truth where these exist."""
+
+from collections.abc import Sequence
+
+import xarray as xr
+
+
+def collect(
+    fits: list[xr.Dataset], truth: Sequence[xr.Dataset] = (), uncertainty: Sequence[xr.Dataset] = ()
+) -> xr.Dataset:
+    """Unless the maps are fractions, they and the spectra are normalised."""
+    fit = fits[0]
+    data = fit[["visibility", "seen"]].assign(
+        abundance=fit.abundance / fit.normalisation, spectrum=fit.spectrum * fit.normalisation
+    )
+    for intervals in uncertainty:
+        data = data.assign(intervals.data_vars).assign_attrs(level=intervals.level)
+    if "mrsa" in fit:
+        data["true_spectrum"] = truth[0].spectrum.sel(component=fit.component)
+    return data

@@ -1,0 +1,30 @@
+"""One row for each point of each sweep."""
+
+import json
+
+import xarray as xr
+
+METRICS = ("held_out_residual", "mean_residual", "normalised_volume", "mrsa", "cpr")
+
+
+def collect(centre: list[xr.Dataset], **sweeps: list[xr.Dataset]) -> xr.Dataset:
+    """``sweeps`` are named by the setting that varies. With none, the centre stands alone."""
+    adopted = json.loads(centre[0].parameters)
+    points = {
+        (key, json.loads(fit.parameters)[key]): fit
+        for key, fits in (sweeps or {"lambda_x": centre}).items()
+        for fit in fits
+    }
+    fits = list(points.values())
+    # A fit with another number of components than the truth has no scores against it.
+    metrics = [name for name in METRICS if all(name in fit for fit in fits)]
+    return xr.Dataset(
+        {
+            "parameter": ("point", [key for key, _ in points]),
+            "value": ("point", [float(value) for _, value in points]),
+            "adopted": ("point", [int(value == adopted[key]) for key, value in points]),
+            "status": ("point", [fit.status for fit in fits]),
+            **{name: ("point", [float(fit[name]) for fit in fits]) for name in metrics},
+        },
+        attrs={"method": centre[0].method, "parameters": adopted},
+    )

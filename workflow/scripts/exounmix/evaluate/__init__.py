@@ -1,0 +1,1 @@
+"""Metrics, matching, the choice of λ and the paper's claims."""

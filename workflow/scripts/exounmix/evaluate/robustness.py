@@ -1,0 +1,55 @@
+"""The robustness cases as a Markdown table."""
+
+import xarray as xr
+from tabulate import tabulate
+
+from exounmix.evaluate.choice import FAILED
+
+
+def robustness_table(data: xr.Dataset, epic: list[xr.Dataset]) -> str:
+    """From the numbers of the robustness figure, and each method's fit to DSCOVR."""
+    rows = []
+    for name in data.case.values:
+        case = data.sel(case=name)
+        scores = [
+            f"{mrsa:.3f} / {cpr:.3f}"
+            + (f" ({status})" if status in (*FAILED, "iteration_limit") else "")
+            for mrsa, cpr, status in zip(
+                case.mrsa.values, case.cpr.values, case.status.values, strict=True
+            )
+        ]
+        angles = f"{case.inclination_deg:.0f}°, {case.obliquity_deg:.0f}°"
+        settings = [name, case.geography.item(), f"{case.noise:.1%}", angles]
+        rows.append([*settings, *scores, f"{case.albedo_error:.0%}"])
+    numbers = data[["mrsa", "cpr", "albedo_error"]]
+    worst = numbers.max("case").assign(cpr=numbers.cpr.min("case"))
+    for label, row in (("**median**", numbers.median("case")), ("**worst**", worst)):
+        scores = [
+            f"{m:.3f} / {c:.3f}" for m, c in zip(row.mrsa.values, row.cpr.values, strict=True)
+        ]
+        rows.append([label, "", "", "", *scores, f"{row.albedo_error:.0%}"])
+    headers = [
+        "Case",
+        "Geography",
+        "Noise",
+        "Inclination, obliquity",
+        *data.method.values,
+        "Albedo error",
+    ]
+    by_surface = data.spectrum_coverage.mean("case")
+    surfaces = ", ".join(f"{value.component.item()} {value:.0%}" for value in by_surface)
+    best = data.l1tsv_mrsa.idxmin("iteration")
+    lands = ", ".join(f"`{fit.method}` {fit.land_correlation:.2f}" for fit in epic)
+    parts = [
+        "# Robustness",
+        f"{data.origin}. Each method's cell is MRSA / CPR. The albedo error is `fractional`'s, for "
+        "its worst component.",
+        tabulate(rows, headers, "github", disable_numparse=True),
+        f"- The MRSA of `l1tsv` is least at iterations from {best.min():.0f} to {best.max():.0f}.\n"
+        f"- The {data.level:.0%} intervals of `fractional` hold {by_surface.mean():.0%} of the true "
+        f"albedos ({surfaces}).\n"
+        f"- {data.map_coverage.mean():.0%} of the true fractions of seen pixels lie within two "
+        "spreads, plus 0.01, of the map.\n"
+        f"- {epic[0].origin}. Correlation of the land map with MODIS: {lands}.",
+    ]
+    return "\n\n".join(parts) + "\n"

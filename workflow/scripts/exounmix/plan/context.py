@@ -1,0 +1,164 @@
+"""The one object that the rules ask for their inputs, parameters and resources."""
+
+import os
+import re
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import psutil
+
+from exounmix.errors import InputError
+from exounmix.limits import Size, check_memory
+from exounmix.plan.datasets import Dataset, plan_datasets
+from exounmix.plan.figures import ENTRY, PAPER, Figure, figure_inputs
+from exounmix.plan.inputs import Inputs
+from exounmix.plan.points import MethodPlan
+from exounmix.plan.settings import Config
+from exounmix.plan.simulation import BUILT_IN_COVER, BUILT_IN_SPECTRA, PAPER_BANDS
+
+
+class Plan:
+    """``folders`` are those of the config files, where a user's relative paths may start."""
+
+    def __init__(
+        self, config: Config, folders: list[Path], is_main: bool, announce: Callable[[str], None]
+    ) -> None:
+        self.config, self.folders = config, folders
+        self.inputs = Inputs(config, is_main, announce)
+        self.datasets = plan_datasets(config)
+        self.entries = [*config["observations"], *config["simulations"]]
+        if config["memory_limit_mb"] is None:
+            config["memory_limit_mb"] = psutil.virtual_memory().total // 2**20
+        if is_main:
+            for dataset in self.datasets.values():
+                check_memory(dataset.name, dataset.size, config["memory_limit_mb"])
+            if config["nside"] != 16:
+                announce(
+                    "nside is not 16: the paper's λ and cold start do not carry over unchanged."
+                )
+
+    def names(self, *kinds: str) -> str:
+        """A wildcard constraint for the datasets of these kinds, or for all."""
+        names = [name for name, d in self.datasets.items() if d.kind in kinds or not kinds]
+        return "|".join(map(re.escape, names)) or "(?!)"
+
+    def method(self, wildcards: Any) -> MethodPlan:
+        """The plan of the method that a job's wildcards name."""
+        return self.datasets[wildcards.dataset].methods[wildcards.method]
+
+    def truth(self, name: str) -> list[str]:
+        """The dataset's truth file, if it has one."""
+        return [f"results/{name}/truth.nc"] if self.datasets[name].has_truth else []
+
+    def size(self, name: str) -> Size:
+        """The dataset's size, from its light curve once an observation has been read."""
+        dataset, path = self.datasets[name], Path(f"results/{name}/light_curve.nc")
+        if dataset.kind != "observation" or not path.exists():
+            return dataset.size
+        import netCDF4  # slow to import, and seldom needed
+
+        with netCDF4.Dataset(path) as file:
+            lengths = {key: len(dimension) for key, dimension in file.dimensions.items()}
+        nside = round((lengths.get("pixel", dataset.size.pixels) / 12) ** 0.5)
+        return replace(
+            dataset.size,
+            times=lengths["time"],
+            bands=lengths["wavelength"],
+            nside=nside,
+            ready_kernel="pixel" in lengths,
+        )
+
+    def user_file(self, name: str, key: str, path: str) -> str:
+        """A file named in the config: from the working directory, or else beside the config."""
+        tried = [folder / Path(path).expanduser() for folder in [Path(), *self.folders]]
+        for candidate in tried:
+            if candidate.is_file():
+                return os.fspath(candidate)
+        places = " or ".join(dict.fromkeys(str(candidate.absolute()) for candidate in tried))
+        raise InputError(f"{name}.{key}: there is no file {places}. Correct the path.")
+
+    def observation_inputs(self, name: str) -> dict[str, str]:
+        """The light curve's file, and the kernel's if there is one."""
+        recipe = self.datasets[name].recipe
+        keys = [key for key in ("light_curve", "kernel") if key in recipe]
+        return {key: self.user_file(name, key, recipe[key]) for key in keys}
+
+    def land_cover(self, name: str) -> str:
+        """A built-in land cover's name, or the path of the user's."""
+        cover = self.datasets[name].recipe["land_cover"]
+        if cover is None:
+            return "modis-2008" if self.inputs.mode("cloudless") == "published" else "modis-2019"
+        return cover if cover in BUILT_IN_COVER else self.user_file(name, "land_cover", cover)
+
+    def land_cover_input(self, name: str) -> list[str]:
+        """The file that holds the land cover. Random continents need none."""
+        cover = self.land_cover(name)
+        if cover == "random":
+            return []
+        return [f"results/inputs/{cover}.nc" if cover in BUILT_IN_COVER else cover]
+
+    def spectrum_files(self, name: str) -> dict[str, str]:
+        """Each surface's spectrum file. The surfaces left out take the bundled band means."""
+        recipe, files = self.datasets[name].recipe, {}
+        for surface, spectrum in recipe["spectra"].items():
+            if spectrum not in BUILT_IN_SPECTRA:
+                files[surface] = self.user_file(name, f"spectra.{surface}", spectrum)
+            elif name == "earth-2008" or any(b not in PAPER_BANDS for b in recipe["bands_um"]):
+                if self.config["inputs"] == "bundled" and name != "earth-2008":
+                    raise InputError(
+                        f"{name}: the bundled '{spectrum}' spectrum has only the paper's ten bands. "
+                        f"Name a file under spectra.{surface}, or use inputs=published."
+                    )
+                files[surface] = f"results/inputs/{spectrum}_spectrum.nc"
+        return files
+
+    def figure(self, path: str) -> Figure:
+        """The figure at ``figures/<name>`` or ``<entry>/figures/<name>``."""
+        *owner, _, name = path.split("/")
+        if owner:
+            return replace(ENTRY[name], methods=(self.datasets[owner[0]].method,))
+        return PAPER[name]
+
+    def figure_inputs(self, path: str) -> dict[str, list[str]]:
+        """The files that a figure's numbers come from, by role."""
+        figure = self.figure(path)
+        datasets: list[Dataset]
+        if figure.experiment == "entry":
+            datasets = [self.datasets[path.split("/")[0]]]
+        elif figure.experiment == "robustness":
+            datasets = [d for name, d in self.datasets.items() if re.fullmatch(r"case-\d+", name)]
+        else:
+            datasets = [self.datasets[self.inputs.dataset(figure.experiment)]]
+        files = figure_inputs(figure.data, figure.methods, datasets)
+        if figure.experiment in ("cloudless", "epic"):
+            files["marker"] = [self.marker(figure.experiment)]
+        return files
+
+    def marker(self, experiment: str) -> str:
+        """The file that exists only while the experiment's figures are of this run's inputs."""
+        return f"results/inputs/{experiment}-is-{self.inputs.mode(experiment)}.txt"
+
+    def made_from(self, experiment: str) -> list[str]:
+        """Patterns, under ``results``, for the files that change with the experiment's inputs."""
+        names = [name for name, figure in PAPER.items() if figure.experiment == experiment]
+        tables = ["summary.*", *["robustness.md"] * (experiment == "epic")]
+        return [*(f"figures/{name}.*" for name in names), *tables]
+
+    def paper_targets(self, *names: str) -> list[str]:
+        """The files of the paper's figures with these names, or of these experiments."""
+        wanted = {n: f for n, f in PAPER.items() if n in names or f.experiment in names}
+        markers = [
+            self.marker(f.experiment) for f in wanted.values() if f.experiment != "robustness"
+        ]
+        return [*dict.fromkeys(markers), *_figure_files("figures", list(wanted))]
+
+    def entry_targets(self, name: str) -> list[str]:
+        """A user's entry: its fit, its maps as FITS, and its figures."""
+        fit = f"results/{name}/{self.datasets[name].method}"
+        return [f"{fit}.nc", f"{fit}_maps.fits", *_figure_files(f"{name}/figures", list(ENTRY))]
+
+
+def _figure_files(folder: str, names: list[str]) -> list[str]:
+    return [f"results/{folder}/{name}.{end}" for name in names for end in ("nc", "pdf", "png")]

@@ -1,0 +1,136 @@
+"""Every dataset that the config describes: the paper's, the robustness cases and the user's."""
+
+import random
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from exounmix.limits import Size
+from exounmix.plan.points import MethodPlan
+from exounmix.plan.settings import Config, config_error, merged
+from exounmix.plan.simulation import simulation_recipe
+
+METHODS = ("l1tsv", "trace", "tikhonov", "fractional")
+NAME = re.compile(r"[^\W_](?:[\w .+-]{0,78}[\w+])?")
+RESERVED = re.compile(
+    r"earth-2008|earth-2019|dscovr|dscovr-sim|case-\d+|figure_\d+|figures|inputs|sources|logs"
+    r"|all|cloudless|epic|robustness|summary\..*|robustness\..*|readme\.md",
+    re.IGNORECASE,
+)
+EPIC_FRAMES = 8991
+
+
+@dataclass(frozen=True)
+class Dataset:
+    """``kind`` is ``simulation``, ``observation``, ``epic`` or ``epic_simulation``.
+
+    ``recipe`` is what its light curve is made from. ``size`` is only a lower bound for an
+    observation, whose file has not been read yet.
+    """
+
+    name: str
+    kind: str
+    recipe: dict[str, Any]
+    size: Size
+    methods: dict[str, MethodPlan]
+    method: str
+
+    @property
+    def has_truth(self) -> bool:
+        """Whether the workflow itself simulates it."""
+        return self.kind.endswith("simulation")
+
+
+def plan_datasets(config: Config) -> dict[str, Dataset]:
+    """The datasets by name."""
+    paper, epic = config["cloudless"], config["epic"]
+    span = {key: epic[key] for key in ("first_date", "last_date")}
+    cloudy = span | epic["simulation"] | {"true_nside": paper["true_nside"]}
+    found = [
+        _paper_simulation(config, "earth-2008", {"land_cover": "modis-2008"}),
+        _paper_simulation(config, "earth-2019", {"land_cover": "modis-2019"}),
+        _dataset(
+            config,
+            "dscovr",
+            "epic",
+            span | {"stride": epic["stride"]},
+            epic,
+            EPIC_FRAMES // epic["stride"],
+            7,
+        ),
+        _dataset(config, "dscovr-sim", "epic_simulation", cloudy, epic, cloudy["times"], 10),
+        *(_paper_simulation(config, name, case) for name, case in robustness_cases(config)),
+    ]
+    _check_names([*config["observations"], *config["simulations"]])
+    for name, entry in config["simulations"].items():
+        found.append(_simulation(config, name, f"simulations.{name}", entry, entry))
+    for name, entry in config["observations"].items():
+        apart = (*METHODS, "method", "nside")
+        recipe = {"components": 3} | {key: v for key, v in entry.items() if key not in apart}
+        found.append(_dataset(config, name, "observation", recipe, entry, 1, 1))
+    return {dataset.name: dataset for dataset in found}
+
+
+def robustness_cases(config: Config) -> Iterator[tuple[str, Config]]:
+    """Names and simulations. Every twelve cases meet each geography at each noise level."""
+    draw = random.Random(config["robustness"]["seed"])
+    for number in range(config["robustness"]["cases"]):
+        limits = {"inclination_deg": (10, 80), "obliquity_deg": (15, 90)}
+        orbit = {key: round(draw.uniform(*span)) for key, span in limits.items()}
+        orbit["equinox_phase_deg"] = round(draw.uniform(0, 360))
+        turn = [round(draw.uniform(*span)) for span in ((0, 360), (30, 150), (0, 360))]
+        geographies: list[Config] = [
+            {"land_cover": "modis-2019"},
+            {"land_cover": "modis-2019", "rotation_deg": turn},
+            {"land_cover": "random"},
+        ]
+        noise = (0.003, 0.01, 0.03, 0.01)[number % 4]
+        case = {"orbit": orbit, "noise": noise, "seed": int(draw.random() * 10**6)}
+        yield f"case-{number + 1:02}", case | geographies[number % 3]
+
+
+def _paper_simulation(config: Config, name: str, changes: Config) -> Dataset:
+    """A simulation that is fitted with the paper's settings, from its own seed."""
+    paper = config["cloudless"]
+    starts = {method: {"starts": [changes.get("seed", paper["seed"])]} for method in METHODS[:3]}
+    return _simulation(config, name, "cloudless", changes, merged(starts, paper))
+
+
+def _simulation(config: Config, name: str, key: str, entry: Config, fitting: Config) -> Dataset:
+    recipe = simulation_recipe(key, config["cloudless"], entry)
+    fitting = {"components": len(recipe["classes"])} | fitting
+    return _dataset(
+        config, name, "simulation", recipe, fitting, recipe["times"], len(recipe["bands_um"])
+    )
+
+
+def _dataset(
+    config: Config, name: str, kind: str, recipe: Config, entry: Config, times: int, bands: int
+) -> Dataset:
+    components = entry.get("components", 3)
+    if kind != "observation" and components > bands:
+        raise config_error(f"{name}.components: {components} are more than its {bands} bands.")
+    methods = {}
+    for method in METHODS:
+        settings = merged(config["methods"][method], entry.get(method, {}))
+        methods[method] = plan = MethodPlan(f"results/{name}/fits/{method}", settings, components)
+        if plan.automatic and len(settings["sweep"].get(plan.automatic, [])) < 2:
+            raise config_error(
+                f"{method}.{plan.automatic}: is auto for {name}, so "
+                f"{method}.sweep.{plan.automatic} needs at least two values to choose from."
+            )
+    size = Size(times, bands, entry.get("nside", config["nside"]), config["kernel"]["max_rank"])
+    return Dataset(name, kind, recipe, size, methods, entry.get("method", "fractional"))
+
+
+def _check_names(names: list[str]) -> None:
+    folded = [name.casefold() for name in names]
+    for name in names:
+        if not NAME.fullmatch(name):
+            raise config_error(
+                f"{name!r}: cannot name an entry, as it names a folder and a target. "
+                "Use up to 80 letters, digits, spaces and . _ + -, starting with a letter or digit."
+            )
+        if RESERVED.fullmatch(name) or folded.count(name.casefold()) > 1:
+            raise config_error(f"{name!r}: this name is already in use. Rename the entry.")

@@ -1,0 +1,119 @@
+"""The figures: what each shows, and which results it is made from."""
+
+from dataclasses import dataclass
+
+from exounmix.plan.datasets import METHODS, Dataset
+
+PAPER_METHODS = METHODS[:3]
+
+
+@dataclass(frozen=True)
+class Figure:
+    """``data`` names its module in ``collect``, and ``drawing`` its module in ``plots``."""
+
+    experiment: str
+    data: str
+    drawing: str
+    methods: tuple[str, ...]
+    caption: str
+
+
+PAPER = {
+    "figure_01": Figure(
+        "cloudless", "maps", "truth", (),
+        "Inputs of the simulated cloudless Earth: (a) the surface map and (b) the spectra.",
+    ),
+    "figure_02": Figure(
+        "cloudless", "maps", "solution", ("l1tsv",),
+        "ℓ1+TSV on the simulated cloudless Earth: (a) colour composite, (b) inferred spectra "
+        "(solid) and input spectra (dotted), (c–e) the map of each surface.",
+    ),
+    "figure_03": Figure(
+        "cloudless", "maps", "solution", ("trace",),
+        "As Figure 2, with the trace norm. Its maps may be negative, and the composite is black "
+        "where none is positive.",
+    ),
+    "figure_04": Figure(
+        "cloudless", "maps", "comparison", PAPER_METHODS,
+        "The input maps of the simulated cloudless Earth (a–c), the maps of the three methods "
+        "(d–l), and their spectra (m–o: inferred solid, input dotted).",
+    ),
+    "figure_05": Figure(
+        "epic", "sweeps", "sweeps", ("l1tsv",),
+        "ℓ1+TSV on DSCOVR: mean residual and normalised volume as each λ varies, from the first "
+        "start. The adopted point is ringed.",
+    ),
+    "figure_06": Figure(
+        "epic", "history", "history", ("l1tsv",),
+        "ℓ1+TSV on DSCOVR: mean residual by iteration, for each start. The adopted iterate is "
+        "ringed.",
+    ),
+    "figure_07": Figure(
+        "epic", "composite", "composite", ("l1tsv",),
+        "ℓ1+TSV on DSCOVR: (a) spectra, (b) colour map and (c) colour map without the cloud.",
+    ),
+    "figure_08": Figure(
+        "epic", "composite", "composite", ("tikhonov",),
+        "Tikhonov regularisation on DSCOVR: (a) spectra and (b) colour map.",
+    ),
+    "figure_09": Figure(
+        "cloudless", "sweeps", "sweeps", ("l1tsv",),
+        "ℓ1+TSV on the simulated cloudless Earth: mean residual, normalised volume, MRSA and CPR "
+        "as each λ varies. The adopted point is ringed.",
+    ),
+    "figure_10": Figure(
+        "cloudless", "sweeps", "sweeps", ("trace",), "As Figure 9, with the trace norm."
+    ),
+    "tikhonov_sweeps": Figure(
+        "cloudless", "sweeps", "sweeps", ("tikhonov",),
+        "As Figure 9, with Tikhonov regularisation. This figure is not in the paper.",
+    ),
+    "robustness": Figure(
+        "robustness", "robustness", "robustness", METHODS,
+        "The four methods on simulated planets that differ in geography, geometry and noise: "
+        "(a) MRSA, (b) CPR, and (c) MRSA by iteration for ℓ1+TSV at the paper's settings.",
+    ),
+}  # fmt: skip
+
+ENTRY = {
+    "light_curve": Figure(
+        "entry", "light_curve", "light_curve", (), "The light curve, the model and the residuals."
+    ),
+    "maps": Figure(
+        "entry", "result", "result_maps", (),
+        "The map of each component, with its spread over refits where the method has them. "
+        "Hatched parts are never seen.",
+    ),
+    "spectra": Figure(
+        "entry", "result", "result_spectra", (),
+        "The spectrum of each component, with its interval from refits where the method has them.",
+    ),
+    "sweep": Figure(
+        "entry", "sweeps", "sweeps", (), "The fit as its settings vary. The adopted point is ringed."
+    ),
+    "visibility": Figure(
+        "entry", "result", "visibility", (),
+        "How much each part of the planet contributes to the light curve. Hatched parts never do.",
+    ),
+}  # fmt: skip
+
+
+def figure_inputs(
+    data: str, methods: tuple[str, ...], datasets: list[Dataset]
+) -> dict[str, list[str]]:
+    """The files that a module of ``collect`` is given, by role."""
+    first = datasets[0]
+    if data == "sweeps":
+        return first.methods[methods[0]].sweeps()
+    files = {"fits": [f"results/{d.name}/{method}.nc" for d in datasets for method in methods]}
+    if data == "history":
+        files["starts"] = first.methods[methods[0]].candidates()
+    if data == "light_curve":
+        files["curve"] = [f"results/{first.name}/light_curve.nc"]
+    if data == "composite":
+        files["land"] = ["results/inputs/modis-2019.nc"]
+    if data in ("maps", "result", "robustness") and first.has_truth:
+        files["truth"] = [f"results/{d.name}/truth.nc" for d in datasets]
+    if data in ("result", "robustness") and "fractional" in methods:
+        files["uncertainty"] = [f"results/{d.name}/fractional_uncertainty.nc" for d in datasets]
+    return files

@@ -1,0 +1,101 @@
+"""Which fits a method needs. A point's file name holds its λ, so sweeps share it by themselves."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from exounmix.errors import InputError
+
+AUTO = "auto"
+CHOSEN = "chosen"  # the name of the fit that won the choice of an automatic λ
+SHORT = {"lambda_l1": "l1", "lambda_tsv": "tsv", "lambda_a": "a", "lambda_x": "x"}
+SHORT |= {"purity": "purity", "components": "k", "start_number": "start"}
+POINT_PATTERN = r"(?:l1|tsv|a|replicate)_[\w.-]+"
+WHOLE = ("components", "start_number")
+
+Point = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class MethodPlan:
+    """One method on one dataset. ``settings`` is its slice of the config."""
+
+    folder: str
+    settings: dict[str, Any]
+    components: int
+
+    @property
+    def centre(self) -> Point:
+        """The adopted λ, with the first start."""
+        point = {key: self.settings[key] for key in SHORT if key in self.settings}
+        first = [("start_number", start) for start in self.settings.get("starts", [])[:1]]
+        return point | {"components": self.components} | dict(first)
+
+    @property
+    def automatic(self) -> str | None:
+        """The λ that is chosen from its sweep, if there is one."""
+        return next((key for key, value in self.centre.items() if value == AUTO), None)
+
+    @property
+    def solver_settings(self) -> dict[str, Any]:
+        """What a single fit depends on, besides its point."""
+        apart = {*SHORT, "sweep", "starts", "replicates"}
+        return {key: value for key, value in self.settings.items() if key not in apart}
+
+    def path(self, **changes: Any) -> str:
+        """The file of the point that differs from the centre in ``changes``."""
+        name = point_name(self.centre | changes)
+        chosen = self.automatic and name == point_name(self.centre)
+        return f"{self.folder}/{CHOSEN if chosen else name}.nc"
+
+    def point(self, name: str) -> Point:
+        """The point, or the replicate of the centre, that a file is named after."""
+        if name.removeprefix("replicate_").isdigit() and "replicates" in self.settings:
+            return self.centre | {"replicate": int(name.removeprefix("replicate_"))}
+        try:
+            point = parse_point(name)
+        except (KeyError, ValueError):
+            point = {}
+        sizes = [v for key, v in point.items() if key.startswith("lambda") and v != AUTO]
+        if list(point) != list(self.centre) or min(sizes, default=1) <= 0:
+            raise InputError(
+                f"{self.folder}/{name}.nc is not the name of a fit. "
+                f"Follow {point_name(self.centre)}.nc, with positive λ."
+            )
+        return point
+
+    def sweep(self, key: str) -> list[str]:
+        """The files of one sweep. It passes through the centre."""
+        values = {*self.settings["sweep"][key], self.centre[key]} - {AUTO}
+        return list(dict.fromkeys(self.path(**{key: value}) for value in sorted(values)))
+
+    def sweeps(self) -> dict[str, list[str]]:
+        """The files of every sweep that has values, and under ``centre`` the point they share."""
+        swept = {key: self.sweep(key) for key in SHORT if self.settings["sweep"].get(key)}
+        return swept | {"centre": [self.path()]}
+
+    def candidates(self) -> list[str]:
+        """The adopted point from each start."""
+        return [self.path(start_number=n) for n in self.settings.get("starts", [])] or [self.path()]
+
+    def replicates(self) -> list[str]:
+        """The refits on resampled data."""
+        return [f"{self.folder}/replicate_{n + 1}.nc" for n in range(self.settings["replicates"])]
+
+
+def point_name(point: Point) -> str:
+    """For example ``a_0.1_x_100_k_3_start_34``. Each λ keeps six significant digits."""
+    parts = []
+    for key, value in point.items():
+        text = str(value) if key in WHOLE or value == AUTO else f"{value:.6g}".replace("+", "")
+        parts += [SHORT[key], text]
+    return "_".join(parts)
+
+
+def parse_point(name: str) -> Point:
+    """The inverse of ``point_name``."""
+    keys, parts = {short: key for key, short in SHORT.items()}, name.split("_")
+    texts = {keys[short]: text for short, text in zip(parts[::2], parts[1::2], strict=True)}
+    return {
+        key: text if text == AUTO else int(text) if key in WHOLE else float(text)
+        for key, text in texts.items()
+    }

@@ -1,0 +1,109 @@
+"""The user's config laid over the defaults, and checked against the schema."""
+
+import datetime
+import difflib
+import math
+import re
+from pathlib import Path
+from typing import Any
+
+import yaml
+from jsonschema import Draft202012Validator, ValidationError
+
+from exounmix.errors import InputError
+
+Config = dict[str, Any]
+
+POWER_OF_TEN = re.compile(r"10(?:\^|\*\*)\(?([-+]?\d{1,2}(?:\.\d+)?)\)?")
+LIMITS = {"minimum": "at least", "exclusiveMinimum": "more than", "maximum": "at most"}
+TYPES = {"object": "a set of keys", "array": "a list", "integer": "a whole number"}
+TYPES |= {"number": "a number", "string": "text", "boolean": "true or false", "null": "null"}
+
+
+def load_settings(given: Config, defaults_file: str, schema_file: str) -> Config:
+    """The complete config. Every fault in ``given`` is named in one error."""
+    loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+    defaults, schema = (
+        yaml.load(Path(f).read_bytes(), loader) for f in (defaults_file, schema_file)
+    )
+    config = merged(_typed(defaults, schema), _typed(given, schema))
+    validator = Draft202012Validator(schema, format_checker=Draft202012Validator.FORMAT_CHECKER)
+    faults = sorted({_explain(error) for error in validator.iter_errors(config)})
+    if faults:
+        raise config_error(*faults)
+    return config
+
+
+def config_error(*faults: str) -> InputError:
+    """The error for these faults, each of which starts with its key."""
+    listed = "".join(f"  {fault}\n" for fault in faults)
+    return InputError(f"the config needs mending (config/README.md lists every key):\n{listed}")
+
+
+def merged(base: Config, changes: Config) -> Config:
+    """``base`` with ``changes``. Mappings are merged; lists are replaced."""
+    result = dict(base)
+    for key, value in changes.items():
+        nested = isinstance(value, dict) and isinstance(base.get(key), dict)
+        result[key] = merged(base[key], value) if nested else value
+    return result
+
+
+def _typed(value: Any, schema: Any) -> Any:
+    """Give values the types that were meant: YAML reads 1e-4 as text, and --config reads all so."""
+    schema = schema if isinstance(schema, dict) else {}
+    kinds = schema.get("type", [])
+    if isinstance(value, dict):
+        known, other = schema.get("properties", {}), schema.get("additionalProperties")
+        return {str(key): _typed(item, known.get(key, other)) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_typed(item, schema.get("items")) for item in value]
+    if value is None and "object" in kinds:
+        return {}
+    if isinstance(value, datetime.date):
+        return value.isoformat()
+    if isinstance(value, str) and "boolean" in kinds:
+        return {"true": True, "false": False}.get(value.lower(), value)
+    if type(value) in (str, int, float) and ("number" in kinds or "integer" in kinds):
+        return _number(value, whole="integer" in kinds)
+    return value
+
+
+def _number(value: str | float, whole: bool) -> str | float:
+    power = POWER_OF_TEN.fullmatch(str(value).replace(" ", ""))
+    try:
+        number = 10 ** float(power[1]) if power else float(value)
+    except ValueError:
+        return value
+    if not math.isfinite(number):
+        return str(value)
+    return int(number) if whole and number.is_integer() else number
+
+
+def _explain(error: ValidationError) -> str:
+    key = ".".join(map(str, error.absolute_path))
+    schema: Any = error.schema
+    value: Any = error.instance
+    rule, bound = str(error.validator), schema[error.validator]
+    if rule == "additionalProperties":
+        known = list(schema["properties"])
+        return "\n  ".join(_unknown(key, name, known) for name in value if name not in known)
+    if rule == "required":
+        return f"{key}: lacks {', '.join(name for name in bound if name not in value)}. Add it."
+    if rule in LIMITS:
+        wanted = f"{LIMITS[rule]} {bound}"
+    elif rule == "enum":
+        wanted = "one of " + ", ".join(map(str, bound))
+    elif "description" in schema:
+        wanted = schema["description"]
+    elif rule == "type":
+        wanted = " or ".join(TYPES[kind] for kind in ([bound] if isinstance(bound, str) else bound))
+    else:
+        return f"{key}: {error.message[-200:]} ({rule} is {bound})."
+    return f"{key}: is {value!r}, and must be {wanted}."
+
+
+def _unknown(parent: str, name: str, known: list[str]) -> str:
+    close = difflib.get_close_matches(name, known, n=1)
+    cure = f"Did you mean {close[0]}?" if close else f"The keys here are {', '.join(known)}."
+    return f"{parent + '.' * bool(parent)}{name}: is not a key. {cure}"

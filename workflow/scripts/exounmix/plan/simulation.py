@@ -1,0 +1,53 @@
+"""A simulation's complete recipe: the user's keys, and the paper's for the rest."""
+
+from itertools import pairwise
+
+from exounmix.plan.settings import Config, config_error
+
+# The paper's grouping of the IGBP classes. It counts snow and ice (15) as ocean.
+IGBP_SURFACES = {"ocean": [0, 15], "soil": [7, 16], "vegetation": [*range(1, 7), *range(8, 15)]}
+BUILT_IN_COVER = ("modis-2008", "modis-2019", "random")
+BUILT_IN_SPECTRA = ("ocean", "soil", "vegetation", "cloud")
+PAPER_BANDS = [[(40 + 5 * n) / 100, (45 + 5 * n) / 100] for n in range(10)]
+
+
+def simulation_recipe(key: str, paper: Config, entry: Config) -> Config:
+    """``key`` is the entry's place in the config. A ``land_cover`` of None follows ``inputs``."""
+    orbit = paper["orbit"] | entry.get("orbit", {})
+    edges = entry.get("band_edges_um", paper["band_edges_um"])
+    classes = entry.get("classes", IGBP_SURFACES)
+    recipe = {
+        name: entry.get(name, paper[name]) for name in ("times", "true_nside", "noise", "seed")
+    }
+    recipe |= {
+        "orbit": orbit,
+        "first_day": entry.get("first_day", orbit["orbital_period_days"] / 4),
+        "duration_days": entry.get("duration_days", orbit["orbital_period_days"]),
+        "bands_um": sorted(entry.get("bands_um", map(list, pairwise(edges))), key=sum),
+        "land_cover": entry.get("land_cover"),
+        "rotation_deg": entry.get("rotation_deg", [0, 0, 0]),
+        "classes": classes,
+        "fill": entry.get("fill"),
+        "spectra": {name: entry.get("spectra", {}).get(name, name) for name in classes},
+    }
+    members = [member for group in classes.values() for member in set(group)]
+    twice = sorted({member for member in members if members.count(member) > 1})
+    unused = sorted(set(entry.get("spectra", {})) - set(classes))
+    lacking = [n for n in classes if n not in (*entry.get("spectra", {}), *BUILT_IN_SPECTRA)]
+    bands = recipe["bands_um"]
+    faults = {
+        f"classes: {twice} are in two surfaces. Keep each class in one.": twice,
+        f"spectra: {unused} are not among the surfaces {list(classes)}. Add classes.": unused,
+        f"spectra: {lacking} have no spectrum. Name a file for each.": lacking,
+        f"fill: must be one of the surfaces {list(classes)}.": recipe["fill"]
+        not in (None, *classes),
+        "bands_um: is given with band_edges_um. Keep one.": {"bands_um", "band_edges_um"}
+        <= set(entry),
+        "band_edges_um, bands_um: each band must run upward, and have a centre of its own.": (
+            any(low > high for low, high in bands)
+            or len({sum(band) for band in bands}) < len(bands)
+        ),
+    }
+    if any(faults.values()):
+        raise config_error(*(f"{key}.{text}" for text, found in faults.items() if found))
+    return recipe

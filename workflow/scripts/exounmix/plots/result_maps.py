@@ -1,0 +1,33 @@
+"""Each component's map, and its spread over refits."""
+
+import numpy as np
+import xarray as xr
+from matplotlib.figure import Figure
+
+from exounmix.plots.globe import draw_map, hatch_unseen
+from exounmix.plots.style import METHOD_NAMES, as_text
+
+
+def draw(data: xr.Dataset, colours: dict[str, str]) -> Figure:
+    """Draw the data of ``collect.result``, one row for each component."""
+    fractions = data.method == "fractional"
+    layers = [name for name in ("abundance", "abundance_spread") if name in data]
+    count = data.sizes["component"]
+    figure = Figure(figsize=(0.6 + 4.3 * len(layers), 0.7 + 2.1 * count))
+    grid = figure.subplots(count, len(layers), squeeze=False)
+    for row, name in zip(grid, data.component.values, strict=True):
+        for axes, layer in zip(row, layers, strict=True):
+            values = data[layer].sel(component=name).values
+            if layer == "abundance_spread":
+                label, options = "Spread over refits", {"cmap": "magma", "vmin": 0, "vmax": 0.5}
+            elif fractions:
+                label, options = "Area fraction", {"vmin": 0, "vmax": 1}
+            else:
+                values = values / np.abs(values).max()
+                label, options = "Abundance over its peak", {"vmin": min(0, values.min())}
+            figure.colorbar(draw_map(axes, values, **options), label=label, shrink=0.8, pad=0.02)
+            hatch_unseen(axes, data.seen.values)
+        row[0].set_title(as_text(name))
+    hatched = "" if data.seen.all() else "; hatched parts are never seen"
+    figure.suptitle(f"{as_text(data.dataset)}: {METHOD_NAMES[data.method]}{hatched}", size=10)
+    return figure

@@ -1,0 +1,30 @@
+"""Each component's spectrum, with its interval."""
+
+import xarray as xr
+from matplotlib.figure import Figure
+
+from exounmix.plots.panels import draw_spectra
+from exounmix.plots.style import METHOD_NAMES, as_text, colours_of
+
+
+def draw(data: xr.Dataset, colours: dict[str, str]) -> Figure:
+    """Draw the data of ``collect.result``."""
+    figure = Figure(figsize=(5.8, 4))
+    axes = figure.subplots()
+    label = "Reflectance (normalised)"
+    if data.method == "fractional":
+        label = "Albedo" if data.spectra_are_albedos else "Reflectance (one arbitrary unit)"
+    heading = f"{as_text(data.dataset)}: {METHOD_NAMES[data.method]}"
+    if "spectrum_low" in data:
+        names = list(data.component.values)
+        for name, colour in zip(names, colours_of(names, colours), strict=True):
+            one = data.sel(component=name)
+            axes.fill_between(
+                data.wavelength, one.spectrum_low, one.spectrum_high, color=colour, alpha=0.25, lw=0
+            )
+        heading += (
+            f"\nShaded: {data.level:.0%} intervals from refits, without the regulariser's bias"
+        )
+    draw_spectra(axes, data.spectrum, colours, label, data.get("true_spectrum"))
+    axes.set_title(heading)
+    return figure

@@ -1,0 +1,64 @@
+"""What all figures share: type, colours, names and the stamp that says where the data are from."""
+
+from typing import Any
+
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+STYLE: dict[Any, Any] = {
+    "font.size": 9,
+    "axes.titlesize": 9.5,
+    "axes.titlelocation": "left",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.formatter.useoffset": False,
+    "legend.frameon": False,
+    "legend.fontsize": 8,
+    "lines.linewidth": 1.4,
+    "lines.markersize": 3.5,
+    "figure.constrained_layout.use": True,
+    "savefig.dpi": 180,
+    "pdf.fonttype": 42,
+}
+METHOD_NAMES = {
+    "l1tsv": "ℓ1+TSV",
+    "trace": "Trace norm",
+    "tikhonov": "Tikhonov",
+    "fractional": "Fractional",
+}
+# Okabe and Ito's palette, which is safe for colour-blind readers.
+PALETTE = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#000000")
+MARKERS = "os^Dv<>"
+WARNING_COLOUR = "#B34700"
+LIKENESS = {"land 1": "soil", "land 2": "vegetation"}
+
+
+def colours_of(names: list[str], chosen: dict[str, str]) -> list[str]:
+    """The config's colour for each name that has one, and unused palette colours for the rest."""
+    fixed = [chosen.get(name, chosen.get(LIKENESS.get(name, ""))) for name in names]
+    spare = iter([colour for colour in PALETTE if colour not in fixed] + [*PALETTE] * 2)
+    return [colour or next(spare) for colour in fixed]
+
+
+def as_text(name: object) -> str:
+    """A user's name, which Matplotlib must not take for mathematics or for a hidden label."""
+    text = str(name).replace("$", r"\$")
+    return f" {text}" if text.startswith("_") else text
+
+
+def title(axes: Axes, number: int, text: str = "") -> None:
+    """The panel's letter and title."""
+    axes.set_title(f"({chr(ord('a') + number)}) {text}")
+
+
+def fit_note(status: str) -> str:
+    """Nothing for a fit that ended well, and otherwise its status."""
+    return "" if status in ("completed", "converged") else f" (fit status: {status})"
+
+
+def stamp(figure: Figure, data: xr.Dataset) -> None:
+    """Say at the foot which data the figure shows, and whether its fit failed."""
+    note = fit_note(data.attrs.get("status", "completed"))
+    colour = WARNING_COLOUR if data.simulated or note else "0.3"
+    figure.supxlabel(as_text(data.origin) + note, x=0.99, ha="right", fontsize=8, color=colour)

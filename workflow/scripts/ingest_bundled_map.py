@@ -1,0 +1,14 @@
+"""The bundled MODIS 2019 map as netCDF."""
+
+from exounmix.forward.surfaces import class_map
+from exounmix.ingest.bundled import read_class_map
+from exounmix.job import Job, run
+from exounmix.store import checksums, save
+
+
+def main(job: Job) -> None:
+    save(class_map(read_class_map(job.input[0]), checksums(job.input[0])), job.output[0])
+
+
+if __name__ == "__main__":
+    run(main, globals()["snakemake"])

@@ -1,0 +1,47 @@
+"""The real DSCOVR/EPIC light curve, with its geometry."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+
+from exounmix.curves import light_curve
+from exounmix.errors import InputError
+from exounmix.forward.ephemeris import days_of, dscovr_geometry
+from exounmix.ingest.epic import WAVELENGTH, read_epic
+from exounmix.job import Job, run
+from exounmix.store import checksums, save
+
+
+def main(job: Job) -> None:
+    recipe, pixels = job.params.recipe, 12 * job.params.nside**2
+    dates, reflectance = read_epic(job.input.series)
+    day = dates.astype("datetime64[D]")
+    wanted = (day >= np.datetime64(recipe["first_date"])) & (
+        day <= np.datetime64(recipe["last_date"])
+    )
+    kept = np.flatnonzero(wanted)[:: recipe["stride"]]
+    if len(kept) < 12:
+        raise InputError(
+            f"{job.input.series}: runs from {day[0]} to {day[-1]}, and only {len(kept)} frames are "
+            "selected. Widen epic.first_date and epic.last_date, or lower epic.stride."
+        )
+    curve = light_curve(
+        days_of(dates[kept]),
+        WAVELENGTH,
+        # The kernel of a white planet at full phase sums to a sixth of the pixels.
+        reflectance[kept] * pixels / 6,
+        dscovr_geometry(dates[kept], json.loads(Path(job.input.orbit).read_text())),
+        dataset="dscovr",
+        simulated=False,
+        origin="Real DSCOVR/EPIC data",
+        sources=checksums(job.input.series, job.input.orbit),
+        parameters=recipe,
+        reference_pixels=pixels,
+        epoch="2016-01-01T00:00:00Z",
+    )
+    save(curve, job.output[0])
+
+
+if __name__ == "__main__":
+    run(main, globals()["snakemake"])

@@ -1,0 +1,48 @@
+"""Keep the best start, name its components, and write its maps as HEALPix FITS too."""
+
+import io
+
+import numpy as np
+import xarray as xr
+from astropy.io import fits
+
+from exounmix.atomic import atomic_file
+from exounmix.fitting.selection import best_start, named_as_earth, named_by_truth, numbered
+from exounmix.forward.sphere import regrade
+from exounmix.forward.surfaces import ice_free_land
+from exounmix.job import Job, run
+from exounmix.store import load, save
+
+
+def main(job: Job) -> None:
+    fit = best_start([load(path) for path in job.input.fits])
+    nside = round((fit.sizes["pixel"] / 12) ** 0.5)
+    if job.input.land:
+        land = ice_free_land(load(job.input.land[0]).classes.values)
+        fit = named_as_earth(fit, regrade(land[None], nside)[0])
+    elif "mrsa" in fit:
+        fit = named_by_truth(fit, load(job.input.truth[0]))
+    else:
+        fit = numbered(fit)
+    with atomic_file(job.output.maps) as file:
+        file.write(healpix_fits(fit, nside))
+    save(fit, job.output.fit)
+
+
+def healpix_fits(fit: xr.Dataset, nside: int) -> bytes:
+    """A column for each component's map, as it is in the netCDF file, then the visibility."""
+    maps = {f"COMPONENT_{k + 1}": row for k, row in enumerate(fit.abundance.values)}
+    maps["VISIBILITY"] = fit.visibility.values
+    table = fits.BinTableHDU(np.rec.fromarrays(list(maps.values()), names=list(maps)))
+    table.header.update(PIXTYPE="HEALPIX", ORDERING="RING", NSIDE=nside, INDXSCHM="IMPLICIT")
+    table.header.update(FIRSTPIX=0, LASTPIX=fit.sizes["pixel"] - 1, OBJECT="FULLSKY")
+    table.header.update(METHOD=fit.method, SIMULATE=bool(fit.simulated))
+    for k, name in enumerate(fit.component.values, 1):
+        table.header[f"NAME{k}"] = str(name).encode("unicode_escape").decode()
+    content = io.BytesIO()
+    table.writeto(content)
+    return content.getvalue()
+
+
+if __name__ == "__main__":
+    run(main, globals()["snakemake"])

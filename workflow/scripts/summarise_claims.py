@@ -1,0 +1,24 @@
+"""The paper's claims beside what this run measured."""
+
+from pathlib import Path
+
+from exounmix.atomic import write_text
+from exounmix.evaluate.claims import summary
+from exounmix.evaluate.claims_cloudless import cloudless_claims
+from exounmix.evaluate.claims_epic import epic_claims
+from exounmix.job import Job, run
+from exounmix.store import load
+
+
+def main(job: Job) -> None:
+    data = {int(Path(path).stem[-2:]): load(path) for path in job.input}
+    sections = [
+        ("Cloudless Earth", data[4].origin, cloudless_claims(data[4], data[9], data[10])),
+        ("DSCOVR", data[7].origin, epic_claims(data[5], data[6], data[7], data[8])),
+    ]
+    write_text(job.output.markdown, summary(sections, "github"))
+    write_text(job.output.html, summary(sections, "html"))
+
+
+if __name__ == "__main__":
+    run(main, globals()["snakemake"])

@@ -1,0 +1,15 @@
+"""The robustness cases as a table."""
+
+from exounmix.atomic import write_text
+from exounmix.evaluate.robustness import robustness_table
+from exounmix.job import Job, run
+from exounmix.store import load
+
+
+def main(job: Job) -> None:
+    epic = [load(path) for path in job.input.epic]
+    write_text(job.output[0], robustness_table(load(job.input.cases), epic))
+
+
+if __name__ == "__main__":
+    run(main, globals()["snakemake"])
