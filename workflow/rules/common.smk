@@ -90,5 +90,5 @@ def figure_category(wildcards):
 
 
 def check_entry_name(name):
-    if any(rule.name == name for rule in workflow.rules):
+    if name in [known.name for known in workflow.rules]:
         raise config_error(f"{name!r}: this name is already in use. Rename the entry.")

@@ -16,7 +16,7 @@ rule collect_figure:
         implementation=lambda w: figure_module("collect", w),
         code=lambda w: code_hash("collect_figure", figure_module("collect", w)),
     script:
-        "../scripts/collect_figure.py"
+        script_file("collect_figure")
 
 
 rule draw_figure:
@@ -29,7 +29,7 @@ rule draw_figure:
             "results/{figure}.png",
             caption="../report/figure.rst",
             category=figure_category,
-            labels=lambda w: {"figure": w.figure.split("/")[-1].replace("_", " ")},
+            labels=lambda w: {"figure": Path(w.figure).name.replace("_", " ")},
         ),
     log:
         "results/logs/{figure}.draw.log",
@@ -42,4 +42,4 @@ rule draw_figure:
         caption=lambda w: plan.figure(w.figure).caption,
         code=lambda w: code_hash("draw_figure", figure_module("plots", w)),
     script:
-        "../scripts/draw_figure.py"
+        script_file("draw_figure")

@@ -24,7 +24,7 @@ rule fit_point:
         settings=fit_settings,
         code=lambda w: code_hash("fit_point", f"exounmix.solvers.{w.method}"),
     script:
-        "../scripts/fit_point.py"
+        script_file("fit_point")
 
 
 rule choose_lambda:
@@ -43,7 +43,7 @@ rule choose_lambda:
         key=lambda w: plan.method(w).automatic,
         code=code_hash("choose_lambda"),
     script:
-        "../scripts/choose_lambda.py"
+        script_file("choose_lambda")
 
 
 rule select_fit:
@@ -63,7 +63,7 @@ rule select_fit:
     params:
         code=code_hash("select_fit"),
     script:
-        "../scripts/select_fit.py"
+        script_file("select_fit")
 
 
 rule combine_replicates:
@@ -81,4 +81,4 @@ rule combine_replicates:
     params:
         code=code_hash("combine_replicates"),
     script:
-        "../scripts/combine_replicates.py"
+        script_file("combine_replicates")

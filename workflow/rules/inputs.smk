@@ -16,7 +16,7 @@ rule fetch_source:
         sha256=lambda w: config["sources"][SOURCES[w.file]]["sha256"],
         source=lambda w: SOURCES[w.file],
     script:
-        "../scripts/fetch_source.py"
+        script_file("fetch_source")
 
 
 rule mark_inputs:
@@ -36,7 +36,7 @@ rule mark_inputs:
         made_from=lambda w: plan.made_from(w.experiment),
         code=code_hash("mark_inputs"),
     script:
-        "../scripts/mark_inputs.py"
+        script_file("mark_inputs")
 
 
 rule ingest_class_map:
@@ -53,7 +53,7 @@ rule ingest_class_map:
     params:
         code=code_hash("ingest_class_map"),
     script:
-        "../scripts/ingest_class_map.py"
+        script_file("ingest_class_map")
 
 
 rule ingest_spectrum:
@@ -72,7 +72,7 @@ rule ingest_spectrum:
     params:
         code=code_hash("ingest_spectrum"),
     script:
-        "../scripts/ingest_spectrum.py"
+        script_file("ingest_spectrum")
 
 
 rule ingest_modis_raster:
@@ -89,7 +89,7 @@ rule ingest_modis_raster:
     params:
         code=code_hash("ingest_modis_raster"),
     script:
-        "../scripts/ingest_modis_raster.py"
+        script_file("ingest_modis_raster")
 
 
 rule bundle_inputs:
@@ -109,7 +109,7 @@ rule bundle_inputs:
         bands=PAPER_BANDS,
         code=code_hash("bundle_inputs"),
     script:
-        "../scripts/bundle_inputs.py"
+        script_file("bundle_inputs")
 
 
 rule ingest_bundled_map:
@@ -126,7 +126,7 @@ rule ingest_bundled_map:
     params:
         code=code_hash("ingest_bundled_map"),
     script:
-        "../scripts/ingest_bundled_map.py"
+        script_file("ingest_bundled_map")
 
 
 rule ingest_epic:
@@ -146,7 +146,7 @@ rule ingest_epic:
         nside=config["nside"],
         code=code_hash("ingest_epic"),
     script:
-        "../scripts/ingest_epic.py"
+        script_file("ingest_epic")
 
 
 rule ingest_observation:
@@ -169,4 +169,4 @@ rule ingest_observation:
         nside=lambda w: dataset_of(w).size.nside,
         code=code_hash("ingest_observation"),
     script:
-        "../scripts/ingest_observation.py"
+        script_file("ingest_observation")

@@ -21,4 +21,4 @@ rule factor_kernel:
         settings=config["kernel"],
         code=code_hash("factor_kernel"),
     script:
-        "../scripts/factor_kernel.py"
+        script_file("factor_kernel")

@@ -10,7 +10,7 @@ import sys
 from functools import cache
 from pathlib import Path
 
-from snakemake.sourcecache import LocalSourceFile
+from snakemake.sourcecache import LocalGitFile, LocalSourceFile
 
 IMPORT = re.compile(r"^\s*from (exounmix[\w.]*) import", re.MULTILINE)
 IS_LOCAL = isinstance(workflow.current_basedir, LocalSourceFile)
@@ -47,6 +47,14 @@ def code_hash(*modules):
             found[dotted] = read_source(path.with_suffix(".py"))
             waiting += IMPORT.findall(found[dotted])
     return hashlib.sha256(repr(sorted(found.items())).encode()).hexdigest()[:16]
+
+
+def script_file(stem):
+    """A rule's script. From a local git URL, Snakemake 9.27 can check only a full address."""
+    path, base = f"../scripts/{stem}.py", workflow.current_basedir
+    if isinstance(base, LocalGitFile):
+        return base.join(path).get_path_or_uri(secret_free=True)
+    return path
 
 
 # This copy of the package goes ahead of any installed one, here and in every job.

@@ -21,7 +21,7 @@ rule summarise_claims:
     params:
         code=code_hash("summarise_claims"),
     script:
-        "../scripts/summarise_claims.py"
+        script_file("summarise_claims")
 
 
 rule tabulate_robustness:
@@ -43,4 +43,4 @@ rule tabulate_robustness:
     params:
         code=code_hash("tabulate_robustness"),
     script:
-        "../scripts/tabulate_robustness.py"
+        script_file("tabulate_robustness")

@@ -27,7 +27,7 @@ rule simulate_light_curve:
         nside=lambda w: dataset_of(w).size.nside,
         code=code_hash("simulate_light_curve"),
     script:
-        "../scripts/simulate_light_curve.py"
+        script_file("simulate_light_curve")
 
 
 rule simulate_epic:
@@ -55,4 +55,4 @@ rule simulate_epic:
         nside=config["nside"],
         code=code_hash("simulate_epic"),
     script:
-        "../scripts/simulate_epic.py"
+        script_file("simulate_epic")

@@ -20,7 +20,7 @@ def main(job: Job) -> None:
     visibility = np.sqrt(power)
     if visibility.max() <= (0 if "kernel" in curve else 1e-6):
         raise InputError(
-            f"{curve.dataset} ({curve.origin}): no part of the planet is ever both lit and in view. "
+            f"{curve.dataset} ({curve.origin}): no part of it is ever both lit and in view. "
             "Check its orbit's inclination and epoch, its sub-point columns or its kernel."
         )
     left, singular, right = factor_kernel(kernel, **job.params.settings)

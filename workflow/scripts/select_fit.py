@@ -2,7 +2,6 @@
 
 import io
 
-import numpy as np
 import xarray as xr
 from astropy.io import fits
 
@@ -33,7 +32,7 @@ def healpix_fits(fit: xr.Dataset, nside: int) -> bytes:
     """A column for each component's map, as it is in the netCDF file, then the visibility."""
     maps = {f"COMPONENT_{k + 1}": row for k, row in enumerate(fit.abundance.values)}
     maps["VISIBILITY"] = fit.visibility.values
-    table = fits.BinTableHDU(np.rec.fromarrays(list(maps.values()), names=list(maps)))
+    table = fits.BinTableHDU.from_columns([fits.Column(n, "D", array=v) for n, v in maps.items()])
     table.header.update(PIXTYPE="HEALPIX", ORDERING="RING", NSIDE=nside, INDXSCHM="IMPLICIT")
     table.header.update(FIRSTPIX=0, LASTPIX=fit.sizes["pixel"] - 1, OBJECT="FULLSKY")
     table.header.update(METHOD=fit.method, SIMULATE=bool(fit.simulated))

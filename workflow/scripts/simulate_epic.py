@@ -20,7 +20,9 @@ from exounmix.store import checksums, load, save
 def main(job: Job) -> None:
     recipe, bands = job.params.recipe, np.array(job.params.bands)
     first, last = (np.datetime64(recipe[key], "s") for key in ("first_date", "last_date"))
-    dates = first + (last - first) * np.linspace(0, 1, recipe["times"])
+    dates = np.linspace(first.astype(int), last.astype(int), recipe["times"]).astype(
+        "datetime64[s]"
+    )
     geometry = dscovr_geometry(dates, json.loads(Path(job.input.orbit).read_text()))
     centres = pixel_centres(recipe["true_nside"])
     classes = turned(load(job.input.cover).classes.values, recipe["true_nside"], [0, 0, 0])

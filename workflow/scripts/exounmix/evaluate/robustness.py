@@ -42,8 +42,8 @@ def robustness_table(data: xr.Dataset, epic: list[xr.Dataset]) -> str:
     lands = ", ".join(f"`{fit.method}` {fit.land_correlation:.2f}" for fit in epic)
     parts = [
         "# Robustness",
-        f"{data.origin}. Each method's cell is MRSA / CPR. The albedo error is `fractional`'s, for "
-        "its worst component.",
+        f"{data.origin}. A method's cell is MRSA / CPR. The albedo error is `fractional`'s, "
+        "for its worst component.",
         tabulate(rows, headers, "github", disable_numparse=True),
         f"- The MRSA of `l1tsv` is least at iterations from {best.min():.0f} to {best.max():.0f}.\n"
         f"- The {data.level:.0%} intervals of `fractional` hold {by_surface.mean():.0%} of the true "

@@ -46,8 +46,8 @@ def surface_maps(
                 "Name the surface for those places with the simulation's key fill."
             )
         maps[list(groups).index(fill), empty] = True
-    for name, present in zip(groups, maps.any(axis=1), strict=True):
-        if not present:
+    for name, pixels in zip(groups, maps, strict=True):
+        if not pixels.any():
             raise InputError(f"{source}: has no '{name}'. Take it out of the simulation's classes.")
     return maps.astype(float)
 

@@ -13,7 +13,7 @@ doi:10.5067/MODIS/MCD12C1.006). Made by the rule bundle_inputs from a file with 
 
 BAND_MEANS_HEADER = """\
 Mean reflectance in each band (µm). Ocean: McLinden et al. (1997). Soil and vegetation: ASTER
-spectral library (Baldridge et al. 2009). Cloud: Kokhanovsky (2004). Made by the rule bundle_inputs."""
+spectral library (Baldridge et al. 2009). Cloud: Kokhanovsky (2004). Made by bundle_inputs."""
 
 
 def class_map_text(classes: np.ndarray, sha256: str) -> str:

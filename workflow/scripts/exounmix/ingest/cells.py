@@ -17,7 +17,7 @@ def place(column: pd.Series, wrong: np.ndarray | pd.Series) -> str:
 
 
 def to_numbers(path: str | Path, cells: pd.DataFrame, separator: str = "") -> pd.DataFrame:
-    """The cells as floats, with NaN where one is missing. The decimal mark is a point or a comma."""
+    """The cells as floats, with NaN where one is missing. Decimal commas are understood."""
     texts = {
         name: column.fillna("").astype(str).str.strip()
         for name, column in cells.items()

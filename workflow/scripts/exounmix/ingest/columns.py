@@ -58,8 +58,9 @@ def identify(path: str, names: list[str]) -> Columns:
         errors = dict.fromkeys(bands, shared[0])
     if errors and set(errors) != set(bands):
         odd = min(set(errors) ^ set(bands))
+        lacks = "flux" if odd in errors else "uncertainty"
         raise InputError(
-            f"{path}: the band at {odd:g} µm lacks its {'flux' if odd in errors else 'uncertainty'} "
+            f"{path}: the band at {odd:g} µm lacks its {lacks} "
             "column. Give an uncertainty for every band, as in 450nm_err, or for none."
         )
     points = {point: bare.get(point.replace("_", "")) for point in SUB_POINTS}
@@ -81,7 +82,7 @@ def identify(path: str, names: list[str]) -> Columns:
 
 
 def _wavelengths(path: str, found: dict[str, re.Match[str]]) -> dict[str, float]:
-    microns = {}
+    microns: dict[str, float] = {}
     for unit in {match["unit"] for match in found.values()}:
         names = [name for name, match in found.items() if match["unit"] == unit]
         values = np.array([float(found[name]["number"].replace(",", ".")) for name in names])

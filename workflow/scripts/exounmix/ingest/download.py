@@ -74,7 +74,7 @@ def obtain(source: Source, access: Access) -> bytes:
         f"{source.file} cannot be had:\n"
         + "".join(f"  - {fault}\n" for fault in faults)
         + f"  Get it from {source.url}\n  (SHA-256 {source.sha256})\n"
-        f"  and put it in {mirrored.parent.absolute()}, or name its folder with --config mirror=DIR."
+        f"  and put it in {mirrored.parent.absolute()}, or name its folder: --config mirror=DIR."
     )
 
 

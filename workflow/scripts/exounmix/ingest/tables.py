@@ -4,6 +4,7 @@ import logging
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -97,7 +98,7 @@ def _from_astropy(table: AstropyTable) -> pd.DataFrame:
             continue
         if column.ndim != 1:
             raise ValueError(f"column '{name}' holds arrays; give each band a column of its own")
-        values = np.ma.asarray(column)
+        values: Any = np.ma.asarray(column)
         text = values.dtype.kind in "SUO"
         label = f"{name} [{column.unit}]" if getattr(column, "unit", None) else name
         columns[label] = np.asarray(

@@ -74,6 +74,11 @@ class Plan:
         """A file named in the config: from the working directory, or else beside the config."""
         tried = [folder / Path(path).expanduser() for folder in [Path(), *self.folders]]
         for candidate in tried:
+            if re.search(r"[{}]", str(candidate)) and candidate.is_file():
+                raise InputError(
+                    f"{name}.{key}: Snakemake takes the braces in {candidate} for a wildcard. "
+                    "Rename the file, or link to it under a name without them."
+                )
             if candidate.is_file():
                 return os.fspath(candidate)
         places = " or ".join(dict.fromkeys(str(candidate.absolute()) for candidate in tried))
@@ -108,7 +113,7 @@ class Plan:
             elif name == "earth-2008" or any(b not in PAPER_BANDS for b in recipe["bands_um"]):
                 if self.config["inputs"] == "bundled" and name != "earth-2008":
                     raise InputError(
-                        f"{name}: the bundled '{spectrum}' spectrum has only the paper's ten bands. "
+                        f"{name}: the bundled '{spectrum}' spectrum has only the paper's bands. "
                         f"Name a file under spectra.{surface}, or use inputs=published."
                     )
                 files[surface] = f"results/inputs/{spectrum}_spectrum.nc"

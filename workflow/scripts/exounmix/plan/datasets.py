@@ -120,7 +120,7 @@ def _dataset(
                 f"{method}.{plan.automatic}: is auto for {name}, so "
                 f"{method}.sweep.{plan.automatic} needs at least two values to choose from."
             )
-    size = Size(times, bands, entry.get("nside", config["nside"]), config["kernel"]["max_rank"])
+    size = Size(times, bands, (config | entry)["nside"], config["kernel"]["max_rank"])
     return Dataset(name, kind, recipe, size, methods, entry.get("method", "fractional"))
 
 

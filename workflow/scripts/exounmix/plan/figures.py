@@ -89,7 +89,7 @@ ENTRY = {
         "The spectrum of each component, with its interval from refits where the method has them.",
     ),
     "sweep": Figure(
-        "entry", "sweeps", "sweeps", (), "The fit as its settings vary. The adopted point is ringed."
+        "entry", "sweeps", "sweeps", (), "The fit as its settings vary. The adopted one is ringed."
     ),
     "visibility": Figure(
         "entry", "result", "visibility", (),

@@ -14,9 +14,9 @@ PAPER_BANDS = [[(40 + 5 * n) / 100, (45 + 5 * n) / 100] for n in range(10)]
 def simulation_recipe(key: str, paper: Config, entry: Config) -> Config:
     """``key`` is the entry's place in the config. A ``land_cover`` of None follows ``inputs``."""
     orbit = paper["orbit"] | entry.get("orbit", {})
-    edges = entry.get("band_edges_um", paper["band_edges_um"])
+    edges: list[float] = (paper | entry)["band_edges_um"]
     classes = entry.get("classes", IGBP_SURFACES)
-    recipe = {
+    recipe: Config = {
         name: entry.get(name, paper[name]) for name in ("times", "true_nside", "noise", "seed")
     }
     recipe |= {

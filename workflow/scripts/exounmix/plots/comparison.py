@@ -10,7 +10,7 @@ from exounmix.plots.style import METHOD_NAMES, fit_note, title
 def draw(data: xr.Dataset, colours: dict[str, str]) -> Figure:
     """Draw the data of ``collect.maps``."""
     figure = Figure(figsize=(9, 9.6))
-    top, bottom = figure.subfigures(2, 1, height_ratios=[2.7, 1])
+    top, bottom = figure.subfigures(2, 1, squeeze=False, height_ratios=[2.7, 1]).flat
     fits = {METHOD_NAMES[method]: data.sel({"method": method}) for method in data.method.values}
     rows = {"Input": data.true_abundance} | {name: fit.abundance for name, fit in fits.items()}
     grid = top.subplots(len(rows), data.sizes["component"])

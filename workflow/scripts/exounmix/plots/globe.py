@@ -28,8 +28,8 @@ def draw_map(axes: Axes, values: np.ndarray, **options: object) -> AxesImage:
     along = np.linspace(-1, 1, 61)
     lines = [(179.99 * along, np.full(61, lat)) for lat in range(-60, 61, 30)]
     lines += [(np.full(61, lon), 90 * along) for lon in range(-120, 121, 60)]
-    for lon, lat in lines:
-        axes.plot(*PROJECTION.ang2xy(lon, lat, lonlat=True), color="0.6", lw=0.3, alpha=0.6)
+    for line in lines:
+        axes.plot(*PROJECTION.ang2xy(*line, lonlat=True), color="0.6", lw=0.3, alpha=0.6)
     for lat in (-60, -30, 0, 30, 60):
         x, y = PROJECTION.ang2xy(-179.99, lat, lonlat=True)
         label = f"{lat}°".replace("-", "−")

@@ -12,7 +12,7 @@ def draw(data: xr.Dataset, colours: dict[str, str]) -> Figure:
     """Draw the data of ``collect.maps``."""
     fit, names = data.isel(method=0), list(data.component.values)
     figure = Figure(figsize=(9, 5.4))
-    top, bottom = figure.subfigures(2, 1, height_ratios=[1.6, 1])
+    top, bottom = figure.subfigures(2, 1, squeeze=False, height_ratios=[1.6, 1]).flat
     left, right = top.subplots(1, 2, width_ratios=[1.45, 1])
     draw_map(left, blend(fit.abundance.values, colours_of(names, colours)))
     draw_coast(left, 1 - data.true_abundance.sel(component="ocean").values, "white")

@@ -150,7 +150,7 @@ class Fractional:
         return 1.1 * data + 2 * LARGEST_EIGENVALUE * self.lambda_tsv
 
     def _colours(self, x: np.ndarray, curves: np.ndarray, data: np.ndarray) -> np.ndarray:
-        """The best bounded spectra, with the concave log determinant bounded by its tangent at x."""
+        """The best bounded colours, with the concave log determinant replaced by its tangent."""
         tangent = self.centring @ np.linalg.inv(self._spread(x)) @ self.centring
         weighted = curves * self.weights[:, None]
         inverse = np.linalg.inv(weighted @ curves.T + self.volume_weight * tangent)

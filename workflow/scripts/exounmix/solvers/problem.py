@@ -68,7 +68,7 @@ class Problem:
     def mean_spectrum(self) -> np.ndarray:
         """The spectrum of the uniform planet that fits best."""
         curve = self.uniform_curve
-        return curve @ (self.weight * self.flux) / (curve**2 @ self.weight)
+        return curve @ (self.weight * self.flux) / np.maximum(curve**2 @ self.weight, 1e-300)
 
 
 class Reduced:
@@ -85,7 +85,7 @@ class Reduced:
         rank = int(np.sum(problem.singular >= tolerance * problem.singular[0]))
         self.left = np.ascontiguousarray(problem.left[:, :rank])
         self.singular, self.right = problem.singular[:rank], problem.right[:rank]
-        by_band = np.array([np.median(column[column > 0]) for column in problem.weight.T])
+        by_band = np.array([np.median(w[w > 0]) if w.any() else 1 for w in problem.weight.T])
         by_time = (problem.weight / by_band).max(axis=1)
         if np.any(by_time != 1):
             weighted = np.sqrt(by_time)[:, None] * self.left * self.singular

@@ -15,7 +15,9 @@ import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic
+from numba.extending import intrinsic as _intrinsic
+
+intrinsic: Any = _intrinsic  # its callers do not pass the typing context
 
 LANES = 8
 WIDTH = 48  # divides 12 nside² for every even nside
@@ -36,34 +38,34 @@ def to_blocks(right: np.ndarray, pairs: int) -> np.ndarray:
     rows = np.vstack([bits[:single], shared]).view(np.float32)
     spare = np.empty(rows.size + 16, dtype=np.float32)
     first = -spare.ctypes.data % 64 // 4  # start on a cache line
-    blocks = spare[first : first + rows.size].reshape(-1, len(rows), WIDTH)
-    blocks[:] = rows.reshape(len(rows), -1, WIDTH).transpose(1, 0, 2)
+    count = right.shape[1] // WIDTH
+    blocks = spare[first : first + rows.size].reshape(count, len(rows), WIDTH)
+    blocks[:] = rows.reshape(len(rows), count, WIDTH).transpose(1, 0, 2)
     return blocks
 
 
 @intrinsic
-def descend(_: Any, blocks: Any, block: Any, pixels: Any, modes: Any) -> Any:
-    """Over one block's pixels: ``pixels = max(0, pixels + modes @ right)``."""
+def descend(_: Any, blocks: Any, block: Any, pixels: Any, modes: Any, floor: Any) -> Any:
+    """Over one block's pixels: ``pixels = max(floor, pixels + modes @ right)``."""
 
     def build(context: Any, builder: Any, signature: Any, values: Any) -> None:
         code = _Emitter(context, builder, signature, values)
         sums = [cgutils.alloca_once_value(builder, _VECTOR(None)) for _ in _PARTS]
 
         def add_mode(mode: Any, entries: list[Any]) -> None:
-            weight = builder.load(builder.gep(code.modes.data, [mode]))
-            weight = builder.insert_element(_VECTOR(None), weight, _BITS.element(0))
-            weight = builder.shuffle_vector(weight, weight, _BITS(None))
+            weight = code.spread(builder.load(builder.gep(code.modes.data, [mode])))
             for entry, total in zip(entries, sums, strict=True):
                 builder.store(code.multiply_add(entry, weight, builder.load(total)), total)
 
         code.for_each_mode(add_mode)
+        least = code.spread(values[4])
         for part in _PARTS:
             address = code.address(code.pixels, code.block, WIDTH, part)
             total = builder.fadd(builder.load(sums[part]), builder.load(address, align=4))
-            positive = builder.fcmp_ordered(">", total, _VECTOR(None))
-            builder.store(builder.select(positive, total, _VECTOR(None)), address, align=4)
+            above = builder.fcmp_ordered(">", total, least)
+            builder.store(builder.select(above, total, least), address, align=4)
 
-    return types.void(blocks, types.intp, pixels, modes), build
+    return types.void(blocks, types.intp, pixels, modes, types.float32), build
 
 
 @intrinsic
@@ -102,6 +104,10 @@ class _Emitter:
 
     def load_row(self, array: Any, row: Any) -> list[Any]:
         return [self.builder.load(self.address(array, row, WIDTH, p), align=4) for p in _PARTS]
+
+    def spread(self, number: Any) -> Any:
+        vector = self.builder.insert_element(_VECTOR(None), number, _BITS.element(0))
+        return self.builder.shuffle_vector(vector, vector, _BITS(None))
 
     def multiply_add(self, a: Any, b: Any, c: Any) -> Any:
         fused = ("contract",)
