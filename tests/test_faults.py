@@ -1,0 +1,102 @@
+"""Kills, stale checkpoints and full disks."""
+
+import os
+import resource
+import signal
+import subprocess
+import time
+
+import pytest
+import xarray as xr
+
+from exounmix.errors import InputError
+from exounmix.fitting.checkpoint import Checkpoints
+from exounmix.solvers.descent import solve
+from exounmix.solvers.fractional import Fractional
+from exounmix.solvers.l1tsv import L1TSV
+from exounmix.solvers.tikhonov import Tikhonov
+from exounmix.solvers.trace import Trace
+from exounmix.store import load
+from support import Scratch
+
+METHODS = {
+    "l1tsv": lambda problem: L1TSV(problem, lambda_x=1, iterations=50, steps=20),
+    "trace": lambda problem: Trace(problem, 0.1, 1, 50, 20),
+    "tikhonov": lambda problem: Tikhonov(problem, 0.003, 1),
+    "fractional": lambda problem: Fractional(problem, 3, iterations=4, tolerance=1e-14),
+}
+
+
+@pytest.mark.parametrize("name", METHODS)
+def test_a_fit_stopped_at_every_checkpoint_ends_as_an_unbroken_one(planet, tmp_path, name):
+    unbroken, stops = solve(METHODS[name](planet.problem()), planet.start), 0
+    while True:
+        checkpoints = Checkpoints(tmp_path / "fit.nc", "same", seconds=0)
+        fit, steps = checkpoints.run("fit", METHODS[name](planet.problem()), lambda: planet.start)
+        if fit.status != "running":
+            break
+        next(steps)
+        next(steps, None)  # a step is saved when the next is asked for
+        stops += 1
+    assert stops > 2
+    assert fit.history == unbroken.history
+    assert all(
+        (found == same).all() for found, same in zip(fit.current, unbroken.current, strict=True)
+    )
+
+
+def test_a_checkpoint_of_other_settings_or_a_damaged_one_is_not_used(planet, tmp_path):
+    def iteration_resumed(identity):
+        checkpoints = Checkpoints(tmp_path / "fit.nc", identity, seconds=0)
+        fit, steps = checkpoints.run(
+            "fit", METHODS["l1tsv"](planet.problem()), lambda: planet.start
+        )
+        first = fit.iteration
+        list(steps)
+        return first
+
+    assert [iteration_resumed(identity) for identity in "aab"] == [0, 50, 0]
+    (path,) = tmp_path.iterdir()
+    path.write_bytes(path.read_bytes()[:300])
+    assert iteration_resumed("b") == 0
+
+
+def test_a_killed_workflow_resumes_to_the_same_result(tmp_path):
+    scratch, target = Scratch(tmp_path), "results/earth-2019/l1tsv.nc"
+    config = {"checkpoint_seconds": 0.1, "cloudless": {"l1tsv": {"iterations": 2000, "steps": 200}}}
+    scratch.run(target, config=config)
+    unbroken = load(scratch.folder / target)
+    fits = scratch.results / "earth-2019/fits/l1tsv"
+    for path in [scratch.folder / target, *fits.iterdir()]:
+        path.unlink()
+    command = scratch.command(target, config=config)
+    with subprocess.Popen(command, stderr=subprocess.DEVNULL, start_new_session=True) as process:
+        while not list(fits.glob(".*.checkpoint")) and process.poll() is None:
+            time.sleep(0.01)
+        os.killpg(process.pid, signal.SIGKILL)
+    assert not list(fits.glob("*.nc"))
+    scratch.run("--unlock", config=config)
+    scratch.run(target, config=config)
+    xr.testing.assert_equal(load(scratch.folder / target), unbroken)
+    (log,) = scratch.results.glob("logs/earth-2019/l1tsv/l1_*.log")
+    assert "resuming from iteration" in log.read_text()
+    assert [path.suffix for path in fits.iterdir()] == [".nc"]
+
+
+def test_a_write_that_runs_out_of_room_leaves_no_file(tmp_path):
+    def little_room():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (400_000, 400_000))
+
+    scratch, target = Scratch(tmp_path), "results/earth-2019/kernel.nc"
+    output = scratch.run(target, config={"nside": 16}, fails=True, preexec_fn=little_room)
+    assert "kernel.nc: could not be written" in output
+    assert {path.name for path in scratch.results.glob("earth-2019/*")} == {
+        "light_curve.nc",
+        "truth.nc",
+    }
+
+
+def test_a_result_of_a_later_format_is_refused(tmp_path):
+    xr.Dataset(attrs={"format_version": 2}).to_netcdf(tmp_path / "fit.nc")
+    with pytest.raises(InputError, match=r"fit\.nc: has format version 2"):
+        load(tmp_path / "fit.nc")

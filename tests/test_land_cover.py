@@ -1,0 +1,116 @@
+"""Land cover is placed by its own coordinates, in every format."""
+
+import healpy as hp
+import numpy as np
+import pytest
+import rasterio
+import xarray as xr
+from rasterio.transform import Affine
+
+from exounmix.errors import InputError
+from exounmix.forward.surfaces import surface_maps
+from exounmix.ingest.bundled import read_class_map
+from exounmix.ingest.land_cover import read_land_cover
+from support import ROOT
+
+LON, LAT = hp.pix2ang(8, np.arange(768), lonlat=True)
+
+
+def classes_at(lat, lon):
+    """Boxes whose edges miss every pixel centre."""
+    return ((lat > 22) & (lon % 360 > 20) & (lon % 360 < 100)) + 2 * (lat < -44)
+
+
+def grid(north=90, south=-90, west=-180):
+    lat, lon = np.arange(north - 0.5, south, -1), np.arange(west + 0.5, west + 360)
+    return lat, lon, classes_at(lat[:, None], lon).astype("u1")
+
+
+def geotiff(path, values, transform, crs="EPSG:4326"):
+    with rasterio.open(
+        path, "w", "GTiff", *values.shape[::-1], 1, crs, transform, "uint8", 255
+    ) as file:
+        file.write(values, 1)
+
+
+def write(path, form, north=90, south=-90, west=-180):
+    lat, lon, values = grid(north, south, west)
+    if form == "geotiff":
+        geotiff(path, values, Affine(1, 0, west, 0, -1, north))
+    elif form.startswith("ascii"):
+        header = f"NCOLS 360\nNROWS {len(lat)}\nXLLCORNER {west}\nYLLCORNER {south}\nCELLSIZE 1\n"
+        text = header + "\n".join(" ".join(map(str, row)) for row in values)
+        path.write_bytes(text.replace("\n", "\r").encode("utf-16" if form != "ascii" else "ascii"))
+    else:
+        cover = xr.DataArray(values, {"latitude": lat, "lon": lon}, name="cover")
+        (cover if form == "netcdf" else cover[::-1].T.expand_dims("year")).to_netcdf(path)
+
+
+FORMS = ["geotiff", "ascii", "ascii in UTF-16", "netcdf", "netcdf turned over"]
+
+
+@pytest.mark.parametrize("west", [-180, 0])
+@pytest.mark.parametrize("form", FORMS)
+def test_a_global_grid(tmp_path, form, west):
+    write(tmp_path / "cover", form, west=west)
+    np.testing.assert_array_equal(read_land_cover(tmp_path / "cover", 8), classes_at(LAT, LON))
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_a_grid_short_of_the_poles_is_not_stretched(tmp_path, form):
+    write(tmp_path / "cover", form, north=84, south=-64)
+    expected = np.where((LAT < 84) & (LAT > -64), classes_at(LAT, LON), np.nan)
+    np.testing.assert_array_equal(read_land_cover(tmp_path / "cover", 8), expected)
+
+
+def test_a_projected_grid(tmp_path):
+    radius, sines = 6371000, np.linspace(1, -1, 2001)
+    lat = np.degrees(np.arcsin((sines[1:] + sines[:-1]) / 2))
+    values = classes_at(lat[:, None], grid()[1]).astype("u1")
+    transform = Affine(np.radians(radius), 0, -np.pi * radius, 0, -radius / 1000, radius)
+    geotiff(tmp_path / "cover", values, transform, f"+proj=cea +R={radius}")
+    found, inner = read_land_cover(tmp_path / "cover", 8), LON != 180
+    np.testing.assert_array_equal(found[inner], classes_at(LAT, LON)[inner])
+
+
+@pytest.mark.parametrize("nest", [False, True])
+def test_healpix_in_either_ordering(tmp_path, nest):
+    lon, lat = hp.pix2ang(8, np.arange(768), nest=nest, lonlat=True)
+    hp.write_map(tmp_path / "cover.fits", classes_at(lat, lon), nest=nest, dtype="i2")
+    np.testing.assert_array_equal(read_land_cover(tmp_path / "cover.fits", 8), classes_at(LAT, LON))
+
+
+HEADER = "ncols 2\nnrows 1\nxllcorner -180\nyllcorner -90\ncellsize 180\n"
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (HEADER + "1 x2", "x2"),
+        (HEADER + "1", "has 1 cells"),
+        (HEADER + "1 2.5", "2.5, which is not a class"),
+        (HEADER.replace("size 180", "size 5000") + "1 2", "not degrees"),
+        ("time,450nm\n1,2\n", "cannot be read as land cover"),
+    ],
+)
+def test_a_wrong_grid_is_refused(tmp_path, text, message):
+    (tmp_path / "cover.asc").write_text(text)
+    with pytest.raises(InputError, match=f"cover.asc.*{message}"):
+        read_land_cover(tmp_path / "cover.asc", 8)
+
+
+def test_no_class_and_no_gap_is_passed_over():
+    classes, groups = np.array([0, 1, 2, np.nan]), {"sea": [0], "rock": [1, 2]}
+    assert surface_maps("f", classes, groups, "sea").tolist() == [[1, 0, 0, 1], [0, 1, 1, 0]]
+    with pytest.raises(InputError, match=r"no data for 25\.0%.*fill"):
+        surface_maps("f", classes, groups)
+    with pytest.raises(InputError, match=r"classes \[2\] belong to no surface"):
+        surface_maps("f", classes, groups | {"rock": [1]}, "sea")
+
+
+def test_the_bundled_map_is_the_earth():
+    classes = read_class_map(ROOT / "workflow/resources/modis_2019_nside32.txt")
+    # The Sahara, the Amazon, Antarctica and the Pacific.
+    places = hp.ang2pix(32, [15, -63, 60, -150], [23, -4, -80, 0], lonlat=True)
+    assert classes[places].tolist() == [16, 2, 15, 0]
+    assert np.mean(classes == 0) == pytest.approx(0.71, abs=0.01)

@@ -1,0 +1,143 @@
+"""The whole workflow on the bundled inputs, and what reruns after each kind of change."""
+
+import shutil
+
+import numpy as np
+import pytest
+import xarray as xr
+
+from exounmix.evaluate.claims_epic import epic_claims
+from exounmix.store import load
+from support import ROOT, Scratch
+
+DRAWN = {"draw_figure", "all"}
+
+
+@pytest.fixture(scope="module")
+def done(tmp_path_factory):
+    """A finished run of a copy of the workflow, whose code the tests may edit."""
+    parent = tmp_path_factory.mktemp("workflow")
+    for name in ("workflow", "config", "profiles"):
+        shutil.copytree(ROOT / name, parent / "copy" / name)
+    for name in ("Snakefile", "environment.yml"):
+        shutil.copy(ROOT / name, parent / "copy")
+    scratch = Scratch(parent, parent / "copy")
+    scratch.planned = scratch.plan()
+    scratch.output = scratch.run(config={"inputs": "auto"})
+    return scratch
+
+
+def test_every_figure_is_made_and_marked_as_simulated(done):
+    for number in range(1, 11):
+        stem = done.results / f"figures/figure_{number:02}"
+        assert stem.with_suffix(".pdf").read_bytes().startswith(b"%PDF")
+        assert stem.with_suffix(".png").read_bytes().startswith(b"\x89PNG")
+        data = load(stem.with_suffix(".nc"))
+        assert data.simulated
+        assert "Simulated" in data.origin
+        assert "bundled" in data.origin
+
+
+def test_the_inputs_are_named_at_the_start_and_at_the_end(done):
+    before, after = done.output.split("Job stats:")[0], done.output.rpartition("(100%) done")[2]
+    assert "SIMULATED, not real" in before
+    assert "SIMULATED, not real" in after
+
+
+def test_the_dry_run_showed_the_whole_plan_and_a_second_run_does_nothing(done):
+    assert done.output.count("Finished jobid") == sum(done.planned.values())
+    assert done.plan() == {}
+
+
+def test_a_simulation_settles_no_claim_about_dscovr(done):
+    cloudless, epic = (done.results / "summary.md").read_text().split("## DSCOVR")
+    assert "NOT reproduced" in cloudless  # twenty iterations are far too few
+    assert "reproduced" not in epic
+    data = [load(done.results / f"figures/figure_0{number}.nc") for number in (5, 6, 7, 8)]
+    assert len(epic_claims(*data)) == epic.count("not tested")
+
+
+def test_a_fit_stores_and_logs_its_history(done):
+    fit = load(done.results / "earth-2019/l1tsv.nc")
+    terms = sum(fit[f"history_{name}_term"] for name in ("data", "l1", "tsv", "volume"))
+    np.testing.assert_allclose(terms, fit.history_objective)
+    for name in ("mrsa", "cpr", "mean_residual", "normalised_volume"):
+        assert fit[name] == pytest.approx(fit[f"history_{name}"][-1], rel=1e-4)
+    assert set(fit.component.values) == {"ocean", "soil", "vegetation"}
+    assert fit.wavelength.units == "um"
+    log = next(done.results.glob("logs/earth-2019/l1tsv/l1_*.log")).read_text()
+    assert "iteration 20  objective" in log
+
+
+def test_one_figure_needs_only_its_own_jobs(tmp_path):
+    jobs = Scratch(tmp_path).plan("figure_7")
+    assert (jobs["fit_point"], jobs["draw_figure"], jobs["factor_kernel"]) == (3, 1, 1)
+    assert "simulate_light_curve" not in jobs
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"l1tsv": {"sweep": {"lambda_x": [0.002]}}},
+        {"l1tsv": {"sweep": {"lambda_x": [0.001, 0.1]}}},
+        {"trace": {"lambda_a": 0.2}},
+    ],
+)
+def test_a_changed_or_added_lambda_is_one_new_fit(done, change):
+    assert done.plan(config={"cloudless": change})["fit_point"] == 1
+
+
+@pytest.mark.parametrize(
+    ("module", "fits"),
+    [("solvers/trace", 1), ("solvers/simd", 8), ("plots/globe", 0), ("plots/history", 0)],
+)
+def test_an_edited_module_reruns_what_uses_it(done, module, fits):
+    path = done.root / f"workflow/scripts/exounmix/{module}.py"
+    original = path.read_text()
+    path.write_text(original + "# edited\n")
+    jobs = done.plan()
+    path.write_text(original)
+    assert jobs.get("fit_point", 0) == fits
+    assert jobs["draw_figure"] > 0
+    assert fits or set(jobs) == DRAWN
+
+
+def test_a_colour_redraws_and_a_patience_setting_does_nothing(done):
+    assert set(done.plan(config={"colours": {"ocean": "#000080"}})) == DRAWN
+    assert done.plan(config={"checkpoint_seconds": 5, "download_attempts": 9, "mirror": "x"}) == {}
+
+
+def test_the_report_has_every_figure_with_its_caption_and_the_claims(done):
+    done.run("--report", done.folder / "report.html")
+    page = (done.folder / "report.html").read_text()
+    assert page.count("data:image/png") >= 11
+    for text in ("mean residual by iteration", "NOT reproduced", "fit_point"):
+        assert text in page
+
+
+def test_one_core_gives_the_same_arrays_as_two(done, tmp_path):
+    names = ["earth-2019/l1tsv.nc", "earth-2019/tikhonov.nc"]
+    alone = Scratch(tmp_path)
+    alone.run(*(f"results/{name}" for name in names), cores=1)
+    for name in names:
+        xr.testing.assert_equal(load(alone.results / name), load(done.results / name))
+
+
+def test_a_longer_sweep_does_not_recompute_fits_that_hang_on_the_same_choice(done):
+    longer = {"epic": {"l1tsv": {"sweep": {"lambda_x": [1, 10, 1e60]}}}}
+    output = done.run("results/dscovr-sim/l1tsv.nc", config=longer)
+    failed = load(done.results / "dscovr-sim/fits/l1tsv/l1_0.01_tsv_0.01_x_1e60_k_4_start_34.nc")
+    assert failed.status in ("collapsed", "singular")
+    assert failed.status in output
+    assert not any(values.isnull().any() for values in failed.values())
+    (log,) = done.results.glob("logs/dscovr-sim/l1tsv/*x_auto*.log")
+    assert "resuming from iteration 20" in log.read_text()
+
+
+def test_switching_inputs_leaves_no_figure_of_the_others(done, shared):
+    done.run("figure_1", config={"inputs": "published", "mirror": str(shared / "data")})
+    left = {path.stem for path in done.results.glob("figures/*")}
+    assert left == {f"figure_0{number}" for number in (1, 5, 6, 7, 8)}
+    assert not (done.results / "summary.md").exists()
+    assert load(done.results / "figures/figure_01.nc").dataset == "earth-2008"
+    assert done.plan("figure_1")["draw_figure"] == 1
