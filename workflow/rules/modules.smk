@@ -13,9 +13,10 @@ from pathlib import Path
 from snakemake.sourcecache import LocalGitFile, LocalSourceFile
 
 IMPORT = re.compile(r"^\s*from (exounmix[\w.]*) import", re.MULTILINE)
-IS_LOCAL = isinstance(workflow.current_basedir, LocalSourceFile)
+RULES = workflow.current_basedir
+IS_LOCAL = isinstance(RULES, LocalSourceFile)
 if IS_LOCAL:
-    SCRIPTS = Path(workflow.current_basedir.get_path_or_uri(secret_free=True)).with_name("scripts")
+    SCRIPTS = Path(RULES.get_path_or_uri(secret_free=True)).with_name("scripts")
 else:
     SCRIPTS = Path(".snakemake", "exounmix")
 SCRIPTS = SCRIPTS.absolute()
@@ -51,9 +52,9 @@ def code_hash(*modules):
 
 def script_file(stem):
     """A rule's script. From a local git URL, Snakemake 9.27 can check only a full address."""
-    path, base = f"../scripts/{stem}.py", workflow.current_basedir
-    if isinstance(base, LocalGitFile):
-        return base.join(path).get_path_or_uri(secret_free=True)
+    path = f"../scripts/{stem}.py"
+    if isinstance(RULES, LocalGitFile):
+        return RULES.join(path).get_path_or_uri(secret_free=True)
     return path
 
 

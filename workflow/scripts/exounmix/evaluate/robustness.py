@@ -46,8 +46,8 @@ def robustness_table(data: xr.Dataset, epic: list[xr.Dataset]) -> str:
         "for its worst component.",
         tabulate(rows, headers, "github", disable_numparse=True),
         f"- The MRSA of `l1tsv` is least at iterations from {best.min():.0f} to {best.max():.0f}.\n"
-        f"- The {data.level:.0%} intervals of `fractional` hold {by_surface.mean():.0%} of the true "
-        f"albedos ({surfaces}).\n"
+        f"- The {data.level:.0%} intervals of `fractional` hold {by_surface.mean():.0%} of the "
+        f"true albedos ({surfaces}).\n"
         f"- {data.map_coverage.mean():.0%} of the true fractions of seen pixels lie within two "
         "spreads, plus 0.01, of the map.\n"
         f"- {epic[0].origin}. Correlation of the land map with MODIS: {lands}.",
