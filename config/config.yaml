@@ -67,7 +67,8 @@ methods:
     tolerance: 1.0e-3
     rank_tolerance: 2.0e-3
 
-# Figures 1–4, 9 and 10. The simulation's keys are also the defaults of your own simulations.
+# Figures 1–4, 9 and 10, and the robustness cases. The keys down to orbit are also the defaults of
+# your own simulations.
 cloudless:
   times: 512
   true_nside: 32
@@ -100,6 +101,8 @@ cloudless:
     sweep:
       lambda_a: [10^-1.75, 10^-1.5, 10^-1.25, 10^-1, 10^-0.5, 10^0, 10^0.5]
       lambda_x: [10^0, 10^1, 10^1.5, 10^2, 10^3, 10^4, 10^5]
+  fractional:
+    replicates: 8
 
 # Figures 5–8.
 epic:
