@@ -134,12 +134,20 @@ def test_netcdf_with_a_wavelength_axis(tmp_path):
         ("time", DAYS + MJD + 2400000.5),
         ("date", DATES.strftime("%Y-%m-%dT%H:%M:%SZ")),
         ("time", DATES.strftime("%Y-%m-%d %H:%M")),
+        ("date", DATES.strftime("%d %b %Y %H:%M")),
         ("date", DATES.strftime("%d/%m/%Y %H:%M")),
     ],
 )
 def test_dated_times_count_from_the_epoch(tmp_path, name, times, epoch):
     text = FRAME.assign(time=times).rename(columns={"time": name}).to_csv(index=False)
     assert_clean(read(tmp_path, text, ORBIT | {"epoch": epoch}))
+
+
+def test_a_spreadsheets_serial_dates_are_not_taken_for_mjd(tmp_path):
+    text = FRAME.assign(time=DAYS + 47880).to_csv(index=False)
+    assert_clean(read(tmp_path, text, ORBIT | {"epoch": 47880}))
+    with pytest.raises(InputError, match="may be MJD"):
+        read(tmp_path, text, ORBIT | {"epoch": "2031-02-01"})
 
 
 def test_an_astropy_time_column(tmp_path):
@@ -182,6 +190,7 @@ REFUSED = {
     "line 2, column 'time' ('O.0') is not a number": CLEAN.replace("\n0.0,", "\nO.0,"),
     "may mark decimals or thousands": with_cell('"1,234"'),
     "line 1 is data above the header": "\n".join([ROWS[0], HEADER, *ROWS[1:]]),
+    "line 4, column 'time' ('#DIV/0!')": CLEAN.replace("\n2.5,", "\n#DIV/0!,"),
     "has 1 band(s)": csv(FRAME.iloc[:, :2]),
     "may be in nm, µm or Å": with_header("time,4500,5500,8500"),
     "two columns '450nm'": with_header("time,450nm,450nm,850nm"),

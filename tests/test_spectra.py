@@ -25,6 +25,7 @@ RESAVED = {
     "capitals and CR": LIBRARY.upper().replace("\n", "\r"),
     "decimal commas": LIBRARY.replace(".", ","),
     "plain": ROWS,
+    "percent signs": ROWS.replace("\n", "%\n"),
     "trailing tabs": ROWS.replace("\n", "\t\t\r\n", 2),
     "descending": "".join(reversed(ROWS.splitlines(keepends=True))),
     "nanometres and fractions": "400 0.105\n500 0.205\n600 0.405\n900 0.505\n",

@@ -12,8 +12,9 @@ from exounmix.errors import InputError
 
 SEPARATORS = ("\t", ";", "|", ",", " ")
 COMMENTS = ("#", "%", "//", "!")
+SPREADSHEET_ERROR = re.compile(r"#N/A|#[A-Z/0]+[!?]|#{3,}[,;\t]\s*\S")
 # A number or a date; also one with a slip in it, which must be refused, not taken for a title.
-VALUE = re.compile(r"[-+]?[.,]?\d[\d.,:/ +\-TZeEdD]*|\w?\d*\w?[.,]\d+\w?")
+VALUE = re.compile(r"[-+]?[.,]?\d[\d.,:/ +\-TZeEdD%]*|\w?\d*\w?[.,]\d+\w?")
 # With spaces as the separator, a unit or a time of day belongs to the cell before it.
 SPACED_CELL = re.compile(
     r'"[^"]*"|\S+(?: +(?:(?:nm|[uµμ]m|microns?|Å)\b\S*|[(\[][^)\]]*[)\]]\S*|\d\d:\d\d\S*))*',
@@ -72,7 +73,8 @@ class Lines:
 
 
 def _is_comment(line: str) -> bool:
-    return line.lstrip(' \t"').startswith(COMMENTS) and not line.lstrip().startswith("#N/A")
+    start = line.lstrip(' \t"')
+    return start.startswith(COMMENTS) and not SPREADSHEET_ERROR.match(start)
 
 
 def _cells(line: str, separator: str) -> list[str]:

@@ -56,7 +56,11 @@ def read_spectrum(path: str | Path) -> Spectrum:
     names = ["wavelength", "reflectance"]
     if header and re.match(r"\W*(refl|albedo).*(wave|lambda)", header[-1]):
         names.reverse()
-    numbers = to_numbers(path, cells.set_axis(names, axis=1), text.separator)
+    cells = cells.set_axis(names, axis=1)
+    if cells.reflectance.dropna().str.endswith("%").all():
+        cells["reflectance"] = cells.reflectance.str.removesuffix("%")
+        header.append("reflectance (percent)")
+    numbers = to_numbers(path, cells, text.separator)
     _check_count(path, header, len(numbers))
     if missing := int(numbers.isna().any(axis=1).sum()):
         log.warning("%s: %d rows with a missing value are left out.", path, missing)

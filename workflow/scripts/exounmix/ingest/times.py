@@ -57,6 +57,11 @@ def from_epoch(
             f"{path}: the times are calendar or Julian dates, so the orbit needs the time at which "
             "its phase is zero. Set orbit.epoch to an ISO date, a JD or an MJD."
         )
+    if dated and not absolute and (isinstance(epoch, str) or (epoch or 0) > 2e6):
+        raise InputError(
+            f"{path}: times near {days.min():.0f} may be MJD, a spreadsheet's dates or a count of "
+            "days. Call the column mjd if that is what they are, or give orbit.epoch as they are."
+        )
     if not isinstance(epoch, str):
         return days - (epoch or 0) + JD_OF_MJD_ZERO * (dated and (epoch or 0) > 2e6)
     date = pd.to_datetime(epoch, format="ISO8601", utc=True, errors="coerce")
@@ -83,7 +88,9 @@ def _days_in_unit(path: str | Path, column: pd.Series, words: list[str]) -> floa
 
 
 def _looks_like_dates(column: pd.Series) -> bool:
-    return bool(column.astype(str).str.match(r"\d+[-/.]\w+[-/.]\d+").mean() > 0.5)
+    return bool(
+        column.astype(str).str.match(r"\d+[-/.]\w+[-/.]\d+|.*[A-Za-z]{3}.*\d{4}").mean() > 0.5
+    )
 
 
 def _from_dates(path: str | Path, column: pd.Series) -> np.ndarray:
@@ -92,6 +99,8 @@ def _from_dates(path: str | Path, column: pd.Series) -> np.ndarray:
     elif column.str.match(r"\d{4}\D").mean() > 0.5:
         text = column.str.replace(r"(?<=:\d\d),", ".", regex=True).str.upper()
         dates = pd.to_datetime(text, format="ISO8601", utc=True, errors="coerce")
+    elif column.str.match(r".*[A-Za-z]{3}.*\d{4}").mean() > 0.5:  # the month is named
+        dates = pd.to_datetime(column, format="mixed", utc=True, errors="coerce")
     else:
         fields = column.str.extract(r"^(\d\d?)[-/.](\d\d?)[-/.]\d{4}\b").astype(float)
         day_first, month_first = (fields > 12).any()
