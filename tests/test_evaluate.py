@@ -48,15 +48,21 @@ def test_a_failed_start_loses_even_with_the_least_residual():
     assert best_start(fits) is fits[2]
 
 
-@given(st.permutations(range(4)), st.booleans())
-def test_components_are_named_by_what_they_are(order, absolute):
+@given(st.permutations(range(4)))
+def test_components_are_named_by_what_they_are(order):
     lat, _ = pixel_centres(8)
     maps = np.vstack([continents(8), np.abs(lat) > 40])
-    spectra = np.array([[0.2, 0.05], [0.1, 0.5], [0.1, 0.3], [0.5, 0.6]])
-    names = name_earth_components(
-        np.array([0.44, 0.78]), lat, maps[order], spectra[order], absolute=absolute
-    )
+    spectra = np.vstack([SPECTRA, np.full(6, 0.6)])
+    names = name_earth_components(np.arange(4, 10) / 10 + 0.03, lat, maps[order], spectra[order])
     assert names == [["ocean", "land 1", "land 2", "cloud"][k] for k in order]
+
+
+def test_a_faint_red_belt_is_not_taken_for_the_cloud():
+    lat, lon = pixel_centres(8)
+    maps = np.array([lon < 0, 0.01 * (np.abs(lat) < 20), lon > 0])
+    spectra = np.array([SPECTRA[0], SPECTRA[2], np.full(6, 0.6)])
+    names = name_earth_components(np.arange(4, 10) / 10 + 0.03, lat, maps, spectra)
+    assert names == ["ocean", "land 1", "cloud"]
 
 
 def test_screening_drops_a_dead_band_and_keeps_a_bright_frame():

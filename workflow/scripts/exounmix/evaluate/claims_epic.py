@@ -107,7 +107,7 @@ def _geography(fit: xr.Dataset) -> list[Claim]:
             bool(fit.land_correlation >= 0.55),
         ),
         Claim(
-            "The redder land component captures the Sahara",
+            "The land with the weaker red edge captures the Sahara",
             "land 1 is there at least twice its mean, and more so than the other",
             listed,
             bool(lands[0] >= 2 and lands[0] == lands.max()),

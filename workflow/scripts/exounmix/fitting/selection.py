@@ -51,7 +51,7 @@ def named_by_truth(fit: xr.Dataset, truth: xr.Dataset) -> xr.Dataset:
 def named_as_earth(fit: xr.Dataset, land: np.ndarray) -> xr.Dataset:
     """Named by rule. ``land`` is compared with the land components afterwards."""
     arrays = (fit[name].values for name in ("wavelength", "lat", "abundance", "spectrum"))
-    fit = _named(fit, name_earth_components(*arrays, absolute=fit.method == "fractional"), 1.0)
+    fit = _named(fit, name_earth_components(*arrays), 1.0)
     maps = fit.abundance / fit.normalisation
     total = maps[fit.component.str.startswith("land")].sum("component").values
     return fit.assign(land_correlation=np.corrcoef(total, land)[0, 1] if total.std() else 0.0)

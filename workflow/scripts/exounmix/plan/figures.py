@@ -50,11 +50,12 @@ PAPER = {
     ),
     "figure_07": Figure(
         "epic", "composite", "composite", ("l1tsv",),
-        "ℓ1+TSV on DSCOVR: (a) spectra, (b) colour map and (c) colour map without the cloud.",
+        "ℓ1+TSV on DSCOVR: (a) spectra, (b) colour map and (c) colour map without the cloud. "
+        "Each map is scaled by its own bright end. Land 1 has the weaker red edge.",
     ),
     "figure_08": Figure(
         "epic", "composite", "composite", ("tikhonov",),
-        "Tikhonov regularisation on DSCOVR: (a) spectra and (b) colour map.",
+        "Tikhonov regularisation on DSCOVR: (a) spectra, (b) colour map, black where empty.",
     ),
     "figure_09": Figure(
         "cloudless", "sweeps", "sweeps", ("l1tsv",),

@@ -19,7 +19,7 @@ def draw(data: xr.Dataset, colours: dict[str, str]) -> Figure:
     top, *rest = figure.subplots(1 + len(views), 1, height_ratios=[0.8] + [1] * len(views))
     draw_spectra(top, data.spectrum, colours, "Reflectance over its mean")
     top.legend(ncols=4, loc="lower center")
-    top.set_ylim(bottom=-0.15 * top.get_ylim()[1])
+    top.set_ylim(bottom=-0.2 * top.get_ylim()[1])
     top.set_yticks([tick for tick in top.get_yticks() if tick >= 0])
     title(top, 0, f"{METHOD_NAMES[data.method]}: spectra")
     # Each map is scaled by its own bright end, or the faint land would vanish under the cloud.

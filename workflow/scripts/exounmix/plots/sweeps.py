@@ -44,7 +44,6 @@ def draw(data: xr.Dataset, colours: dict[str, str]) -> Figure:
     handles = {line.get_label(): line for axes in grid[0] for line in axes.lines[1:]}
     figure.legend(handles=handles.values(), loc="outside upper right", ncols=3)
     figure.text(0.01, 0.99, METHOD_NAMES[data.method], va="top", size=10)
-    figure.align_ylabels()
     return figure
 
 
@@ -62,5 +61,6 @@ def _panel(axes: Axes, sweep: xr.Dataset, measure: str) -> None:
         at, top = sweep.value[failed], axes.get_xaxis_transform()
         axes.plot(at, 0 * at + 0.96, "x", ms=6, c=WARNING_COLOUR, transform=top, label="failed")
     values = sound[measure]
-    if values.size and 0 < 10 * values.min() < values.max():
+    if values.size and 0 < 20 * values.min() < values.max():
         axes.set_yscale("log")
+        axes.tick_params(axis="y", which="minor", labelleft=False)
