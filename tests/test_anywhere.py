@@ -40,8 +40,8 @@ def bare_python(folder):
     return folder / "bin/python"
 
 
-@pytest.mark.parametrize("route", ["wheel", "git"])
-def test_the_installed_command_draws_a_figure_in_any_folder(repository, tmp_path, route):
+@pytest.mark.parametrize(("route", "figure"), [("wheel", 3), ("git", 1)])
+def test_the_installed_command_draws_a_figure_in_any_folder(repository, tmp_path, route, figure):
     python, source = bare_python(tmp_path / "venv"), f"git+file://{repository}"
     if route == "wheel":
         run([*PIP, "wheel", *OFFLINE, "--wheel-dir", tmp_path, repository])
@@ -51,28 +51,30 @@ def test_the_installed_command_draws_a_figure_in_any_folder(repository, tmp_path
     (folder / "my.yaml").write_text(yaml.safe_dump(TINY))
     command = [
         python.with_name("exounmix"),
-        "figure_3",
+        f"figure_{figure}",
         "--configfile",
         "config/quick.yaml",
         "my.yaml",
     ]
     output = run(command, cwd=folder, env=CLEAN)
-    assert (folder / "results/figures/figure_03.png").exists()
+    assert (folder / f"results/figures/figure_0{figure}.png").exists()
     assert str(tmp_path / "venv") in output
     where = run([python, "-c", "import exounmix.solvers.trace as t; print(t.__file__)"], env=CLEAN)
     assert where.startswith(str(tmp_path / "venv"))
 
 
-@pytest.mark.parametrize("form", ["{}/workflow/Snakefile", "git+file://{}/workflow/Snakefile@main"])
-def test_the_workflow_is_a_module(repository, tmp_path, form):
+@pytest.mark.parametrize(
+    ("form", "figure"), [("{}/workflow/Snakefile", 1), ("git+file://{}/workflow/Snakefile@main", 3)]
+)
+def test_the_workflow_is_a_module(repository, tmp_path, form, figure):
     folder = Scratch(tmp_path).folder
     (folder / "Snakefile").write_text(
         f"module planets:\n    snakefile: {form.format(repository)!r}\n    config: {TINY!r}\n"
         "use rule * from planets as planets_*\n"
     )
-    command = [bare_python(tmp_path / "venv"), "-m", "snakemake", "-c2", "planets_figure_3"]
+    command = [bare_python(tmp_path / "venv"), "-m", "snakemake", "-c2", f"planets_figure_{figure}"]
     run(command, cwd=folder, env=CLEAN)
-    assert (folder / "results/figures/figure_03.png").exists()
+    assert (folder / f"results/figures/figure_0{figure}.png").exists()
     assert "Nothing to be done" in run(command, cwd=folder, env=CLEAN)
 
 

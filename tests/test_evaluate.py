@@ -53,7 +53,7 @@ def test_components_are_named_by_what_they_are(order):
     lat, _ = pixel_centres(8)
     maps = np.vstack([continents(8), np.abs(lat) > 40])
     spectra = np.vstack([SPECTRA, np.full(6, 0.6)])
-    names = name_earth_components(np.arange(4, 10) / 10 + 0.03, lat, maps[order], spectra[order])
+    names = name_earth_components(np.arange(4, 10) / 10, lat, maps[order], spectra[order])
     assert names == [["ocean", "land 1", "land 2", "cloud"][k] for k in order]
 
 
@@ -61,7 +61,7 @@ def test_a_faint_red_belt_is_not_taken_for_the_cloud():
     lat, lon = pixel_centres(8)
     maps = np.array([lon < 0, 0.01 * (np.abs(lat) < 20), lon > 0])
     spectra = np.array([SPECTRA[0], SPECTRA[2], np.full(6, 0.6)])
-    names = name_earth_components(np.arange(4, 10) / 10 + 0.03, lat, maps, spectra)
+    names = name_earth_components(np.arange(4, 10) / 10, lat, maps, spectra)
     assert names == ["ocean", "land 1", "cloud"]
 
 

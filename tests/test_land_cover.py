@@ -1,5 +1,7 @@
 """Land cover is placed by its own coordinates, in every format."""
 
+import zipfile
+
 import healpy as hp
 import numpy as np
 import pytest
@@ -11,7 +13,9 @@ from exounmix.errors import InputError
 from exounmix.forward.surfaces import surface_maps
 from exounmix.ingest.bundled import read_class_map
 from exounmix.ingest.land_cover import read_land_cover
-from support import ROOT
+from exounmix.plan.inputs import FILES
+from exounmix.store import checksums, load
+from support import ROOT, Scratch
 
 LON, LAT = hp.pix2ang(8, np.arange(768), lonlat=True)
 
@@ -114,3 +118,15 @@ def test_the_bundled_map_is_the_earth():
     places = hp.ang2pix(32, [15, -63, 60, -150], [23, -4, -80, 0], lonlat=True)
     assert classes[places].tolist() == [16, 2, 15, 0]
     assert np.mean(classes == 0) == pytest.approx(0.71, abs=0.01)
+
+
+def test_the_rule_samples_the_raster_inside_its_wheel(tmp_path):
+    scratch = Scratch(tmp_path)
+    write(tmp_path / "cover.tif", "geotiff")
+    with zipfile.ZipFile(tmp_path / FILES["modis_2019"], "w") as wheel:
+        wheel.write(tmp_path / "cover.tif", "package/cover.tif")
+    (sha256,) = checksums(tmp_path / FILES["modis_2019"]).values()
+    config = {"mirror": str(tmp_path), "sources": {"modis_2019": {"sha256": sha256}}}
+    scratch.run("results/inputs/modis-2019-raster.nc", config=config)
+    found = load(scratch.results / "inputs/modis-2019-raster.nc")
+    np.testing.assert_array_equal(found.classes, classes_at(found.lat, found.lon))
