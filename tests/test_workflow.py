@@ -1,5 +1,6 @@
 """The whole workflow on the bundled inputs, and what reruns after each kind of change."""
 
+import base64
 import shutil
 
 import numpy as np
@@ -111,8 +112,8 @@ def test_the_report_has_every_figure_with_its_caption_and_the_claims(done):
     done.run("--report", done.folder / "report.html")
     page = (done.folder / "report.html").read_text()
     assert page.count("data:image/png") >= 11
-    for text in ("mean residual by iteration", "NOT reproduced", "fit_point"):
-        assert text in page
+    assert "mean residual by iteration" in page
+    assert base64.b64encode((done.results / "summary.html").read_bytes()).decode() in page
 
 
 def test_one_core_gives_the_same_arrays_as_two(done, tmp_path):

@@ -6,13 +6,13 @@ rule summarise_claims:
     input:
         expand("results/figures/figure_{number:02}.nc", number=range(4, 11)),
     output:
-        markdown=report(
-            "results/summary.md",
+        markdown="results/summary.md",
+        html=report(
+            "results/summary.html",
             caption="../report/summary.rst",
             category="Claims",
             labels={"table": "claims of the paper"},
         ),
-        html="results/summary.html",
     log:
         "results/logs/summarise_claims.log",
     localrule: True

@@ -7,6 +7,11 @@ from tabulate import tabulate
 INTRODUCTION = (
     "Each verdict is computed from this run. Where the paper gives no number, the test is ours."
 )
+HTML_HEAD = (
+    '<!DOCTYPE html><meta charset="utf-8"><title>Claims</title><style>'
+    "body {font: 14px sans-serif} table {border-collapse: collapse} "
+    "td, th {padding: 4px 10px; border-top: 1px solid #bbb; text-align: left}</style>"
+)
 
 
 @dataclass(frozen=True)
@@ -29,14 +34,15 @@ class Claim:
 def summary(sections: list[tuple[str, str, list[Claim]]], style: str) -> str:
     """Markdown (``github``) or ``html``, from each section's title, data and claims."""
     html = style == "html"
-    parts = [f"<p>{INTRODUCTION}</p>"] if html else ["# The paper's claims", INTRODUCTION]
+    parts = (
+        [HTML_HEAD, f"<p>{INTRODUCTION}</p>"] if html else ["# The paper's claims", INTRODUCTION]
+    )
     for heading, origin, claims in sections:
         rows = [(claim.text, claim.test, claim.measured, claim.verdict) for claim in claims]
         table = tabulate(
             rows, ["Claim", "Test", "Measured", "Verdict"], style, disable_numparse=True
         )
         if html:
-            table = table.replace("<td>", '<td style="padding:3px 8px;border-top:1px solid #bbb">')
             parts += [f"<p><b>{heading}.</b> {origin}.</p>", table]
         else:
             parts += [f"## {heading}", f"{origin}.", table]
