@@ -8,10 +8,10 @@ def name_earth_components(
 ) -> list[str]:
     """``ocean``, ``cloud``, and ``land 1``, ``land 2``, … in the components' own order.
 
-    The ocean is the bluest, by its ratio of 0.78 to 0.44 µm. Of the others, the cloud reflects the
-    most light in belts of latitude: its mean map times its mean spectrum, times the share of the
-    map's power that lies in its zonal means. The rest are land, in order of their red edge (0.76
-    over 0.68 µm), so that land 1 is the most like soil.
+    The ocean is the bluest, by its ratio of 0.78 to 0.44 µm. The cloud is bright and lies in belts:
+    of the others that reflect at least half as much light as any of them, it has the largest share
+    of its map's power in its zonal means. The rest are land, in order of their red edge (0.76 over
+    0.68 µm), so that land 1 is the most like soil.
     """
     blue, red, edge, infrared = (
         spectrum[:, np.abs(wavelength - at).argmin()] for at in (0.44, 0.68, 0.76, 0.78)
@@ -21,7 +21,7 @@ def name_earth_components(
     zonal = np.array([np.sum(np.bincount(ring, row) ** 2 / pixels) for row in abundance])
     belted = zonal / np.maximum(np.sum(abundance**2, axis=1), 1e-300)
     light = abundance.mean(axis=1) * spectrum.mean(axis=1)
-    cloud = max(rest, key=lambda k: belted[k] * light[k])
+    cloud = max(rest, key=lambda k: (light[k] >= light[rest].max() / 2, belted[k]))
     lands = [k for k in np.argsort(np.arctan2(edge, red)) if k not in (ocean, cloud)]
     names = {ocean: "ocean", cloud: "cloud"} | {k: f"land {n}" for n, k in enumerate(lands, 1)}
     return [names[k] for k in range(len(spectrum))]

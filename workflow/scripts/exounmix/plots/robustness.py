@@ -32,7 +32,7 @@ def draw(data: xr.Dataset, colours: dict[str, str]) -> Figure:
     history.set(yscale="log", xlabel="Iteration", ylabel="MRSA")
     title(spectra, 0, "Spectra")
     title(maps, 1, "Maps")
-    title(history, 2, "ℓ1+TSV by iteration, with each minimum marked")
+    title(history, 2, "ℓ1+TSV, with each minimum marked")
     handles = dict(zip(*reversed(spectra.get_legend_handles_labels()), strict=True))
     figure.legend(handles.values(), handles.keys(), loc="outside upper center", ncols=4)
     return figure
