@@ -89,7 +89,7 @@ def test_sweeps_share_their_centre():
 def test_a_point_survives_its_file_name(value, seed):
     point = {"lambda_a": value, "lambda_x": "auto", "components": 3, "start_number": seed}
     assert re.fullmatch(r"[\w.-]+", point_name(point))
-    assert parse_point(point_name(point)) == pytest.approx(point, rel=1e-5)
+    assert parse_point(point_name(point)) == point | {"lambda_a": pytest.approx(value, rel=1e-5)}
 
 
 def test_resources_grow_with_size_and_on_retry():

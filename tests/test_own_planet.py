@@ -51,7 +51,7 @@ def observed(tmp_path_factory):
             "nside": 8,
             "flux_of_white_disc": unit * 3072 / 4,
             "fractional": FEW,
-            "l1tsv": {"iterations": 60, "starts": [32]},
+            "l1tsv": {"iterations": 300, "starts": [32]},
         }
         for name, unit in UNITS.items()
     }

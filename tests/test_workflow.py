@@ -63,7 +63,7 @@ def test_a_fit_stores_and_logs_its_history(done):
     terms = sum(fit[f"history_{name}_term"] for name in ("data", "l1", "tsv", "volume"))
     np.testing.assert_allclose(terms, fit.history_objective)
     for name in ("mrsa", "cpr", "mean_residual", "normalised_volume"):
-        assert fit[name] == pytest.approx(fit[f"history_{name}"][-1], rel=1e-4)
+        assert fit[name].item() == pytest.approx(fit[f"history_{name}"].item(-1), rel=1e-4)
     assert set(fit.component.values) == {"ocean", "soil", "vegetation"}
     assert fit.wavelength.units == "um"
     log = next(done.results.glob("logs/earth-2019/l1tsv/l1_*.log")).read_text()
