@@ -16,6 +16,12 @@ def pytest_addoption(parser):
     parser.addoption("--no-skips", action="store_true", help="count a skipped test as a failure")
 
 
+def pytest_collection_modifyitems(items):
+    """The slowest files go first, so that no process is left with a long one at the end."""
+    slow = ["test_workflow", "test_anywhere", "test_own_planet", "test_reproduction", "test_faults"]
+    items.sort(key=lambda item: [*slow, item.path.stem].index(item.path.stem))
+
+
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport(item):
     report = yield

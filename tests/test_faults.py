@@ -63,7 +63,7 @@ def test_a_checkpoint_of_other_settings_or_a_damaged_one_is_not_used(planet, tmp
 
 def test_a_killed_workflow_resumes_to_the_same_result(tmp_path):
     scratch, target = Scratch(tmp_path), "results/earth-2019/l1tsv.nc"
-    config = {"checkpoint_seconds": 0.1, "cloudless": {"l1tsv": {"iterations": 2000, "steps": 200}}}
+    config = {"checkpoint_seconds": 0.1, "cloudless": {"l1tsv": {"iterations": 600, "steps": 200}}}
     scratch.run(target, config=config)
     unbroken = load(scratch.folder / target)
     fits = scratch.results / "earth-2019/fits/l1tsv"

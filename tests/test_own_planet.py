@@ -1,5 +1,6 @@
 """A user's observations and simulations, from the config entry to the map."""
 
+import json
 import os
 import re
 import shutil
@@ -11,6 +12,11 @@ import numpy as np
 import pytest
 
 import oracle
+from exounmix.collect.robustness import collect
+from exounmix.evaluate.robustness import robustness_table
+from exounmix.fitting.checkpoint import Checkpoints
+from exounmix.fitting.point import fit_point
+from exounmix.plots.robustness import draw
 from exounmix.store import load
 from support import ROOT, SPECTRA, Scratch, continents, distance, run
 
@@ -27,7 +33,7 @@ FEW = {
     "folds": 2,
     "replicates": 3,
 }
-UNITS = {"Kepler 22 b": 1, "faint": 1e-10, "bright": 1e6}
+NAME, UNIT = "Kepler 22 b", 1e-10
 
 
 def write_planet(path, unit):
@@ -44,28 +50,24 @@ def write_planet(path, unit):
 
 @pytest.fixture(scope="module")
 def observed(tmp_path_factory):
-    entries = {
-        name: {
-            "light_curve": f"{name} (raw; *) $HOME's.csv",
-            "orbit": ORBIT,
-            "nside": 8,
-            "flux_of_white_disc": unit * 3072 / 4,
-            "fractional": FEW,
-            "l1tsv": {"iterations": 300, "starts": [32]},
-        }
-        for name, unit in UNITS.items()
+    entry = {
+        "light_curve": "run (raw; *) $HOME's.csv",
+        "orbit": ORBIT,
+        "nside": 8,
+        "flux_of_white_disc": UNIT * 3072 / 4,
+        "fractional": FEW,
+        "l1tsv": {"iterations": 300, "starts": [32]},
     }
-    config = {"download": False, "observations": entries}
+    config = {"download": False, "observations": {NAME: entry}}
     scratch = Scratch(tmp_path_factory.mktemp("own"), config=config)
-    for name, unit in UNITS.items():
-        write_planet(scratch.folder / entries[name]["light_curve"], unit)
-    scratch.run(*(f"results/{n}/{method}.nc" for n in UNITS for method in ("fractional", "l1tsv")))
+    write_planet(scratch.folder / entry["light_curve"], UNIT)
+    scratch.run(f"results/{NAME}/fractional.nc", f"results/{NAME}/l1tsv.nc")
     return scratch
 
 
 @pytest.mark.parametrize("method", ["fractional", "l1tsv"])
 def test_the_continents_come_out_in_the_right_places(observed, method):
-    fit, truth = load(observed.results / f"Kepler 22 b/{method}.nc"), continents(8)
+    fit, truth = load(observed.results / NAME / f"{method}.nc"), continents(8)
     likeness = np.corrcoef(SPECTRA, fit.spectrum)[:3, 3:]
     assert likeness.max(axis=1).min() > 0.95
     for true_map, k in zip(truth, likeness.argmax(axis=1), strict=True):
@@ -73,20 +75,27 @@ def test_the_continents_come_out_in_the_right_places(observed, method):
 
 
 def test_calibrated_flux_gives_albedos(observed):
-    fit = load(observed.results / "faint/fractional.nc")
+    fit = load(observed.results / NAME / "fractional.nc")
     assert distance(fit.spectrum, SPECTRA[[0, 2, 1]]) < 0.1
 
 
 @pytest.mark.parametrize("method", ["fractional", "l1tsv"])
-def test_the_flux_unit_does_not_change_the_maps(observed, method):
-    plain, *others = (load(observed.results / f"{name}/{method}.nc") for name in UNITS)
-    assert max(distance(fit.abundance, plain.abundance) for fit in others) < 1e-3
+@pytest.mark.parametrize("unit", [1, 1e6])
+def test_the_flux_unit_does_not_change_the_maps(observed, tmp_path, method, unit):
+    folder = observed.results / NAME
+    (faint,) = map(load, folder.glob(f"fits/{method}/*.nc"))
+    curve = load(folder / "light_curve.nc")
+    curve["flux"] *= unit / UNIT
+    curve.attrs["reference_pixels"] *= unit / UNIT
+    arguments = json.loads(faint.parameters), curve, load(folder / "kernel.nc"), None
+    fit = fit_point(method, *arguments, Checkpoints(tmp_path / "fit.nc", unit, 60))
+    assert distance(fit.abundance, faint.abundance) < 1e-3
 
 
 def test_healpy_opens_the_maps(observed):
-    maps = hp.read_map(observed.results / "faint/fractional_maps.fits", field=None)
+    maps = hp.read_map(observed.results / NAME / "fractional_maps.fits", field=None)
     np.testing.assert_array_equal(
-        maps[:3], load(observed.results / "faint/fractional.nc").abundance
+        maps[:3], load(observed.results / NAME / "fractional.nc").abundance
     )
 
 
@@ -109,37 +118,60 @@ def test_an_impossible_observation_is_explained(tmp_path, change, message):
     assert "Traceback" not in output
 
 
-def test_a_simulation_from_the_users_files_keeps_the_users_names(tmp_path):
-    surfaces = {"sea": [0], r"$\broken{ _x": [1], "<b>glacé</b>": [2]}
+SURFACES = {"sea": [0], r"$\broken{ _x": [1], "<b>glacé</b>": [2]}
+
+
+@pytest.fixture(scope="module")
+def simulated(tmp_path_factory):
     entry = {
         "land_cover": "cover.fits",
-        "classes": surfaces,
-        "spectra": dict(zip(surfaces, ["0.txt", "1.txt", "2.txt"], strict=True)),
+        "classes": SURFACES,
+        "spectra": dict(zip(SURFACES, ["0.txt", "1.txt", "2.txt"], strict=True)),
         "bands_um": [[w, w] for w in (0.4, 0.5, 0.6, 0.7, 0.8, 0.9)],
         "orbit": {"inclination_deg": 10, "obliquity_deg": 20},
         "times": 100,
         "true_nside": 8,
         "nside": 4,
         "noise": 0,
+        "l1tsv": {"iterations": 20, "starts": [32]},
         "fractional": FEW,
     }
-    scratch = Scratch(tmp_path, config={"download": False, "simulations": {"Étude 1.b": entry}})
+    scratch = Scratch(
+        tmp_path_factory.mktemp("simulated"),
+        config={"download": False, "simulations": {"Étude 1.b": entry}},
+    )
     hp.write_map(scratch.folder / "cover.fits", continents(8).argmax(axis=0), dtype="i2")
     for k, spectrum in enumerate(SPECTRA):
         np.savetxt(
             scratch.folder / f"{k}.txt", np.column_stack([np.arange(400, 901, 100), spectrum])
         )
-    scratch.run("Étude 1.b")
+    scratch.run("Étude 1.b", "results/Étude 1.b/l1tsv.nc")
+    return scratch
+
+
+def test_a_simulation_from_the_users_files_keeps_the_users_names(simulated):
+    scratch = simulated
     curve = load(scratch.results / "Étude 1.b/light_curve.nc")
     W = oracle.kernel(8, curve.time.values, 10, 20)
     np.testing.assert_allclose(curve.flux, W @ continents(8).T @ SPECTRA, atol=1e-9)
     maps = load(scratch.results / "Étude 1.b/figures/maps.nc")
-    assert set(maps.component.values) == set(surfaces)
+    assert set(maps.component.values) == set(SURFACES)
     np.testing.assert_array_equal(
         maps.seen, oracle.kernel(4, curve.time.values, 10, 20).any(axis=0)
     )
     assert not maps.seen.all()
     assert len(list(scratch.results.glob("Étude 1.b/figures/*.png"))) == 5
+
+
+def test_the_robustness_table_shows_what_the_fits_measured(simulated):
+    names = ("l1tsv", "fractional", "truth", "fractional_uncertainty")
+    *fits, truth, intervals = (load(simulated.results / f"Étude 1.b/{name}.nc") for name in names)
+    data = collect(fits, [truth], [intervals])
+    table = robustness_table(data, [fit.assign(land_correlation=0.5) for fit in fits])
+    assert all(f"{fit.mrsa:.3f} / {fit.cpr:.3f}" in table for fit in fits)
+    held = (intervals.spectrum_low <= truth.spectrum) & (truth.spectrum <= intervals.spectrum_high)
+    assert f"hold {held.mean():.0%} of the true albedos" in table
+    assert len(draw(data, {}).axes) == 3
 
 
 def blocks(page, language):

@@ -117,7 +117,7 @@ def test_the_report_has_every_figure_with_its_caption_and_the_claims(done):
 
 
 def test_one_core_gives_the_same_arrays_as_two(done, tmp_path):
-    names = ["earth-2019/l1tsv.nc", "earth-2019/tikhonov.nc"]
+    names = ["earth-2019/kernel.nc", "earth-2019/l1tsv.nc"]
     alone = Scratch(tmp_path)
     alone.run(*(f"results/{name}" for name in names), cores=1)
     for name in names:
@@ -135,23 +135,16 @@ def test_a_longer_sweep_does_not_recompute_fits_that_hang_on_the_same_choice(don
     assert "resuming from iteration 20" in log.read_text()
 
 
-def test_robustness_tabulates_what_the_fits_measured(done):
-    few = {"fractional": {"lambda_tsv": 0.2, "folds": 2, "replicates": 3, "iterations": 3}}
-    done.run("robustness", config={"robustness": {"cases": 1}, "cloudless": few, "epic": few})
-    table = (done.results / "robustness.md").read_text()
-    for method in ("l1tsv", "trace", "tikhonov", "fractional"):
-        fit = load(done.results / f"case-01/{method}.nc")
-        assert f"{fit.mrsa:.3f} / {fit.cpr:.3f}" in table
-    assert "not real DSCOVR data" in table
-    assert (done.results / "figures/robustness.png").exists()
+def test_robustness_plans_four_methods_on_twelve_planets(done):
+    jobs = done.plan("robustness")
+    assert (jobs["simulate_light_curve"], jobs["combine_replicates"]) == (12, 12)
+    assert jobs["select_fit"] == 4 * 12 + 1  # and fractional on DSCOVR
 
 
 def test_switching_inputs_leaves_no_figure_of_the_others(done, shared):
     done.run("figure_1", config={"inputs": "published", "mirror": str(shared / "data")})
     left = {path.stem for path in done.results.glob("figures/*")}
-    assert left | {"robustness"} == {f"figure_0{number}" for number in (1, 5, 6, 7, 8)} | {
-        "robustness"
-    }
+    assert left == {f"figure_0{number}" for number in (1, 5, 6, 7, 8)} | {"robustness"}
     assert not (done.results / "summary.md").exists()
     assert load(done.results / "figures/figure_01.nc").dataset == "earth-2008"
     assert done.plan("figure_1")["draw_figure"] == 1
