@@ -60,6 +60,8 @@ def _panel(axes: Axes, sweep: xr.Dataset, measure: str) -> None:
         # A failed fit has no value worth reading, so it is marked at the top of the panel.
         at, top = sweep.value[failed], axes.get_xaxis_transform()
         axes.plot(at, 0 * at + 0.96, "x", ms=6, c=WARNING_COLOUR, transform=top, label="failed")
+    # Ticks that followed the panel's size could widen after the layout, and push the label out.
+    axes.locator_params(axis="y", nbins=4)
     values = sound[measure]
     if values.size and 0 < 20 * values.min() < values.max():
         axes.set_yscale("log")
