@@ -1,6 +1,6 @@
 """The largest problems that are accepted, and what a problem of a given size needs.
 
-The coefficients were fitted, with a margin, to the runs of ``scripts/benchmark scale``.
+The memory estimate is about twice the peaks of ``scripts/benchmark scale``.
 """
 
 from dataclasses import dataclass
