@@ -135,16 +135,16 @@ def test_a_longer_sweep_does_not_recompute_fits_that_hang_on_the_same_choice(don
     assert "resuming from iteration 20" in log.read_text()
 
 
-def test_robustness_plans_four_methods_on_twelve_planets(done):
-    jobs = done.plan("robustness")
+def test_robustness_plans_four_methods_on_twelve_planets(tmp_path):
+    jobs = Scratch(tmp_path).plan("robustness")
     assert (jobs["simulate_light_curve"], jobs["combine_replicates"]) == (12, 12)
-    assert jobs["select_fit"] == 4 * 12 + 1  # and fractional on DSCOVR
+    assert jobs["select_fit"] == 4 * 12 + 2  # and two methods on DSCOVR
 
 
 def test_switching_inputs_leaves_no_figure_of_the_others(done, shared):
     done.run("figure_1", config={"inputs": "published", "mirror": str(shared / "data")})
     left = {path.stem for path in done.results.glob("figures/*")}
-    assert left == {f"figure_0{number}" for number in (1, 5, 6, 7, 8)} | {"robustness"}
+    assert left == {f"figure_0{number}" for number in (1, 5, 6, 7, 8)}
     assert not (done.results / "summary.md").exists()
     assert load(done.results / "figures/figure_01.nc").dataset == "earth-2008"
     assert done.plan("figure_1")["draw_figure"] == 1
