@@ -115,7 +115,7 @@ rule bundle_inputs:
 rule ingest_bundled_map:
     """Read the bundled MODIS 2019 class map."""
     input:
-        workflow.source_path("../resources/modis_2019_nside32.txt"),
+        bundled_file("modis_2019_nside32.txt"),
     output:
         "results/inputs/modis-2019.nc",
     log:
@@ -133,7 +133,7 @@ rule ingest_epic:
     """Turn the EPIC series into screened reflectances with their geometry."""
     input:
         series=source_path("epic"),
-        orbit=workflow.source_path("../resources/dscovr_orbit.json"),
+        orbit=bundled_file("dscovr_orbit.json"),
     output:
         "results/dscovr/light_curve.nc",
     log:

@@ -50,6 +50,14 @@ def code_hash(*modules):
     return hashlib.sha256(repr(sorted(found.items())).encode()).hexdigest()[:16]
 
 
+def bundled_file(name):
+    """A file of workflow/resources. Snakemake's own copy of a remote one is new in every run."""
+    if IS_LOCAL:
+        return workflow.source_path(f"../resources/{name}")
+    read_source(f"../resources/{name}")
+    return os.path.normpath(SCRIPTS / ".." / "resources" / name)
+
+
 def script_file(stem):
     """A rule's script. From a local git URL, Snakemake 9.27 can check only a full address."""
     path = f"../scripts/{stem}.py"

@@ -6,7 +6,7 @@ rule simulate_light_curve:
     input:
         cover=lambda w: ask(plan.land_cover_input, w.dataset),
         spectra=lambda w: list(ask(plan.spectrum_files, w.dataset).values()),
-        means=workflow.source_path("../resources/band_means.csv"),
+        means=bundled_file("band_means.csv"),
     output:
         curve="results/{dataset}/light_curve.nc",
         truth="results/{dataset}/truth.nc",
@@ -34,8 +34,8 @@ rule simulate_epic:
     """Simulate the Earth under moving clouds, seen from DSCOVR."""
     input:
         cover="results/inputs/modis-2019.nc",
-        means=workflow.source_path("../resources/band_means.csv"),
-        orbit=workflow.source_path("../resources/dscovr_orbit.json"),
+        means=bundled_file("band_means.csv"),
+        orbit=bundled_file("dscovr_orbit.json"),
     output:
         curve="results/{dataset}/light_curve.nc",
         truth="results/{dataset}/truth.nc",
