@@ -6,6 +6,7 @@
 import hashlib
 import os
 import re
+import shlex
 import sys
 from functools import cache
 from pathlib import Path
@@ -75,3 +76,13 @@ os.environ.update(
     # Locking fails on many cluster file systems, and no file is ever changed in place.
     HDF5_USE_FILE_LOCKING="FALSE",
 )
+
+# Snakemake does not quote the interpreter's path, so one with a space is reached through a relay.
+if shlex.quote(sys.executable) != sys.executable:
+    digest = hashlib.sha256(sys.executable.encode()).hexdigest()[:16]
+    relay = Path.home() / ".cache" / "exounmix" / f"python-{digest}"
+    if not os.access(relay, os.X_OK):
+        relay.parent.mkdir(parents=True, exist_ok=True)
+        relay.write_text(f'#!/bin/sh\nexec {shlex.quote(sys.executable)} "$@"\n')
+        relay.chmod(0o755)
+    sys.executable = str(relay)
