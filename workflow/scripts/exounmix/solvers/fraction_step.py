@@ -1,9 +1,38 @@
-"""The compiled pass over the pixels for maps that are area fractions."""
+"""The compiled passes over the pixels for maps that are area fractions."""
 
 import numpy as np
 
 from exounmix.solvers.compiled import compiled
 from exounmix.solvers.laplacian import Stencil, apply_laplacian
+from exounmix.solvers.simd import LANES, descend, project
+
+
+@compiled
+def to_pixels(blocks: np.ndarray, modes: np.ndarray, pixels: np.ndarray) -> None:
+    """``pixels = modes @ right`` in float32, for components that sum to zero."""
+    pixels[:], rounded = 0, modes.astype(np.float32)
+    for block in range(len(blocks)):
+        for k in range(1, len(modes)):
+            descend(blocks, block, pixels[k], rounded[k], np.float32(-1e30))
+    for k in range(1, len(modes)):
+        for j in range(pixels.shape[1]):
+            pixels[0, j] -= pixels[k, j]
+
+
+@compiled
+def to_modes(blocks: np.ndarray, pixels: np.ndarray, modes: np.ndarray) -> None:
+    """``modes = pixels @ rightᵀ`` in float32, for components that sum to zero."""
+    partial = np.zeros((len(modes), modes.shape[1], LANES), dtype=np.float32)
+    # Backwards, to start with the blocks that ``to_pixels`` left in the cache.
+    for block in range(len(blocks) - 1, -1, -1):
+        for k in range(1, len(modes)):
+            project(blocks, block, pixels[k], partial[k])
+    modes[:] = 0
+    for k in range(1, len(modes)):
+        for i in range(modes.shape[1]):
+            for lane in range(LANES):
+                modes[k, i] += partial[k, i, lane]
+            modes[0, i] -= modes[k, i]
 
 
 @compiled

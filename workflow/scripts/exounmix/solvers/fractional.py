@@ -11,25 +11,38 @@ far outside the data. h = 3072 / pixels keeps its meaning at every resolution.
 That caps the weight of the kernel's strongest modes, which are otherwise known absurdly well and
 make the problem stiff.
 
-The maps take FISTA steps with restarts, and the spectra are re-solved at every step. It has
-converged when the projected gradient's root mean square is under ``tolerance`` × λ_TSV h.
+Each iteration solves for the spectra exactly, then holds the space that they span and takes FISTA
+steps on the maps, with restarts:
+
+    ahead = maps + momentum · change
+    spectra = the best in that space, for ``ahead``
+    maps, change = the projection onto the simplex of ahead − gradient / Lipschitz constant
+
+χ² is exact throughout, for any gaps and uncertainties. Should momentum raise the objective, the
+iteration is taken again without it. The fit has converged when the projected gradient's root mean
+square is under ``tolerance`` × λ_TSV h, just after an exact solution for the spectra.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import nnls
 
-from exounmix.solvers.fraction_step import step_fractions
+from exounmix.solvers.completion import completed
+from exounmix.solvers.covariance import Patterns, White, WithPatterns
+from exounmix.solvers.data_term import DataTerm
+from exounmix.solvers.fraction_step import step_fractions, to_modes, to_pixels
 from exounmix.solvers.laplacian import LARGEST_EIGENVALUE, make_stencil, total_squared_variation
 from exounmix.solvers.noise import estimate_noise
 from exounmix.solvers.problem import Factors, Problem, Reduced
+from exounmix.solvers.simd import to_blocks
+from exounmix.solvers.simplex import add_volume_tangent, bounded_mixture, log_volume
 from exounmix.solvers.starts import Colours
 
 STEPS = 400  # in one iteration
 SCATTER = 0.13  # of the contrast, in one pixel at nside 16
 THINNEST = 0.1  # δ, as a share of the contrast
 START_MODES = (16, 32, 64)
+CONTRAST_MODES = 32
 
 
 @dataclass
@@ -51,119 +64,159 @@ class Fractional:
     iterations: int = 200
     tolerance: float = 1e-3
     rank_tolerance: float = 2e-3
+    trial_steps: int = STEPS
 
     record_every = 1
     seeks_convergence = True
 
     def __post_init__(self) -> None:
-        self.sigma = self.noise or estimate_noise(self.problem)
-        self.top = self.ceiling or 10 * self.problem.mean_spectrum.max()
-        self.reduced = reduced = Reduced(self.problem, self.rank_tolerance)
-        self.stencil = make_stencil(self.problem.tiles)
-        self.right = np.ascontiguousarray(reduced.right[:, self.stencil.order], dtype=np.float32)
-        self.area = 3072 / reduced.right.shape[1]
-        self.colours = Colours(self.problem, reduced, self.components, self.sigma)
-        spread = np.sqrt(np.sum(self.colours.coarse_map(32).var(axis=0)))
-        self.contrast = max(spread, 1e-3 * np.linalg.norm(self.colours.mean))
-        signal = (self.contrast * reduced.singular / self.sigma) ** 2
-        rough = np.array([total_squared_variation(self.stencil, v[None]) for v in reduced.right])
-        self.volume_weight = self.lambda_x * np.sum(signal / (signal + self.lambda_tsv * rough))
-        # Each mode's weight and each projection of the bands: within the plane, and across it.
-        capped = 1 / (1 + SCATTER**2 / self.area * signal)
-        self.weights = np.stack([capped, np.ones_like(capped)]) / self.sigma**2
-        within = self.colours.plane.T @ self.colours.plane
-        self.parts = np.stack([within, np.eye(len(within)) - within])
+        problem = self.problem
+        self.sigma = self.noise or estimate_noise(problem)
+        self.top = self.ceiling or 10 * problem.mean_spectrum.max()
+        self.stencil = make_stencil(problem.tiles)
+        self.area = 3072 / problem.right.shape[1]
         self.centring = np.eye(self.components) - 1 / self.components
+        stand_in = completed(problem, self.components, self.sigma)
+        self.reduced = Reduced(stand_in, self.rank_tolerance)
+        self.colours = Colours(stand_in, self.reduced, self.components, self.sigma)
+        self.contrast, resolved = self._contrast()
+        self.volume_weight = self.lambda_x * resolved
+        rank = int(np.sum(problem.singular >= self.rank_tolerance * problem.singular[0]))
+        self.curves = problem.left[:, :rank] * problem.singular[:rank]
+        self.blocks = to_blocks(problem.right[:rank, self.stencil.order], pairs=0)
+        scatter = SCATTER * self.contrast / np.sqrt(self.area) * self.colours.plane
+        self.covariance = WithPatterns(
+            White(problem.weight / self.sigma**2),
+            Patterns(scatter / self.reduced.gain, self.curves),
+        )
+        self.weighted = self.covariance.divide(problem.flux)
 
     def start(self) -> Factors:
-        """The best, after one iteration, of the extreme colours of three maps of unlike detail."""
-        tries = [self.advance(self.colours.extreme_start(modes), 0)[0] for modes in START_MODES]
-        return min(tries, key=lambda f: sum(self.terms(f, self.problem.model(f)).values()))
+        """The best, after ``trial_steps``, of the extreme colours of maps of unlike detail."""
+        starts = map(self.colours.extreme_start, START_MODES)
+        return min((self._iterate(f, self.trial_steps)[0] for f in starts), key=self._objective)
 
     def advance(self, factors: Factors, iteration: int) -> tuple[Factors, bool]:
         """A fixed number of steps, or fewer on convergence."""
-        singular, order = self.reduced.singular, self.stencil.order
-        maps = np.ascontiguousarray(factors.abundance[:, order])
-        x = factors.spectrum * self.reduced.gain
-        curves = self.reduced.curves(factors.abundance)
-        data = self.reduced.data(curves, factors.spectrum)[1] @ self.parts
-        change, moved = np.zeros(maps.shape, dtype=np.float32), np.zeros_like(curves)
+        return self._iterate(factors, STEPS)
+
+    def terms(self, factors: Factors, model: np.ndarray) -> dict[str, float]:
+        """The terms of the objective. Its χ² has only the kernel's modes that the fit uses."""
+        return self._terms(factors)
+
+    def _terms(self, factors: Factors) -> dict[str, float]:
+        maps, colours = factors.abundance, factors.spectrum * self.reduced.gain
+        residual = self.problem.flux - self.curves @ self._modes(maps).T @ factors.spectrum
+        impurity = self.purity * self.area * np.sum(maps * (1 - maps))
+        return {
+            "data_term": 0.5 * float(np.vdot(residual, self.covariance.divide(residual))),
+            "tsv_term": self.lambda_tsv * total_squared_variation(self.stencil, maps),
+            "purity_term": self.lambda_tsv * impurity,
+            "volume_term": self.volume_weight * log_volume(colours, THINNEST * self.contrast),
+        }
+
+    def _objective(self, factors: Factors) -> float:
+        return sum(self._terms(factors).values())
+
+    def _contrast(self) -> tuple[float, float]:
+        """The spread of the pixels' colours, and the number of modes that the data resolve.
+
+        Data that resolve few modes show only a part of the spread, and hold the simplex only
+        loosely. Both are then raised, or a rare surface would run off to an extreme colour.
+        """
+        reduced = self.reduced
+        spread = np.sqrt(np.sum(self.colours.coarse_map(CONTRAST_MODES).var(axis=0)))
+        contrast = max(spread, 1e-3 * np.linalg.norm(self.colours.mean))
+        signal = (contrast * reduced.singular / self.sigma) ** 2
+        rough = np.array([total_squared_variation(self.stencil, v[None]) for v in reduced.right])
+        resolved = np.sum(signal / (signal + self.lambda_tsv * rough))
+        wanting = max(CONTRAST_MODES / max(resolved, 1), 1)
+        return contrast * wanting, resolved * wanting
+
+    def _modes(self, maps: np.ndarray) -> np.ndarray:
+        return maps @ self.problem.right[: self.curves.shape[1]].T
+
+    def _mixture(
+        self, hessian: np.ndarray, pull: np.ndarray, near: np.ndarray, space: np.ndarray
+    ) -> np.ndarray:
+        """The best bounded mixture of the orthonormal colours ``space``, given χ²'s equations.
+
+        The concave log determinant is replaced by its tangent at the mixture ``near``.
+        """
+        near = np.ascontiguousarray(near)
+        add_volume_tangent(hessian, near, THINNEST * self.contrast, self.volume_weight)
+        return bounded_mixture(hessian, pull, space, self.top * self.reduced.gain)
+
+    def _best_colours(self, factors: Factors) -> np.ndarray:
+        """The spectra, times the gain, that suit these maps best."""
+        gain, count = self.reduced.gain, self.components
+        free = Patterns(np.diag(1 / gain), self.curves @ self._modes(factors.abundance).T)
+        order = np.arange(len(gain) * count).reshape(-1, count).T.ravel()  # component by component
+        hessian = self.covariance.gram(free, free)[np.ix_(order, order)]
+        pull = free.overlaps(self.weighted)[order]
+        return self._mixture(hessian, pull, factors.spectrum * gain, np.eye(len(gain)))
+
+    def _iterate(self, factors: Factors, steps: int) -> tuple[Factors, bool]:
+        colours = self._best_colours(factors)
+        # The differences come first, so that float32 keeps their small weights apart.
+        space = np.linalg.qr(np.vstack([colours[1:] - colours[0], colours[0]]).T)[0].T
+        patterns = Patterns(space / self.reduced.gain, self.curves)
+        data = DataTerm(self.covariance, patterns, self.weighted)
+        given = factors.abundance, colours @ space.T, space, data, steps
+        found, converged = self._steps(*given, accelerate=True)
+        if self._objective(found) > self._objective(factors):
+            found, converged = self._steps(*given, accelerate=False)
+        return found, converged
+
+    def _steps(
+        self,
+        abundance: np.ndarray,
+        mixture: np.ndarray,
+        space: np.ndarray,
+        data: DataTerm,
+        steps: int,
+        accelerate: bool,
+    ) -> tuple[Factors, bool]:
+        """The module's recursion.
+
+        The maps and their last change are each held three ways: in pixels, in the kernel's modes,
+        and as χ²'s response. Only changes are converted, so float32's rounding shrinks with them.
+        """
+        maps, modes = np.ascontiguousarray(abundance[:, self.stencil.order]), self._modes(abundance)
+        response = data.response(modes)
+        change, pull = np.zeros((2, *maps.shape), dtype=np.float32)
+        modes_change, response_change = np.zeros_like(modes), np.zeros_like(response)
         limit = self.tolerance * self.lambda_tsv * self.area * np.sqrt(maps.size)
-        t, momentum, converged = 1.0, 0.0, False
-        for number in range(STEPS):
-            ahead = curves + momentum * moved
-            x = self._colours(x, ahead, data)
-            split = x @ self.parts
-            if number % 10 == 0:
-                step = 1 / self._lipschitz(split)
-            force = np.sum(split @ (data - ahead.T @ split).mT * self.weights[:, None], axis=0)
+        age, momentum, converged = 1.0, 0.0, False  # the age is FISTA's t
+        for number in range(steps):
+            modes_ahead = modes + momentum * modes_change
+            response_ahead = response + momentum * response_change
+            equations = data.normal_equations(modes_ahead, response_ahead)
+            mixture = self._mixture(*equations, mixture, space)
+            if number % 10 == 0 or not accelerate:
+                stiffness = 1.1 * data.curvature(self.centring @ mixture)
+                step = 1 / (stiffness + 2 * LARGEST_EIGENVALUE * self.lambda_tsv)
             # Only differences between components move a pixel within the simplex.
-            force = (step * self.centring[1:] @ force * singular).astype(np.float32)
-            pull = [row @ self.right for row in force]
+            to_pixels(self.blocks, step * self.centring @ data.force(response_ahead, mixture), pull)
             length, agreement = step_fractions(
                 self.stencil,
                 maps,
                 np.float32(momentum) * change,
-                np.stack([-sum(pull), *pull]),
+                pull,
                 step * self.lambda_tsv,
                 step * self.lambda_tsv * self.purity * self.area,
                 change,
             )
-            # Projecting the change keeps float32's rounding in proportion to it.
-            moved[1:] = singular * [self.right @ row for row in change[1:]]
-            moved[0] = -moved[1:].sum(axis=0)
-            curves += moved
+            to_modes(self.blocks, change, modes_change)
+            response_change = data.response_to_change(modes_change)
+            modes += modes_change
+            response += response_change
             if np.sqrt(length) <= step * limit:
-                # The filled-in data are renewed only between iterations, so a fresh one confirms.
                 converged = number < 10
                 break
-            t = 1.0 if agreement < 0 else t
-            t_next = (1 + np.sqrt(1 + 4 * t * t)) / 2
-            t, momentum = t_next, (t - 1) / t_next
-        spectrum = np.clip(x / self.reduced.gain, 0, self.top)
-        return Factors(maps[:, np.argsort(order)], spectrum), converged
-
-    def terms(self, factors: Factors, model: np.ndarray) -> dict[str, float]:
-        """The terms of the objective."""
-        maps, x = factors.abundance, factors.spectrum * self.reduced.gain
-        curves = self.reduced.curves(maps)
-        data = self.reduced.data(curves, factors.spectrum)[1]
-        within = np.sum(((data - curves.T @ x) @ self.parts[0]) ** 2, axis=1)
-        scatter = 0.5 * (self.weights[1] - self.weights[0]) @ within
-        impurity = self.purity * self.area * np.sum(maps * (1 - maps))
-        thickened = self._spread(x) / (THINNEST * self.contrast) ** 2
-        return {
-            "data_term": self.problem.misfit(model) / self.sigma**2 - scatter,
-            "tsv_term": self.lambda_tsv * total_squared_variation(self.stencil, maps),
-            "purity_term": self.lambda_tsv * impurity,
-            "volume_term": 0.5 * self.volume_weight * np.linalg.slogdet(thickened)[1],
-        }
-
-    def _spread(self, x: np.ndarray) -> np.ndarray:
-        centred = self.centring @ x
-        return centred @ centred.T + (THINNEST * self.contrast) ** 2 * np.eye(len(x))
-
-    def _lipschitz(self, split: np.ndarray) -> float:
-        centred = self.centring @ split
-        stiffness = np.tensordot(self.weights[:, 0], centred @ centred.mT, 1)
-        data = self.reduced.singular[0] ** 2 * np.linalg.eigvalsh(stiffness)[-1]
-        return 1.1 * data + 2 * LARGEST_EIGENVALUE * self.lambda_tsv
-
-    def _colours(self, x: np.ndarray, curves: np.ndarray, data: np.ndarray) -> np.ndarray:
-        """The best bounded colours, with the concave log determinant replaced by its tangent."""
-        tangent = self.centring @ np.linalg.inv(self._spread(x)) @ self.centring
-        weighted = curves * self.weights[:, None]
-        inverse = np.linalg.inv(weighted @ curves.T + self.volume_weight * tangent)
-        free = x = np.sum(inverse @ weighted @ data, axis=0)
-        # Entries that would cross a bound are held by multipliers ≥ 0, found from the small dual.
-        side, top = np.zeros(x.shape), self.top * self.reduced.gain
-        while (crossed := ((x < 0) * 1.0 - (x > top)) * (side == 0)).any():
-            side += crossed
-            k, band = np.nonzero(side)
-            sign = side[k, band]
-            response = np.einsum("pnk,pnl,n->nkl", inverse[:, k], self.parts[:, band], sign)
-            root = np.linalg.cholesky(response[:, k, band] * sign)
-            slack = np.where(sign > 0, free[k, band], top[band] - free[k, band])
-            push = nnls(root.T, -np.linalg.solve(root, slack), maxiter=30 * len(k))[0]
-            x = free + np.tensordot(push, response, 1)
-        return x
+            age = age if accelerate and agreement >= 0 else 1.0
+            older = (1 + np.sqrt(1 + 4 * age**2)) / 2
+            age, momentum = older, float((age - 1) / older)
+        mixture = self._mixture(*data.normal_equations(modes, response), mixture, space)
+        spectrum = np.clip(mixture @ space / self.reduced.gain, 0, self.top)
+        return Factors(maps[:, np.argsort(self.stencil.order)], spectrum), converged

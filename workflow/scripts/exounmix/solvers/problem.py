@@ -70,6 +70,11 @@ class Problem:
         curve = self.uniform_curve
         return curve @ (self.weight * self.flux) / np.maximum(curve**2 @ self.weight, 1e-300)
 
+    @property
+    def uniform_model(self) -> np.ndarray:
+        """The light curve of that planet."""
+        return np.outer(self.uniform_curve, self.mean_spectrum)
+
 
 class Reduced:
     """The problem in the kernel's leading singular directions, where it is small and diagonal.

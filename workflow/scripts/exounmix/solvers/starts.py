@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from exounmix.solvers.completion import completed
 from exounmix.solvers.noise import estimate_noise
 from exounmix.solvers.problem import Factors, Problem, Reduced
 
@@ -26,8 +27,9 @@ def random_start(problem: Problem, components: int, seed: int, after_noise: bool
 
 def colour_start(problem: Problem, components: int, modes: int) -> Factors:
     """The extreme colours of a coarse map made with about this many of the kernel's modes."""
-    colours = Colours(problem, Reduced(problem, 5e-3), components, estimate_noise(problem))
-    return colours.extreme_start(modes)
+    noise = estimate_noise(problem)
+    stand_in = completed(problem, components, noise)
+    return Colours(stand_in, Reduced(stand_in, 5e-3), components, noise).extreme_start(modes)
 
 
 class Colours:

@@ -1,0 +1,79 @@
+"""The covariance Σ of a light curve's cells (time × band), known by products with its inverse."""
+
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+
+class Patterns(NamedTuple):
+    """The light curves that are a colour (row) times a curve (column), listed colour by colour."""
+
+    colours: np.ndarray
+    curves: np.ndarray
+
+    def overlaps(self, cells: np.ndarray) -> np.ndarray:
+        """The plain product of each pattern with a table of cells."""
+        return (self.colours @ (cells.T @ self.curves)).ravel()
+
+    def summed(self, amounts: np.ndarray) -> np.ndarray:
+        """The table of cells that has these amounts of the patterns."""
+        return self.curves @ amounts.reshape(len(self.colours), -1).T @ self.colours
+
+
+class Covariance(Protocol):
+    """A missing cell has an infinite variance."""
+
+    def divide(self, cells: np.ndarray) -> np.ndarray:
+        """Σ⁻¹ times a table of cells."""
+
+    def gram(self, first: Patterns, second: Patterns) -> np.ndarray:
+        """pᵀ Σ⁻¹ q, for each pattern p of the first and q of the second."""
+
+
+@dataclass(frozen=True)
+class White:
+    """Independent cells, with these inverse variances."""
+
+    precision: np.ndarray
+
+    def divide(self, cells: np.ndarray) -> np.ndarray:
+        """Σ⁻¹ times a table of cells."""
+        return self.precision * cells
+
+    def gram(self, first: Patterns, second: Patterns) -> np.ndarray:
+        """Summed over time for each band, or for each pair of colours if those are fewer."""
+        (left, down), (right, across) = first, second
+        if len(left) * len(right) <= self.precision.shape[1]:
+            weights = (left[:, None] * right) @ self.precision.T
+            return np.block([[down.T @ (w[:, None] * across) for w in row] for row in weights])
+        by_band = np.array([down.T @ (w[:, None] * across) for w in self.precision.T])
+        coloured = by_band[:, :, None, :] * right.T[:, None, :, None]
+        return (left @ coloured.reshape(len(by_band), -1)).reshape(len(left) * down.shape[1], -1)
+
+
+class WithPatterns:
+    """Another covariance, plus a random amount of each of some patterns, of unit variance.
+
+    By Woodbury's identity, Σ⁻¹ = B⁻¹ − B⁻¹ Z (I + Zᵀ B⁻¹ Z)⁻¹ Zᵀ B⁻¹.
+    """
+
+    def __init__(self, base: Covariance, patterns: Patterns) -> None:
+        self.base, self.patterns = base, patterns
+        known = base.gram(patterns, patterns)
+        self._whiten = np.linalg.inv(np.linalg.cholesky(np.eye(len(known)) + known))
+
+    def amounts(self, cells: np.ndarray) -> np.ndarray:
+        """The most probable amount of each pattern in a table of cells."""
+        return self._whiten.T @ (self._whiten @ self.patterns.overlaps(self.base.divide(cells)))
+
+    def divide(self, cells: np.ndarray) -> np.ndarray:
+        """Σ⁻¹ times a table of cells."""
+        return self.base.divide(cells - self.patterns.summed(self.amounts(cells)))
+
+    def gram(self, first: Patterns, second: Patterns) -> np.ndarray:
+        """pᵀ Σ⁻¹ q, for each pattern p of the first and q of the second."""
+        left = right = self._whiten @ self.base.gram(self.patterns, first)
+        if second is not first:
+            right = self._whiten @ self.base.gram(self.patterns, second)
+        return self.base.gram(first, second) - left.T @ right
