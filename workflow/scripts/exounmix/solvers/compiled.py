@@ -8,6 +8,7 @@ from typing import Any
 
 import numba
 from llvmlite.binding import get_host_cpu_features
+from numba.core.caching import UserProvidedCacheLocator
 
 SETTINGS: Any = numba.config
 
@@ -27,10 +28,23 @@ def _cache_folder() -> str:
 CACHE_FOLDER = _cache_folder()
 
 
+class _ByContent(UserProvidedCacheLocator):
+    """Finds a file's builds by its content, not its path, so that all copies share them."""
+
+    def __init__(self, function: Callable[..., Any], file: str) -> None:
+        super().__init__(function, file)
+        self.digest = hashlib.sha256(Path(file).read_bytes()).hexdigest()[:16]
+
+    def get_cache_path(self) -> str:
+        return str(Path(CACHE_FOLDER, self.digest))
+
+
 def compiled(function: Callable[..., Any]) -> Callable[..., Any]:
     """Compile on first use and cache. Call the result with one set of argument types only."""
-    before, SETTINGS.CACHE_DIR = SETTINGS.CACHE_DIR, CACHE_FOLDER
+    before = SETTINGS.CACHE_DIR, SETTINGS.CACHE_LOCATOR_CLASSES
+    SETTINGS.CACHE_DIR = CACHE_FOLDER
+    SETTINGS.CACHE_LOCATOR_CLASSES = f"{__name__}._ByContent,InTreeCacheLocator"
     try:
         return numba.njit(cache=True, fastmath=True, error_model="numpy")(function)
     finally:
-        SETTINGS.CACHE_DIR = before
+        SETTINGS.CACHE_DIR, SETTINGS.CACHE_LOCATOR_CLASSES = before

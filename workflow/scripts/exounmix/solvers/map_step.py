@@ -4,13 +4,15 @@ It minimises, over a ≥ 0,
 
     f(a) = ½‖target − singular · (right a)‖² + tsv · aᵀLa + ½ ridge ‖a‖² + linearᵀa
 
-by MFISTA (Beck and Teboulle 2009). From the extrapolated point y,
+by MFISTA (Beck and Teboulle 2009). Each step, with ``age`` for their t, is
 
-    z = max(0, y − ∇f(y) / lipschitz),   t' = (1 + √(1 + 4t²)) / 2,
-    f(z) ≤ f(a):  y = z + (t − 1)/t' (z − a), a = z;    otherwise:  y = a + t/t' (z − a).
+    candidate = max(0, ahead − ∇f(ahead) / lipschitz),   older = (1 + √(1 + 4 age²)) / 2,
+    if f(candidate) ≤ f(best):  ahead = candidate + (age − 1) / older · (candidate − best),
+                                best = candidate;
+    otherwise:                  ahead = best + age / older · (candidate − best).
 
-With ``restart``, a rejected step instead sets y = a and t = 1 (O'Donoghue and Candès 2015).
-Either converges if lipschitz ≥ singular[0]² + 24 tsv + ridge.
+With ``restart``, a rejected step instead sets ahead = best and age = 1 (O'Donoghue and Candès
+2015). Either converges if lipschitz ≥ singular[0]² + 24 tsv + ridge.
 
 A mode of singular value s swings by only s / singular[0] radians a step. The gradient of the slow
 ones is therefore found once in four steps, at the point expected midway through them, and held as
@@ -108,78 +110,84 @@ def _mfista(
     tsv: np.float32,
     ridge: np.float32,
     linear: np.ndarray,
-    a: np.ndarray,
+    best: np.ndarray,
     steps: int,
     restart: bool,
 ) -> tuple[np.ndarray, np.ndarray]:
     """The first ``fast`` modes are in ``blocks``, and the others in ``slow_blocks``.
 
-    Each point is kept with its projection and its Laplacian, which extrapolate linearly.
+    Each point is kept with its modes and its Laplacian (``rough``), which extrapolate linearly.
+    ``other`` is whichever of the last two points is not ``best``: ``ahead`` lies on their line.
     """
     count, rank = len(blocks), len(singular)
     zero, one, lowest = np.float32(0), np.float32(1), np.float32(-1e30)
     work, held = np.empty(stencil.cells, dtype=np.float32), linear.copy()
     partial, pull = np.zeros((rank, LANES), dtype=np.float32), np.empty(rank, dtype=np.float32)
     fast_partial, slow_partial, fast_pull = partial[:fast], partial[fast:], pull[:fast]
-    # The accepted point a, the other of the last two points b, and the candidate z.
-    rough_a, modes_a = np.zeros_like(a), np.empty(fast)
+    rough_best, modes_best = np.zeros_like(best), np.empty(fast)
     for block in range(count):
-        project(blocks, block, a, fast_partial)
-    apply_laplacian(stencil, a, work, rough_a)
-    value = _misfit(fast_partial, singular, target, modes_a) + _penalty(
-        tsv, ridge, held, a, rough_a
-    )
-    b, rough_b, modes_b, z = a.copy(), rough_a.copy(), modes_a.copy(), np.empty_like(a)
-    t, towards_b = 1.0, zero
+        project(blocks, block, best, fast_partial)
+    apply_laplacian(stencil, best, work, rough_best)
+    value = _misfit(fast_partial, singular, target, modes_best)
+    value += _penalty(tsv, ridge, held, best, rough_best)
+    other, rough_other, modes_other = best.copy(), rough_best.copy(), modes_best.copy()
+    candidate = np.empty_like(best)
+    age, towards_other = 1.0, zero
     for step in range(steps):
         if step % HOLD == 0 and fast < rank:
-            midway = towards_b * np.float32((HOLD + 1) / 2) if towards_b < 0 else towards_b
-            for j in range(len(z)):
-                z[j] = a[j] + midway * (b[j] - a[j])
+            # Renew the slow modes' gradient in ``held``, with ``candidate`` as scratch space.
+            midway = towards_other
+            if midway < 0:
+                midway *= np.float32((HOLD + 1) / 2)
+            for j in range(len(candidate)):
+                candidate[j] = best[j] + midway * (other[j] - best[j])
             slow_partial[:] = 0
             for block in range(count):
-                project(slow_blocks, block, z, slow_partial)
+                project(slow_blocks, block, candidate, slow_partial)
             for i in range(fast, rank):
                 pull[i] = singular[i] * (singular[i] * _lane_sum(partial, i) - target[i])
-            for j in range(len(z)):
-                z[j] = linear[j]
+            for j in range(len(candidate)):
+                candidate[j] = linear[j]
             for block in range(count - 1, -1, -1):
-                descend(slow_blocks, block, z, pull[fast:], lowest)
+                descend(slow_blocks, block, candidate, pull[fast:], lowest)
             shift = zero
-            for j in range(len(z)):
-                shift += (z[j] - held[j]) * a[j]
-            held, z, value = z, held, value + shift
+            for j in range(len(candidate)):
+                shift += (candidate[j] - held[j]) * best[j]
+            held, candidate, value = candidate, held, value + shift
+        # candidate = max(0, ahead − ∇f(ahead)): the penalties' part, then the fast modes'.
         for i in range(fast):
-            at_y = modes_a[i] + towards_b * (modes_b[i] - modes_a[i])
-            pull[i] = singular[i] * (target[i] - singular[i] * at_y)
+            mode_ahead = modes_best[i] + towards_other * (modes_other[i] - modes_best[i])
+            pull[i] = singular[i] * (target[i] - singular[i] * mode_ahead)
             for lane in range(LANES):
                 partial[i, lane] = 0
-        for j in range(len(z)):
-            y = a[j] + towards_b * (b[j] - a[j])
-            rough_y = rough_a[j] + towards_b * (rough_b[j] - rough_a[j])
-            z[j] = (one - ridge) * y - (tsv + tsv) * rough_y - held[j]
+        for j in range(len(candidate)):
+            ahead = best[j] + towards_other * (other[j] - best[j])
+            rough_ahead = rough_best[j] + towards_other * (rough_other[j] - rough_best[j])
+            candidate[j] = (one - ridge) * ahead - (tsv + tsv) * rough_ahead - held[j]
         for turn in range(count):
             # Alternate the direction, to start with the blocks that are still in the cache.
             block = turn if step % 2 else count - 1 - turn
-            descend(blocks, block, z, fast_pull, zero)
-            project(blocks, block, z, fast_partial)
-        b, z = z, b
+            descend(blocks, block, candidate, fast_pull, zero)
+            project(blocks, block, candidate, fast_partial)
+        other, candidate = candidate, other
         if tsv > 0:
-            apply_laplacian(stencil, b, work, rough_b)
-        trial = _misfit(fast_partial, singular, target, modes_b)
-        trial += _penalty(tsv, ridge, held, b, rough_b)
-        t_next = (1 + np.sqrt(1 + 4 * t * t)) / 2
-        if trial <= value:
-            a, b, rough_a, rough_b, modes_a, modes_b = b, a, rough_b, rough_a, modes_b, modes_a
-            value, towards_b, t = trial, np.float32((1 - t) / t_next), t_next
+            apply_laplacian(stencil, other, work, rough_other)
+        trial = _misfit(fast_partial, singular, target, modes_other)
+        trial += _penalty(tsv, ridge, held, other, rough_other)
+        older = (1 + np.sqrt(1 + 4 * age * age)) / 2
+        if trial <= value:  # accept the candidate, which is in ``other`` by now
+            best, other = other, best
+            rough_best, rough_other = rough_other, rough_best
+            modes_best, modes_other = modes_other, modes_best
+            value, towards_other, age = trial, np.float32((1 - age) / older), older
         elif restart:
-            towards_b, t = zero, 1.0
+            towards_other, age = zero, 1.0
         else:
-            towards_b, t = np.float32(t / t_next), t_next
+            towards_other, age = np.float32(age / older), older
     slow_partial[:] = 0
     for block in range(count):
-        project(slow_blocks, block, a, slow_partial)
-    return a, np.concatenate((modes_a, slow_partial.sum(axis=1)))
+        project(slow_blocks, block, best, slow_partial)
+    return best, np.concatenate((modes_best, slow_partial.sum(axis=1)))
 
 
 @compiled
@@ -204,9 +212,9 @@ def _misfit(
 
 @compiled
 def _penalty(
-    tsv: np.float32, ridge: np.float32, linear: np.ndarray, a: np.ndarray, rough: np.ndarray
+    tsv: np.float32, ridge: np.float32, linear: np.ndarray, values: np.ndarray, rough: np.ndarray
 ) -> float:
     total, half_ridge = np.float32(0), np.float32(0.5) * ridge
-    for j in range(len(a)):
-        total += a[j] * (tsv * rough[j] + half_ridge * a[j] + linear[j])
+    for j in range(len(values)):
+        total += values[j] * (tsv * rough[j] + half_ridge * values[j] + linear[j])
     return float(total)
