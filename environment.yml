@@ -16,6 +16,7 @@ dependencies:
       - pandas==3.1.2
       - psutil==7.2.2
       - pyerfa==2.0.1.5
+      - Pygments==2.21.0
       - PyYAML==6.0.5
       - rasterio==1.4.4
       - requests==2.34.2
@@ -23,5 +24,7 @@ dependencies:
       - snakemake==9.27.1
       - snakemake-executor-plugin-slurm==2.8.0
       - tabulate==0.10.0
+      - threadpoolctl==3.8.0
+      - tqdm==4.70.2
       - urllib3==2.8.1
       - xarray==2026.9.0

@@ -1,3 +1,5 @@
 # Snakemake applies this profile by itself. After an interrupted run it redoes the unfinished jobs
 # without being asked, which is safe because fits resume and every file is written atomically.
 rerun-incomplete: true
+# Every job takes one core, so there is nothing for the default, slower scheduler to optimise.
+scheduler: greedy

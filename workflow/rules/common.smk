@@ -5,12 +5,12 @@ from snakemake.logging import logger
 import exounmix.plan.resources as needs
 from exounmix.errors import InputError
 from exounmix.plan.context import Plan
-from exounmix.plan.datasets import METHODS
 from exounmix.plan.figures import ENTRY, PAPER
 from exounmix.plan.inputs import FILES, NOTICES, DATASETS, source_path
 from exounmix.plan.points import AUTO, POINT_PATTERN
 from exounmix.plan.settings import config_error, load_settings
 from exounmix.plan.simulation import BUILT_IN_SPECTRA, IGBP_SURFACES, PAPER_BANDS
+from exounmix.registry import DEFAULT_METHOD
 
 
 def ask(function, *arguments):
@@ -35,12 +35,22 @@ plan = ask(
     [Path(file).parent for file in reversed(workflow.configfiles)],
     workflow.is_main_process,
     logger.warning,
+    lambda: workflow.executor_plugin is not None and not workflow.dryrun,
 )
+
+
+def asked_for():
+    """The run's targets and its chosen fits, for the closing lines of --logger exounmix."""
+    targets = [str(file) for job in workflow.dag.targetjobs for file in job.output or job.input]
+    return targets, [str(job.output.fit) for job in workflow.dag.jobs if job.output.get("fit")]
+
+
+logger.info("", extra={"asked_for": asked_for})
 
 
 wildcard_constraints:
     dataset=plan.names(),
-    method="|".join(METHODS),
+    method="|".join(config["methods"]),
     figure=f"figures/(?:{'|'.join(PAPER)})|(?:{plan.names()})/figures/(?:{'|'.join(ENTRY)})",
 
 
@@ -53,8 +63,7 @@ def dataset_of(wildcards):
 
 def fit_settings(wildcards):
     """All that one fit depends on: its method's settings, and its point or its replicate."""
-    method = plan.method(wildcards)
-    return method.solver_settings | ask(method.point, wildcards.point)
+    return ask(plan.method(wildcards).fit_settings, wildcards.point)
 
 
 def fit_choice(wildcards):

@@ -22,7 +22,7 @@ rule fit_point:
         runtime=fit_minutes,
     params:
         settings=fit_settings,
-        code=lambda w: code_hash("fit_point", f"exounmix.solvers.{w.method}"),
+        code=lambda w: code_hash("fit_point", f"exounmix.methods.{w.method}"),
     script:
         script_file("fit_point")
 
@@ -69,12 +69,14 @@ rule select_fit:
 rule combine_replicates:
     """Turn the refits into an interval for each spectrum and a spread for each map."""
     input:
-        fit="results/{dataset}/fractional.nc",
-        replicates=lambda w: dataset_of(w).methods["fractional"].replicates(),
+        fit="results/{dataset}/{method}.nc",
+        replicates=lambda w: plan.method(w).replicates(),
     output:
-        "results/{dataset}/fractional_uncertainty.nc",
+        "results/{dataset}/{method}_uncertainty.nc",
     log:
-        "results/logs/{dataset}/fractional/combine_replicates.log",
+        "results/logs/{dataset}/{method}/combine_replicates.log",
+    wildcard_constraints:
+        method="|".join(name for name, keys in config["methods"].items() if "replicates" in keys),
     localrule: True
     conda:
         "../../environment.yml"

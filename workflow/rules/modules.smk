@@ -1,17 +1,16 @@
-# Make the package importable wherever the workflow comes from, and hash the code of each rule.
+# Make the package importable, here and in every job, wherever the workflow comes from.
 #
-# Snakemake does not notice a change in a module that a script imports, and does not fetch such
-# modules when the workflow is used from a git URL. Following the imports mends both.
+# From a git URL, Snakemake does not fetch the modules that a script imports. Following the imports
+# mends that.
 
-import hashlib
 import os
 import re
-import shlex
 import sys
 from functools import cache
 from pathlib import Path
 
-from snakemake.sourcecache import LocalGitFile, LocalSourceFile
+import yaml
+from snakemake.sourcecache import LocalSourceFile
 
 IMPORT = re.compile(r"^\s*from (exounmix[\w.]*) import", re.MULTILINE)
 RULES = workflow.current_basedir
@@ -36,9 +35,8 @@ def read_source(path):
     return text
 
 
-@cache
-def code_hash(*modules):
-    """A hash of these scripts or modules, and of all that they import from the package."""
+def sources_of(*modules):
+    """The text of these scripts or modules, and of all that they import from the package."""
     found, waiting = {}, list(modules)
     while waiting:
         dotted = waiting.pop()
@@ -48,27 +46,14 @@ def code_hash(*modules):
                 read_source(package / "__init__.py")
             found[dotted] = read_source(path.with_suffix(".py"))
             waiting += IMPORT.findall(found[dotted])
-    return hashlib.sha256(repr(sorted(found.items())).encode()).hexdigest()[:16]
-
-
-def bundled_file(name):
-    """A file of workflow/resources. Snakemake's own copy of a remote one is new in every run."""
-    if IS_LOCAL:
-        return workflow.source_path(f"../resources/{name}")
-    read_source(f"../resources/{name}")
-    return os.path.normpath(SCRIPTS / ".." / "resources" / name)
-
-
-def script_file(stem):
-    """A rule's script. From a local git URL, Snakemake 9.27 can check only a full address."""
-    path = f"../scripts/{stem}.py"
-    if isinstance(RULES, LocalGitFile):
-        return RULES.join(path).get_path_or_uri(secret_free=True)
-    return path
+    return found
 
 
 # This copy of the package goes ahead of any installed one, here and in every job.
-code_hash("exounmix.plan.context", "exounmix.plan.resources")
+sources_of("exounmix.plan.context")
+if not IS_LOCAL:
+    defaults = yaml.safe_load(Path(workflow.source_path("../../config/config.yaml")).read_bytes())
+    sources_of(*(f"exounmix.methods.{name}" for name in defaults["methods"]))
 sys.path.insert(0, str(SCRIPTS))
 search_path = dict.fromkeys([str(SCRIPTS), *os.getenv("PYTHONPATH", "").split(os.pathsep)])
 os.environ.update(
@@ -76,13 +61,3 @@ os.environ.update(
     # Locking fails on many cluster file systems, and no file is ever changed in place.
     HDF5_USE_FILE_LOCKING="FALSE",
 )
-
-# Snakemake does not quote the interpreter's path, so one with a space is reached through a relay.
-if shlex.quote(sys.executable) != sys.executable:
-    digest = hashlib.sha256(sys.executable.encode()).hexdigest()[:16]
-    relay = Path.home() / ".cache" / "exounmix" / f"python-{digest}"
-    if not os.access(relay, os.X_OK):
-        relay.parent.mkdir(parents=True, exist_ok=True)
-        relay.write_text(f'#!/bin/sh\nexec {shlex.quote(sys.executable)} "$@"\n')
-        relay.chmod(0o755)
-    sys.executable = str(relay)

@@ -31,7 +31,7 @@ rule tabulate_robustness:
         epic=lambda _: expand(
             "results/{name}/{method}.nc",
             name=ask(plan.inputs.dataset, "epic"),
-            method=["l1tsv", "fractional"],
+            method=["l1tsv", DEFAULT_METHOD],
         ),
     output:
         report("results/robustness.md", category="Robustness", labels={"figure": "table"}),

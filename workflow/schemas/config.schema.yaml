@@ -1,5 +1,7 @@
 $schema: https://json-schema.org/draft/2020-12/schema
-description: The exounmix configuration. config/README.md describes every key.
+description: >-
+  The exounmix configuration. config/README.md describes every key. Each method declares its own
+  keys, which plan/schema.py adds under methods, cloudless, epic and each entry.
 type: object
 additionalProperties: false
 properties:
@@ -13,9 +15,9 @@ properties:
     type: object
     additionalProperties: false
     properties:
-      tolerance: &tolerance {type: number, exclusiveMinimum: 0, maximum: 0.1}
+      tolerance: {type: number, exclusiveMinimum: 0, maximum: 0.1}
       max_rank: {type: integer, minimum: 8, maximum: 4096}
-  checkpoint_seconds: &not_negative {type: number, minimum: 0}
+  checkpoint_seconds: {type: number, minimum: 0}
   memory_limit_mb: {type: [integer, "null"], minimum: 1}
   colours:
     type: object
@@ -24,90 +26,15 @@ properties:
   methods:
     type: object
     additionalProperties: false
-    properties: &methods
-      l1tsv:
-        type: object
-        additionalProperties: false
-        properties:
-          <<: &paper_method
-            lambda_x: &positive_or_auto
-              type: [number, string]
-              exclusiveMinimum: 0
-              pattern: ^auto$
-              description: a positive number or auto
-            scale_to_data: {type: boolean}
-            start: {enum: [paper, random, colours]}
-            starts:
-              type: array
-              minItems: 1
-              uniqueItems: true
-              items: &seed {type: integer, minimum: 0, maximum: 4294967295}
-            stop: {enum: [last, least_residual]}
-            iterations: &count {type: integer, minimum: 1}
-            steps: *count
-            rank_tolerance: *tolerance
-          lambda_l1: *positive
-          lambda_tsv: *positive
-          map_step: {enum: [published, printed]}
-          sweep:
-            type: object
-            additionalProperties: false
-            properties:
-              lambda_l1: &values {type: array, maxItems: 200, items: *positive}
-              lambda_tsv: *values
-              lambda_x: *values
-      trace:
-        type: object
-        additionalProperties: false
-        properties:
-          <<: *paper_method
-          lambda_a: *positive
-          non_negative: {type: boolean}
-          sweep: &sweep_a_x
-            type: object
-            additionalProperties: false
-            properties: {lambda_a: *values, lambda_x: *values}
-      tikhonov:
-        type: object
-        additionalProperties: false
-        properties:
-          <<: *paper_method
-          lambda_a: *positive
-          algorithm: {enum: [newton, block]}
-          tolerance: *tolerance
-          sweep: *sweep_a_x
-      fractional:
-        type: object
-        additionalProperties: false
-        properties:
-          lambda_tsv: *positive_or_auto
-          lambda_x: *positive
-          purity: *not_negative
-          folds: {type: integer, minimum: 2, maximum: 12}
-          replicates: {type: integer, minimum: 3, maximum: 1000}
-          iterations: *count
-          tolerance: *tolerance
-          rank_tolerance: *tolerance
-          sweep:
-            type: object
-            additionalProperties: false
-            properties:
-              lambda_tsv: *values
-              lambda_x: *values
-              purity: {type: array, items: *not_negative}
-              components:
-                type: array
-                items: &components {type: integer, minimum: 2, maximum: 12}
 
   cloudless:
     type: object
     additionalProperties: false
     properties: &cloudless
-      <<: *methods
       times: &times {type: integer, minimum: 12, maximum: 1000000}
       true_nside: *nside
       noise: &noise {type: number, minimum: 0, maximum: 1}
-      seed: *seed
+      seed: &seed {type: integer, minimum: 0, maximum: 4294967295}
       band_edges_um: {type: array, minItems: 3, maxItems: 1001, items: &microns {type: number, minimum: 0.05, maximum: 100}}
       orbit:
         type: object
@@ -125,7 +52,6 @@ properties:
     type: object
     additionalProperties: false
     properties:
-      <<: *methods
       first_date: &date {type: string, format: date, description: a date such as 2016-01-01}
       last_date: *date
       stride: {type: integer, minimum: 1, maximum: 500}
@@ -142,11 +68,9 @@ properties:
       additionalProperties: false
       required: [light_curve]
       properties:
-        <<: [*methods, &entry {
-          method: {enum: [fractional, l1tsv, trace, tikhonov]},
-          components: *components,
-          nside: *nside,
-        }]
+        <<: &entry
+          components: {type: integer, minimum: 2, maximum: 12}
+          nside: *nside
         light_curve: &path {type: string, minLength: 1}
         kernel: *path
         kernel_ordering: {enum: [ring, nested]}

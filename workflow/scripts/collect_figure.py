@@ -11,7 +11,9 @@ def main(job: Job) -> None:
     results = {role: [load(path) for path in paths] for role, paths in roles.items()}
     data = importlib.import_module(job.params.implementation).collect(**results)
     first = next(result for group in results.values() for result in group)
-    data.attrs = origin_of(first) | data.attrs
+    shown = results.get("centre", results.get("fits", []))
+    status = {"status": shown[0].status} if len(shown) == 1 else {}
+    data.attrs = origin_of(first) | status | data.attrs
     save(data, job.output[0])
 
 

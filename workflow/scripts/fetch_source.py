@@ -2,16 +2,13 @@
 
 from pathlib import Path
 
-from exounmix.atomic import atomic_file
-from exounmix.ingest.download import Access, Source, obtain
+from exounmix.ingest.download import Access, Source, deliver
 from exounmix.job import Job, run
 
 
 def main(job: Job) -> None:
     source = Source(Path(job.output[0]).name, **job.config["sources"][job.params.source])
-    content = obtain(source, Access.of(job.config))
-    with atomic_file(job.output[0]) as file:
-        file.write(content)
+    deliver(source, Access.of(job.config), Path(job.output[0]))
 
 
 if __name__ == "__main__":

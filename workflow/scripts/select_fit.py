@@ -7,16 +7,18 @@ from astropy.io import fits
 
 from exounmix.atomic import atomic_file
 from exounmix.fitting.selection import best_start, named_as_earth, named_by_truth, numbered
-from exounmix.forward.sphere import regrade
-from exounmix.forward.surfaces import ice_free_land
 from exounmix.job import Job, run
+from exounmix.limits import nside_of
 from exounmix.store import load, save
 
 
 def main(job: Job) -> None:
     fit = best_start([load(path) for path in job.input.fits])
-    nside = round((fit.sizes["pixel"] / 12) ** 0.5)
+    nside = nside_of(fit.sizes["pixel"])
     if job.input.land:
+        from exounmix.forward.sphere import regrade  # healpy is slow to import
+        from exounmix.forward.surfaces import ice_free_land
+
         land = ice_free_land(load(job.input.land[0]).classes.values)
         fit = named_as_earth(fit, regrade(land[None], nside)[0])
     elif "mrsa" in fit:
@@ -35,7 +37,7 @@ def healpix_fits(fit: xr.Dataset, nside: int) -> bytes:
     table = fits.BinTableHDU.from_columns([fits.Column(n, "D", array=v) for n, v in maps.items()])
     table.header.update(PIXTYPE="HEALPIX", ORDERING="RING", NSIDE=nside, INDXSCHM="IMPLICIT")
     table.header.update(FIRSTPIX=0, LASTPIX=fit.sizes["pixel"] - 1, OBJECT="FULLSKY")
-    table.header.update(METHOD=fit.method, SIMULATE=bool(fit.simulated))
+    table.header.update(METHOD=fit.method, SIMULATE=bool(fit.simulated), STATUS=fit.status)
     for k, name in enumerate(fit.component.values, 1):
         table.header[f"NAME{k}"] = str(name).encode("unicode_escape").decode()
     content = io.BytesIO()

@@ -5,6 +5,7 @@ import sys
 from pathlib import Path
 
 SHIPPED = ("config/", "profiles/")
+FULL_OUTPUT = "--full-output"
 
 
 def workflow_root() -> Path:
@@ -15,7 +16,10 @@ def workflow_root() -> Path:
 
 
 def main() -> None:
-    """Run on all cores unless told otherwise. Shipped configs and profiles are found by name."""
+    """Run on all cores, and briefly, unless told otherwise.
+
+    Shipped configs and profiles are found by name.
+    """
     root = workflow_root()
     arguments = []
     for argument in sys.argv[1:]:
@@ -25,6 +29,14 @@ def main() -> None:
         arguments.append(option + equals + value)
     sized = ("--cores", "-c", "--jobs", "-j", "--profile")
     cores = [] if any(a.startswith(sized) for a in arguments) else ["--cores=all"]
+    own_output = (FULL_OUTPUT, "--logger", "--verbose", "--quiet", "-q", "--debug")
+    brief = [] if any(a.startswith(own_output) for a in arguments) else ["--logger=exounmix"]
+    if {"-h", "--help"} & set(arguments):
+        print(
+            f"exounmix takes Snakemake's arguments, and {FULL_OUTPUT} for all its output.\n",
+            flush=True,
+        )
+    arguments = [*brief, *(argument for argument in arguments if argument != FULL_OUTPUT)]
     command = [sys.executable, "-m", "snakemake", f"--snakefile={root / 'Snakefile'}", *cores]
     os.execv(sys.executable, [*command, *arguments])
 

@@ -1,5 +1,6 @@
 """Running a rule's script: its log, and errors that reach the user as plain sentences."""
 
+import gc
 import logging
 import resource
 import sys
@@ -19,6 +20,8 @@ def run(main: Callable[[Job], None], job: Job) -> None:
     to_file = logging.FileHandler(job.log[0], encoding="utf-8")
     to_file.setFormatter(logging.Formatter("%(asctime)s %(message)s"))
     to_terminal = logging.StreamHandler()
+    if sys.stderr.isatty():  # write over the progress bar, which is then drawn again below
+        to_terminal.setFormatter(logging.Formatter("\r\x1b[K%(message)s"))
     to_terminal.setLevel(logging.WARNING)
     log.handlers, log.propagate = [to_file, to_terminal], False
     log.setLevel(logging.INFO)
@@ -36,3 +39,4 @@ def run(main: Callable[[Job], None], job: Job) -> None:
     megabytes = peak / (2**20 if sys.platform == "darwin" else 2**10)
     seconds = time.perf_counter() - started
     log.info("%s finished: %.2f s of computing, %.0f MB at most", job.rule, seconds, megabytes)
+    gc.freeze()  # the process is about to end, and need not sweep its libraries first

@@ -31,12 +31,27 @@ class Size:
         return 12 * self.nside**2
 
     @property
+    def grid(self) -> float:
+        """The work of a pass over the pixels, over that in the paper's problem."""
+        return self.pixels / 3072
+
+    @property
+    def table(self) -> float:
+        """The work of a pass over the data, over that in the paper's problem."""
+        return self.times * (self.bands + 100) / (512 * 110)
+
+    @property
     def memory_mb(self) -> int:
         """The peak memory of the kernel job or of a fit, whichever is more."""
         rank = min(self.rank + 32, self.times, self.pixels)
         cells = 4.0 * rank * (self.times + self.pixels) + 12 * self.times * self.bands
         cells += 2 * self.times * self.pixels * self.ready_kernel
         return round(600 + 8 * cells / 2**20)
+
+
+def nside_of(pixels: int) -> int:
+    """The HEALPix resolution with about this many pixels."""
+    return round((pixels / 12) ** 0.5)
 
 
 def check_memory(name: str, size: Size, limit_mb: int) -> None:

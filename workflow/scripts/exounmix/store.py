@@ -5,6 +5,7 @@ import json
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
 from exounmix.atomic import atomic_file
@@ -34,15 +35,17 @@ DESCRIPTIONS = {
     "seen": ("1", "1 where the geometry ever shows the pixel lit, 0 where it never does"),
     "mean_residual": ("1", "root-mean-square residual over mean flux"),
     "held_out_residual": ("1", "mean residual at times left out of the fit"),
+    "uniform_residual": ("1", "mean residual of the uniform planet that fits best"),
     "normalised_volume": ("1", "det(X Xᵀ) with each spectrum summing to one"),
     "mrsa": ("1", "mean-removed spectral angle to the true spectra"),
     "cpr": ("1", "correct pixel rate"),
+    "cpr_seen": ("1", "correct pixel rate among the pixels that are ever seen"),
     "albedo_error": ("1", "largest relative error in a component's mean albedo"),
 }
 
 
-def save(dataset: xr.Dataset, path: str | Path) -> None:
-    """Write atomically. Attributes that netCDF cannot hold are stored as JSON text."""
+def as_stored(dataset: xr.Dataset) -> xr.Dataset:
+    """What ``load`` would give back. Attributes that netCDF cannot hold become JSON text."""
     dataset = dataset.drop_encoding()
     attributes = {**dataset.attrs, "Conventions": "CF-1.11", "format_version": FORMAT_VERSION}
     dataset.attrs = {name: _attribute(value) for name, value in attributes.items()}
@@ -50,8 +53,16 @@ def save(dataset: xr.Dataset, path: str | Path) -> None:
         if name in dataset.variables:
             variable = dataset.variables[name]
             variable.attrs = {"units": units, "long_name": long_name, **variable.attrs}
+    # The order in memory decides how a product is rounded.
+    for values in dataset.data_vars.values():
+        values.variable.data = np.asarray(values.data, order="C")
+    return dataset
+
+
+def save(dataset: xr.Dataset, path: str | Path) -> None:
+    """Write atomically."""
     # Built in memory: HDF5 then needs no file lock, and a full disk is an ordinary error.
-    content = dataset.to_netcdf(engine="netcdf4")
+    content = as_stored(dataset).to_netcdf(engine="netcdf4")
     with atomic_file(path) as file:
         file.write(content)
 

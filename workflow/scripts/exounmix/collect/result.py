@@ -15,6 +15,6 @@ def collect(
     )
     for intervals in uncertainty:
         data = data.assign(intervals.data_vars).assign_attrs(level=intervals.level)
-    if "mrsa" in fit:
+    if truth and "mrsa" in fit:
         data["true_spectrum"] = truth[0].spectrum.sel(component=fit.component)
     return data

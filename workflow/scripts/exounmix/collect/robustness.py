@@ -4,6 +4,8 @@ import json
 
 import xarray as xr
 
+from exounmix.registry import declared
+
 
 def collect(
     fits: list[xr.Dataset], truth: list[xr.Dataset], uncertainty: list[xr.Dataset]
@@ -12,10 +14,11 @@ def collect(
     cases = []
     for known, intervals in zip(truth, uncertainty, strict=True):
         own = {fit.method: fit for fit in fits if fit.dataset == known.dataset}
+        (refitted,) = (fit for fit in own.values() if declared(fit.method).gives_fractions)
         recipe = json.loads(known.parameters)
         scores = [fit[["mrsa", "cpr"]].assign(status=fit.status) for fit in own.values()]
         true_maps = known.abundance_on_fit_grid.rename(fit_pixel="pixel")
-        error = abs(own["fractional"].abundance - true_maps)
+        error = abs(refitted.abundance - true_maps)
         # Rounding must not decide it where every refit agrees that a pixel is pure.
         held = (error <= 2 * intervals.abundance_spread + 0.01).where(intervals.seen == 1)
         inside = (intervals.spectrum_low <= known.spectrum) & (
@@ -29,7 +32,7 @@ def collect(
                 noise=recipe["noise"],
                 inclination_deg=recipe["orbit"]["inclination_deg"],
                 obliquity_deg=recipe["orbit"]["obliquity_deg"],
-                albedo_error=own["fractional"].albedo_error,
+                albedo_error=refitted.albedo_error,
                 spectrum_coverage=inside.mean("wavelength").sortby("component"),
                 map_coverage=float(held.mean()),
                 l1tsv_mrsa=own["l1tsv"].history_mrsa,

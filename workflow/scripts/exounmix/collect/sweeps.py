@@ -4,15 +4,18 @@ import json
 
 import xarray as xr
 
-METRICS = ("held_out_residual", "mean_residual", "normalised_volume", "mrsa", "cpr")
+from exounmix.registry import declared
+
+METRICS = ("held_out_residual", "mean_residual", "normalised_volume", "mrsa", "cpr", "cpr_seen")
 
 
 def collect(centre: list[xr.Dataset], **sweeps: list[xr.Dataset]) -> xr.Dataset:
     """``sweeps`` are named by the setting that varies. With none, the centre stands alone."""
     adopted = json.loads(centre[0].parameters)
+    first = declared(centre[0].method).weights[0].key
     points = {
         (key, json.loads(fit.parameters)[key]): fit
-        for key, fits in (sweeps or {"lambda_x": centre}).items()
+        for key, fits in (sweeps or {first: centre}).items()
         for fit in fits
     }
     fits = list(points.values())
@@ -26,5 +29,9 @@ def collect(centre: list[xr.Dataset], **sweeps: list[xr.Dataset]) -> xr.Dataset:
             "status": ("point", [fit.status for fit in fits]),
             **{name: ("point", [float(fit[name]) for fit in fits]) for name in metrics},
         },
-        attrs={"method": centre[0].method, "parameters": adopted},
+        attrs={
+            "method": centre[0].method,
+            "parameters": adopted,
+            "chosen_weight": centre[0].attrs.get("chosen_weight", ""),
+        },
     )

@@ -1,9 +1,34 @@
 """Choices made from residuals alone. A failed fit is passed in as an infinite residual."""
 
 import numpy as np
+import xarray as xr
 
 MARKED_RISE = 0.01
 FAILED = ("collapsed", "singular")
+# Every status that loses a choice and is marked on figures, with what it tells the user.
+FAULTS = {
+    "collapsed": "The fit failed: a component vanished.",
+    "singular": "The fit failed: its spectra became dependent.",
+    "iteration_limit": "The fit did not converge.",
+    "uninformative": "The fit explains the data no better than a uniform planet.",
+}
+CURES = {
+    **dict.fromkeys(FAILED, "Lower lambda_x or components, or try other starts."),
+    "iteration_limit": "Raise iterations, or lower components.",
+    "uninformative": "Check the spin period and the times. The planet may also be featureless.",
+}
+
+
+def judged(fit: xr.Dataset) -> str:
+    """The solver's status, unless the residual is not markedly below a uniform planet's.
+
+    The held-out residual counts where there is one, since any map can fit some of the noise.
+    """
+    residual = max(
+        float(fit[name]) for name in ("mean_residual", "held_out_residual") if name in fit
+    )
+    useless = not residual * (1 + MARKED_RISE) < fit.uniform_residual
+    return "uninformative" if useless and fit.status not in FAILED else fit.status
 
 
 def before_marked_rise(residuals: np.ndarray) -> int:

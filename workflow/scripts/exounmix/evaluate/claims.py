@@ -16,27 +16,36 @@ HTML_HEAD = (
 
 @dataclass(frozen=True)
 class Claim:
-    """``holds`` is None where this run cannot test the claim."""
+    """``holds`` is None where this run cannot test the claim.
+
+    One that holds ``by_construction`` is left out of the count. ``caveat`` qualifies the verdict.
+    """
 
     text: str
     test: str
     measured: str
     holds: bool | None
+    by_construction: bool = False
+    caveat: str = ""
 
     @property
     def verdict(self) -> str:
         """The verdict in words."""
         if self.holds is None:
             return "not tested"
-        return "reproduced" if self.holds else "NOT reproduced"
+        if self.by_construction:
+            return "true by construction; not counted"
+        verdict = "reproduced" if self.holds else "NOT reproduced"
+        return f"{verdict}, {self.caveat}" if self.caveat else verdict
 
 
 def summary(sections: list[tuple[str, str, list[Claim]]], style: str) -> str:
     """Markdown (``github``) or ``html``, from each section's title, data and claims."""
     html = style == "html"
-    parts = (
-        [HTML_HEAD, f"<p>{INTRODUCTION}</p>"] if html else ["# The paper's claims", INTRODUCTION]
-    )
+    every = [claim for _, _, claims in sections for claim in claims]
+    counted = [c.holds for c in every if c.holds is not None and not c.by_construction]
+    opening = f"{sum(map(bool, counted))} of {len(counted)} tested claims hold. {INTRODUCTION}"
+    parts = [HTML_HEAD, f"<p>{opening}</p>"] if html else ["# The paper's claims", opening]
     for heading, origin, claims in sections:
         rows = [(claim.text, claim.test, claim.measured, claim.verdict) for claim in claims]
         table = tabulate(

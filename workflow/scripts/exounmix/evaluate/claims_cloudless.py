@@ -3,12 +3,13 @@
 import numpy as np
 import xarray as xr
 
-from exounmix.evaluate.choice import FAILED
+from exounmix.evaluate.choice import FAULTS
 from exounmix.evaluate.claims import Claim
 from exounmix.forward.sphere import roughness
+from exounmix.registry import all_methods, all_weights
 
-NAMES = {"l1tsv": "ℓ1+TSV", "trace": "trace norm", "tikhonov": "Tikhonov"}
-SYMBOLS = {"lambda_l1": "λ_ℓ1", "lambda_tsv": "λ_TSV", "lambda_a": "λ_A", "lambda_x": "λ_X"}
+NAMES = {name: method.label for name, method in all_methods().items()}
+SYMBOLS = {key: weight.symbol for key, weight in all_weights().items()}
 
 
 def cloudless_claims(maps: xr.Dataset, *sweeps: xr.Dataset) -> list[Claim]:
@@ -50,8 +51,10 @@ def cloudless_claims(maps: xr.Dataset, *sweeps: xr.Dataset) -> list[Claim]:
     ]
     for data in sweeps:
         for key in dict.fromkeys(data.parameter.values):
-            sound = data.isel(point=(data.parameter == key) & ~data.status.isin(FAILED))
-            claims.append(_local_minimum(sound, f"{NAMES[data.method]}'s adopted {SYMBOLS[key]}"))
+            sound = data.isel(point=(data.parameter == key) & ~data.status.isin(list(FAULTS)))
+            claims.append(
+                _local_minimum(sound, f"the adopted {SYMBOLS[key]} ({NAMES[data.method]})")
+            )
             if (data.method, key) == ("l1tsv", "lambda_x"):
                 claims.append(_trade_off(sound))
     return claims

@@ -6,11 +6,14 @@ from dataclasses import replace
 import numpy as np
 import xarray as xr
 
-from exounmix.evaluate.choice import MARKED_RISE
+from exounmix.evaluate.choice import FAULTS, MARKED_RISE
 from exounmix.evaluate.claims import Claim
 from exounmix.evaluate.claims_cloudless import SYMBOLS
 from exounmix.forward.sphere import regrade, roughness
 from exounmix.forward.surfaces import WATER
+from exounmix.limits import nside_of
+
+NAMED = "with names from a rule that was shaped on these data"
 
 
 def epic_claims(
@@ -20,6 +23,7 @@ def epic_claims(
     residual = history.mean_residual.sel(start=history.adopted_start).dropna("iteration")
     lambda_x, volume = json.loads(sparse.parameters)["lambda_x"], float(sparse.normalised_volume)
     cloud, patchy = (fit.abundance.sel(component=["cloud"]).values for fit in (sparse, tikhonov))
+    late_rise = float(residual[-1] / residual.min() - 1)
     claims = [
         *(_rise(sweeps, key) for key in dict.fromkeys(sweeps.parameter.values)),
         Claim(
@@ -36,10 +40,12 @@ def epic_claims(
         ),
         Claim(
             "The residual passes a minimum and then rises",
-            "least before the last iteration",
-            f"{residual.min():.6f} at {residual.idxmin():.0f}, {residual[-1]:.6f} at the end",
-            bool(residual.min() < residual[-1]),
+            f"by over {MARKED_RISE:.0%} at the last iteration",
+            f"{late_rise:+.2%} from iteration {residual.idxmin():.0f}",
+            late_rise > MARKED_RISE,
         ),
+    ]
+    by_name = [
         *_geography(sparse),
         Claim(
             "The cloud map is more continuous than Tikhonov's",
@@ -54,6 +60,7 @@ def epic_claims(
             bool(sparse.land_correlation > tikhonov.land_correlation),
         ),
     ]
+    claims += [replace(claim, caveat=NAMED) for claim in by_name]
     if sparse.simulated:
         return [replace(c, measured=f"{c.measured} (simulated)", holds=None) for c in claims]
     bands = sparse.spectrum.sel(wavelength=[0.680, 0.688, 0.764, 0.780]).values
@@ -64,20 +71,23 @@ def epic_claims(
 
 def _rise(sweeps: xr.Dataset, key: str) -> Claim:
     text = f"The residual rises markedly above the adopted {SYMBOLS[key]}"
-    test = f"by over {MARKED_RISE:.0%} within a factor of 100"
+    test = f"by over {MARKED_RISE:.0%} within a factor of 100, among sound fits"
     sweep = sweeps.isel(point=sweeps.parameter == key)
     adopted = sweep.isel(point=sweep.adopted.argmax("point"))
     above = (sweep.value > adopted.value) & (sweep.value <= 101 * adopted.value)
+    above &= ~sweep.status.isin(list(FAULTS))
     if not above.any():
-        return Claim(text, test, "the sweep has no larger value in that range", None)
+        return Claim(text, test, "the sweep has no sound fit in that range", None)
     rise = float(sweep.mean_residual[above].max() / adopted.mean_residual - 1)
-    return Claim(text, test, f"{rise:+.1%}", rise > MARKED_RISE)
+    # An automatic λ is chosen as the last before just such a rise.
+    chosen = sweeps.attrs.get("chosen_weight") == key and rise > MARKED_RISE
+    return Claim(text, test, f"{rise:+.1%}", rise > MARKED_RISE, by_construction=chosen)
 
 
 def _geography(fit: xr.Dataset) -> list[Claim]:
     """The names came from spectra and belts of latitude. These tests use the real geography."""
     maps, lat, lon = fit.abundance / fit.abundance.mean("pixel"), fit.lat, fit.lon
-    water = regrade((fit.land_cover.values == WATER)[None], round((lat.size / 12) ** 0.5))[0]
+    water = regrade((fit.land_cover.values == WATER)[None], nside_of(lat.size))[0]
     sea = np.corrcoef(maps.sel(component="ocean"), water)[0, 1]
     sahara = maps.where((lat > 15) & (lat < 32) & (lon > -15) & (lon < 35)).mean("pixel")
     belt = float(maps.sel(component="cloud").where((lat < -30) & (lat > -65)).mean())

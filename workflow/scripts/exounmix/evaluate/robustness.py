@@ -3,7 +3,7 @@
 import xarray as xr
 from tabulate import tabulate
 
-from exounmix.evaluate.choice import FAILED
+from exounmix.evaluate.choice import FAULTS
 
 
 def robustness_table(data: xr.Dataset, epic: list[xr.Dataset]) -> str:
@@ -12,8 +12,7 @@ def robustness_table(data: xr.Dataset, epic: list[xr.Dataset]) -> str:
     for name in data.case.values:
         case = data.sel(case=name)
         scores = [
-            f"{mrsa:.3f} / {cpr:.3f}"
-            + (f" ({status})" if status in (*FAILED, "iteration_limit") else "")
+            f"{mrsa:.3f} / {cpr:.3f}" + (f" ({status})" if status in FAULTS else "")
             for mrsa, cpr, status in zip(
                 case.mrsa.values, case.cpr.values, case.status.values, strict=True
             )

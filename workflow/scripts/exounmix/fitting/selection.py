@@ -6,36 +6,33 @@ import logging
 import numpy as np
 import xarray as xr
 
-from exounmix.evaluate.choice import FAILED, before_marked_rise
+from exounmix.evaluate.choice import CURES, FAULTS, before_marked_rise
 from exounmix.evaluate.metrics import match
 from exounmix.evaluate.naming import name_earth_components
+from exounmix.registry import declared
 
 log = logging.getLogger(__name__)
 
 
 def choose_lambda(fits: list[xr.Dataset], key: str) -> xr.Dataset:
-    """From a sweep in rising λ, by the held-out residual where there is one."""
-    measure = "held_out_residual" if "held_out_residual" in fits[0] else "mean_residual"
-    chosen = before_marked_rise(_residuals(fits, measure))
+    """From a sweep in rising λ, by the residual that the method declares."""
+    chosen = before_marked_rise(_residuals(fits, declared(fits[0].method).chosen_by))
     fit = fits[chosen]
     message = f"{fit.dataset}, {fit.method}: chose {key} = {json.loads(fit.parameters)[key]:g}"
-    if chosen == len(fits) - 1:
+    if chosen == len(fits) - 1 and fit.status not in FAULTS:
         log.warning("%s, at the end of its sweep. A wider sweep may find a better one.", message)
     else:
         log.info(message)
-    return fit
+    return fit.assign_attrs(chosen_weight=key)
 
 
 def best_start(fits: list[xr.Dataset]) -> xr.Dataset:
     """The sound fit of least mean residual."""
     fit = fits[int(np.argmin(_residuals(fits, "mean_residual")))]
-    if fit.status in FAILED:
+    if fit.status in FAULTS:
         log.warning(
-            "%s, %s: the fit is %s, and its last sound iterate is kept. "
-            "Lower lambda_x or components, or try other starts.",
-            fit.dataset,
-            fit.method,
-            fit.status,
+            f"{fit.dataset}, {fit.method}: no fit is sound, so do not trust this result "
+            f"({fit.status}). {FAULTS[fit.status]} {CURES[fit.status]}"
         )
     return fit
 
@@ -65,12 +62,12 @@ def numbered(fit: xr.Dataset) -> xr.Dataset:
 
 def _named(fit: xr.Dataset, names: list[str], means: np.ndarray | float) -> xr.Dataset:
     found = fit.spectrum.mean("wavelength").values
-    factor = np.ones(len(names)) if fit.method == "fractional" else means / found
+    factor = np.ones(len(names)) if declared(fit.method).gives_fractions else means / found
     return fit.assign_coords(component=names).assign(normalisation=("component", factor))
 
 
 def _residuals(fits: list[xr.Dataset], name: str) -> np.ndarray:
-    """Failed fits lose to any sound one."""
+    """Faulty fits lose to any sound one."""
     residuals = np.array([float(fit[name]) for fit in fits])
-    failed = np.array([fit.status in FAILED for fit in fits])
+    failed = np.array([fit.status in FAULTS for fit in fits])
     return residuals if failed.all() else np.where(failed, np.inf, residuals)

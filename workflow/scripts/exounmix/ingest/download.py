@@ -13,10 +13,12 @@ from typing import Any
 import requests
 import urllib3
 
+from exounmix.atomic import atomic_file
 from exounmix.errors import InputError
 
 MOST_BYTES = 200 * 2**20
 PIP = "pip:"  # an address of the form pip:name==version, fetched from the user's package index
+WAITING = Path(".snakemake", "exounmix-downloads")  # between the choice of inputs and the job
 
 log = logging.getLogger(__name__)
 
@@ -50,6 +52,26 @@ class Access:
         return cls(*(config[key] for key in keys))
 
 
+def is_at_hand(source: Source, access: Access) -> bool:
+    """Whether the file can be had without the network."""
+    return any(_stored(source, Path(folder)) for folder in (WAITING, access.mirror))
+
+
+def prefetch(source: Source, access: Access) -> None:
+    """Get the file now, and keep it for ``deliver``."""
+    content = obtain(source, access)
+    with atomic_file(WAITING / source.file) as file:
+        file.write(content)
+
+
+def deliver(source: Source, access: Access, path: Path) -> None:
+    """Write the file to ``path``. One that was prefetched is not fetched again."""
+    content = _stored(source, WAITING) or obtain(source, access)
+    with atomic_file(path) as file:
+        file.write(content)
+    (WAITING / source.file).unlink(missing_ok=True)
+
+
 def obtain(source: Source, access: Access) -> bytes:
     """The file's verified content."""
     faults = []
@@ -76,6 +98,13 @@ def obtain(source: Source, access: Access) -> bytes:
         + f"  Get it from {source.url}\n  (SHA-256 {source.sha256})\n"
         f"  and put it in {mirrored.parent.absolute()}, or name its folder: --config mirror=DIR."
     )
+
+
+def _stored(source: Source, folder: Path) -> bytes | None:
+    try:
+        return _verified(source, (folder / source.file).read_bytes())
+    except (OSError, UnavailableError):
+        return None
 
 
 def _verified(source: Source, content: bytes) -> bytes:

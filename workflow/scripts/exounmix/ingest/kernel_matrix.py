@@ -12,7 +12,7 @@ from exounmix.errors import InputError
 from exounmix.ingest.cells import to_numbers
 from exounmix.ingest.delimited import Lines
 from exounmix.ingest.text import read_lines, signature
-from exounmix.limits import MOST_BINARY_MB, check_file
+from exounmix.limits import MOST_BINARY_MB, check_file, nside_of
 
 
 def read_kernel_matrix(path: str | Path, times: int, ordering: str | None) -> np.ndarray:
@@ -26,7 +26,7 @@ def read_kernel_matrix(path: str | Path, times: int, ordering: str | None) -> np
     if len(matrices) != 1:
         raise InputError(f"{path}: holds {len(matrices)} matrices. Save the kernel on its own.")
     matrix = matrices[0] if len(matrices[0]) == times else matrices[0].T
-    nside = round(np.sqrt(matrix.shape[1] / 12))
+    nside = nside_of(matrix.shape[1])
     if matrix.shape != (times, 12 * nside**2) or nside < 2 or nside & (nside - 1):
         raise InputError(
             f"{path}: is {' × '.join(map(str, matrices[0].shape))}. It needs {times} rows, as the "

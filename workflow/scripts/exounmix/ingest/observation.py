@@ -14,7 +14,7 @@ from exounmix.forward.geometry import Geometry, Orbit
 from exounmix.ingest.cells import place, to_numbers
 from exounmix.ingest.columns import Columns, identify
 from exounmix.ingest.kernel_matrix import read_kernel_matrix
-from exounmix.ingest.tables import read_table
+from exounmix.ingest.tables import Source, read_table
 from exounmix.ingest.times import from_epoch, is_time, read_times
 from exounmix.limits import MOST_TIMES
 
@@ -24,7 +24,7 @@ log = logging.getLogger(__name__)
 
 
 def read_observation(
-    path: str | Path,
+    path: Source,
     orbit: dict[str, Any] | None = None,
     kernel: str | Path | None = None,
     kernel_ordering: str | None = None,
@@ -35,6 +35,7 @@ def read_observation(
     table's own sub-point columns.
     """
     table = read_table(path, is_time, "a time column (time, jd, mjd or date) and the bands")
+    path = table.path
     if not FEWEST_TIMES <= len(table.cells) <= MOST_TIMES:
         raise InputError(
             f"{path}: has {len(table.cells)} rows. Give from {FEWEST_TIMES} to {MOST_TIMES} times."

@@ -1,22 +1,24 @@
 """The one reader of tables with named columns: delimited text, ECSV, FITS and netCDF."""
 
 import logging
+import os
 from collections.abc import Callable
 from dataclasses import dataclass
-from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 from astropy.table import Table as AstropyTable
-from astropy.time import Time
+from astropy.time import Time, TimeDelta
 
 from exounmix.errors import InputError
 from exounmix.ingest.delimited import Lines
 from exounmix.ingest.text import read_lines, signature
 from exounmix.ingest.wavelengths import to_microns
 from exounmix.limits import MOST_BINARY_MB, check_file
+
+Source: TypeAlias = str | os.PathLike[str] | AstropyTable | pd.DataFrame | xr.Dataset
 
 log = logging.getLogger(__name__)
 
@@ -30,27 +32,50 @@ class Table:
     separator: str = ""
 
 
-def read_table(path: str | Path, is_key: Callable[[str], bool], key: str) -> Table:
+def name_of(source: Source) -> str:
+    """What messages call it."""
+    if isinstance(source, str | os.PathLike):
+        return os.fspath(source)
+    if not isinstance(source, AstropyTable | pd.DataFrame | xr.Dataset):
+        raise InputError(
+            f"The light curve is a {type(source).__name__}. Give a file's path, an astropy Table, "
+            "a DataFrame or a Dataset."
+        )
+    return f"the {type(source).__name__}"
+
+
+def read_table(path: Source, is_key: Callable[[str], bool], key: str) -> Table:
     """Read a table whose header has a column for which ``is_key`` holds; ``key`` describes it."""
+    name = name_of(path)
+    try:
+        found = _opened(name, is_key, key) if isinstance(path, str | os.PathLike) else path
+        if isinstance(found, Table):
+            return found
+        if isinstance(found, xr.Dataset):
+            cells = _from_dataset(name, found, is_key)
+        else:
+            cells = _from_astropy(found) if isinstance(found, AstropyTable) else _from_frame(found)
+    except (OSError, ValueError, TypeError, KeyError, RuntimeError, EOFError) as error:
+        raise InputError(f"{name}: is not a readable table ({error}). Save it again.") from error
+    cells.index = pd.RangeIndex(1, len(cells) + 1, name="row")
+    return Table(name, cells)
+
+
+def _opened(
+    path: str, is_key: Callable[[str], bool], key: str
+) -> Table | AstropyTable | xr.Dataset:
     check_file(path, MOST_BINARY_MB)
     kind = signature(path)
     if kind not in ("text", "fits", "netcdf"):
         raise InputError(f"{path}: is a {kind} file. Save it as CSV, ECSV, a FITS table or netCDF.")
-    lines = read_lines(path) if kind == "text" else []
-    if lines and not any(line.startswith("# %ECSV") for line in lines[:5]):
-        return _from_text(str(path), lines, is_key, key)
-    try:
-        if kind == "netcdf":
-            cells = _from_netcdf(path, is_key)
-        elif kind == "fits":
-            cells = _from_astropy(AstropyTable.read(path, format="fits"))
-        else:
-            kept = [line for line in lines if line.strip()]
-            cells = _from_astropy(AstropyTable.read(kept, format="ascii.ecsv"))
-    except (OSError, ValueError, TypeError, KeyError, RuntimeError, EOFError) as error:
-        raise InputError(f"{path}: is not a readable table ({error}). Save it again.") from error
-    cells.index = pd.RangeIndex(1, len(cells) + 1, name="row")
-    return Table(str(path), cells)
+    if kind == "netcdf":
+        return xr.load_dataset(path, engine="netcdf4", decode_timedelta=False)
+    if kind == "fits":
+        return AstropyTable.read(path, format="fits")
+    lines = read_lines(path)
+    if any(line.startswith("# %ECSV") for line in lines[:5]):
+        return AstropyTable.read([line for line in lines if line.strip()], format="ascii.ecsv")
+    return _from_text(path, lines, is_key, key)
 
 
 def _from_text(path: str, lines: list[str], is_key: Callable[[str], bool], key: str) -> Table:
@@ -96,9 +121,11 @@ def _from_astropy(table: AstropyTable) -> pd.DataFrame:
         if isinstance(column, Time):
             columns[name] = column.datetime64
             continue
+        if isinstance(column, TimeDelta):
+            column = column.to("day")
         if column.ndim != 1:
             raise ValueError(f"column '{name}' holds arrays; give each band a column of its own")
-        values: Any = np.ma.asarray(column)
+        values: Any = np.ma.array(np.asarray(column), mask=getattr(column, "mask", False))
         text = values.dtype.kind in "SUO"
         label = f"{name} [{column.unit}]" if getattr(column, "unit", None) else name
         columns[label] = np.asarray(
@@ -107,9 +134,20 @@ def _from_astropy(table: AstropyTable) -> pd.DataFrame:
     return pd.DataFrame(columns)
 
 
-def _from_netcdf(path: str | Path, is_key: Callable[[str], bool]) -> pd.DataFrame:
+def _from_frame(frame: pd.DataFrame) -> pd.DataFrame:
+    """An index that has a name, or holds dates or durations, is a column like any other."""
+    if any(frame.index.names) or frame.index.dtype.kind in "mM":
+        frame = frame.reset_index(names=[name or "time" for name in frame.index.names])
+    frame = frame.rename(columns=str)
+    if frame.columns.duplicated().any():
+        raise ValueError(f"it has two columns '{frame.columns[frame.columns.duplicated()][0]}'")
+    for name in frame.select_dtypes("timedelta"):
+        frame[name] = frame[name] / pd.Timedelta(days=1)
+    return frame
+
+
+def _from_dataset(path: str, dataset: xr.Dataset, is_key: Callable[[str], bool]) -> pd.DataFrame:
     """Series along the key's dimension. A variable with a second axis gives a column per band."""
-    dataset = xr.load_dataset(path, engine="netcdf4", decode_timedelta=False)
     keys = [v for name, v in dataset.variables.items() if v.ndim == 1 and is_key(str(name))]
     if not keys:
         raise ValueError("it has no variable called time")
@@ -129,4 +167,4 @@ def _from_netcdf(path: str | Path, is_key: Callable[[str], bool]) -> pd.DataFram
                 labels = [f"{value:.7g}um" for value in microns]
             for label, values in zip(labels, series.values, strict=True):
                 columns[f"{name} {label}"] = values
-    return pd.DataFrame(columns)
+    return _from_frame(pd.DataFrame(columns))

@@ -7,14 +7,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import psutil
-
 from exounmix.errors import InputError
-from exounmix.limits import Size, check_memory
+from exounmix.limits import Size, check_memory, nside_of
 from exounmix.plan.datasets import Dataset, plan_datasets
 from exounmix.plan.figures import ENTRY, PAPER, Figure, figure_inputs
-from exounmix.plan.inputs import Inputs
+from exounmix.plan.inputs import Inputs, marker_path
 from exounmix.plan.points import MethodPlan
+from exounmix.plan.resources import memory_limit_mb
 from exounmix.plan.settings import Config
 from exounmix.plan.simulation import BUILT_IN_COVER, BUILT_IN_SPECTRA, PAPER_BANDS
 
@@ -23,14 +22,18 @@ class Plan:
     """``folders`` are those of the config files, where a user's relative paths may start."""
 
     def __init__(
-        self, config: Config, folders: list[Path], is_main: bool, announce: Callable[[str], None]
+        self,
+        config: Config,
+        folders: list[Path],
+        is_main: bool,
+        announce: Callable[[str], None],
+        runs_jobs: Callable[[], bool] = lambda: True,
     ) -> None:
         self.config, self.folders = config, folders
-        self.inputs = Inputs(config, is_main, announce)
+        self.inputs = Inputs(config, is_main, announce, runs_jobs)
         self.datasets = plan_datasets(config)
         self.entries = [*config["observations"], *config["simulations"]]
-        if config["memory_limit_mb"] is None:
-            config["memory_limit_mb"] = psutil.virtual_memory().total // 2**20
+        config["memory_limit_mb"] = memory_limit_mb(config)
         if is_main:
             for dataset in self.datasets.values():
                 check_memory(dataset.name, dataset.size, config["memory_limit_mb"])
@@ -61,7 +64,7 @@ class Plan:
 
         with netCDF4.Dataset(path) as file:
             lengths = {key: len(dimension) for key, dimension in file.dimensions.items()}
-        nside = round((lengths.get("pixel", dataset.size.pixels) / 12) ** 0.5)
+        nside = nside_of(lengths.get("pixel", dataset.size.pixels))
         return replace(
             dataset.size,
             times=lengths["time"],
@@ -143,7 +146,7 @@ class Plan:
 
     def marker(self, experiment: str) -> str:
         """The file that exists only while the experiment's figures are of this run's inputs."""
-        return f"results/inputs/{experiment}-is-{self.inputs.mode(experiment)}.txt"
+        return marker_path(experiment, self.inputs.mode(experiment))
 
     def made_from(self, experiment: str) -> list[str]:
         """Patterns, under ``results``, for the files that change with the experiment's inputs."""

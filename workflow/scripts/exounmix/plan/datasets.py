@@ -10,8 +10,10 @@ from exounmix.limits import Size
 from exounmix.plan.points import MethodPlan
 from exounmix.plan.settings import Config, config_error, merged
 from exounmix.plan.simulation import simulation_recipe
+from exounmix.registry import DEFAULT_METHOD
 
-METHODS = ("l1tsv", "trace", "tikhonov", "fractional")
+PAPER_METHODS = ("l1tsv", "trace", "tikhonov")
+METHODS = (*PAPER_METHODS, DEFAULT_METHOD)  # those that robustness compares
 NAME = re.compile(r"[^\W_](?:[\w .+-]{0,78}[\w+])?")
 RESERVED = re.compile(
     r"earth-2008|earth-2019|dscovr|dscovr-sim|case-\d+|figure_\d+|figures|inputs|sources|logs"
@@ -66,7 +68,7 @@ def plan_datasets(config: Config) -> dict[str, Dataset]:
     for name, entry in config["simulations"].items():
         found.append(_simulation(config, name, f"simulations.{name}", entry, entry))
     for name, entry in config["observations"].items():
-        apart = (*METHODS, "method", "nside")
+        apart = (*config["methods"], "method", "nside")
         recipe = {"components": 3} | {key: v for key, v in entry.items() if key not in apart}
         found.append(_dataset(config, name, "observation", recipe, entry, 1, 1))
     return {dataset.name: dataset for dataset in found}
@@ -93,7 +95,7 @@ def robustness_cases(config: Config) -> Iterator[tuple[str, Config]]:
 def _paper_simulation(config: Config, name: str, changes: Config) -> Dataset:
     """A simulation that is fitted with the paper's settings, from its own seed."""
     paper = config["cloudless"]
-    starts = {method: {"starts": [changes.get("seed", paper["seed"])]} for method in METHODS[:3]}
+    starts = {method: {"starts": [changes.get("seed", paper["seed"])]} for method in PAPER_METHODS}
     return _simulation(config, name, "cloudless", changes, merged(starts, paper))
 
 
@@ -112,16 +114,17 @@ def _dataset(
     if kind != "observation" and components > bands:
         raise config_error(f"{name}.components: {components} are more than its {bands} bands.")
     methods = {}
-    for method in METHODS:
-        settings = merged(config["methods"][method], entry.get(method, {}))
-        methods[method] = plan = MethodPlan(f"results/{name}/fits/{method}", settings, components)
+    for method, defaults in config["methods"].items():
+        settings = merged({"sweep": {}} | defaults, entry.get(method, {}))
+        folder = f"results/{name}/fits/{method}"
+        methods[method] = plan = MethodPlan(folder, settings, components, method)
         if plan.automatic and len(settings["sweep"].get(plan.automatic, [])) < 2:
             raise config_error(
                 f"{method}.{plan.automatic}: is auto for {name}, so "
                 f"{method}.sweep.{plan.automatic} needs at least two values to choose from."
             )
     size = Size(times, bands, (config | entry)["nside"], config["kernel"]["max_rank"])
-    return Dataset(name, kind, recipe, size, methods, entry.get("method", "fractional"))
+    return Dataset(name, kind, recipe, size, methods, entry.get("method", DEFAULT_METHOD))
 
 
 def _check_names(names: list[str]) -> None:

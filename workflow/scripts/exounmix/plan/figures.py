@@ -2,9 +2,7 @@
 
 from dataclasses import dataclass
 
-from exounmix.plan.datasets import METHODS, Dataset
-
-PAPER_METHODS = METHODS[:3]
+from exounmix.plan.datasets import METHODS, PAPER_METHODS, Dataset
 
 
 @dataclass(frozen=True)
@@ -41,7 +39,7 @@ PAPER = {
     "figure_05": Figure(
         "epic", "sweeps", "sweeps", ("l1tsv",),
         "ℓ1+TSV on DSCOVR: mean residual and normalised volume as each λ varies, from the first "
-        "start. The adopted point is ringed.",
+        "start. The adopted point is ringed, and a dotted line marks a fit that failed.",
     ),
     "figure_06": Figure(
         "epic", "history", "history", ("l1tsv",),
@@ -63,7 +61,9 @@ PAPER = {
         "as each λ varies. The adopted point is ringed.",
     ),
     "figure_10": Figure(
-        "cloudless", "sweeps", "sweeps", ("trace",), "As Figure 9, with the trace norm."
+        "cloudless", "sweeps", "sweeps", ("trace",),
+        "As Figure 9, with the trace norm. CPR jumps as the polar cap that is never seen changes "
+        "class: the maps vanish there, and rounding decides. The dashed line leaves the cap out.",
     ),
     "tikhonov_sweeps": Figure(
         "cloudless", "sweeps", "sweeps", ("tikhonov",),
@@ -115,6 +115,7 @@ def figure_inputs(
         files["land"] = ["results/inputs/modis-2019.nc"]
     if data in ("maps", "result", "robustness") and first.has_truth:
         files["truth"] = [f"results/{d.name}/truth.nc" for d in datasets]
-    if data in ("result", "robustness") and "fractional" in methods:
-        files["uncertainty"] = [f"results/{d.name}/fractional_uncertainty.nc" for d in datasets]
+    refitted = [method for method in methods if first.methods[method].replicates()]
+    if data in ("result", "robustness") and refitted:
+        files["uncertainty"] = [f"results/{d.name}/{refitted[0]}_uncertainty.nc" for d in datasets]
     return files

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from exounmix.errors import InputError
-from exounmix.ingest.download import Access, Source, obtain
+from exounmix.ingest.download import Access, Source, is_at_hand, prefetch
 from exounmix.plan.settings import Config
 
 FILES = {
@@ -31,10 +31,20 @@ NOTICES = {
 
 
 class Inputs:
-    """Decides when first asked, so a run that needs neither experiment contacts nothing."""
+    """Decides when first asked, so a run that needs neither experiment contacts nothing.
 
-    def __init__(self, config: Config, is_main: bool, announce: Callable[[str], None]) -> None:
+    Nor does one for which ``runs_jobs`` is false, such as a dry run or a report.
+    """
+
+    def __init__(
+        self,
+        config: Config,
+        is_main: bool,
+        announce: Callable[[str], None],
+        runs_jobs: Callable[[], bool] = lambda: True,
+    ) -> None:
         self.config, self.is_main, self.announce = config, is_main, announce
+        self.runs_jobs = runs_jobs
         self.decided: dict[str, str] = {}
 
     def mode(self, experiment: str) -> str:
@@ -61,17 +71,29 @@ class Inputs:
         wanted = self.config["inputs"]
         if wanted == "bundled":
             return wanted
-        for name in NEEDS[experiment]:
-            if Path(source_path(name)).exists():
-                continue
-            try:
-                obtain(Source(FILES[name], **self.config["sources"][name]), Access.of(self.config))
-            except InputError as error:
-                if wanted == "published":
-                    raise
-                self.announce(f"Falling back on bundled inputs: {error}")
-                return "bundled"
+        access = Access.of(self.config)
+        names = [name for name in NEEDS[experiment] if not Path(source_path(name)).exists()]
+        sources = [Source(FILES[name], **self.config["sources"][name]) for name in names]
+        lacking = [source for source in sources if not is_at_hand(source, access)]
+        if lacking and access.download and not self.runs_jobs():
+            if wanted == "auto" and Path(marker_path(experiment, "bundled")).exists():
+                return "bundled"  # as the last run found
+            self.announce(f"A real run would download {', '.join(s.file for s in lacking)}.")
+            return "published"
+        try:
+            for source in lacking:
+                prefetch(source, access)
+        except InputError as error:
+            if wanted == "published":
+                raise
+            self.announce(f"Falling back on bundled inputs: {error}")
+            return "bundled"
         return "published"
+
+
+def marker_path(experiment: str, mode: str) -> str:
+    """The file that exists while the experiment's figures are of these inputs."""
+    return f"results/inputs/{experiment}-is-{mode}.txt"
 
 
 def source_path(name: str) -> str:

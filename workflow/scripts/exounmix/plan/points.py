@@ -3,13 +3,15 @@
 from dataclasses import dataclass
 from typing import Any
 
+from exounmix.declaration import Method
 from exounmix.errors import InputError
+from exounmix.registry import all_methods, all_weights, declared
 
 AUTO = "auto"
 CHOSEN = "chosen"  # the name of the fit that won the choice of an automatic λ
-SHORT = {"lambda_l1": "l1", "lambda_tsv": "tsv", "lambda_a": "a", "lambda_x": "x"}
-SHORT |= {"purity": "purity", "components": "k", "start_number": "start"}
-POINT_PATTERN = r"(?:l1|tsv|a|replicate)_[\w.-]+"
+SHORT = {key: key.removeprefix("lambda_") for key in all_weights()}
+SHORT |= {"components": "k", "start_number": "start"}
+POINT_PATTERN = rf"(?:{'|'.join(SHORT.values())}|replicate)_[\w.-]+"
 WHOLE = ("components", "start_number")
 
 Point = dict[str, Any]
@@ -22,11 +24,21 @@ class MethodPlan:
     folder: str
     settings: dict[str, Any]
     components: int
+    name: str = ""
+
+    @property
+    def method(self) -> type[Method]:
+        """Its declaration. Without a name, it is known by its weights."""
+        if self.name:
+            return declared(self.name)
+        return next(
+            m for m in all_methods().values() if all(w.key in self.settings for w in m.weights)
+        )
 
     @property
     def centre(self) -> Point:
         """The adopted λ, with the first start."""
-        point = {key: self.settings[key] for key in SHORT if key in self.settings}
+        point = {weight.key: self.settings[weight.key] for weight in self.method.weights}
         first = [("start_number", start) for start in self.settings.get("starts", [])[:1]]
         return point | {"components": self.components} | dict(first)
 
@@ -38,7 +50,7 @@ class MethodPlan:
     @property
     def solver_settings(self) -> dict[str, Any]:
         """What a single fit depends on, besides its point."""
-        apart = {*SHORT, "sweep", "starts", "replicates"}
+        apart = {*self.centre, *self.method.planned, "sweep"}
         return {key: value for key, value in self.settings.items() if key not in apart}
 
     def path(self, **changes: Any) -> str:
@@ -63,6 +75,10 @@ class MethodPlan:
             )
         return point
 
+    def fit_settings(self, name: str) -> dict[str, Any]:
+        """All that the fit in the file of this name depends on."""
+        return self.solver_settings | self.point(name)
+
     def sweep(self, key: str) -> list[str]:
         """The files of one sweep. It passes through the centre."""
         values = {*self.settings["sweep"][key], self.centre[key]} - {AUTO}
@@ -70,7 +86,7 @@ class MethodPlan:
 
     def sweeps(self) -> dict[str, list[str]]:
         """The files of every sweep that has values, and under ``centre`` the point they share."""
-        swept = {key: self.sweep(key) for key in SHORT if self.settings["sweep"].get(key)}
+        swept = {key: self.sweep(key) for key in self.centre if self.settings["sweep"].get(key)}
         return swept | {"centre": [self.path()]}
 
     def candidates(self) -> list[str]:
@@ -79,7 +95,9 @@ class MethodPlan:
 
     def replicates(self) -> list[str]:
         """The refits on resampled data."""
-        return [f"{self.folder}/replicate_{n + 1}.nc" for n in range(self.settings["replicates"])]
+        return [
+            f"{self.folder}/replicate_{n + 1}.nc" for n in range(self.settings.get("replicates", 0))
+        ]
 
 
 def point_name(point: Point) -> str:

@@ -5,10 +5,18 @@ Times are those of ``scripts/benchmark`` on one core, with a factor for slower m
 
 from typing import Any
 
+import psutil
+
 from exounmix.limits import Size
+from exounmix.registry import declared
 
 SLOWER_MACHINE = 4
 START_UP_SECONDS = 60  # imports, and compiling where the cache is empty
+
+
+def memory_limit_mb(config: dict[str, Any]) -> int:
+    """The config's limit, or else this machine's memory."""
+    return config["memory_limit_mb"] or psutil.virtual_memory().total // 2**20
 
 
 def minutes(seconds: float, attempt: int) -> int:
@@ -32,14 +40,5 @@ def simulation_seconds(times: int, nside: int) -> float:
 
 
 def fit_seconds(method: str, settings: dict[str, Any], size: Size) -> float:
-    """The paper's fit, scaled by the work in the map steps and in the passes over the data."""
-    components = settings["components"]
-    grid, data = size.pixels / 3072, size.times * (size.bands + 100) / (512 * 110)
-    if method == "fractional":
-        return (1 + settings["folds"]) * components * (2 * grid + 0.2 * data)
-    if settings.get("algorithm") == "newton":
-        return components**2 * (grid + 0.1 * data)
-    steps = settings["steps"] * 2.5e-5 * grid
-    if method == "trace" and not settings["non_negative"]:
-        steps = settings["steps"] * 4e-6 + 1e-3 * grid
-    return settings["iterations"] * components * (steps + 2e-4 * data)
+    """What the method declares."""
+    return declared(method).of(settings).seconds(size)

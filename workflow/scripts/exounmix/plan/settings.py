@@ -11,6 +11,7 @@ import yaml
 from jsonschema import Draft202012Validator, ValidationError
 
 from exounmix.errors import InputError
+from exounmix.plan.schema import with_methods
 
 Config = dict[str, Any]
 
@@ -26,6 +27,7 @@ def load_settings(given: Config, defaults_file: str, schema_file: str) -> Config
     defaults, schema = (
         yaml.load(Path(f).read_bytes(), loader) for f in (defaults_file, schema_file)
     )
+    schema = with_methods(schema)
     config = merged(_typed(defaults, schema), _typed(given, schema))
     validator = Draft202012Validator(schema, format_checker=Draft202012Validator.FORMAT_CHECKER)
     faults = sorted({_explain(error) for error in validator.iter_errors(config)})

@@ -4,8 +4,8 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
-from exounmix.plots.globe import blend, draw_coast, draw_map
-from exounmix.plots.panels import colour_key, draw_spectra
+from exounmix.plots.globe import draw_coast
+from exounmix.plots.panels import draw_blend, draw_spectra
 from exounmix.plots.style import METHOD_NAMES, colours_of, title
 
 
@@ -18,16 +18,13 @@ def draw(data: xr.Dataset, colours: dict[str, str]) -> Figure:
     figure = Figure(figsize=(5.6, 3.1 * (1 + len(views))))
     top, *rest = figure.subplots(1 + len(views), 1, height_ratios=[0.8] + [1] * len(views))
     draw_spectra(top, data.spectrum, colours, "Reflectance over its mean")
-    top.legend(ncols=4, loc="lower center")
-    top.set_ylim(bottom=-0.2 * top.get_ylim()[1])
-    top.set_yticks([tick for tick in top.get_yticks() if tick >= 0])
+    top.legend(ncols=4, loc="upper center", bbox_to_anchor=(0.5, -0.22))
     title(top, 0, f"{METHOD_NAMES[data.method]}: spectra")
     # Each map is scaled by its own bright end, or the faint land would vanish under the cloud.
     maps = data.abundance / np.maximum(data.abundance.quantile(0.98, "pixel"), 1e-300)
     for number, (axes, (text, names)) in enumerate(zip(rest, views.items(), strict=True), 1):
         shades = colours_of(names, colours | {"cloud": "#FFFFFF"})
-        draw_map(axes, blend(maps.sel(component=names).values, shades))
+        draw_blend(axes, maps.sel(component=names).values, names, shades)
         draw_coast(axes, data.land_cover.values != 0, "black")
-        colour_key(axes, names, shades)
         title(axes, number, text)
     return figure

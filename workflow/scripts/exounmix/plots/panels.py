@@ -2,12 +2,13 @@
 
 from itertools import cycle
 
+import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.image import AxesImage
 from matplotlib.patches import Patch
 
-from exounmix.plots.globe import draw_coast, draw_map
+from exounmix.plots.globe import blend, draw_coast, draw_map
 from exounmix.plots.style import MARKERS, as_text, colours_of
 
 
@@ -42,10 +43,27 @@ def draw_fraction(axes: Axes, values: xr.DataArray, data: xr.Dataset, signed: bo
     return image
 
 
+def draw_blend(axes: Axes, maps: np.ndarray, names: list[str], colours: list[str]) -> None:
+    """A colour map with its legend, which names black too where there is any."""
+    blended = blend(maps, colours)
+    draw_map(axes, blended)
+    if blended.any(axis=1).all():
+        colour_key(axes, names, colours)
+    else:
+        colour_key(axes, [*names, "none above zero"], [*colours, "black"])
+
+
 def colour_key(axes: Axes, names: list[str], colours: list[str]) -> None:
     """A legend under a colour map."""
     patches = [
         Patch(facecolor=colour, edgecolor="0.3", linewidth=0.4, label=as_text(name))
         for name, colour in zip(names, colours, strict=True)
     ]
-    axes.legend(handles=patches, ncols=len(names), loc="upper center", bbox_to_anchor=(0.5, 0))
+    axes.legend(
+        handles=patches,
+        ncols=len(names),
+        loc="upper center",
+        bbox_to_anchor=(0.5, 0),
+        columnspacing=1.2,
+        handlelength=1.5,
+    )

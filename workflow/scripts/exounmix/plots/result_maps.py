@@ -2,19 +2,26 @@
 
 import numpy as np
 import xarray as xr
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, SubFigure
 
 from exounmix.plots.globe import draw_map, hatch_unseen
 from exounmix.plots.style import METHOD_NAMES, as_text
+from exounmix.registry import declared
 
 
 def draw(data: xr.Dataset, colours: dict[str, str]) -> Figure:
-    """Draw the data of ``collect.result``, one row for each component."""
-    fractions = data.method == "fractional"
+    """Draw the data of ``collect.result``."""
+    columns = 1 + ("abundance_spread" in data)
+    figure = Figure(figsize=(0.6 + 4.3 * columns, 0.7 + 2.1 * data.sizes["component"]))
+    draw_maps(figure, data)
+    return figure
+
+
+def draw_maps(figure: Figure | SubFigure, data: xr.Dataset) -> None:
+    """One row for each component."""
+    fractions = declared(data.method).gives_fractions
     layers = [name for name in ("abundance", "abundance_spread") if name in data]
-    count = data.sizes["component"]
-    figure = Figure(figsize=(0.6 + 4.3 * len(layers), 0.7 + 2.1 * count))
-    grid = figure.subplots(count, len(layers), squeeze=False)
+    grid = figure.subplots(data.sizes["component"], len(layers), squeeze=False)
     for row, name in zip(grid, data.component.values, strict=True):
         for axes, layer in zip(row, layers, strict=True):
             values = data[layer].sel(component=name).values
@@ -30,4 +37,3 @@ def draw(data: xr.Dataset, colours: dict[str, str]) -> Figure:
         row[0].set_title(as_text(name))
     hatched = "" if data.seen.all() else "; hatched parts are never seen"
     figure.suptitle(f"{as_text(data.dataset)}: {METHOD_NAMES[data.method]}{hatched}", size=10)
-    return figure

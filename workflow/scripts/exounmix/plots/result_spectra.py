@@ -1,18 +1,25 @@
 """Each component's spectrum, with its interval."""
 
 import xarray as xr
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from exounmix.plots.panels import draw_spectra
 from exounmix.plots.style import METHOD_NAMES, as_text, colours_of
+from exounmix.registry import declared
 
 
 def draw(data: xr.Dataset, colours: dict[str, str]) -> Figure:
     """Draw the data of ``collect.result``."""
     figure = Figure(figsize=(5.8, 4))
-    axes = figure.subplots()
+    draw_intervals(figure.subplots(), data, colours)
+    return figure
+
+
+def draw_intervals(axes: Axes, data: xr.Dataset, colours: dict[str, str]) -> None:
+    """The spectra, with their intervals where there are any."""
     label = "Reflectance (normalised)"
-    if data.method == "fractional":
+    if declared(data.method).gives_fractions:
         label = "Albedo" if data.spectra_are_albedos else "Reflectance (one arbitrary unit)"
     heading = f"{as_text(data.dataset)}: {METHOD_NAMES[data.method]}"
     if "spectrum_low" in data:
@@ -27,4 +34,3 @@ def draw(data: xr.Dataset, colours: dict[str, str]) -> Figure:
         )
     draw_spectra(axes, data.spectrum, colours, label, data.get("true_spectrum"))
     axes.set_title(heading)
-    return figure

@@ -3,8 +3,8 @@
 import xarray as xr
 from matplotlib.figure import Figure
 
-from exounmix.plots.globe import blend, draw_coast, draw_map
-from exounmix.plots.panels import colour_key, draw_fraction, draw_spectra
+from exounmix.plots.globe import draw_coast
+from exounmix.plots.panels import draw_blend, draw_fraction, draw_spectra
 from exounmix.plots.style import METHOD_NAMES, colours_of, fit_note, title
 
 
@@ -14,9 +14,8 @@ def draw(data: xr.Dataset, colours: dict[str, str]) -> Figure:
     figure = Figure(figsize=(9, 5.4))
     top, bottom = figure.subfigures(2, 1, squeeze=False, height_ratios=[1.6, 1]).flat
     left, right = top.subplots(1, 2, width_ratios=[1.45, 1])
-    draw_map(left, blend(fit.abundance.values, colours_of(names, colours)))
+    draw_blend(left, fit.abundance.values, names, colours_of(names, colours))
     draw_coast(left, 1 - data.true_abundance.sel(component="ocean").values, "white")
-    colour_key(left, names, colours_of(names, colours))
     method = METHOD_NAMES[fit.method.item()] + fit_note(fit.status.item())
     title(left, 0, f"{method}: colour composite, CPR {fit.cpr:.3f}")
     draw_spectra(right, fit.spectrum, colours, "Albedo (normalised)", data.true_spectrum)

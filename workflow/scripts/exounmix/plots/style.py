@@ -6,6 +6,9 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from exounmix.evaluate.choice import FAULTS
+from exounmix.registry import all_methods
+
 STYLE: dict[Any, Any] = {
     "font.size": 9,
     "axes.titlesize": 9.5,
@@ -21,12 +24,7 @@ STYLE: dict[Any, Any] = {
     "savefig.dpi": 180,
     "pdf.fonttype": 42,
 }
-METHOD_NAMES = {
-    "l1tsv": "ℓ1+TSV",
-    "trace": "Trace norm",
-    "tikhonov": "Tikhonov",
-    "fractional": "Fractional",
-}
+METHOD_NAMES = {name: method.label for name, method in all_methods().items()}
 # Okabe and Ito's palette, which is safe for colour-blind readers.
 PALETTE = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#000000")
 MARKERS = "os^Dv<>"
@@ -58,7 +56,9 @@ def fit_note(status: str) -> str:
 
 
 def stamp(figure: Figure, data: xr.Dataset) -> None:
-    """Say at the foot which data the figure shows, and whether its fit failed."""
-    note = fit_note(data.attrs.get("status", "completed"))
-    colour = WARNING_COLOUR if data.simulated or note else "0.3"
-    figure.supxlabel(as_text(data.origin) + note, x=0.99, ha="right", fontsize=8, color=colour)
+    """Say at the foot which data the figure shows, and across the top if its fit is faulty."""
+    colour = WARNING_COLOUR if data.simulated else "0.3"
+    figure.supxlabel(as_text(data.origin), x=0.99, ha="right", fontsize=8, color=colour)
+    if fault := FAULTS.get(data.attrs.get("status", "")):
+        heading = [f"Do not trust this result ({data.status}).", fault, figure.get_suptitle()]
+        figure.suptitle("\n".join(heading).strip(), size=10, color=WARNING_COLOUR, weight="bold")

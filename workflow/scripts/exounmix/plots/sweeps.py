@@ -6,6 +6,7 @@ from matplotlib.figure import Figure
 
 from exounmix.evaluate.choice import FAILED
 from exounmix.plots.style import METHOD_NAMES, PALETTE, WARNING_COLOUR
+from exounmix.registry import all_weights
 
 MEASURES = {
     "held_out_residual": "Held-out residual",
@@ -14,13 +15,11 @@ MEASURES = {
     "mrsa": "MRSA",
     "cpr": "CPR",
 }
-PARAMETERS = {
-    "lambda_l1": r"$\lambda_{\ell_1}$",
-    "lambda_tsv": r"$\lambda_\mathrm{TSV}$",
-    "lambda_a": r"$\lambda_A$",
-    "lambda_x": r"$\lambda_X$",
-    "purity": "Purity",
-    "components": "Number of components",
+PARAMETERS = {key: weight.mathtext for key, weight in all_weights().items()}
+PARAMETERS["components"] = "Number of components"
+DOUBTFUL = {
+    "iteration_limit": ("s", "not converged"),
+    "uninformative": ("D", "no better than uniform"),
 }
 
 
@@ -28,7 +27,7 @@ def draw(data: xr.Dataset, colours: dict[str, str]) -> Figure:
     """Draw the data of ``collect.sweeps``."""
     measures = [name for name in MEASURES if name in data]
     keys = list(dict.fromkeys(data.parameter.values))
-    figure = Figure(figsize=(max(1 + 2.7 * len(keys), 5.5), 1 + 1.6 * len(measures)))
+    figure = Figure(figsize=(max(2.2 + 2.7 * len(keys), 6.2), 1 + 1.6 * len(measures)))
     grid = figure.subplots(len(measures), len(keys), sharex="col", squeeze=False)
     for column, key in zip(grid.T, keys, strict=True):
         sweep = data.isel(point=data.parameter == key)
@@ -41,9 +40,9 @@ def draw(data: xr.Dataset, colours: dict[str, str]) -> Figure:
         column[-1].set_xlabel(PARAMETERS[key])
     for axes, measure in zip(grid[:, 0], measures, strict=True):
         axes.set_ylabel(MEASURES[measure])
-    handles = {line.get_label(): line for axes in grid[0] for line in axes.lines[1:]}
-    figure.legend(handles=handles.values(), loc="outside upper right", ncols=3)
-    figure.text(0.01, 0.99, METHOD_NAMES[data.method], va="top", size=10)
+    handles = {line.get_label(): line for axes in grid.flat for line in axes.lines[1:]}
+    figure.legend(handles=handles.values(), loc="outside right upper")
+    figure.suptitle(METHOD_NAMES[data.method], size=10)
     return figure
 
 
@@ -51,15 +50,21 @@ def _panel(axes: Axes, sweep: xr.Dataset, measure: str) -> None:
     failed = sweep.status.isin(FAILED)
     sound = sweep.isel(point=~failed)
     axes.plot(sound.value, sound[measure], "o-", color=PALETTE[0])
-    adopted = sweep.isel(point=sweep.adopted == 1)
+    if measure == "cpr" and "cpr_seen" in sound and (sound.cpr_seen != sound.cpr).any():
+        axes.plot(
+            sound.value,
+            sound.cpr_seen,
+            "--",
+            c=PALETTE[1],
+            label="CPR without the\nnever-seen pixels",
+        )
+    adopted = sound.isel(point=sound.adopted == 1)
     axes.plot(adopted.value, adopted[measure], "o", ms=9, mfc="none", color="k", label="adopted")
-    unfinished = sweep.isel(point=sweep.status == "iteration_limit")
-    if unfinished.sizes["point"]:
-        axes.plot(unfinished.value, unfinished[measure], "s", mfc="w", c="k", label="not converged")
-    if failed.any():
-        # A failed fit has no value worth reading, so it is marked at the top of the panel.
-        at, top = sweep.value[failed], axes.get_xaxis_transform()
-        axes.plot(at, 0 * at + 0.96, "x", ms=6, c=WARNING_COLOUR, transform=top, label="failed")
+    for status, (marker, label) in DOUBTFUL.items():
+        if (points := sweep.isel(point=sweep.status == status)).sizes["point"]:
+            axes.plot(points.value, points[measure], marker, mfc="w", c=WARNING_COLOUR, label=label)
+    for value in sweep.value[failed].values:
+        axes.axvline(value, color=WARNING_COLOUR, ls=":", label="failed: no value")
     # Ticks that followed the panel's size could widen after the layout, and push the label out.
     axes.locator_params(axis="y", nbins=4)
     values = sound[measure]

@@ -3,8 +3,7 @@
 import xarray as xr
 from matplotlib.figure import Figure
 
-from exounmix.plots.globe import blend, draw_map
-from exounmix.plots.panels import colour_key, draw_spectra
+from exounmix.plots.panels import draw_blend, draw_spectra
 from exounmix.plots.style import colours_of, title
 
 
@@ -13,8 +12,7 @@ def draw(data: xr.Dataset, colours: dict[str, str]) -> Figure:
     figure = Figure(figsize=(8.5, 3.2))
     left, right = figure.subplots(1, 2, width_ratios=[1.45, 1])
     names = list(data.component.values)
-    draw_map(left, blend(data.true_abundance.values, colours_of(names, colours)))
-    colour_key(left, names, colours_of(names, colours))
+    draw_blend(left, data.true_abundance.values, names, colours_of(names, colours))
     title(left, 0, "Input surface")
     draw_spectra(right, data.true_spectrum, colours, "Albedo")
     title(right, 1, "Input spectra")

@@ -1,10 +1,14 @@
 """Putting any light curve on the scale of the paper's, so that the paper's λ mean the same."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
+from exounmix.declaration import Scale
+from exounmix.registry import declared
 from exounmix.solvers.problem import Problem
+from exounmix.solvers.spectra import volume
 from exounmix.solvers.starts import colour_start
 
 # Measured on the paper's cloudless experiment.
@@ -23,22 +27,21 @@ def to_paper_scale(problem: Problem) -> tuple[Problem, float, float]:
     return scaled, float(flux), float(spectra)
 
 
-def scaled_settings(problem: Problem, components: int, settings: dict) -> dict:
-    """A method's arguments for a problem from ``to_paper_scale``, given λ in the paper's units.
+def scale_of(problem: Problem, components: int) -> Scale:
+    """How a problem from ``to_paper_scale`` differs from the paper's.
 
-    Sums over pixels grow with their number, the trace norm with its root, and TSV not at all. The
-    volume is measured against that of the data's extreme colours.
+    The volume is measured against that of the data's extreme colours.
     """
-    area = PIXELS / problem.right.shape[1]
-    start = colour_start(problem, components, 32)
-    size = np.prod(np.linalg.svd(start.spectrum, compute_uv=False) ** 2)
-    scaled = settings | {"lambda_x": settings["lambda_x"] * START_VOLUME / max(size, 1e-100)}
-    if "lambda_a" in settings:
-        scaled["lambda_a"] *= np.sqrt(area) if "non_negative" in settings else area
-    if "lambda_l1" in settings:
-        # The published step's data term is a sum over times, whatever the flux's scale.
-        length = len(problem.flux) / TIMES if settings["map_step"] == "published" else 1
-        scaled["lambda_l1"] *= length * area
-        scaled["lambda_tsv"] *= length
-        scaled["least_lipschitz"] = length * area
-    return scaled
+    size = volume(colour_start(problem, components, 32).spectrum)
+    area, length = PIXELS / problem.right.shape[1], len(problem.flux) / TIMES
+    return Scale(area, length, START_VOLUME / max(size, 1e-100))
+
+
+def scaled_settings(problem: Problem, components: int, settings: dict) -> dict:
+    """The arguments of one of the paper's solvers, known by its keys, given λ in the paper's units.
+
+    The problem is one from ``to_paper_scale``.
+    """
+    trace_or_tikhonov = "trace" if "non_negative" in settings else "tikhonov"
+    method: Any = declared("l1tsv" if "lambda_l1" in settings else trace_or_tikhonov)
+    return settings | method.of(settings).scaled(scale_of(problem, components)).settings

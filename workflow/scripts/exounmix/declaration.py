@@ -1,0 +1,114 @@
+"""What a method declares about itself. The rest of exounmix asks, and knows no method by name.
+
+Snakemake's own process imports the declarations, and may have nothing but Snakemake. They
+therefore import NumPy and the solvers only inside the functions that run in a job.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import MISSING, dataclass, fields
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, NamedTuple, Self
+
+from exounmix.limits import Size
+
+if TYPE_CHECKING:
+    import exounmix.solvers.descent as descent
+    from exounmix.solvers.problem import Factors, Problem
+
+    Solver = tuple[descent.Method, Callable[[], Factors]]
+
+# A field annotated with a JSON schema is a config key, which that schema checks.
+Count = Annotated[int, {"type": "integer", "minimum": 1}]
+Flag = Annotated[bool, {"type": "boolean"}]
+NotNegative = Annotated[float, {"type": "number", "minimum": 0}]
+Positive = Annotated[float, {"type": "number", "exclusiveMinimum": 0}]
+Tolerance = Annotated[float, {"type": "number", "exclusiveMinimum": 0, "maximum": 0.1}]
+
+
+class Scale(NamedTuple):
+    """A problem against the paper's: a pixel's area, the number of times, 1 / colours' volume."""
+
+    area: float
+    length: float
+    volume: float
+
+
+class Calibration(NamedTuple):
+    """What a light curve says of itself, if anything.
+
+    ``noise`` is the uncertainty of a cell of weight one, and ``white`` the spectrum of an albedo
+    of one.
+    """
+
+    noise: float | None
+    white: float | None
+
+
+@dataclass(frozen=True)
+class Weight:
+    """A field that can be swept, and that stands in the name of each fit's file.
+
+    ``scaling`` gives the factor that carries it from the paper's problem to another. An
+    ``automatic`` weight may be ``auto`` in the config, and is then chosen from its sweep.
+    """
+
+    key: str
+    symbol: str
+    mathtext: str
+    scaling: Callable[[Any, Scale], float] = lambda method, scale: 1.0
+    automatic: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class Method:
+    """One fit's settings. A module of ``exounmix.methods`` subclasses it, and gives it its name."""
+
+    label: ClassVar[str]
+    weights: ClassVar[tuple[Weight, ...]]
+    # The residual by which an automatic weight is chosen: ``mean_residual`` or, for a method with
+    # the field ``folds``, ``held_out_residual``.
+    chosen_by: ClassVar[str] = "mean_residual"
+    gives_fractions: ClassVar[bool] = False
+    # Config keys that say which fits to make, with their schemas: ``starts`` and ``replicates``.
+    planned: ClassVar[dict[str, Any]] = {}
+
+    components: int
+    iterations: Count
+    rank_tolerance: Tolerance
+    replicate: int | None = None
+
+    @classmethod
+    def name(cls) -> str:
+        """Its key in the config, and its name in paths."""
+        return cls.__module__.rpartition(".")[2]
+
+    @classmethod
+    def of(cls, settings: Mapping[str, Any]) -> Self:
+        """From a slice of the config. A key that it lacks is None, and left to the solver."""
+        absent = {f.name: None if f.default is MISSING else f.default for f in fields(cls)}
+        given: dict[str, Any] = {key: settings.get(key, value) for key, value in absent.items()}
+        return cls(**given)
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """The inverse of ``of``."""
+        return {key: value for key, value in vars(self).items() if value is not None}
+
+    def arguments_for(self, kind: Any) -> dict[str, Any]:
+        """The settings that a solver's dataclass has fields for."""
+        return {f.name: self.settings[f.name] for f in fields(kind) if f.name in self.settings}
+
+    def in_solver_units(
+        self, problem: Problem, calibration: Calibration
+    ) -> tuple[Self, Problem, float]:
+        """The settings and the problem as they are solved, and the unit of a solved spectrum."""
+        raise NotImplementedError
+
+    def solver(self, problem: Problem) -> Solver:
+        """The solver, and the function that gives its start."""
+        raise NotImplementedError
+
+    def seconds(self, size: Size) -> float:
+        """About how long the fit takes on one core."""
+        raise NotImplementedError

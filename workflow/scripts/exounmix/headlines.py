@@ -1,0 +1,71 @@
+"""The last lines of a run: its headline numbers, and where its results are."""
+
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from exounmix.evaluate.choice import FAULTS
+from exounmix.registry import declared
+from exounmix.store import load
+
+MOST_FITS = 8  # beyond this, each method's fits are summed up in one line
+MEASURES = {
+    "mean_residual": "residual {:.4f}",
+    "mrsa": "MRSA {:.4f}",
+    "cpr": "CPR {:.3f}",
+    "land_correlation": "land against MODIS r = {:.2f}",
+}
+
+
+def headlines(targets: list[str], chosen: list[str]) -> list[str]:
+    """For the files that were asked for, and the chosen fits that they were made from."""
+    fits = [load(path) for path in sorted(chosen) if Path(path).exists()]
+    lines = [_described(fit) for fit in fits] if len(fits) <= MOST_FITS else _medians(fits)
+    lines += [
+        f"DO NOT TRUST {fit.dataset}, {fit.method}. {FAULTS[fit.status]}"
+        for fit in fits
+        if fit.status in FAULTS
+    ]
+    files = [
+        Path(name)
+        for name in targets
+        if not name.endswith(("-is-published.txt", "-is-bundled.txt"))
+    ]
+    drawn = [file for file in files if file.parent.name == "figures"]
+    places = [str(file) + _count(file) for file in files if file not in drawn]
+    for folder in dict.fromkeys(file.parent for file in drawn):
+        names = list(dict.fromkeys(file.stem for file in drawn if file.parent == folder))
+        places.append(
+            f"{folder}/: {', '.join(names) if len(names) < 8 else f'{len(names)} figures'}"
+        )
+    return [*lines, f"Results, in {Path.cwd()}:", *(f"  {place}" for place in places)]
+
+
+def _described(fit: xr.Dataset) -> str:
+    method = declared(fit.method)
+    parts = [text.format(float(fit[name])) for name, text in MEASURES.items() if name in fit]
+    if method.gives_fractions:
+        parts.append("shares " + " / ".join(f"{s:.0%}" for s in fit.abundance.mean("pixel").values))
+    return f"{fit.dataset}{' (simulated)' * int(fit.simulated)}, {method.label}: {', '.join(parts)}"
+
+
+def _medians(fits: list[xr.Dataset]) -> list[str]:
+    lines = []
+    for method in dict.fromkeys(fit.method for fit in fits):
+        own = [fit for fit in fits if fit.method == method and "mrsa" in fit]
+        if own:
+            parts = [
+                MEASURES[n].format(np.median([fit[n] for fit in own])) for n in ("mrsa", "cpr")
+            ]
+            lines.append(
+                f"{declared(method).label}, median of {len(own)} simulated: {', '.join(parts)}"
+            )
+    return lines + [_described(fit) for fit in fits if "mrsa" not in fit]
+
+
+def _count(file: Path) -> str:
+    """The claims table opens with its count."""
+    if file != Path("results/summary.md"):
+        return ""
+    return ": " + file.read_text(encoding="utf-8").split("\n\n")[1].partition(". ")[0]

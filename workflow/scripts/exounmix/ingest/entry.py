@@ -1,0 +1,47 @@
+"""An entry under ``observations`` as a labelled light curve."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import xarray as xr
+
+from exounmix.errors import InputError
+from exounmix.ingest.observation import read_observation
+from exounmix.ingest.tables import Source, name_of
+from exounmix.limits import Size, check_memory, nside_of
+from exounmix.store import checksums
+
+
+def read_entry(
+    name: str,
+    recipe: dict[str, Any],
+    source: Source,
+    kernel: str | None,
+    planned: Size,
+    memory_limit_mb: int,
+) -> xr.Dataset:
+    """``source`` and ``kernel`` are what the recipe's ``light_curve`` and ``kernel`` name."""
+    curve = read_observation(source, recipe.get("orbit"), kernel, recipe.get("kernel_ordering"))
+    (times, bands), where = curve.flux.shape, name_of(source)
+    if recipe["components"] > bands:
+        raise InputError(
+            f"{where}: has {bands} bands, which cannot separate {recipe['components']} components. "
+            f"Set observations.{name}.components to {bands} or fewer."
+        )
+    size = replace(planned, times=times, bands=bands)
+    if "kernel" in curve:
+        size = replace(size, nside=nside_of(curve.sizes["pixel"]), ready_kernel=True)
+    check_memory(name, size, memory_limit_mb)
+    simulated = recipe.get("simulated", False)
+    curve.attrs = {
+        "dataset": name,
+        "simulated": simulated,
+        "origin": f"{'Simulated light' if simulated else 'Light'} curve in {Path(where).name}",
+        "sources": checksums(*(file for file in (source, kernel) if isinstance(file, str | Path))),
+        "parameters": recipe,
+    }
+    if "flux_of_white_disc" in recipe:
+        # Such a disc has the flux of a quarter of the sphere's pixels at full weight.
+        curve.attrs["reference_pixels"] = 4 * recipe["flux_of_white_disc"]
+    return curve

@@ -1,0 +1,62 @@
+"""Area fractions: the default method."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
+
+from exounmix.declaration import Calibration, Method, NotNegative, Positive, Tolerance, Weight
+from exounmix.limits import Size
+
+if TYPE_CHECKING:
+    from exounmix.declaration import Solver
+    from exounmix.solvers.problem import Problem
+
+
+@dataclass(frozen=True, kw_only=True)
+class FractionalMethod(Method):
+    """Its weights are measured against χ², and so need no scaling."""
+
+    label = "Fractional"
+    weights = (
+        Weight("lambda_tsv", "λ_TSV", r"$\lambda_\mathrm{TSV}$", automatic=True),
+        Weight("lambda_x", "λ_X", r"$\lambda_X$"),
+        Weight("purity", "purity", "Purity"),
+    )
+    chosen_by = "held_out_residual"
+    gives_fractions = True
+    planned: ClassVar[dict[str, Any]] = {
+        "replicates": {"type": "integer", "minimum": 3, "maximum": 1000}
+    }
+
+    lambda_tsv: Positive
+    lambda_x: Positive
+    purity: NotNegative
+    folds: Annotated[int, {"type": "integer", "minimum": 2, "maximum": 12}]
+    tolerance: Tolerance
+    noise: float | None = None
+    ceiling: float | None = None
+    trial_steps: int | None = None
+
+    def in_solver_units(
+        self, problem: Problem, calibration: Calibration
+    ) -> tuple[Self, Problem, float]:
+        """The noise is fixed here, so that every fold and refit has the same."""
+        from exounmix.solvers.noise import estimate_noise
+        from exounmix.solvers.scaling import to_paper_scale
+
+        problem, flux_unit, spectrum_unit = to_paper_scale(problem)
+        noise = calibration.noise / flux_unit if calibration.noise else estimate_noise(problem)
+        ceiling = calibration.white / spectrum_unit if calibration.white else self.ceiling
+        return replace(self, noise=noise, ceiling=ceiling), problem, spectrum_unit
+
+    def solver(self, problem: Problem) -> Solver:
+        """See ``solvers.fractional``."""
+        from exounmix.solvers.fractional import Fractional
+
+        solver = Fractional(problem, **self.arguments_for(Fractional))
+        return solver, solver.start
+
+    def seconds(self, size: Size) -> float:
+        """The fit, and one for each fold."""
+        return (1 + self.folds) * self.components * (2 * size.grid + 0.2 * size.table)

@@ -1,0 +1,89 @@
+"""From a light curve to a map in one call, by the functions that the workflow's jobs run."""
+
+import os
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from threadpoolctl import threadpool_limits
+from tqdm.auto import tqdm
+from tqdm.contrib.logging import logging_redirect_tqdm
+
+from exounmix.cli import workflow_root
+from exounmix.fitting.kernel import kernel_dataset
+from exounmix.fitting.point import method_at, run_fit
+from exounmix.fitting.selection import best_start, choose_lambda, numbered
+from exounmix.ingest.entry import read_entry
+from exounmix.ingest.tables import Source, name_of
+from exounmix.plan.context import Plan
+from exounmix.plan.datasets import NAME, RESERVED
+from exounmix.plan.points import AUTO, CHOSEN, MethodPlan
+from exounmix.plan.settings import Config, load_settings
+from exounmix.store import as_stored
+
+
+def unmix(light_curve: Source, **keys: Any) -> xr.Dataset:
+    """Fit a light curve, and return what ``results/<name>/<method>.nc`` would hold.
+
+    ``light_curve`` is a file's path, an astropy Table, a DataFrame or a Dataset. ``keys`` are
+    those of an entry under ``observations`` in config/README.md, such as ``orbit``, ``components``
+    and ``method``. Nothing is written. A fault in either raises ``errors.InputError``.
+    """
+    is_file = isinstance(light_curve, str | os.PathLike)
+    stem = Path(name_of(light_curve)).stem
+    name = stem if is_file and NAME.fullmatch(stem) and not RESERVED.fullmatch(stem) else "planet"
+    entry = _plain(keys) | {"light_curve": name_of(light_curve)}
+    config = shipped_settings({"observations": {name: entry}})
+    plan = Plan(config, [], True, print)
+    dataset = plan.datasets[name]
+    source = plan.user_file(name, "light_curve", entry["light_curve"]) if is_file else light_curve
+    matrix = plan.user_file(name, "kernel", entry["kernel"]) if "kernel" in entry else None
+    # One thread, as in a job: the arrays are then the workflow's, and small products are faster.
+    with threadpool_limits(1):
+        curve = read_entry(
+            name, dataset.recipe, source, matrix, dataset.size, config["memory_limit_mb"]
+        )
+        curve = as_stored(curve)
+        kernel = as_stored(kernel_dataset(curve, dataset.size.nside, config["kernel"]))
+        return as_stored(numbered(_best_fit(dataset.methods[dataset.method], curve, kernel)))
+
+
+def shipped_settings(given: Config) -> Config:
+    """``given``, checked and laid over the defaults."""
+    root = workflow_root()
+    files = root / "config/config.yaml", root / "workflow/schemas/config.schema.yaml"
+    return load_settings(given, *map(str, files))
+
+
+def _best_fit(plan: MethodPlan, curve: xr.Dataset, kernel: xr.Dataset) -> xr.Dataset:
+    """Make the files that the workflow would, in memory."""
+    sweep = plan.sweep(plan.automatic) if plan.automatic else []
+
+    @cache
+    def made(path: str) -> xr.Dataset:
+        if Path(path).stem == CHOSEN:
+            return choose_lambda([made(point) for point in sweep], str(plan.automatic))
+        settings = plan.fit_settings(Path(path).stem)
+        chosen = made(plan.path()) if AUTO in settings.values() else None
+        return as_stored(run_fit(method_at(plan.name, settings, curve, chosen), curve, kernel))
+
+    fits = [path for path in [*sweep, *plan.candidates()] if Path(path).stem != CHOSEN]
+    with logging_redirect_tqdm():
+        for path in tqdm(fits, f"{curve.dataset}, {plan.name}", unit="fit"):
+            made(path)
+    return best_start([made(path) for path in plan.candidates()])
+
+
+def _plain(value: Any) -> Any:
+    """As a config file would hold it."""
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, np.datetime64):
+        return str(value)
+    if isinstance(value, np.generic) or type(value) is np.ndarray:
+        return value.tolist()
+    return os.fspath(value) if isinstance(value, os.PathLike) else value

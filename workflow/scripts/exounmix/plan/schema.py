@@ -1,0 +1,47 @@
+"""The config's schema: the file's keys, and those that the methods declare."""
+
+from typing import Any, get_type_hints
+
+from exounmix.declaration import Method
+from exounmix.registry import all_methods
+
+Schema = dict[str, Any]
+
+
+def with_methods(schema: Schema) -> Schema:
+    """Add each method's keys, in place, wherever a method may be set up."""
+    top = schema["properties"]
+    entries = [top[kind]["additionalProperties"] for kind in ("observations", "simulations")]
+    components = entries[0]["properties"]["components"]
+    methods = {name: _keys(method, components) for name, method in all_methods().items()}
+    for place in (top["cloudless"], top["epic"], *entries):
+        place["properties"] = place.get("properties", {}) | methods
+    # The defaults must be whole.
+    top["methods"]["required"] = list(methods)
+    top["methods"]["properties"] = {
+        name: keys | {"required": [key for key in keys["properties"] if key != "sweep"]}
+        for name, keys in methods.items()
+    }
+    for entry in entries:
+        entry["properties"]["method"] = {"enum": list(methods)}
+    return schema
+
+
+def _keys(method: type[Method], components: Schema) -> Schema:
+    hints = get_type_hints(method, include_extras=True)
+    keys = {name: h.__metadata__[0] for name, h in hints.items() if hasattr(h, "__metadata__")}
+    swept = {weight.key: keys[weight.key] for weight in method.weights}
+    if method.chosen_by == "held_out_residual":  # no other residual can tell their number
+        swept["components"] = components
+    for weight in method.weights:
+        if weight.automatic:
+            auto = {"type": ["number", "string"], "pattern": "^auto$"}
+            keys[weight.key] = (
+                keys[weight.key] | auto | {"description": "a positive number or auto"}
+            )
+    lists = {key: {"type": "array", "maxItems": 200, "items": item} for key, item in swept.items()}
+    return _closed(keys | method.planned | {"sweep": _closed(lists)})
+
+
+def _closed(properties: Schema) -> Schema:
+    return {"type": "object", "additionalProperties": False, "properties": properties}

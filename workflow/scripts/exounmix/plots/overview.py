@@ -1,0 +1,25 @@
+"""A fit's maps and spectra in one figure, for a notebook."""
+
+import matplotlib.pyplot as plt
+import xarray as xr
+from matplotlib.figure import Figure
+
+from exounmix.collect.result import collect
+from exounmix.notebook import shipped_settings
+from exounmix.plots.result_maps import draw_maps
+from exounmix.plots.result_spectra import draw_intervals
+from exounmix.plots.style import STYLE, stamp
+
+
+def plot(fit: xr.Dataset) -> Figure:
+    """Draw what ``unmix`` returned, or a ``results/<name>/<method>.nc``, as a pyplot figure."""
+    data, count = collect([fit]), fit.sizes["component"]
+    with plt.rc_context(STYLE):
+        figure = plt.figure(figsize=(9.6, 0.9 + 2.1 * count))
+        left, right = figure.subfigures(1, 2, squeeze=False).flat
+        draw_maps(left, data)
+        axes = right.subplots()
+        axes.set_box_aspect(0.8)
+        draw_intervals(axes, data, shipped_settings({})["colours"])
+        stamp(figure, data)
+    return figure

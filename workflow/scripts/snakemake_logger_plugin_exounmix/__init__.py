@@ -1,0 +1,100 @@
+"""Snakemake's ``--logger exounmix``: progress, warnings, errors, and then the results.
+
+Snakemake's own log still gets everything. So does the terminal, when no job is to be run.
+"""
+
+import logging
+import re
+import sys
+from collections.abc import Callable
+from pathlib import Path
+
+from snakemake_interface_logger_plugins.base import LogHandlerBase
+from snakemake_interface_logger_plugins.common import LogEvent
+from tqdm import tqdm
+
+STAGES = 5  # lines of progress, where there is no terminal for a bar
+ROUTINE = ("Using workflow specific profile", "Assuming unrestricted shared")
+# What Snakemake adds when a job has already said why it failed.
+ECHO = re.compile(
+    r"CalledProcessError|Exiting because a job|At least one job did not|Shutting down"
+    r"|Will exit after finishing"
+)
+
+
+class LogHandler(LogHandlerBase):
+    """The workflow tells it what was asked for, through a record's ``asked_for``."""
+
+    writes_to_stream = True
+    writes_to_file = has_filter = has_formatter = needs_rulegraph = False
+
+    def __post_init__(self) -> None:
+        self.brief = self.finished = False
+        self.bar: tqdm | None = None
+        self.submitted: set[int] = set()
+        self.asked_for: Callable[[], tuple[list[str], list[str]]] | None = None
+        self.log_line = ""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        """Show the record, or count it."""
+        event, fields, text = getattr(record, "event", None), vars(record), self.format(record)
+        dry = self.common_settings.dryrun
+        if "asked_for" in fields:
+            self.asked_for = fields["asked_for"]
+        elif event == LogEvent.WORKFLOW_STARTED and not dry:
+            self.brief = True
+        elif event == LogEvent.JOB_ERROR:
+            self._failed(fields)
+        elif not self.brief or event == LogEvent.SHELLCMD:
+            if text and text != "None" and not text.startswith(ROUTINE):
+                print(text, file=sys.stdout if dry else sys.stderr)
+        elif record.levelno >= logging.WARNING:
+            if not ECHO.search(text):
+                self._say(text)
+        elif event == LogEvent.RUN_INFO and "stats" in fields:
+            self._started(fields["stats"]["total"])
+        elif event == LogEvent.JOB_INFO and not fields["local"]:
+            self.submitted.add(fields["jobid"])
+        elif event == LogEvent.PROGRESS:
+            self._advanced(fields["done"], fields["total"])
+        elif text.startswith("Nothing to be done"):
+            self.finished = True
+            self._say(text)
+        elif text.startswith("Complete log"):
+            self.log_line = text
+
+    def close(self) -> None:
+        """End with the results. Logging may close a handler twice."""
+        if self.bar is not None:
+            self.bar.close()
+        if self.finished and self.asked_for:
+            from exounmix.headlines import headlines  # slow to import, and not always needed
+
+            self._say("\n".join(headlines(*self.asked_for())))
+        if self.log_line:
+            self._say(self.log_line)
+        self.finished, self.log_line = False, ""
+        super().close()
+
+    def _say(self, text: str) -> None:
+        tqdm.write(text, file=sys.stderr)
+
+    def _started(self, total: int) -> None:
+        self._say(f"Running {total} jobs. Add --full-output to see each.")
+        if sys.stderr.isatty():
+            self.bar = tqdm(total=total, bar_format="{l_bar}{bar}| {n}/{total} jobs, {elapsed}")
+
+    def _advanced(self, done: int, total: int) -> None:
+        self.finished = done == total
+        if self.bar is not None:
+            self.bar.update(done - self.bar.n)
+        elif STAGES * done // total > STAGES * (done - 1) // total:
+            self._say(f"{done} of {total} jobs done.")
+
+    def _failed(self, job: dict) -> None:
+        """A submitted job's own message went to the cluster's log, so it is repeated here."""
+        logs = [Path(name) for name in job["log"]]
+        if job["jobid"] in self.submitted and logs and logs[0].exists():
+            _, found, message = logs[0].read_text(encoding="utf-8").rpartition("Error: ")
+            self._say(found + message.rstrip() if found else job["rule_msg"] or "")
+        self._say(f"Rule {job['rule_name']} failed. Its log: {', '.join(map(str, logs))}")
