@@ -1,7 +1,7 @@
 import os
 
 # One thread for each test process, set before NumPy is imported.
-os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
+os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MPLBACKEND="agg")
 
 import pytest
 from hypothesis import settings
@@ -18,7 +18,8 @@ def pytest_addoption(parser):
 
 def pytest_collection_modifyitems(items):
     """The slowest files go first, so that no process is left with a long one at the end."""
-    slow = ["test_workflow", "test_anywhere", "test_own_planet", "test_reproduction", "test_faults"]
+    slow = ["test_workflow", "test_tutorial", "test_anywhere", "test_reproduction"]
+    slow += ["test_own_planet", "test_faults", "test_gaps"]
     items.sort(key=lambda item: [*slow, item.path.stem].index(item.path.stem))
 
 

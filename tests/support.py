@@ -1,19 +1,31 @@
 """Made-up planets and scratch runs of the workflow, for all the tests."""
 
+import os
 import re
 import subprocess
 import sys
+import tomllib
 from dataclasses import dataclass
+from importlib import metadata
 from pathlib import Path
 
 import healpy as hp
 import numpy as np
+import pandas as pd
 import yaml
+from packaging.requirements import Requirement
 
 import oracle
+from exounmix.fitting.kernel import kernel_dataset
+from exounmix.fitting.point import run_fit
+from exounmix.fitting.selection import named_by_truth
 from exounmix.forward.sphere import face_tiles
+from exounmix.limits import nside_of
+from exounmix.notebook import shipped_settings
+from exounmix.plan.datasets import plan_datasets
 from exounmix.plan.settings import merged
 from exounmix.solvers.problem import Factors, Problem
+from exounmix.store import as_stored, load
 
 ROOT = Path(__file__).resolve().parents[1]
 SHARED = ROOT.parent / "shared"
@@ -26,6 +38,20 @@ SPECTRA = np.array(
 )
 # Latitude, longitude, radius and surface of each continent.
 CONTINENTS = [(30, 60, 38, 1), (-10, -70, 35, 2), (40, -160, 30, 2)]
+ORBIT = {
+    "inclination_deg": 30,
+    "obliquity_deg": 70,
+    "equinox_phase_deg": 200,
+    "orbital_period_days": 120,
+    "spin_period_days": 1.37,
+}
+ONE_FIT = {
+    "sweep": {"lambda_tsv": [], "purity": [], "components": []},
+    "lambda_tsv": 0.1,
+    "folds": 2,
+    "replicates": 3,
+}
+CLEAN = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
 
 
 @dataclass
@@ -60,6 +86,51 @@ def small_planet(nside=4, times=96, noise=0.01, seed=0):
     flux += noise * flux.mean() * random.normal(size=flux.shape)
     start = Factors(random.random(maps.shape), SPECTRA * random.uniform(0.5, 1.2, SPECTRA.shape))
     return Planet(nside, days, W, maps, flux, start)
+
+
+def planet_table(days, orbit=ORBIT):
+    """The light curve of the test continents, by the oracle's geometry."""
+    flux = oracle.kernel(16, days, *orbit.values()) @ continents(16).T @ SPECTRA
+    flux += 0.01 * flux.mean() * np.random.default_rng(3).normal(size=flux.shape)
+    return pd.DataFrame({"time": days} | {f"{4 + b}00nm": band for b, band in enumerate(flux.T)})
+
+
+def refitted(folder, method):
+    """A dataset's fit, made again from its light curve by the functions that the jobs call."""
+    curve, truth = (load(folder / f"{name}.nc") for name in ("light_curve", "truth"))
+    kernel = as_stored(kernel_dataset(curve, nside_of(truth.sizes["fit_pixel"]), {}))
+    return named_by_truth(as_stored(run_fit(method, curve, kernel, truth)), truth)
+
+
+def planned(config, dataset, method):
+    """The settings of a dataset's adopted fit."""
+    plan = plan_datasets(shipped_settings(config))[dataset].methods[method]
+    return plan.method.of(plan.fit_settings(Path(plan.path()).stem))
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
+
+
+def plain_python(folder):
+    """A new environment with links to exounmix's run-time dependencies, and to nothing else."""
+    run([sys.executable, "-m", "venv", "--without-pip", folder])
+    (packages,) = folder.glob("lib/python*/site-packages")
+    waiting = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
+    linked = set()
+    while waiting:
+        wanted = Requirement(waiting.pop())
+        if wanted.name in linked or (wanted.marker and not wanted.marker.evaluate({"extra": ""})):
+            continue
+        linked.add(wanted.name)
+        found = metadata.distribution(wanted.name)
+        waiting += found.requires or []
+        for top in {
+            line.split(",")[0].split("/")[0] for line in found.read_text("RECORD").splitlines()
+        }:
+            if top not in ("..", "__pycache__") and not (packages / top).exists():
+                (packages / top).symlink_to(found.locate_file(top))
+    return folder / "bin/python"
 
 
 def distance(found, expected):

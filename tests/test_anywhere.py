@@ -2,7 +2,6 @@
 
 import os
 import shutil
-import site
 import sys
 
 import pytest
@@ -10,12 +9,12 @@ import xarray as xr
 import yaml
 
 from exounmix.store import load
-from support import ROOT, TINY, Scratch, run
+from support import CLEAN, ROOT, TINY, Scratch, plain_python, planned, refitted, run
 
 SHIPPED = ["Snakefile", "environment.yml", "pyproject.toml", "README.md", "LICENSE", ".gitignore"]
 PIP = [sys.executable, "-m", "pip", "--quiet"]
 OFFLINE = ["--no-deps", "--no-index", "--no-build-isolation"]
-CLEAN = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+ONE_JOB, FIGURE_1 = "results/inputs/modis-2019.nc", "results/figures/figure_01.png"
 
 
 @pytest.fixture(scope="module")
@@ -32,67 +31,58 @@ def repository(tmp_path_factory):
     return folder
 
 
-def bare_python(folder):
-    """A new environment that borrows this one's dependencies, but not its exounmix."""
-    run([sys.executable, "-m", "venv", "--without-pip", folder])
-    (packages,) = folder.glob("lib/python*/site-packages")
-    (packages / "borrowed.pth").write_text("\n".join(site.getsitepackages()))
-    return folder / "bin/python"
-
-
-@pytest.mark.parametrize(("route", "figure"), [("wheel", 3), ("git", 1)])
-def test_the_installed_command_draws_a_figure_in_any_folder(repository, tmp_path, route, figure):
-    python, source = bare_python(tmp_path / "venv"), f"git+file://{repository}"
-    if route == "wheel":
-        run([*PIP, "wheel", *OFFLINE, "--wheel-dir", tmp_path, repository])
-        (source,) = tmp_path.glob("*.whl")
-    run([python, *PIP[1:], "install", "--ignore-installed", *OFFLINE, source], env=CLEAN)
+@pytest.mark.parametrize(("route", "target"), [("wheel", FIGURE_1), ("git", ONE_JOB)])
+def test_the_installed_command_runs_in_any_folder(repository, tmp_path, route, target):
+    python = plain_python(tmp_path / "a venv")
+    source = repository if route == "wheel" else f"git+file://{repository}"
+    run([*PIP, "wheel", *OFFLINE, "--wheel-dir", tmp_path, source])
+    run([*PIP, "--python", python, "install", *OFFLINE, *tmp_path.glob("*.whl")], env=CLEAN)
     folder = Scratch(tmp_path).folder
     (folder / "my.yaml").write_text(yaml.safe_dump(TINY))
-    command = [
-        python.with_name("exounmix"),
-        f"figure_{figure}",
-        "--configfile",
-        "config/quick.yaml",
-        "my.yaml",
-    ]
-    output = run(command, cwd=folder, env=CLEAN)
-    assert (folder / f"results/figures/figure_0{figure}.png").exists()
-    assert str(tmp_path / "venv") in output
-    where = run([python, "-c", "import exounmix.solvers.trace as t; print(t.__file__)"], env=CLEAN)
-    assert where.startswith(str(tmp_path / "venv"))
+    command = [python.with_name("exounmix"), target, "--configfile", "config/quick.yaml", "my.yaml"]
+    assert "Results, in" in run(command, cwd=folder, env=CLEAN)
+    assert (folder / target).exists()
+    assert str(tmp_path / "a venv") in next(folder.glob(".snakemake/log/*")).read_text()
+    where = run([python, "-c", "import exounmix.cli as c; print(c.workflow_root())"], env=CLEAN)
+    assert where.startswith(str(tmp_path / "a venv"))
 
 
 @pytest.mark.parametrize(
-    ("form", "figure"), [("{}/workflow/Snakefile", 1), ("git+file://{}/workflow/Snakefile@main", 3)]
+    ("form", "target", "made"),
+    [
+        ("{}/workflow/Snakefile", ONE_JOB, ONE_JOB),
+        (
+            "git+file://{}/workflow/Snakefile@main",
+            "planets_figure_3",
+            "results/figures/figure_03.png",
+        ),
+    ],
 )
-def test_the_workflow_is_a_module(repository, tmp_path, form, figure):
+def test_the_workflow_is_a_module(repository, tmp_path, form, target, made):
     folder = Scratch(tmp_path).folder
     (folder / "Snakefile").write_text(
         f"module planets:\n    snakefile: {form.format(repository)!r}\n    config: {TINY!r}\n"
         "use rule * from planets as planets_*\n"
     )
-    command = [bare_python(tmp_path / "venv"), "-m", "snakemake", "-c2", f"planets_figure_{figure}"]
+    command = [plain_python(tmp_path / "venv"), "-m", "snakemake", "-c2", target]
     run(command, cwd=folder, env=CLEAN)
-    assert (folder / f"results/figures/figure_0{figure}.png").exists()
+    assert (folder / made).exists()
     assert "Nothing to be done" in run(command, cwd=folder, env=CLEAN)
 
 
 def test_slurm_gives_the_local_numbers_and_a_failure_says_why(tmp_path):
     if os.geteuid() or not shutil.which("slurmctld", path=f"{os.environ['PATH']}:/usr/sbin"):
         pytest.skip("needs root and Debian's slurmctld, slurmd, slurm-client and munge")
-    (tmp_path / "cluster").mkdir()
-    local, cluster = Scratch(tmp_path), Scratch(tmp_path / "cluster")
+    cluster = Scratch(tmp_path)
     (cluster.folder / "bad.csv").write_text("time,450nm\n1,2\n")
     target, options = "results/earth-2019/l1tsv.nc", ["--profile", ROOT / "profiles/slurm"]
     options += ["--slurm-init-seconds-before-status-checks", 2, "--retries", 0]
     options += ["--seconds-between-status-checks", 2, "--latency-wait", 2]
     config = {"observations": {"bad": {"light_curve": "bad.csv"}}}
     command = cluster.command(target, "results/bad/light_curve.nc", *options, config=config)
-    output = run([ROOT / "scripts/local-slurm", *command], fails=True)
-    assert output.count("has been submitted with SLURM jobid") == 4
-    assert (
-        "bad.csv: has 1 rows" in (cluster.results / "logs/bad/ingest_observation.log").read_text()
-    )
-    local.run(target)
-    xr.testing.assert_equal(load(cluster.folder / target), load(local.folder / target))
+    output = run([ROOT / "scripts/local-slurm", *command, "--logger=exounmix"], fails=True)
+    (log,) = cluster.folder.glob(".snakemake/log/*")
+    assert log.read_text().count("has been submitted with SLURM jobid") == 4
+    assert "Error: bad.csv: has 1 rows" in output
+    local = refitted(cluster.results / "earth-2019", planned(TINY, "earth-2019", "l1tsv"))
+    xr.testing.assert_equal(load(cluster.folder / target), local)

@@ -13,6 +13,7 @@ from exounmix.limits import Size
 from exounmix.plan.context import Plan
 from exounmix.plan.points import parse_point, point_name
 from exounmix.plan.resources import fit_seconds, megabytes, minutes
+from exounmix.plan.schema import with_methods
 from exounmix.plan.settings import load_settings
 from support import ROOT, Scratch
 
@@ -60,12 +61,13 @@ def test_a_fault_is_named_by_its_key(text):
 @pytest.mark.parametrize(
     ("arguments", "config", "named"),
     [
-        (["--config", "nsdie=8"], {}, "nsdie"),
-        (["--config", "nside=12"], {}, "nside"),
-        ([], {"cloudless": {"trace": {"lambda_a": -1}}}, "cloudless.trace.lambda_a"),
-        ([], {"simulations": {"fit_point": {}}}, "already in use"),
-        (["b"], {"observations": {"b": {"light_curve": "{raw}.csv"}}}, "Rename the file"),
-        (["b"], {"observations": {"b": {"light_curve": "lost.csv"}}}, "lost.csv"),
+        (
+            ["--config", "nsdie=8", "nside=12"],
+            {"cloudless": {"trace": {"lambda_a": -1}}},
+            ["nsdie: is not", "nside: is 12", "cloudless.trace.lambda_a"],
+        ),
+        ([], {"simulations": {"fit_point": {}}}, ["already in use"]),
+        (["b"], {"observations": {"b": {"light_curve": "{raw}.csv"}}}, ["Rename the file"]),
     ],
 )
 def test_the_workflow_refuses_before_any_job_and_without_a_traceback(
@@ -74,7 +76,7 @@ def test_the_workflow_refuses_before_any_job_and_without_a_traceback(
     scratch = Scratch(tmp_path)
     (scratch.folder / "{raw}.csv").touch()
     output = scratch.run(*arguments, config=config, fails=True)
-    assert named in output
+    assert all(part in output for part in named)
     assert "Traceback" not in output
     assert not scratch.results.exists()
 
@@ -117,7 +119,11 @@ def test_the_readme_describes_every_key():
                 yield from keys(part)
 
     quoted = " ".join(re.findall(r"`([^`\n]+)`", (ROOT / "config/README.md").read_text()))
-    assert set(keys(yaml.safe_load(SCHEMA.read_text()))) - set(re.findall(r"\w+", quoted)) == set()
+    assert (
+        set(keys(with_methods(yaml.safe_load(SCHEMA.read_text()))))
+        - set(re.findall(r"\w+", quoted))
+        == set()
+    )
 
 
 def test_the_conda_environment_has_the_same_dependencies_at_the_pinned_versions():

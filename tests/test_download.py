@@ -8,8 +8,11 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 
+from exounmix.atomic import write_text
 from exounmix.errors import InputError
 from exounmix.ingest.download import Access, Source, obtain
+from exounmix.notebook import shipped_settings
+from exounmix.plan.inputs import NOTICES, Inputs, marker_path, source_path
 from support import Scratch
 
 CONTENT = b"0.4 0.5\n" * 200
@@ -102,18 +105,32 @@ def test_the_rule_leaves_nothing_behind_and_then_succeeds(server, tmp_path):
     assert (scratch.results / "sources/clouds.txt").read_bytes() == CONTENT
 
 
-def test_the_choice_of_inputs(server, tmp_path):
-    scratch = Scratch(tmp_path)
+def test_the_choice_of_inputs(server, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("EXOUNMIX_DECIDED_EPIC", "")
 
-    def plan(inputs, faults, fails=False):
-        server.faults, server.requests = faults, 0
-        return scratch.run("-n", "figure_7", config=served(server, inputs=inputs), fails=fails)
+    def decide(inputs, faults, runs_jobs=True):
+        server.faults, server.requests, said = faults, 0, []
+        config = shipped_settings(served(server, inputs=inputs, mirror="no-mirror"))
+        Inputs(config, True, said.append, lambda: runs_jobs).mode("epic")
+        return said[-1], server.requests
 
-    assert "DSCOVR: PUBLISHED" in plan("auto", [])
-    assert server.requests == 1
-    assert "SIMULATED, not real" in plan("auto", ["error"])
-    assert "SIMULATED, not real" in plan("bundled", [])
+    real, simulated = NOTICES["dscovr"], NOTICES["dscovr-sim"]
+    assert decide("auto", ["error"]) == (simulated, 1)
+    assert decide("bundled", []) == (simulated, 0)
+    with pytest.raises(InputError) as refusal:
+        decide("published", ["error"])
+    assert all(part in str(refusal.value) for part in (server.url, SHA256, "no-mirror"))
+    assert decide("auto", [], runs_jobs=False) == (real, 0)
+    write_text(marker_path("epic", "bundled"), "")
+    assert decide("auto", [], runs_jobs=False) == (simulated, 0)  # a report of that run
+    assert decide("auto", []) == (real, 1)
+
+
+def test_a_source_is_downloaded_once_and_never_by_a_dry_run(server, tmp_path):
+    scratch, config = Scratch(tmp_path), served(server, inputs="auto")
+    assert "would download" in scratch.run("-n", "figure_7", config=config)
     assert server.requests == 0
-    refusal = plan("published", ["error"], fails=True)
-    assert all(part in refusal for part in (server.url, SHA256, "no-mirror"))
-    assert "Traceback" not in refusal
+    scratch.run("figure_7", "--until", "fetch_source", config=config)
+    assert server.requests == 1
+    assert (scratch.folder / source_path("epic")).read_bytes() == CONTENT

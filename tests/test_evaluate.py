@@ -11,7 +11,6 @@ from exounmix.evaluate.metrics import mrsa, scores
 from exounmix.evaluate.naming import name_earth_components
 from exounmix.evaluate.resampling import fold_numbers
 from exounmix.evaluate.uncertainty import combine_replicates
-from exounmix.fitting.selection import best_start
 from exounmix.forward.sphere import pixel_centres
 from exounmix.ingest.epic import has_ordinary_colour
 from support import SPECTRA, continents
@@ -38,14 +37,6 @@ def test_scores_ignore_order_and_scale(order, scales):
 )
 def test_the_largest_lambda_before_the_residual_rises(residuals, chosen):
     assert before_marked_rise(np.array(residuals)) == chosen
-
-
-def test_a_failed_start_loses_even_with_the_least_residual():
-    cases = [(0.1, "collapsed"), (0.3, "completed"), (0.2, "completed")]
-    fits = [
-        xr.Dataset({"mean_residual": value}, attrs={"status": status}) for value, status in cases
-    ]
-    assert best_start(fits) is fits[2]
 
 
 @given(st.permutations(range(4)))

@@ -11,13 +11,14 @@ import xarray as xr
 
 from exounmix.errors import InputError
 from exounmix.fitting.checkpoint import Checkpoints
+from exounmix.plan.settings import merged
 from exounmix.solvers.descent import solve
 from exounmix.solvers.fractional import Fractional
 from exounmix.solvers.l1tsv import L1TSV
 from exounmix.solvers.tikhonov import Tikhonov
 from exounmix.solvers.trace import Trace
 from exounmix.store import load
-from support import Scratch
+from support import TINY, Scratch, planned, refitted
 
 METHODS = {
     "l1tsv": lambda problem: L1TSV(problem, lambda_x=1, iterations=50, steps=20),
@@ -64,11 +65,7 @@ def test_a_checkpoint_of_other_settings_or_a_damaged_one_is_not_used(planet, tmp
 def test_a_killed_workflow_resumes_to_the_same_result(tmp_path):
     scratch, target = Scratch(tmp_path), "results/earth-2019/l1tsv.nc"
     config = {"checkpoint_seconds": 0.1, "cloudless": {"l1tsv": {"iterations": 600, "steps": 200}}}
-    scratch.run(target, config=config)
-    unbroken = load(scratch.folder / target)
     fits = scratch.results / "earth-2019/fits/l1tsv"
-    for path in [scratch.folder / target, *fits.iterdir()]:
-        path.unlink()
     command = scratch.command(target, config=config)
     with subprocess.Popen(command, stderr=subprocess.DEVNULL, start_new_session=True) as process:
         while not list(fits.glob(".*.checkpoint")) and process.poll() is None:
@@ -77,7 +74,8 @@ def test_a_killed_workflow_resumes_to_the_same_result(tmp_path):
     assert not list(fits.glob("*.nc"))
     scratch.run("--unlock", config=config)
     scratch.run(target, config=config)
-    xr.testing.assert_equal(load(scratch.folder / target), unbroken)
+    method = planned(merged(TINY, config), "earth-2019", "l1tsv")
+    xr.testing.assert_equal(load(scratch.folder / target), refitted(fits.parents[1], method))
     (log,) = scratch.results.glob("logs/earth-2019/l1tsv/l1_*.log")
     assert "resuming from iteration" in log.read_text()
     assert [path.suffix for path in fits.iterdir()] == [".nc"]

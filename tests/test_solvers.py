@@ -178,5 +178,7 @@ def test_the_noise_estimate_is_the_noise_put_in(noise):
 
 
 def test_solvers_import_nothing_that_knows_a_truth_or_a_file():
-    for path in (ROOT / "workflow/scripts/exounmix/solvers").glob("*.py"):
-        assert set(re.findall(r"from exounmix\.(\w+)", path.read_text())) <= {"solvers"}, path
+    package = ROOT / "workflow/scripts/exounmix"
+    allowed = {"solvers", "methods", "declaration", "registry", "limits"}
+    for path in [*package.glob("solvers/*.py"), *package.glob("methods/*.py")]:
+        assert set(re.findall(r"from exounmix\.(\w+)", path.read_text())) <= allowed, path

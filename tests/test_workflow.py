@@ -1,6 +1,7 @@
 """The whole workflow on the bundled inputs, and what reruns after each kind of change."""
 
 import base64
+import json
 import shutil
 
 import numpy as np
@@ -76,16 +77,10 @@ def test_one_figure_needs_only_its_own_jobs(tmp_path):
     assert "simulate_light_curve" not in jobs
 
 
-@pytest.mark.parametrize(
-    "change",
-    [
-        {"l1tsv": {"sweep": {"lambda_x": [0.002]}}},
-        {"l1tsv": {"sweep": {"lambda_x": [0.001, 0.1]}}},
-        {"trace": {"lambda_a": 0.2}},
-    ],
-)
-def test_a_changed_or_added_lambda_is_one_new_fit(done, change):
-    assert done.plan(config={"cloudless": change})["fit_point"] == 1
+def test_a_changed_or_added_lambda_is_one_new_fit(done):
+    changes = {"l1tsv": {"sweep": {"lambda_x": [0.002]}}, "trace": {"lambda_a": 0.2}}
+    changes["tikhonov"] = {"sweep": {"lambda_x": [0.1]}}
+    assert done.plan(config={"cloudless": changes})["fit_point"] == 3
 
 
 @pytest.mark.parametrize(
@@ -116,12 +111,13 @@ def test_the_report_has_every_figure_with_its_caption_and_the_claims(done):
     assert base64.b64encode((done.results / "summary.html").read_bytes()).decode() in page
 
 
-def test_one_core_gives_the_same_arrays_as_two(done, tmp_path):
-    names = ["earth-2019/kernel.nc", "earth-2019/l1tsv.nc"]
-    alone = Scratch(tmp_path)
-    alone.run(*(f"results/{name}" for name in names), cores=1)
-    for name in names:
-        xr.testing.assert_equal(load(alone.results / name), load(done.results / name))
+def test_one_core_gives_the_same_arrays_as_two(done):
+    names = ["results/earth-2019/kernel.nc", "results/earth-2019/l1tsv.nc"]
+    before = [load(done.folder / name) for name in names]
+    (done.folder / names[0]).unlink()
+    assert "rule fit_point" in done.run(*names, cores=1)
+    for name, expected in zip(names, before, strict=True):
+        xr.testing.assert_equal(load(done.folder / name), expected)
 
 
 def test_a_longer_sweep_does_not_recompute_fits_that_hang_on_the_same_choice(done):
@@ -133,6 +129,22 @@ def test_a_longer_sweep_does_not_recompute_fits_that_hang_on_the_same_choice(don
     assert not any(values.isnull().any() for values in failed.values())
     (log,) = done.results.glob("logs/dscovr-sim/l1tsv/*x_auto*.log")
     assert "resuming from iteration 20" in log.read_text()
+
+
+def test_one_module_and_one_entry_add_a_regulariser(done):
+    module = done.root / "workflow/scripts/exounmix/methods/toy.py"
+    shutil.copy(ROOT / "tests/toy_method.py", module)
+    toy = {"lambda_toy": "auto", "lambda_x": 1, "sweep": {"lambda_toy": [0.1, 1e5]}}
+    toy |= {"scale_to_data": True, "start": "colours", "starts": [32], "stop": "last"}
+    toy |= {"iterations": 10, "steps": 1, "rank_tolerance": 1e-3}
+    config = {"methods": {"toy": toy}, "simulations": {"b": {"method": "toy"}}}
+    done.run("results/b/figures/sweep.png", "results/b/figures/maps.png", config=config)
+    module.unlink()
+    fit, sweep = load(done.results / "b/toy.nc"), load(done.results / "b/figures/sweep.nc")
+    assert (done.results / "b/fits/toy/toy_0.1_x_1_k_3_start_32.nc").exists()
+    assert sweep.adopted.values.tolist() == [1, 0]
+    assert fit.mean_residual < 0.02
+    assert json.loads(fit.lambdas_as_solved)["lambda_toy"] == pytest.approx(0.1 * 3072 / 192)
 
 
 def test_robustness_plans_four_methods_on_twelve_planets(tmp_path):

@@ -14,7 +14,7 @@ from snakemake_interface_logger_plugins.common import LogEvent
 from tqdm import tqdm
 
 STAGES = 5  # lines of progress, where there is no terminal for a bar
-ROUTINE = ("Using workflow specific profile", "Assuming unrestricted shared")
+ROUTINE = "Assuming unrestricted shared filesystem"
 # What Snakemake adds when a job has already said why it failed.
 ECHO = re.compile(
     r"CalledProcessError|Exiting because a job|At least one job did not|Shutting down"

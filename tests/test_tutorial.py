@@ -1,0 +1,77 @@
+"""The documented commands, as written, with the run-time dependencies alone."""
+
+import os
+import re
+import shutil
+
+import pytest
+import xarray as xr
+
+from exounmix.store import load
+from support import CLEAN, ROOT, blocks, plain_python, run
+
+
+@pytest.fixture(scope="module")
+def checkout(tmp_path_factory):
+    """Runs a command in a checkout in which the tutorial's has been run."""
+    folder = tmp_path_factory.mktemp("checkout")
+    for name in ("workflow", "config", "profiles", "scripts"):
+        shutil.copytree(ROOT / name, folder / name)
+    for name in ("Snakefile", "environment.yml"):
+        shutil.copy(ROOT / name, folder)
+    plain_python(folder / ".venv")
+    (folder / "scripts/setup").write_text("#!/bin/sh\n")
+    path = f"{folder / '.venv/bin'}{os.pathsep}{CLEAN['PATH']}"
+    environment = CLEAN | {"PATH": path, "PYTHONPATH": str(folder / "workflow/scripts")}
+
+    def there(*command):
+        return run(command, cwd=folder, env=environment)
+
+    there.results, there.command = folder / "results", blocks("docs/tutorial.md", "sh")[0].strip()
+    there.output = there("bash", "-ec", there.command)
+    return there
+
+
+def test_the_tutorial_finds_its_planet(checkout):
+    entry = (ROOT / "config/examples/my-planet.yaml").read_text()
+    assert blocks("docs/tutorial.md", "yaml")[0] in entry
+    printed = checkout("python", "-c", blocks("docs/tutorial.md", "python")[0])
+    # The example is 65% ocean, 22.75% vegetation and 12.25% soil.
+    shares = [float(share) for share in re.findall(r"0\.\d+", printed)]
+    assert shares == pytest.approx([0.65, 0.2275, 0.1225], abs=0.03)
+    sweep = load(checkout.results / "my-planet/figures/sweep.nc")
+    two, three, four = sweep.held_out_residual[sweep.parameter == "components"].values
+    assert two > 1.5 * three
+    assert four > 0.98 * three
+
+
+def test_the_run_is_brief_and_ends_with_its_results(checkout):
+    fit = load(checkout.results / "my-planet/fractional.nc")
+    again = checkout("bash", "-ec", checkout.command)
+    for output in (checkout.output, again):
+        assert len(output.splitlines()) < 20
+        assert f"my-planet (simulated), Fractional: residual {fit.mean_residual:.4f}" in output
+        assert "results/my-planet/figures/" in output
+    first, _ = sorted(checkout.results.parent.glob(".snakemake/log/*"))
+    assert str(first) in checkout.output
+    assert "localrule select_fit" in first.read_text()
+    assert "Building DAG" not in again
+    assert "Building DAG" in checkout("bash", "-ec", f"{checkout.command} --full-output")
+
+
+def test_the_report_needs_no_further_package(checkout):
+    checkout("bash", "-ec", f"{checkout.command} --report report.html")
+    assert (checkout.results.parent / "report.html").read_text().count("data:image/png") >= 5
+
+
+def test_the_readmes_five_lines_give_the_workflows_arrays(checkout):
+    (lines,) = blocks("README.md", "python")
+    assert len(lines.splitlines()) == 5
+    checkout("python", "-c", f"{lines}fit.to_netcdf('call.nc')")
+    called, made = (
+        load(checkout.results.parent / "call.nc"),
+        load(checkout.results / "my-planet/fractional.nc"),
+    )
+    xr.testing.assert_equal(called, made)
+    assert set(called.attrs) == set(made.attrs)
+    assert (checkout.results.parent / "map.png").read_bytes().startswith(b"\x89PNG")
