@@ -61,6 +61,7 @@ methods:
     lambda_x: 0.3
     sweep: {lambda_tsv: [0.08, 0.15, 0.3, 0.6, 1.2], purity: [0], components: [2, 3, 4, 5]}
     purity: 4
+    weather: auto
     folds: 4
     replicates: 16
     iterations: 200
@@ -132,11 +133,8 @@ epic:
     starts: [34]
     sweep:
       lambda_x: [10^3, 10^5, 10^7, 10^9, 10^11]
-  fractional:
-    purity: 0 # under moving clouds, no pixel is pure
-    sweep: {lambda_tsv: [0.1, 0.3, 1, 3, 10, 30]}
 
-robustness: {cases: 12, seed: 2026}
+robustness: {cases: 12, cloudy_cases: 12, seed: 2026}
 
 sources:
   class_map:

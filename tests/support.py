@@ -19,6 +19,7 @@ import oracle
 from exounmix.fitting.kernel import kernel_dataset
 from exounmix.fitting.point import run_fit
 from exounmix.fitting.selection import named_by_truth
+from exounmix.forward.planet import simulate_planet
 from exounmix.forward.sphere import face_tiles
 from exounmix.limits import nside_of
 from exounmix.notebook import shipped_settings
@@ -93,6 +94,15 @@ def planet_table(days, orbit=ORBIT):
     flux = oracle.kernel(16, days, *orbit.values()) @ continents(16).T @ SPECTRA
     flux += 0.01 * flux.mean() * np.random.default_rng(3).normal(size=flux.shape)
     return pd.DataFrame({"time": days} | {f"{4 + b}00nm": band for b, band in enumerate(flux.T)})
+
+
+def simulated_planet(entry, surfaces=(0, 1, 2, 3)):
+    """A simulation of the test continents, in the paper's bands, to be fitted at nside 8."""
+    config = shipped_settings({"simulations": {"b": {"orbit": ORBIT, "true_nside": 16} | entry}})
+    recipe = plan_datasets(config)["b"].recipe
+    means = np.loadtxt(ROOT / "workflow/resources/band_means.csv", delimiter=",", skiprows=3)
+    spectra = means[:, 2:].T[list(surfaces[: len(recipe["spectra"])])]
+    return simulate_planet(recipe, continents(16), spectra, 8, dataset="b", origin="", sources="")
 
 
 def refitted(folder, method):

@@ -7,7 +7,7 @@ from exounmix.errors import InputError
 from exounmix.plan.context import Plan
 from exounmix.plan.figures import ENTRY, PAPER
 from exounmix.plan.inputs import FILES, NOTICES, DATASETS, source_path
-from exounmix.plan.points import AUTO, POINT_PATTERN
+from exounmix.plan.points import POINT_PATTERN
 from exounmix.plan.settings import config_error, load_settings
 from exounmix.plan.simulation import BUILT_IN_SPECTRA, IGBP_SURFACES, PAPER_BANDS
 from exounmix.registry import DEFAULT_METHOD
@@ -68,7 +68,8 @@ def fit_settings(wildcards):
 
 def fit_choice(wildcards):
     """The chosen fit, for a point whose λ is automatic."""
-    return [plan.method(wildcards).path()] if AUTO in fit_settings(wildcards).values() else []
+    method = plan.method(wildcards)
+    return [method.path()] if method.method.automatic_in(fit_settings(wildcards)) else []
 
 
 def fit_minutes(wildcards, attempt):

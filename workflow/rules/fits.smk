@@ -7,6 +7,7 @@ rule fit_point:
         curve="results/{dataset}/light_curve.nc",
         kernel="results/{dataset}/kernel.nc",
         truth=lambda w: plan.truth(w.dataset),
+        weather=lambda w: [f"results/{w.dataset}/weather.nc"] * plan.method(w).models_weather,
         chosen=fit_choice,
     output:
         "results/{dataset}/fits/{method}/{point}.nc",

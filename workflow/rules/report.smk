@@ -28,6 +28,7 @@ rule tabulate_robustness:
     """Tabulate the robustness cases, and compare the DSCOVR land maps with MODIS."""
     input:
         cases="results/figures/robustness.nc",
+        cloudy="results/figures/robustness_cloudy.nc",
         epic=lambda _: expand(
             "results/{name}/{method}.nc",
             name=ask(plan.inputs.dataset, "epic"),

@@ -2,7 +2,7 @@
 
 
 rule simulate_light_curve:
-    """Simulate a cloudless planet in orbit."""
+    """Simulate a planet in orbit, clear or under clouds."""
     input:
         cover=lambda w: ask(plan.land_cover_input, w.dataset),
         spectra=lambda w: list(ask(plan.spectrum_files, w.dataset).values()),

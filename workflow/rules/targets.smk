@@ -14,7 +14,7 @@ rule epic:
 
 
 rule robustness:
-    """All four methods on many simulated planets: one figure and one table."""
+    """The methods on many simulated planets, clear and cloudy: two figures and their tables."""
     input:
         plan.paper_targets("robustness"),
         "results/robustness.md",

@@ -105,13 +105,50 @@ properties:
           minItems: 2
           maxItems: 1000
           items: {type: array, minItems: 2, maxItems: 2, items: *microns}
+        noise:
+          type: [number, array]
+          minimum: 0
+          maximum: 1
+          items: {type: number, exclusiveMinimum: 0, maximum: 1}
+        clouds:
+          type: [object, boolean]
+          additionalProperties: false
+          properties:
+            cover: {type: number, minimum: 0.01, maximum: 0.99}
+            memory_days: *positive
+            wind_deg_per_day: {type: array, minItems: 2, maxItems: 2, items: *angle}
+            belts:
+              type: array
+              items:
+                type: array
+                minItems: 3
+                maxItems: 3
+                items: {type: number}
+                prefixItems: [{type: number, minimum: -90, maximum: 90}, *positive, &odds {type: number, minimum: -10, maximum: 10}]
+            belts_follow_star: {type: number, minimum: 0, maximum: 1}
+            land_preference: *odds
+            brightening: *positive
+            spectrum: *path
+        visits:
+          type: object
+          additionalProperties: false
+          required: [count, days, exposures]
+          properties:
+            count: &count {type: integer, minimum: 1}
+            days: *positive
+            exposures: {type: integer, minimum: 2}
+            bands_at_once: *count
+        phase_angle_deg: {type: array, minItems: 2, maxItems: 2, items: *half_turn}
         first_day: {type: number}
         duration_days: *positive
 
   robustness:
     type: object
     additionalProperties: false
-    properties: {cases: {type: integer, minimum: 1, maximum: 99}, seed: *seed}
+    properties:
+      cases: {type: integer, minimum: 1, maximum: 99}
+      cloudy_cases: {type: integer, minimum: 1, maximum: 99}
+      seed: *seed
 
   sources:
     type: object

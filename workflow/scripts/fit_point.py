@@ -8,13 +8,16 @@ from exounmix.store import checksums, load, save
 
 def main(job: Job) -> None:
     curve = load(job.input.curve)
-    chosen = load(job.input.chosen[0]) if job.input.chosen else None
-    truth = load(job.input.truth[0]) if job.input.truth else None
+    chosen, truth, weather = (
+        load(files[0]) if files else None
+        for files in (job.input.chosen, job.input.truth, job.input.weather)
+    )
     method = method_at(job.wildcards.method, job.params.settings, curve, chosen)
-    sources = checksums(job.input.curve, job.input.kernel, *job.input.truth)
+    sources = checksums(job.input.curve, job.input.kernel, *job.input.truth, *job.input.weather)
     identity = [method.settings, job.params.code, sources]
     checkpoints = Checkpoints(job.output[0], identity, job.config["checkpoint_seconds"])
-    save(run_fit(method, curve, load(job.input.kernel), truth, checkpoints), job.output[0])
+    kernel = load(job.input.kernel)
+    save(run_fit(method, curve, kernel, truth, checkpoints, weather), job.output[0])
     # A job that hangs on a choice reruns whenever the sweep behind it grows. With its last
     # checkpoint kept, it has nothing to compute unless the choice has changed.
     if chosen is None:

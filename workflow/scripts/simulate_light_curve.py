@@ -1,14 +1,10 @@
-"""A cloudless planet's light curve, and its truth."""
+"""A simulated planet's light curve, and its truth."""
 
 import json
 
 import numpy as np
 
-from exounmix.curves import light_curve, truth_dataset
-from exounmix.forward.geometry import Orbit, unit_vectors
-from exounmix.forward.kernel import lambert_kernel
-from exounmix.forward.simulate import add_noise
-from exounmix.forward.sphere import pixel_centres, regrade
+from exounmix.forward.planet import simulate_planet
 from exounmix.forward.surfaces import random_continents, surface_maps, turned
 from exounmix.ingest.bundled import bundled_means
 from exounmix.ingest.spectra import read_spectrum, stored_spectrum
@@ -39,24 +35,16 @@ def main(job: Job) -> None:
         else:
             spectra.append(read_spectrum(files[surface]).band_means(bands))
             sources |= checksums(files[surface])
-    days = recipe["first_day"] + np.linspace(0, recipe["duration_days"], recipe["times"])
-    geometry = Orbit(**recipe["orbit"]).geometry(days)
-    centres = pixel_centres(nside)
-    flux = lambert_kernel(geometry, unit_vectors(*centres)).times(maps.T) @ np.array(spectra)
-    curve = light_curve(
-        days,
-        bands.mean(axis=1).round(9),
-        add_noise(flux, recipe["noise"], recipe["seed"]),
-        geometry,
+    origin = f"Simulated light curve, from {COVERS.get(cover, cover)}"
+    curve, truth = simulate_planet(
+        recipe,
+        maps,
+        np.array(spectra),
+        job.params.nside,
         dataset=job.wildcards.dataset,
-        simulated=True,
-        origin=f"Simulated light curve, from {COVERS.get(cover, cover)}",
+        origin=origin + (", under simulated clouds" if "clouds" in recipe else ""),
         sources=sources,
-        parameters=recipe,
-        reference_pixels=maps.shape[1],
     )
-    coarse = regrade(maps, job.params.nside)
-    truth = truth_dataset(curve, list(recipe["classes"]), np.array(spectra), maps, coarse, centres)
     save(truth, job.output.truth)
     save(curve, job.output.curve)
 

@@ -40,6 +40,17 @@ def geometry_of(sub_points: list[np.ndarray], illumination: np.ndarray) -> Geome
     return Geometry(unit_vectors(*sub_points[:2]), unit_vectors(*sub_points[2:]), illumination)
 
 
+def phase_of(curve: xr.Dataset, uniform_curve: np.ndarray) -> np.ndarray:
+    """The phase angle, or for a ready kernel a smooth function of it.
+
+    Towards crescent, a uniform planet's light falls as the cube of the angle that is left.
+    """
+    if "kernel" in curve:
+        return -np.cbrt(uniform_curve)
+    points = [curve[name].values for name in SUB_POINTS]
+    return geometry_of(points, curve.illumination.values).phase_angle_deg
+
+
 def kernel_of(curve: xr.Dataset, lat: np.ndarray, lon: np.ndarray) -> Kernel:
     """The full kernel of a light curve, on these pixels."""
     if "kernel" in curve:

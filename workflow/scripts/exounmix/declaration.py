@@ -90,10 +90,20 @@ class Method:
         given: dict[str, Any] = {key: settings.get(key, value) for key, value in absent.items()}
         return cls(**given)
 
+    @classmethod
+    def automatic_in(cls, settings: Mapping[str, Any]) -> list[str]:
+        """The weights that these settings leave to be chosen."""
+        return [weight.key for weight in cls.weights if settings.get(weight.key) == "auto"]
+
     @property
     def settings(self) -> dict[str, Any]:
         """The inverse of ``of``."""
         return {key: value for key, value in vars(self).items() if value is not None}
+
+    @property
+    def models_weather(self) -> bool:
+        """Whether its problem is to carry the light curve's weather, which a job finds first."""
+        return False
 
     def arguments_for(self, kind: Any) -> dict[str, Any]:
         """The settings that a solver's dataclass has fields for."""

@@ -1,5 +1,6 @@
 """The last lines of a run: its headline numbers, and where its results are."""
 
+import json
 from pathlib import Path
 
 import numpy as np
@@ -47,20 +48,21 @@ def _described(fit: xr.Dataset) -> str:
     parts = [text.format(float(fit[name])) for name, text in MEASURES.items() if name in fit]
     if method.gives_fractions:
         parts.append("shares " + " / ".join(f"{s:.0%}" for s in fit.abundance.mean("pixel").values))
+    if "weather" in fit.attrs:
+        parts.append(f"weather {fit.weather}")
     return f"{fit.dataset}{' (simulated)' * int(fit.simulated)}, {method.label}: {', '.join(parts)}"
 
 
 def _medians(fits: list[xr.Dataset]) -> list[str]:
     lines = []
-    for method in dict.fromkeys(fit.method for fit in fits):
-        own = [fit for fit in fits if fit.method == method and "mrsa" in fit]
-        if own:
-            parts = [
-                MEASURES[n].format(np.median([fit[n] for fit in own])) for n in ("mrsa", "cpr")
-            ]
-            lines.append(
-                f"{declared(method).label}, median of {len(own)} simulated: {', '.join(parts)}"
-            )
+    groups: dict[str, list[xr.Dataset]] = {}
+    for fit in (fit for fit in fits if "mrsa" in fit):
+        sky = "cloudy" if "clouds" in fit.origin else "clear"
+        white = ", white noise" * (json.loads(fit.parameters).get("weather") is False)
+        groups.setdefault(f"{declared(fit.method).label}{white}, {sky}", []).append(fit)
+    for label, own in groups.items():
+        parts = [MEASURES[n].format(np.median([fit[n] for fit in own])) for n in ("mrsa", "cpr")]
+        lines.append(f"{label}, median of {len(own)} simulated: {', '.join(parts)}")
     return lines + [_described(fit) for fit in fits if "mrsa" not in fit]
 
 

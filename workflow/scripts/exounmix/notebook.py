@@ -15,11 +15,12 @@ from exounmix.cli import workflow_root
 from exounmix.fitting.kernel import kernel_dataset
 from exounmix.fitting.point import method_at, run_fit
 from exounmix.fitting.selection import best_start, choose_lambda, numbered
+from exounmix.fitting.weather import weather_dataset
 from exounmix.ingest.entry import read_entry
 from exounmix.ingest.tables import Source, name_of
 from exounmix.plan.context import Plan
 from exounmix.plan.datasets import NAME, RESERVED
-from exounmix.plan.points import AUTO, CHOSEN, MethodPlan
+from exounmix.plan.points import CHOSEN, MethodPlan
 from exounmix.plan.settings import Config, load_settings
 from exounmix.store import as_stored
 
@@ -59,6 +60,7 @@ def shipped_settings(given: Config) -> Config:
 
 def _best_fit(plan: MethodPlan, curve: xr.Dataset, kernel: xr.Dataset) -> xr.Dataset:
     """Make the files that the workflow would, in memory."""
+    weather = as_stored(weather_dataset(curve, kernel)) if plan.models_weather else None
     sweep = plan.sweep(plan.automatic) if plan.automatic else []
 
     @cache
@@ -66,8 +68,9 @@ def _best_fit(plan: MethodPlan, curve: xr.Dataset, kernel: xr.Dataset) -> xr.Dat
         if Path(path).stem == CHOSEN:
             return choose_lambda([made(point) for point in sweep], str(plan.automatic))
         settings = plan.fit_settings(Path(path).stem)
-        chosen = made(plan.path()) if AUTO in settings.values() else None
-        return as_stored(run_fit(method_at(plan.name, settings, curve, chosen), curve, kernel))
+        chosen = made(plan.path()) if plan.method.automatic_in(settings) else None
+        method = method_at(plan.name, settings, curve, chosen)
+        return as_stored(run_fit(method, curve, kernel, weather=weather))
 
     fits = [path for path in [*sweep, *plan.candidates()] if Path(path).stem != CHOSEN]
     with logging_redirect_tqdm():

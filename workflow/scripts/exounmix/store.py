@@ -40,6 +40,13 @@ DESCRIPTIONS = {
     "mrsa": ("1", "mean-removed spectral angle to the true spectra"),
     "cpr": ("1", "correct pixel rate"),
     "cpr_seen": ("1", "correct pixel rate among the pixels that are ever seen"),
+    "weather_model": ("1", "the weather's most probable part of the flux"),
+    "surface_colours": ("1", "number of fixed colours that stand clear of the weather"),
+    "frame_used": ("1", "0 where the time is left out as a bad frame"),
+    "amplitude": ("1", "root-mean-square size of each term of the weather, in flux"),
+    "memory_days": ("day", "e-folding time of each term of the weather"),
+    "cloud_map": ("1", "cloud's departure from its average, over the planet's mean albedo"),
+    "snapshot": ("day", "time of the cloud map, from the epoch"),
     "albedo_error": ("1", "largest relative error in a component's mean albedo"),
 }
 

@@ -34,6 +34,7 @@ def collect(
                 obliquity_deg=recipe["orbit"]["obliquity_deg"],
                 albedo_error=refitted.albedo_error,
                 spectrum_coverage=inside.mean("wavelength").sortby("component"),
+                weather_found=refitted.attrs.get("weather") == "present",
                 map_coverage=float(held.mean()),
                 l1tsv_mrsa=own["l1tsv"].history_mrsa,
             )

@@ -23,21 +23,22 @@ def judged(fit: xr.Dataset) -> str:
     """The solver's status, unless the residual is not markedly below a uniform planet's.
 
     The held-out residual counts where there is one, since any map can fit some of the noise.
+    Under weather that one is of another kind, and some fixed colour must stand out instead.
     """
-    residual = max(
-        float(fit[name]) for name in ("mean_residual", "held_out_residual") if name in fit
-    )
-    useless = not residual * (1 + MARKED_RISE) < fit.uniform_residual
+    cloudy = "surface_colours" in fit
+    name = "held_out_residual" if "held_out_residual" in fit and not cloudy else "mean_residual"
+    useless = not fit[name] * (1 + MARKED_RISE) < fit.uniform_residual
+    useless |= cloudy and int(fit.surface_colours) == 0
     return "uninformative" if useless and fit.status not in FAILED else fit.status
 
 
-def before_marked_rise(residuals: np.ndarray) -> int:
+def before_marked_rise(residuals: np.ndarray, rise: float = MARKED_RISE) -> int:
     """The paper's rule, for residuals in order of rising λ.
 
-    From the least residual, it takes ever larger λ while the residual stays within 1% of it.
+    From the least residual, it takes ever larger λ while the residual stays within ``rise`` of it.
     """
     chosen = int(np.argmin(residuals))
-    ceiling = (1 + MARKED_RISE) * residuals[chosen]
+    ceiling = (1 + rise) * residuals[chosen]
     while chosen + 1 < len(residuals) and residuals[chosen + 1] <= ceiling:
         chosen += 1
     return chosen

@@ -39,8 +39,10 @@ def robustness_table(data: xr.Dataset, epic: list[xr.Dataset]) -> str:
     surfaces = ", ".join(f"{value.component.item()} {value:.0%}" for value in by_surface)
     best = data.l1tsv_mrsa.idxmin("iteration")
     lands = ", ".join(f"`{fit.method}` {fit.land_correlation:.2f}" for fit in epic)
+    cloudy = int(data.weather_found.sum()) if "weather_found" in data else 0
     parts = [
         "# Robustness",
+        "## Clear planets",
         f"{data.origin}. A method's cell is MRSA / CPR. The albedo error is `fractional`'s, "
         "for its worst component.",
         tabulate(rows, headers, "github", disable_numparse=True),
@@ -49,6 +51,40 @@ def robustness_table(data: xr.Dataset, epic: list[xr.Dataset]) -> str:
         f"true albedos ({surfaces}).\n"
         f"- {data.map_coverage.mean():.0%} of the true fractions of seen pixels lie within two "
         "spreads, plus 0.01, of the map.\n"
+        f"- Weather is reported in {cloudy} of these cases.\n"
         f"- {epic[0].origin}. Correlation of the land map with MODIS: {lands}.",
+    ]
+    return "\n\n".join(parts) + "\n"
+
+
+def cloudy_table(data: xr.Dataset) -> str:
+    """From the numbers of the figure of the cloudy cases."""
+
+    def cells(row: xr.Dataset) -> list[str]:
+        fits = [row.sel(fit=name) for name in row.fit.values]
+        statuses = [fit.status.item() if "status" in fit else "" for fit in fits]
+        return [
+            f"{fit.mrsa:.3f} / {fit.cpr:.3f} / {fit.land:.2f}" + f" ({status})" * (status in FAULTS)
+            for fit, status in zip(fits, statuses, strict=True)
+        ] + [f"{row.albedo_error:.0%}"]
+
+    rows = []
+    for name in data.case.values:
+        case = data.sel(case=name)
+        memory = f"{case.memory_days:.1f} ({case.memory_found:.1f})"
+        settings = [f"{case.cover:.0%}", memory, f"{case.brightening:g}", case.visits.item()]
+        rows.append([name, *settings, f"{case.never_seen:.0%}", *cells(case)])
+    numbers = data[["mrsa", "cpr", "land", "albedo_error"]]
+    rows.append(["**median**", *[""] * 5, *cells(numbers.median("case"))])
+    for factor, alike in numbers.groupby(data.brightening):
+        rows.append(["**median**", "", "", f"{factor:g}", "", "", *cells(alike.median("case"))])
+    headers = ["Case", "Cover", "Memory, days (found)", "Brightening", "Visits", "Never seen"]
+    parts = [
+        "## Cloudy planets",
+        f"{data.origin}. A fit's cell is MRSA / CPR / the land's correlation with the true land. "
+        "Spectra and albedos are compared with each surface under its average sky.",
+        tabulate(
+            rows, [*headers, *data.fit.values, "Albedo error"], "github", disable_numparse=True
+        ),
     ]
     return "\n\n".join(parts) + "\n"

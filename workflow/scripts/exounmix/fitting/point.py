@@ -13,9 +13,10 @@ from exounmix.curves import kernel_of
 from exounmix.declaration import Method
 from exounmix.evaluate.choice import FAULTS, judged
 from exounmix.evaluate.metrics import albedo_error, scores
-from exounmix.evaluate.resampling import bootstrap_weights, fold_numbers
+from exounmix.evaluate.resampling import fold_numbers, resampled
 from exounmix.fitting.checkpoint import Checkpoints
 from exounmix.fitting.setup import calibration_of, problem_of
+from exounmix.fitting.weather import under_weather, weather_dataset
 from exounmix.registry import declared
 from exounmix.solvers.descent import Fit, iterate
 from exounmix.solvers.problem import Factors, Problem
@@ -36,7 +37,7 @@ def method_at(
     That is the weight that the ``chosen`` fit has, and the number of an observation's bands.
     """
     adopted = {} if chosen is None else json.loads(chosen.parameters)
-    known = {key: adopted[key] if value == "auto" else value for key, value in settings.items()}
+    known = settings | {key: adopted[key] for key in declared(name).automatic_in(settings)}
     known["components"] = min(known["components"], curve.sizes["wavelength"])
     return declared(name).of(known)
 
@@ -47,38 +48,44 @@ def run_fit(
     kernel: xr.Dataset,
     truth: xr.Dataset | None = None,
     checkpoints: Checkpoints | None = None,
+    weather: xr.Dataset | None = None,
 ) -> xr.Dataset:
     """Fit, on resampled data if the method has a ``replicate``.
 
-    The truth only scores iterates that the solver has already produced.
+    The truth only scores iterates that the solver has already produced. A method that models
+    the ``weather`` finds it here, unless it is given.
     """
-    whole = problem_of(curve, kernel)
-    solved, problem, unit = method.in_solver_units(whole, calibration_of(curve, kernel))
+    problem, calibration = problem_of(curve, kernel), calibration_of(curve, kernel)
+    if method.models_weather:
+        weather = weather_dataset(curve, kernel) if weather is None else weather
+        problem, calibration = under_weather(problem, calibration, weather, method.components)
+    solved, scaled, unit = method.in_solver_units(problem, calibration)
     if method.replicate is not None:
-        weights = bootstrap_weights(len(problem.flux), method.replicate)
-        problem = replace(problem, weight=problem.weight * weights[:, None])
+        scaled = resampled(scaled, method.replicate, solved.settings.get("noise", 0))
     known = None
     if truth is not None and truth.sizes["component"] == method.components:
         known = Factors(truth.abundance_on_fit_grid.values, truth.spectrum.values)
-    fit, steps = _begun("fit", solved, problem, checkpoints)
+    fit, steps = _begun("fit", solved, scaled, checkpoints)
     for _ in steps:
         if known is not None and len(fit.history.get("mrsa", [])) < len(fit.history["iteration"]):
             for score, value in scores(*fit.current, *known).items():
                 fit.history.setdefault(score, []).append(value)
         log.info("  ".join(f"{key} {values[-1]:.6g}" for key, values in fit.history.items()))
     result = _labelled(method, fit, unit, curve, kernel, known)
+    result["uniform_residual"] = problem.mean_residual(problem.uniform_model)
     if method.settings.get("folds") and method.replicate is None:
-        result["held_out_residual"] = _held_out_residual(solved, problem, checkpoints)
-    result["uniform_residual"] = whole.mean_residual(whole.uniform_model)
-    status = judged(result)
+        result["held_out_residual"] = _held_out_residual(solved, scaled, checkpoints)
+    if weather is not None and method.models_weather:
+        result = _with_weather(result, problem, weather)
+    status = fit.status if method.replicate is not None else judged(result)
     point = ", ".join(f"{w.symbol} {method.settings.get(w.key, 0):g}" for w in method.weights)
     log.log(
         logging.WARNING if status in FAULTS else logging.INFO,
         f"{curve.dataset}, {method.name()} at {point}, {method.components} components: {status} "
         f"after {fit.iteration} iterations. {FAULTS.get(status, '')}",
     )
-    scaled = {key: value for key, value in solved.settings.items() if key.startswith("lambda")}
-    return result.assign_attrs(status=status, parameters=method.settings, lambdas_as_solved=scaled)
+    lambdas = {key: value for key, value in solved.settings.items() if key.startswith("lambda")}
+    return result.assign_attrs(status=status, parameters=method.settings, lambdas_as_solved=lambdas)
 
 
 def fit_point(
@@ -157,18 +164,33 @@ def _labelled(
     ).drop_vars("history_iteration")
 
 
+def _with_weather(fit: xr.Dataset, problem: Problem, weather: xr.Dataset) -> xr.Dataset:
+    """Add what the weather most probably made of the fit's residuals."""
+    fit = fit.assign(frame_used=weather.frame_used).assign_attrs(weather=weather.weather)
+    if problem.weather is None:
+        return fit
+    pull = problem.covariance(1).divide(problem.flux - fit.model.values)
+    fit["weather_model"] = fit.model.dims, problem.weather.times(pull)
+    fit["surface_colours"] = weather.surface_colours
+    fit.spectrum.attrs["long_name"] = "spectrum of each surface under its average sky"
+    return fit
+
+
 def _held_out_residual(method: Method, problem: Problem, checkpoints: Checkpoints | None) -> float:
-    """Each fold is fitted from its own start, so that nothing leaks from the times held out."""
-    rough = method.of(
-        method.settings | {"tolerance": FOLD_TOLERANCE, "trial_steps": FOLD_TRIAL_STEPS}
-    )
+    """The mean residual at times left out, less any weather that the other times foretell.
+
+    Each fold is fitted from its own start, so that nothing leaks from the times held out.
+    """
+    rough = {"tolerance": FOLD_TOLERANCE, "trial_steps": FOLD_TRIAL_STEPS}
+    method = method.of(method.settings | rough)
     folds = fold_numbers(len(problem.flux), method.settings["folds"])
-    predicted = np.empty_like(problem.flux)
+    whole, squares = problem.covariance(1), 0.0
     for fold in np.unique(folds):
         training = replace(problem, weight=problem.weight * (folds != fold)[:, None])
-        fit, steps = _begun(f"fold{fold}", rough, training, checkpoints)
+        fit, steps = _begun(f"fold{fold}", method, training, checkpoints)
         for _ in steps:
             pass
-        predicted[folds == fold] = problem.model(fit.current)[folds == fold]
         log.info("fold %d: %s after %d iterations", fold, fit.status, fit.iteration)
-    return problem.mean_residual(predicted)
+        left = problem.flux - problem.model(fit.current)
+        squares += np.vdot(left, whole.divide(left) - training.covariance(1).divide(left))
+    return float(np.sqrt(squares * problem.weight.sum()) / np.sum(problem.weight * problem.flux))

@@ -6,9 +6,9 @@ import logging
 import numpy as np
 import xarray as xr
 
-from exounmix.evaluate.choice import CURES, FAULTS, before_marked_rise
+from exounmix.evaluate.choice import CURES, FAULTS, MARKED_RISE, before_marked_rise
 from exounmix.evaluate.metrics import match
-from exounmix.evaluate.naming import name_earth_components
+from exounmix.evaluate.naming import name_earth_components, name_sea_and_land
 from exounmix.registry import declared
 
 log = logging.getLogger(__name__)
@@ -16,7 +16,9 @@ log = logging.getLogger(__name__)
 
 def choose_lambda(fits: list[xr.Dataset], key: str) -> xr.Dataset:
     """From a sweep in rising λ, by the residual that the method declares."""
-    chosen = before_marked_rise(_residuals(fits, declared(fits[0].method).chosen_by))
+    # Under weather the map is so small a part of that residual that no λ raises it markedly.
+    rise = 0 if fits[0].attrs.get("weather") == "present" else MARKED_RISE
+    chosen = before_marked_rise(_residuals(fits, declared(fits[0].method).chosen_by), rise)
     fit = fits[chosen]
     message = f"{fit.dataset}, {fit.method}: chose {key} = {json.loads(fit.parameters)[key]:g}"
     if chosen == len(fits) - 1 and fit.status not in FAULTS:
@@ -47,8 +49,13 @@ def named_by_truth(fit: xr.Dataset, truth: xr.Dataset) -> xr.Dataset:
 
 def named_as_earth(fit: xr.Dataset, land: np.ndarray) -> xr.Dataset:
     """Named by rule. ``land`` is compared with the land components afterwards."""
-    arrays = (fit[name].values for name in ("wavelength", "lat", "abundance", "spectrum"))
-    fit = _named(fit, name_earth_components(*arrays), 1.0)
+    wavelength, lat, *factors = (
+        fit[n].values for n in ("wavelength", "lat", "abundance", "spectrum")
+    )
+    if fit.attrs.get("weather") == "present":
+        fit = _named(fit, name_sea_and_land(wavelength, *factors), 1.0)
+    else:
+        fit = _named(fit, name_earth_components(wavelength, lat, *factors), 1.0)
     maps = fit.abundance / fit.normalisation
     total = maps[fit.component.str.startswith("land")].sum("component").values
     return fit.assign(land_correlation=np.corrcoef(total, land)[0, 1] if total.std() else 0.0)

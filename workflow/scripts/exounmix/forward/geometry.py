@@ -16,6 +16,11 @@ class Geometry:
     star: np.ndarray
     illumination: np.ndarray
 
+    @property
+    def phase_angle_deg(self) -> np.ndarray:
+        """The angle between star and observer: 0 at full phase."""
+        return np.degrees(np.arccos(np.clip(np.sum(self.observer * self.star, axis=1), -1, 1)))
+
 
 @dataclass(frozen=True)
 class Orbit:

@@ -34,9 +34,18 @@ class FractionalMethod(Method):
     purity: NotNegative
     folds: Annotated[int, {"type": "integer", "minimum": 2, "maximum": 12}]
     tolerance: Tolerance
+    weather: Annotated[
+        str | bool,
+        {"type": ["string", "boolean"], "enum": ["auto", False], "description": "auto or false"},
+    ]
     noise: float | None = None
     ceiling: float | None = None
     trial_steps: int | None = None
+
+    @property
+    def models_weather(self) -> bool:
+        """With ``weather: false`` the noise is white."""
+        return self.weather == "auto"
 
     def in_solver_units(
         self, problem: Problem, calibration: Calibration
@@ -59,4 +68,5 @@ class FractionalMethod(Method):
 
     def seconds(self, size: Size) -> float:
         """The fit, and one for each fold."""
-        return (1 + self.folds) * self.components * (2 * size.grid + 0.2 * size.table)
+        data = (1.0 if self.models_weather else 0.2) * size.table
+        return (1 + self.folds) * self.components * (2 * size.grid + data)

@@ -136,7 +136,8 @@ class Plan:
         if figure.experiment == "entry":
             datasets = [self.datasets[path.split("/")[0]]]
         elif figure.experiment == "robustness":
-            datasets = [d for name, d in self.datasets.items() if re.fullmatch(r"case-\d+", name)]
+            cases = r"case-\d\d\d" if figure.data == "cloudy_cases" else r"case-\d\d"
+            datasets = [d for name, d in self.datasets.items() if re.fullmatch(cases, name)]
         else:
             datasets = [self.datasets[self.inputs.dataset(figure.experiment)]]
         files = figure_inputs(figure.data, figure.methods, datasets)
@@ -164,8 +165,14 @@ class Plan:
 
     def entry_targets(self, name: str) -> list[str]:
         """A user's entry: its fit, its maps as FITS, and its figures."""
-        fit = f"results/{name}/{self.datasets[name].method}"
-        return [f"{fit}.nc", f"{fit}_maps.fits", *_figure_files(f"{name}/figures", list(ENTRY))]
+        dataset = self.datasets[name]
+        fit, weather = (
+            f"results/{name}/{dataset.method}",
+            dataset.methods[dataset.method].models_weather,
+        )
+        figures = [figure for figure in ENTRY if weather or figure != "weather"]
+        files = [f"{fit}.nc", f"{fit}_maps.fits", *[f"results/{name}/weather.nc"] * weather]
+        return files + _figure_files(f"{name}/figures", figures)
 
 
 def _figure_files(folder: str, names: list[str]) -> list[str]:

@@ -21,6 +21,12 @@ RESERVED = re.compile(
     re.IGNORECASE,
 )
 EPIC_FRAMES = 8991
+VISITS = (
+    {"count": 24, "days": 4, "exposures": 40},
+    {"count": 12, "days": 6, "exposures": 80},
+    {"count": 40, "days": 2, "exposures": 24},
+    {"count": 24, "days": 4, "exposures": 40, "bands_at_once": 5},
+)
 
 
 @dataclass(frozen=True)
@@ -64,6 +70,11 @@ def plan_datasets(config: Config) -> dict[str, Dataset]:
         _dataset(config, "dscovr-sim", "epic_simulation", cloudy, epic, cloudy["times"], 10),
         *(_paper_simulation(config, name, case) for name, case in robustness_cases(config)),
     ]
+    for number, case in enumerate(cloudy_cases(config), 1):
+        # The same light curve twice, for one method with and without its model of the weather.
+        white = {DEFAULT_METHOD: {"weather": False}}
+        for name, fitting in ((f"case-1{number:02}", {}), (f"case-2{number:02}", white)):
+            found.append(_simulation(config, name, "robustness", case, fitting))
     _check_names([*config["observations"], *config["simulations"]])
     for name, entry in config["simulations"].items():
         found.append(_simulation(config, name, f"simulations.{name}", entry, entry))
@@ -90,6 +101,29 @@ def robustness_cases(config: Config) -> Iterator[tuple[str, Config]]:
         noise = (0.003, 0.01, 0.03, 0.01)[number % 4]
         case = {"orbit": orbit, "noise": noise, "seed": int(draw.random() * 10**6)}
         yield f"case-{number + 1:02}", case | geographies[number % 3]
+
+
+def cloudy_cases(config: Config) -> Iterator[Config]:
+    """Simulations under cloud. Every twelve meet each brightening with each kind of visit."""
+    draw = random.Random(config["robustness"]["seed"] + 1)
+    for number in range(config["robustness"]["cloudy_cases"]):
+        limits = {
+            "inclination_deg": (10, 60),
+            "obliquity_deg": (25, 80),
+            "equinox_phase_deg": (0, 360),
+        }
+        case: Config = {"orbit": {key: round(draw.uniform(*span)) for key, span in limits.items()}}
+        turn = [round(draw.uniform(*span)) for span in ((0, 360), (30, 150), (0, 360))]
+        earth = {"land_cover": "modis-2019", "rotation_deg": turn}
+        case["clouds"] = {
+            "cover": round(draw.uniform(0.3, 0.65), 2),
+            "memory_days": round(1.5 * 4 ** draw.random(), 1),
+            "belts_follow_star": round(draw.uniform(0, 0.4), 2),
+            "land_preference": round(draw.uniform(-0.7, 0.3), 2),
+            "brightening": (1, 1.5, 2.5)[number % 3],
+        }
+        case |= {"visits": VISITS[number % 4], "noise": 0.01, "seed": int(draw.random() * 10**6)}
+        yield case | (earth if number % 5 == 4 else {"land_cover": "random"})
 
 
 def _paper_simulation(config: Config, name: str, changes: Config) -> Dataset:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from exounmix.plan.datasets import METHODS, PAPER_METHODS, Dataset
+from exounmix.registry import DEFAULT_METHOD
 
 
 @dataclass(frozen=True)
@@ -74,6 +75,11 @@ PAPER = {
         "The four methods on simulated planets that differ in geography, geometry and noise: "
         "(a) MRSA, (b) CPR, and (c) MRSA by iteration for ℓ1+TSV at the paper's settings.",
     ),
+    "robustness_cloudy": Figure(
+        "robustness", "cloudy_cases", "cloudy_cases", (DEFAULT_METHOD, "l1tsv"),
+        "Simulated planets under moving clouds, fitted with a model of the weather, with white "
+        "noise, and with ℓ1+TSV. The true spectra are those under the average sky.",
+    ),
 }  # fmt: skip
 
 ENTRY = {
@@ -96,6 +102,11 @@ ENTRY = {
         "entry", "result", "visibility", (),
         "How much each part of the planet contributes to the light curve. Hatched parts never do.",
     ),
+    "weather": Figure(
+        "entry", "weather", "weather", (),
+        "The weather, if any was found: (a) its colour, (b) the size of each of its parts against "
+        "the noise, (c) its memory, and the most probable clouds at a few times.",
+    ),
 }  # fmt: skip
 
 
@@ -106,6 +117,18 @@ def figure_inputs(
     first = datasets[0]
     if data == "sweeps":
         return first.methods[methods[0]].sweeps()
+    if data == "weather":
+        return {"weather": [f"results/{first.name}/weather.nc"]}
+    if data == "cloudy_cases":
+        modelled, white = datasets[::2], datasets[1::2]
+        return {
+            "fits": [f"results/{d.name}/{method}.nc" for d in modelled for method in methods],
+            "white": [f"results/{d.name}/{methods[0]}.nc" for d in white],
+            **{
+                role: [f"results/{d.name}/{role}.nc" for d in modelled]
+                for role in ("truth", "weather")
+            },
+        }
     files = {"fits": [f"results/{d.name}/{method}.nc" for d in datasets for method in methods]}
     if data == "history":
         files["starts"] = first.methods[methods[0]].candidates()

@@ -79,6 +79,11 @@ class MethodPlan:
         """All that the fit in the file of this name depends on."""
         return self.solver_settings | self.point(name)
 
+    @property
+    def models_weather(self) -> bool:
+        """Whether its fits need the dataset's weather."""
+        return self.method.of(self.settings).models_weather
+
     def sweep(self, key: str) -> list[str]:
         """The files of one sweep. It passes through the centre."""
         values = {*self.settings["sweep"][key], self.centre[key]} - {AUTO}

@@ -34,6 +34,11 @@ def kernel_seconds(size: Size) -> float:
     return 2 + size.times * size.pixels * (2.5e-10 * min(size.rank, size.times) + 3e-8)
 
 
+def weather_seconds(size: Size) -> float:
+    """Some thirty passes of a Kalman filter."""
+    return 2 + 4 * size.table
+
+
 def simulation_seconds(times: int, nside: int) -> float:
     """One pass over the kernel."""
     return 3 + 4e-8 * times * 12 * nside**2

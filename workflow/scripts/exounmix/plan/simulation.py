@@ -2,6 +2,7 @@
 
 from itertools import pairwise
 
+from exounmix.limits import MOST_TIMES
 from exounmix.plan.settings import Config, config_error
 
 # The paper's grouping of the IGBP classes. It counts snow and ice (15) as ocean.
@@ -30,6 +31,14 @@ def simulation_recipe(key: str, paper: Config, entry: Config) -> Config:
         "fill": entry.get("fill"),
         "spectra": {name: entry.get("spectra", {}).get(name, name) for name in classes},
     }
+    if "phase_angle_deg" in entry:
+        recipe["phase_angle_deg"] = entry["phase_angle_deg"]
+    if entry.get("clouds", False) is not False:
+        recipe["clouds"] = {} if entry["clouds"] is True else dict(entry["clouds"])
+        recipe["spectra"]["clouds.spectrum"] = recipe["clouds"].pop("spectrum", "cloud")
+    visits = entry.get("visits", {"count": 0, "days": 0})
+    if "visits" in entry:
+        recipe |= {"visits": visits, "times": visits["count"] * visits["exposures"]}
     members = [member for group in classes.values() for member in set(group)]
     twice = sorted({member for member in members if members.count(member) > 1})
     unused = sorted(set(entry.get("spectra", {})) - set(classes))
@@ -43,6 +52,26 @@ def simulation_recipe(key: str, paper: Config, entry: Config) -> Config:
         not in (None, *classes),
         "bands_um: is given with band_edges_um. Keep one.": {"bands_um", "band_edges_um"}
         <= set(entry),
+        "times: is given with visits, which set the times. Keep one.": {"times", "visits"}
+        <= set(entry),
+        f"visits: make {recipe['times']} exposures. Give from 12 to {MOST_TIMES}.": not 12
+        <= recipe["times"]
+        <= MOST_TIMES,
+        "visits: together last as long as duration_days or longer. Make them fewer or shorter.": (
+            visits["count"] * visits["days"]
+            >= recipe["duration_days"] + (visits["count"] == 1) * 1e-9
+        ),
+        f"visits.bands_at_once: leaves some of the {len(bands)} bands fewer than 12 exposures.": (
+            recipe["times"] * visits.get("bands_at_once", len(bands)) < 12 * len(bands)
+        ),
+        f"noise: needs one number, or one for each of the {len(bands)} bands.": (
+            isinstance(recipe["noise"], list) and len(recipe["noise"]) != len(bands)
+        ),
+        "noise: a list follows the bands from blue to red, so list bands_um in that order too.": (
+            isinstance(recipe["noise"], list) and entry.get("bands_um", bands) != bands
+        ),
+        "phase_angle_deg: must run upward.": sorted(limits := entry.get("phase_angle_deg", []))
+        != limits,
         "band_edges_um, bands_um: each band must run upward, and have a centre of its own.": (
             any(low > high for low, high in bands)
             or len({sum(band) for band in bands}) < len(bands)

@@ -11,7 +11,11 @@ MOST_BANDS = 4
 
 def draw(data: xr.Dataset, colours: dict[str, str]) -> Figure:
     """Draw a few bands in full, then the residuals of all of them."""
+    cloudy = "weather_model" in data
+    if cloudy:
+        data = data.assign(model=data.model + data.weather_model)
     bands = data.sizes["wavelength"]
+    fitted = "model, with its weather" if cloudy else "model"
     shown = np.unique(np.linspace(0, bands - 1, MOST_BANDS).round().astype(int))
     figure = Figure(figsize=(8.5, 2.8 + 1.35 * len(shown)))
     *curves, below = figure.subplots(
@@ -19,7 +23,7 @@ def draw(data: xr.Dataset, colours: dict[str, str]) -> Figure:
     )
     for number, (axes, index) in enumerate(zip(curves, shown, strict=True)):
         band = data.isel(wavelength=index)
-        axes.plot(band.time, band.model, lw=0.5, color=PALETTE[1], label="model", rasterized=True)
+        axes.plot(band.time, band.model, lw=0.5, color=PALETTE[1], label=fitted, rasterized=True)
         error = band.flux_error.fillna(0).clip(min=0) if "flux_error" in band else None
         axes.errorbar(
             band.time,
@@ -44,6 +48,7 @@ def draw(data: xr.Dataset, colours: dict[str, str]) -> Figure:
     below.axhline(0, color="k", lw=0.5)
     below.set(xlabel="Time (days)", ylabel="Residual (% of mean flux)")
     method = METHOD_NAMES[data.method]
-    title(below, len(shown), f"All bands: {method}, mean residual {data.mean_residual:.4f}")
+    text = f"All bands: {method}, mean residual {data.mean_residual:.4f}"
+    title(below, len(shown), text + " before the weather is taken out, as it is here" * cloudy)
     figure.colorbar(dots, ax=below, label="Wavelength (µm)", pad=0.01)
     return figure

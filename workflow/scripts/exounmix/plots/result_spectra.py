@@ -22,6 +22,8 @@ def draw_intervals(axes: Axes, data: xr.Dataset, colours: dict[str, str]) -> Non
     if declared(data.method).gives_fractions:
         label = "Albedo" if data.spectra_are_albedos else "Reflectance (one arbitrary unit)"
     heading = f"{as_text(data.dataset)}: {METHOD_NAMES[data.method]}"
+    if data.attrs.get("weather") == "present":
+        heading += "\nEach surface is seen under its average sky"
     if "spectrum_low" in data:
         names = list(data.component.values)
         for name, colour in zip(names, colours_of(names, colours), strict=True):

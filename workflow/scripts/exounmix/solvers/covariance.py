@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
 import numpy as np
+from scipy.linalg.lapack import dtrtri
 
 
 class Patterns(NamedTuple):
@@ -14,15 +15,23 @@ class Patterns(NamedTuple):
 
     def overlaps(self, cells: np.ndarray) -> np.ndarray:
         """The plain product of each pattern with a table of cells."""
-        return (self.colours @ (cells.T @ self.curves)).ravel()
+        return (self.colours @ (cells.mT @ self.curves)).reshape(*cells.shape[:-2], -1)
 
     def summed(self, amounts: np.ndarray) -> np.ndarray:
         """The table of cells that has these amounts of the patterns."""
-        return self.curves @ amounts.reshape(len(self.colours), -1).T @ self.colours
+        return (
+            self.curves
+            @ amounts.reshape(*amounts.shape[:-1], len(self.colours), -1).mT
+            @ self.colours
+        )
 
 
 class Covariance(Protocol):
-    """A missing cell has an infinite variance."""
+    """A missing cell has an infinite variance. Where one table is taken, so is a stack of them."""
+
+    @property
+    def log_determinant(self) -> float:
+        """Over the cells that are present."""
 
     def divide(self, cells: np.ndarray) -> np.ndarray:
         """Σ⁻¹ times a table of cells."""
@@ -36,6 +45,11 @@ class White:
     """Independent cells, with these inverse variances."""
 
     precision: np.ndarray
+
+    @property
+    def log_determinant(self) -> float:
+        """Over the cells that are present."""
+        return -float(np.log(self.precision[self.precision > 0]).sum())
 
     def divide(self, cells: np.ndarray) -> np.ndarray:
         """Σ⁻¹ times a table of cells."""
@@ -61,11 +75,12 @@ class WithPatterns:
     def __init__(self, base: Covariance, patterns: Patterns) -> None:
         self.base, self.patterns = base, patterns
         known = base.gram(patterns, patterns)
-        self._whiten = np.linalg.inv(np.linalg.cholesky(np.eye(len(known)) + known))
+        self._whiten = dtrtri(np.linalg.cholesky(np.eye(len(known)) + known), lower=True)[0]
+        self.log_determinant = base.log_determinant - 2 * np.log(self._whiten.diagonal()).sum()
 
     def amounts(self, cells: np.ndarray) -> np.ndarray:
         """The most probable amount of each pattern in a table of cells."""
-        return self._whiten.T @ (self._whiten @ self.patterns.overlaps(self.base.divide(cells)))
+        return self.patterns.overlaps(self.base.divide(cells)) @ self._whiten.T @ self._whiten
 
     def divide(self, cells: np.ndarray) -> np.ndarray:
         """Σ⁻¹ times a table of cells."""
@@ -73,7 +88,12 @@ class WithPatterns:
 
     def gram(self, first: Patterns, second: Patterns) -> np.ndarray:
         """pᵀ Σ⁻¹ q, for each pattern p of the first and q of the second."""
-        left = right = self._whiten @ self.base.gram(self.patterns, first)
-        if second is not first:
-            right = self._whiten @ self.base.gram(self.patterns, second)
-        return self.base.gram(first, second) - left.T @ right
+        hidden = self.patterns
+        if first is second and first.curves is hidden.curves:  # one call is far cheaper than two
+            both = Patterns(np.vstack([hidden.colours, first.colours]), first.curves)
+            crossed, plain = np.split(self.base.gram(both, first), [len(self._whiten)])
+        else:
+            crossed, plain = self.base.gram(hidden, second), self.base.gram(first, second)
+        right = self._whiten @ crossed
+        left = right if first is second else self._whiten @ self.base.gram(hidden, first)
+        return plain - left.T @ right

@@ -28,7 +28,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from exounmix.solvers.completion import completed
-from exounmix.solvers.covariance import Patterns, White, WithPatterns
+from exounmix.solvers.covariance import Patterns, WithPatterns
 from exounmix.solvers.data_term import DataTerm
 from exounmix.solvers.fraction_step import step_fractions, to_modes, to_pixels
 from exounmix.solvers.laplacian import LARGEST_EIGENVALUE, make_stencil, total_squared_variation
@@ -43,6 +43,7 @@ SCATTER = 0.13  # of the contrast, in one pixel at nside 16
 THINNEST = 0.1  # δ, as a share of the contrast
 START_MODES = (16, 32, 64)
 CONTRAST_MODES = 32
+CLOUDY_MODES = 100  # the least n under weather, which leaves the simplex held more loosely still
 
 
 @dataclass
@@ -80,13 +81,13 @@ class Fractional:
         self.reduced = Reduced(stand_in, self.rank_tolerance)
         self.colours = Colours(stand_in, self.reduced, self.components, self.sigma)
         self.contrast, resolved = self._contrast()
-        self.volume_weight = self.lambda_x * resolved
+        self.volume_weight = self.lambda_x * max(resolved, CLOUDY_MODES if problem.weather else 0)
         rank = int(np.sum(problem.singular >= self.rank_tolerance * problem.singular[0]))
         self.curves = problem.left[:, :rank] * problem.singular[:rank]
         self.blocks = to_blocks(problem.right[:rank, self.stencil.order], pairs=0)
         scatter = SCATTER * self.contrast / np.sqrt(self.area) * self.colours.plane
         self.covariance = WithPatterns(
-            White(problem.weight / self.sigma**2),
+            problem.covariance(self.sigma),
             Patterns(scatter / self.reduced.gain, self.curves),
         )
         self.weighted = self.covariance.divide(problem.flux)

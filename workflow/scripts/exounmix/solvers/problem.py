@@ -6,6 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from exounmix.solvers.covariance import Covariance, White
+from exounmix.solvers.weather import Cloudy, Weather
+
 
 class Factors(NamedTuple):
     """Maps (component × pixel) and spectra (component × band)."""
@@ -19,7 +22,8 @@ class Problem:
     """Find maps A and spectra X with ``flux ≈ W Aᵀ X``, where ``W = left · singular · right``.
 
     ``weight`` is each cell's inverse variance, in any unit. A cell of weight zero is missing,
-    and its flux must be finite. ``tiles`` comes from ``forward.sphere.face_tiles``.
+    and its flux must be finite. ``tiles`` comes from ``forward.sphere.face_tiles``. ``weather`` is
+    further noise, in units of the white noise at weight one. Only ``fractional`` heeds it.
     """
 
     flux: np.ndarray
@@ -28,6 +32,7 @@ class Problem:
     singular: np.ndarray
     right: np.ndarray
     tiles: np.ndarray
+    weather: Weather | None = None
 
     @classmethod
     def from_flux(
@@ -44,6 +49,12 @@ class Problem:
             weight[present] = (np.median(error[present]) / error[present]) ** 2
             weight /= weight[present].mean()
         return cls(np.where(present, flux, 0.0), weight, *kernel, tiles)
+
+    def covariance(self, noise: float) -> Covariance:
+        """Of the cells, given the white noise at weight one."""
+        if self.weather is None:
+            return White(self.weight / noise**2)
+        return Cloudy(self.weight / noise**2, self.weather.scaled(noise))
 
     def model(self, factors: Factors) -> np.ndarray:
         """The light curve of these maps and spectra."""

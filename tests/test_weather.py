@@ -1,0 +1,222 @@
+"""Weather: its likelihood against a dense covariance, and what it does for a cloudy planet."""
+
+import io
+from dataclasses import replace
+
+import healpy as hp
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.stats import multivariate_normal
+
+import exounmix
+import oracle
+from exounmix.collect import cloudy_cases, light_curve, result
+from exounmix.collect.weather import collect
+from exounmix.curves import SUB_POINTS
+from exounmix.evaluate.robustness import cloudy_table
+from exounmix.fitting.kernel import kernel_dataset
+from exounmix.fitting.point import run_fit
+from exounmix.fitting.selection import named_by_truth
+from exounmix.fitting.weather import weather_dataset
+from exounmix.ingest.observation import read_observation
+from exounmix.plots import cloudy_cases as cloudy_plot
+from exounmix.plots import light_curve as curve_plot
+from exounmix.plots import result_spectra
+from exounmix.plots.weather import draw
+from exounmix.solvers.covariance import Patterns
+from exounmix.solvers.weather import Cloudy, Term, Weather
+from exounmix.store import as_stored, load, save
+from support import ONE_FIT, ORBIT, distance, planet_table, planned, simulated_planet
+
+VISITS = {"count": 16, "days": 4, "exposures": 32}
+METHOD = replace(
+    planned({"simulations": {"b": {"fractional": ONE_FIT}}}, "b", "fractional"), folds=None
+)
+
+
+def random_weather(random, times, bands):
+    days = np.sort(random.uniform(0, 30, times).round(1))  # some times repeat
+    shapes = {"fast": (2, 3, 0.7), "brief": (1, 1, 0), "slow": (1, 2, 20), "fixed": (1, 2, np.inf)}
+    terms = {
+        name: Term(
+            random.normal(size=(colours, bands)), random.normal(size=(times, curves)), memory
+        )
+        for name, (colours, curves, memory) in shapes.items()
+    }
+    return Weather(days, terms)
+
+
+def dense(weather):
+    """Cell by cell, in the order of ravel()."""
+    apart, total = np.abs(weather.days[:, None] - weather.days), 0
+    for colours, curves, memory in weather.terms.values():
+        fading = np.exp(-apart / memory) if memory else apart == 0
+        total = total + np.kron(curves @ curves.T * fading, colours.T @ colours)
+    return total
+
+
+@given(st.integers(0, 10**6), st.integers(2, 7), st.floats(0.2, 1))
+def test_the_likelihood_is_that_of_the_dense_covariance(seed, bands, filled):
+    random = np.random.default_rng(seed)
+    weather, cells = random_weather(random, 70, bands), random.normal(size=(70, bands))
+    variance, present = (
+        10 ** random.uniform(-2, 1, cells.shape),
+        random.random(cells.shape) < filled,
+    )
+    kept = np.ix_(present.ravel(), present.ravel())
+    matrix = (dense(weather) + np.diag(variance.ravel()))[kept]
+    covariance = Cloudy(present / variance, weather)
+    squares = np.vdot(cells, covariance.divide(cells))
+    found = -0.5 * (squares + covariance.log_determinant + present.sum() * np.log(2 * np.pi))
+    assert found == pytest.approx(multivariate_normal(cov=matrix).logpdf(cells[present]), rel=1e-8)
+    patterns = [
+        Patterns(random.normal(size=(m, bands)), random.normal(size=(70, 3))) for m in (2, 4)
+    ]
+    P, Q = (np.einsum("ab,ti->tbai", *p)[present].reshape(present.sum(), -1) for p in patterns)
+    assert distance(covariance.gram(*patterns), P.T @ np.linalg.solve(matrix, Q)) < 1e-7
+    assert distance(weather.times(cells).ravel(), dense(weather) @ cells.ravel()) < 1e-10
+
+
+def test_drawn_weather_has_that_covariance():
+    random = np.random.default_rng(0)
+    weather = random_weather(random, 12, 3)
+    tables = sum(weather.draw(random, 20000)).reshape(20000, -1)
+    assert distance(tables.T @ tables / 20000, dense(weather)) < 0.04
+
+
+@pytest.fixture(scope="module")
+def cloudy():
+    curve, truth = simulated_planet({"clouds": {"brightening": 2.5}, "visits": VISITS})
+    kernel = kernel_dataset(curve, 8, {})
+    weather = weather_dataset(curve, kernel)
+    fits = [
+        named_by_truth(as_stored(run_fit(method, curve, kernel, truth, weather=weather)), truth)
+        for method in (METHOD, replace(METHOD, weather=False, iterations=3))
+    ]
+    return curve, truth, weather, *fits
+
+
+def test_the_ground_is_mapped_under_brightening_clouds(cloudy):
+    _, _, weather, fit, white = cloudy
+    assert (fit.status, fit.weather) == ("converged", "present")
+    assert fit.mrsa < min(0.04, white.mrsa / 2)
+    assert fit.cpr > max(0.85, white.cpr + 0.05)
+    assert "average sky" in fit.spectrum.long_name
+    assert weather.amplitude.sel(term="phase").mean() > 3 * weather.noise.mean()
+    assert weather.frame_used.all()
+
+
+def test_the_weathers_colour_noise_and_memory_are_found(cloudy):
+    curve, truth, weather, *_ = cloudy
+    hidden = truth.abundance.mean("pixel").values @ truth.bare_spectrum.values
+    expected = 0.63 - hidden
+    assert distance(weather.colour, expected / expected.mean()) < 0.05
+    np.testing.assert_allclose(weather.noise, 0.01 * curve.flux.mean(), rtol=0.15)
+    assert 1 < weather.memory_days.sel(term="clouds") < 6
+
+
+def test_the_figures_and_the_table_show_the_weather(cloudy, tmp_path):
+    curve, truth, weather, fit, white = cloudy
+    save(weather, tmp_path / "weather.nc")
+    figure = draw(collect([load(tmp_path / "weather.nc")]), {})
+    figure.savefig(io.BytesIO(), dpi=30)
+    assert "average sky" in figure.get_suptitle()
+    assert sum(bool(axes.images) for axes in figure.subfigs[1].axes) == 4
+    assert "average sky" in result_spectra.draw(result.collect([fit]), {}).axes[0].get_title()
+    residuals = curve_plot.draw(light_curve.collect([fit], [curve]), {}).axes[-2].collections[0]
+    assert residuals.get_offsets()[:, 1].std() == pytest.approx(1, rel=0.15)  # % of the flux
+    data = cloudy_cases.collect([fit], [white], [as_stored(truth)], [weather])
+    land = np.corrcoef(fit.abundance.sel(component="ocean"), truth.abundance_on_fit_grid[0])[0, 1]
+    assert f"{fit.mrsa:.3f} / {fit.cpr:.3f} / {land:.2f}" in cloudy_table(data)
+    assert len(cloudy_plot.draw(data, {}).axes) == 3
+
+
+def weather_of(table):
+    curve = read_observation(table, ORBIT)
+    curve.attrs = dict.fromkeys(["dataset", "simulated", "origin", "sources"], "b")
+    return weather_dataset(curve, kernel_dataset(curve, 8, {}))
+
+
+def test_a_passing_cloud_is_mapped_where_and_when_it_was():
+    days = np.add.outer(np.arange(0, 120, 10), np.linspace(0, 4, 32)).ravel()
+    table, random = planet_table(days), np.random.default_rng(0)
+    places = hp.pix2vec(8, np.arange(768))
+    storms = np.exp(4 * (np.transpose(places)[random.integers(768, size=(12, 6))] @ places - 1))
+    storms = storms.sum(axis=1)  # one map for each visit
+    light = np.sum(oracle.kernel(8, days, *ORBIT.values()) * storms.repeat(32, axis=0), axis=1)
+    table.iloc[:, 1:] += 0.4 * light[:, None]
+    weather, likeness = weather_of(table), []
+    for day in weather.snapshot.values:
+        now, anomaly = weather.sel(snapshot=day), storms[int(day // 10)] - storms.mean(axis=0)
+        seen = now.in_view.values == 1
+        likeness.append(np.polyfit(now.cloud_map[seen], anomaly[seen], 1)[0])
+    # The cloud's albedo is 0.1 times a storm, and the planet's mean albedo is about 0.2.
+    mean_albedo = (
+        table.iloc[:, 1:].values.mean() / oracle.kernel(16, days, *ORBIT.values()).sum(1).mean()
+    )
+    assert 0.1 * np.median(likeness) / mean_albedo == pytest.approx(1, abs=0.35)
+
+
+@pytest.mark.parametrize(
+    "changes", [{}, {"noise": 0.003}, {"noise": np.geomspace(0.003, 0.03, 10).tolist()}]
+)
+def test_a_clear_planet_has_no_weather_even_with_unstated_uneven_noise(changes):
+    curve, _ = simulated_planet({"times": 300} | changes)
+    curve = curve.drop_vars("flux_error", errors="ignore")
+    weather = weather_dataset(curve, kernel_dataset(curve, 8, {}))
+    assert weather.weather == "absent"
+    assert weather.frame_used.all()
+    assert "no weather" in draw(collect([weather]), {}).get_suptitle()
+
+
+def test_a_clear_planet_is_fitted_as_with_white_noise_and_without_its_bad_frames(caplog):
+    table, bad = planet_table(np.linspace(0, 120, 240)), [30, 31, 100, 200]
+    keys = {"orbit": ORBIT, "nside": 4}
+    white = exounmix.unmix(table, **keys, fractional=ONE_FIT | {"weather": False})
+    np.testing.assert_array_equal(
+        exounmix.unmix(table, **keys, fractional=ONE_FIT).abundance, white.abundance
+    )
+    table.iloc[bad[:3], 1:] *= 1.6
+    table.iloc[bad[3], 3] = 0
+    fit = exounmix.unmix(table, **keys, fractional=ONE_FIT)
+    assert (fit.weather, np.flatnonzero(fit.frame_used == 0).tolist()) == ("absent", bad)
+    assert distance(fit.spectrum, white.spectrum) < 0.02
+    assert "4 frames" in caplog.text
+
+
+@pytest.mark.parametrize("geometry", ["orbit", "sub-points", "kernel"])
+def test_weather_with_gaps_uncertainties_and_any_geometry(tmp_path, geometry):
+    entry = {
+        "clouds": {},
+        "visits": VISITS | {"count": 10, "bands_at_once": 5},
+        "noise": [0.01] * 10,
+    }
+    curve, _ = simulated_planet(entry)
+    source, keys = curve.drop_vars([*SUB_POINTS, "illumination"]), {}
+    source["wavelength"].attrs["units"] = "um"
+    if geometry == "orbit":
+        keys["orbit"] = ORBIT
+    elif geometry == "kernel":
+        np.save(tmp_path / "W.npy", oracle.kernel(4, curve.time.values, *ORBIT.values()))
+        keys = {"kernel": tmp_path / "W.npy", "kernel_ordering": "ring"}
+    else:
+        source = source.assign(curve[list(SUB_POINTS)].data_vars)
+    fit = exounmix.unmix(source, **keys, nside=4, fractional=ONE_FIT | {"tolerance": 0.1})
+    assert (fit.status, fit.weather) == ("converged", "present")
+    assert fit.held_out_residual < 0.014  # the noise is 0.01, and the weather 0.03
+    assert fit.mean_residual > 0.02
+
+
+def test_clouds_over_a_featureless_planet_give_no_map_to_trust():
+    curve, _ = simulated_planet({"clouds": {}, "visits": VISITS | {"count": 10}}, [0, 0, 0, 3])
+    fit = run_fit(replace(METHOD, iterations=2), curve, kernel_dataset(curve, 4, {}))
+    assert (fit.weather, fit.status) == ("present", "uninformative")
+
+
+def test_refits_under_weather_spread_more_than_the_white_noise_would(cloudy):
+    curve, _, weather, fit, _ = cloudy
+    rough, kernel = replace(METHOD, replicate=1, tolerance=0.1), kernel_dataset(curve, 8, {})
+    refit = run_fit(rough, curve, kernel, weather=weather)
+    assert 0.003 < distance(refit.model, fit.model) < 0.1

@@ -1,0 +1,107 @@
+"""The weather file: making it from a light curve, and putting a problem under it."""
+
+import logging
+from dataclasses import replace
+
+import numpy as np
+import xarray as xr
+
+from exounmix.curves import phase_of
+from exounmix.declaration import Calibration
+from exounmix.fitting.setup import calibration_of, problem_of
+from exounmix.solvers.problem import Problem
+from exounmix.solvers.scaling import to_paper_scale
+from exounmix.solvers.weather import Term, Weather
+from exounmix.solvers.weather_fit import cloud_colour, find_weather
+from exounmix.store import origin_of
+
+SNAPSHOTS = 48
+IN_VIEW = 0.05  # of the greatest kernel weight within a memory of the time
+
+log = logging.getLogger(__name__)
+
+
+def weather_dataset(curve: xr.Dataset, kernel: xr.Dataset) -> xr.Dataset:
+    """Sizes are in the flux's units. On a clear planet there are no terms."""
+    whole, days = problem_of(curve, kernel), curve.time.values
+    problem, unit, _ = to_paper_scale(whole)
+    stated = (calibration_of(curve, kernel).noise or 0) / unit
+    found = find_weather(problem, days, phase_of(curve, whole.uniform_curve), stated)
+    weather = found.weather.scaled(unit)
+    terms, bands = weather.terms, curve.sizes["wavelength"]
+    sizes = np.reshape(
+        [np.linalg.norm(term.colours, axis=0) for term in terms.values()], (-1, bands)
+    )
+    dataset = xr.Dataset(
+        {
+            "amplitude": (("term", "wavelength"), sizes),
+            "memory_days": ("term", np.array([term.memory for term in terms.values()], float)),
+            "noise": ("wavelength", unit * found.noise),
+            "mean_flux": ("wavelength", np.sqrt(np.mean(whole.uniform_model**2, axis=0))),
+            "frame_used": ("time", found.kept.astype("i1")),
+            "log_likelihood_gain": found.gain,
+        },
+        coords={**curve.flux.coords, "term": np.array(list(terms), str)},
+        attrs=origin_of(curve) | {"weather": "present" if terms else "absent"},
+    )
+    if weather.ground is not None:
+        dataset["fixed_colours"] = ("fixed_colour", "wavelength"), unit * weather.ground
+        dataset["surface_colours"] = found.surface_colours
+    for name, term in terms.items():
+        dataset[f"{name}_colours"] = (f"{name}_colour", "wavelength"), term.colours
+        dataset[f"{name}_curves"] = ("time", f"{name}_curve"), term.curves
+    if (colour := cloud_colour(weather)) is not None:
+        dataset["colour"] = "wavelength", colour / np.abs(colour).mean()
+    if mapped := [terms[name] for name in ("clouds", "regions") if name in terms]:
+        dataset = dataset.merge(_cloud_maps(whole, kernel, days, mapped, found.pull / unit))
+    log.info("weather is %s, by %.0f in log likelihood", dataset.weather, found.gain)
+    if not found.kept.all():
+        bad = ", ".join(f"{day:.6g}" for day in days[~found.kept][:8])
+        log.warning(
+            f"{curve.dataset}: {np.sum(~found.kept)} frames stand far from their neighbours, and "
+            f"are left out of fits that model weather. The first are at days {bad}."
+        )
+    return dataset
+
+
+def under_weather(
+    problem: Problem, calibration: Calibration, weather: xr.Dataset, components: int
+) -> tuple[Problem, Calibration]:
+    """Without its bad frames, and with the weather and the noise that were found, if any was."""
+    weight = problem.weight * weather.frame_used.values[:, None]
+    if weather.weather == "absent":
+        return replace(problem, weight=weight), calibration
+    noise = float(np.exp(np.log(weather.noise).mean()))
+    terms = {
+        str(name): Term(weather[f"{name}_colours"].values, weather[f"{name}_curves"].values, memory)
+        for name, memory in zip(weather.term.values, weather.memory_days.values, strict=True)
+    }
+    # The surfaces need one colour fewer than their number, even if the weather nearly hides it.
+    hidden = max(components - 1 - int(weather.surface_colours), 0)
+    if (climate := terms.pop("climate", None)) and hidden < len(climate.colours):
+        terms["climate"] = climate._replace(colours=climate.colours[hidden:])
+    found = Weather(weather.time.values, terms, weather.fixed_colours.values).scaled(1 / noise)
+    weight *= (noise / weather.noise.values) ** 2
+    return replace(problem, weight=weight, weather=found), calibration._replace(noise=noise)
+
+
+def _cloud_maps(
+    problem: Problem, kernel: xr.Dataset, days: np.ndarray, terms: list[Term], pull: np.ndarray
+) -> xr.Dataset:
+    """The clouds' most probable brightness at some times, over the planet's mean brightness."""
+    times = np.unique(days[np.linspace(0, len(days) - 1, SNAPSHOTS).round().astype(int)])
+    maps = np.zeros((len(times), problem.right.shape[1]))
+    nearness = [np.exp(-term.rate * np.abs(times[:, None] - days)) for term in terms]
+    for (colours, curves, _), near in zip(terms, nearness, strict=True):
+        amounts = near @ (curves * (pull @ colours.T @ colours.mean(axis=1))[:, None])
+        # The curves are the kernel's first modes, all divided by one number.
+        count = curves.shape[1]
+        scale = np.linalg.norm(curves) / np.linalg.norm(problem.singular[:count])
+        maps += scale * amounts @ problem.right[:count] / problem.mean_spectrum.mean()
+    weights = nearness[0] @ problem.left * problem.singular @ problem.right
+    in_view = weights > IN_VIEW * weights.max(axis=1, keepdims=True)
+    dims = "snapshot", "pixel"
+    return xr.Dataset(
+        {"cloud_map": (dims, maps.astype("f4")), "in_view": (dims, in_view.astype("i1"))},
+        coords={"snapshot": times, "lat": kernel.lat, "lon": kernel.lon},
+    )

@@ -1,0 +1,155 @@
+"""Finding the weather in a light curve, or that there is none."""
+
+from copy import copy
+from typing import NamedTuple
+
+import numpy as np
+
+from exounmix.solvers.completion import completed
+from exounmix.solvers.laplacian import make_stencil, total_squared_variation
+from exounmix.solvers.noise import FLOOR, estimate_noise
+from exounmix.solvers.problem import Problem
+from exounmix.solvers.weather import Term, Weather
+from exounmix.solvers.weather_model import WeatherModel
+
+MOST_COLOURS = 6
+SURFACE_MODES, CLOUD_MODES, REGION_MODES, CLIMATE_MODES = 80, 24, 12, 48
+PHASE_DEGREE = 4
+ROUNDS, TRIAL_ROUNDS = 24, 5
+CLIMATE_RATIO = 3.5
+LEAST_GAIN = 30  # in log likelihood over white noise
+LEAST_SIZE = 0.003  # of the flux, at nside 16
+
+
+class Found(NamedTuple):
+    """``weather`` has no terms on a clear planet. ``noise`` is each band's, at weight one.
+
+    ``pull`` is Σ⁻¹ times the flux, from which any term's most probable part follows. ``gain`` is
+    the log likelihood over that of white noise. ``surface_colours`` counts the fixed map's
+    colours that stand clear of the weather.
+    """
+
+    weather: Weather
+    noise: np.ndarray
+    kept: np.ndarray
+    pull: np.ndarray
+    gain: float
+    surface_colours: int = 0
+
+
+def find_weather(problem: Problem, days: np.ndarray, phase: np.ndarray, stated: float = 0) -> Found:
+    """For a problem from ``to_paper_scale``. ``phase`` is any smooth measure of the phase angle.
+
+    The white noise at weight one is at least the ``stated`` uncertainty.
+    """
+    floor = max(stated, FLOOR * np.average(problem.flux, weights=problem.weight))
+    basis, sizes, noise = _leading_colours(problem)
+    terms = _first_terms(problem, days, phase, sizes[:, None] * basis)
+    cloudy = WeatherModel(problem, days, terms, basis, max(noise, floor), floor)
+    for number in range(ROUNDS):
+        cloudy.improve(screen=True)
+        if number + 1 >= TRIAL_ROUNDS and not _is_large(cloudy):
+            break
+    clear = copy(cloudy)
+    clear.terms = {"surface": cloudy.terms["surface"]}
+    for _ in range(TRIAL_ROUNDS):
+        clear.improve(screen=False)
+    pull = cloudy.pull()[0]
+    gain = cloudy.likelihood - clear.likelihood
+    if gain < LEAST_GAIN or not _is_large(cloudy):
+        return Found(Weather(days, {}), clear.noise, clear.kept, pull, gain)
+    weather, surface_colours = _with_climate(cloudy)
+    return Found(weather, cloudy.noise, cloudy.kept, pull, gain, surface_colours)
+
+
+def cloud_colour(weather: Weather) -> np.ndarray | None:
+    """The leading colour of the terms with a short memory, as a unit vector."""
+    colours = [
+        weather.terms[name].colours for name in ("clouds", "jitter") if name in weather.terms
+    ]
+    if not colours:
+        return None
+    first = np.linalg.svd(np.vstack(colours), full_matrices=False)[2][0]
+    return first if first.sum() >= 0 else -first
+
+
+def _leading_colours(problem: Problem) -> tuple[np.ndarray, np.ndarray, float]:
+    """The colours in which the flux varies by more than its noise, by how much, and that noise."""
+    noise, (times, bands) = estimate_noise(problem), problem.flux.shape
+    filled = completed(problem, min(bands, MOST_COLOURS - 1), noise)
+    by_time = filled.weight.mean(axis=1, keepdims=True) / filled.weight.mean()
+    table = np.sqrt(by_time / times) * (filled.flux - filled.uniform_model)
+    _, sizes, colours = np.linalg.svd(table, full_matrices=False)
+    count = min(len(sizes), MOST_COLOURS)
+    if filled is not problem:
+        count = min(count, MOST_COLOURS - 1)
+    elif len(sizes) > 4:
+        # Noise alone spreads the sizes up to the Marchenko–Pastur edge.
+        noise = min(noise, np.median(sizes[3:]))
+        count = np.clip(np.sum(sizes > 1.15 * noise * (1 + np.sqrt(bands / times))), 3, count)
+    return colours[:count], np.maximum(sizes[:count], noise), noise
+
+
+def _first_terms(
+    problem: Problem, days: np.ndarray, phase: np.ndarray, colours: np.ndarray
+) -> dict[str, Term]:
+    """Each term's curves have a mean square of one, so its colours are its size in flux."""
+    modes, uniform = problem.left * problem.singular, problem.uniform_curve[:, None]
+    stencil, span = make_stencil(problem.tiles), max(days[-1] - days[0], 1e-9)
+    rough = np.array(
+        [total_squared_variation(stencil, v[None]) for v in problem.right[:SURFACE_MODES]]
+    )
+    smooth = modes[:, :SURFACE_MODES] / np.sqrt(rough + rough.min() + 1e-9)
+    fine = np.linalg.norm(modes[:, min(CLOUD_MODES, modes.shape[1] // 2) :], axis=1, keepdims=True)
+    across = 2 * (phase - phase.min()) / max(np.ptp(phase), 1e-9) - 1
+    degrees = np.arange(1, PHASE_DEGREE + 1)
+    bends = uniform * np.polynomial.legendre.legvander(across, PHASE_DEGREE)[:, 1:] / degrees
+    kinds = {
+        "surface": (smooth, np.inf, 1),
+        "clouds": (modes[:, :CLOUD_MODES], min(3, span / 10), 0.3),
+        "jitter": (fine, 0, 0.1),
+        "seasons": (uniform, span / 2, 0.1),
+        "regions": (modes[:, :REGION_MODES], span / 2, 0.1),
+        "phase": (_without_mean(bends, uniform), np.inf, 0.2),
+    }
+    return {
+        name: Term(share * colours, curves / _size(curves), memory)
+        for name, (curves, memory, share) in kinds.items()
+        if _size(curves) > 1e-9 * _size(uniform)
+    }
+
+
+def _without_mean(curves: np.ndarray, uniform: np.ndarray) -> np.ndarray:
+    """The mean brightness is left to the surfaces, which are then under their average sky."""
+    return curves - uniform * (uniform.T @ curves) / np.sum(uniform**2)
+
+
+def _size(curves: np.ndarray) -> float:
+    return float(np.linalg.norm(curves) / np.sqrt(len(curves)))
+
+
+def _is_large(model: WeatherModel) -> bool:
+    """Whether the weather is more than the errors of the pixel grid could be."""
+    size = np.sqrt(sum(np.sum(term.colours**2) for term in model.weather.terms.values()))
+    coarse = max(1, np.sqrt(3072 / model.problem.right.shape[1]))
+    return size > LEAST_SIZE * coarse * _size(model.problem.uniform_model)
+
+
+def _with_climate(model: WeatherModel) -> tuple[Weather, int]:
+    """Add the fixed cloud, and count the colours of the fixed map that are not of its kind.
+
+    The average sky varies from place to place in the colours in which it varies in time. So the
+    fixed map is split into colours by the ratio of their fixed to their changing size, and those
+    of a low ratio are climate. They are listed from the highest.
+    """
+    weather, surface = model.weather, model.terms["surface"]
+    changing = [term.colours for term in weather.terms.values() if term.memory < np.inf]
+    stacked = np.vstack([*changing, np.diag(model.noise) / 3])
+    root = np.linalg.cholesky(stacked.T @ stacked)
+    axes, ratios, _ = np.linalg.svd(np.linalg.solve(root, surface.colours.T), full_matrices=False)
+    ground = (root @ axes * ratios).T
+    colours, terms = ground[ratios < CLIMATE_RATIO], dict(weather.terms)
+    curves = _without_mean(surface.curves[:, :CLIMATE_MODES], model.problem.uniform_curve[:, None])
+    if len(colours):
+        terms["climate"] = Term(colours * _size(curves), curves / _size(curves), np.inf)
+    return Weather(weather.days, terms, ground), len(ratios) - len(colours)
