@@ -24,7 +24,7 @@ from exounmix.solvers.spectra import normalised_volume
 from exounmix.store import origin_of
 
 FOLD_TOLERANCE = 1e-2  # predictions settle long before the maps do
-FOLD_TRIAL_STEPS = 60
+FOLD_TRIAL_STEPS, FOLD_ITERATIONS = 60, 20
 
 log = logging.getLogger(__name__)
 
@@ -182,6 +182,7 @@ def _held_out_residual(method: Method, problem: Problem, checkpoints: Checkpoint
     Each fold is fitted from its own start, so that nothing leaks from the times held out.
     """
     rough = {"tolerance": FOLD_TOLERANCE, "trial_steps": FOLD_TRIAL_STEPS}
+    rough["iterations"] = min(method.iterations or FOLD_ITERATIONS, FOLD_ITERATIONS)
     method = method.of(method.settings | rough)
     folds = fold_numbers(len(problem.flux), method.settings["folds"])
     whole, squares = problem.covariance(1), 0.0

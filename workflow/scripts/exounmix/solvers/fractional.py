@@ -43,7 +43,7 @@ SCATTER = 0.13  # of the contrast, in one pixel at nside 16
 THINNEST = 0.1  # δ, as a share of the contrast
 START_MODES = (16, 32, 64)
 CONTRAST_MODES = 32
-CLOUDY_MODES = 100  # the least n under weather, which leaves the simplex held more loosely still
+CLOUDY_MODES = 1250  # under weather, the least n over λ_TSV
 
 
 @dataclass
@@ -81,7 +81,11 @@ class Fractional:
         self.reduced = Reduced(stand_in, self.rank_tolerance)
         self.colours = Colours(stand_in, self.reduced, self.components, self.sigma)
         self.contrast, resolved = self._contrast()
-        self.volume_weight = self.lambda_x * max(resolved, CLOUDY_MODES if problem.weather else 0)
+        if problem.weather is not None:
+            # Weather loosens the data's hold further, and the maps' penalties gain from a larger
+            # simplex in proportion to λ_TSV.
+            resolved = max(resolved, CLOUDY_MODES * self.lambda_tsv)
+        self.volume_weight = self.lambda_x * resolved
         rank = int(np.sum(problem.singular >= self.rank_tolerance * problem.singular[0]))
         self.curves = problem.left[:, :rank] * problem.singular[:rank]
         self.blocks = to_blocks(problem.right[:rank, self.stencil.order], pairs=0)

@@ -1,0 +1,56 @@
+"""What weather costs: a cloudy entry beside a clear one, and growth with the number of times."""
+
+import tempfile
+from pathlib import Path
+
+from benchmarks.harness import describe_machine, report, run_workflow
+from exounmix.limits import Size
+from exounmix.store import load
+
+PLANET = {"land_cover": "random", "orbit": {"obliquity_deg": 50}}
+EXPOSURES = (100, 1000)  # in each of 25 visits
+
+
+def planet(exposures: int, clouds: bool) -> dict:
+    """A simulation of 25 visits of four days."""
+    return PLANET | {"clouds": clouds, "visits": {"count": 25, "days": 4, "exposures": exposures}}
+
+
+def entries() -> None:
+    """The whole target of an entry of 1,000 times, with every default, on two cores."""
+    rows, first = [], 0.0
+    for clouds in (False, True):
+        with tempfile.TemporaryDirectory() as folder:
+            config = {"inputs": "bundled", "simulations": {"b": planet(40, clouds)}}
+            wall, jobs = run_workflow(Path(folder), config, ["b"], 2)
+            found = load(Path(folder, "results/b/weather.nc")).weather
+        first = first or wall
+        seconds = [sum(j.seconds for j in jobs if j.rule == r) for r in ("fit_weather", "fit_point")]
+        rows.append([found, *(f"{s:.0f}" for s in (*seconds, wall)), f"{wall / first:.2f}"])
+    report("An entry", ["Weather", "Finding it, s", "Fits, s", "Wall time, s", "Ratio"], rows)
+
+
+def growth() -> None:
+    """The weather, and one fit with two folds."""
+    rows = []
+    for exposures in EXPOSURES:
+        entry = planet(exposures, True) | {"fractional": {"lambda_tsv": 0.08, "folds": 2}}
+        with tempfile.TemporaryDirectory() as folder:
+            config = {"inputs": "bundled", "simulations": {"b": entry}}
+            _, jobs = run_workflow(Path(folder), config, ["results/b/fractional.nc"], 1)
+        seconds = {job.rule: job.seconds for job in jobs}
+        rows.append(
+            [
+                25 * exposures,
+                *(f"{seconds[rule]:.0f}" for rule in ("fit_weather", "fit_point")),
+                max(job.megabytes for job in jobs),
+                Size(25 * exposures, 10, 16, 512).memory_mb,
+            ]
+        )
+    report("Growth", ["Times", "Weather, s", "Fit with 2 folds, s", "Peak MB", "Estimated MB"], rows)
+
+
+if __name__ == "__main__":
+    describe_machine()
+    entries()
+    growth()
