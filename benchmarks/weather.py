@@ -25,7 +25,9 @@ def entries() -> None:
             wall, jobs = run_workflow(Path(folder), config, ["b"], 2)
             found = load(Path(folder, "results/b/weather.nc")).weather
         first = first or wall
-        seconds = [sum(j.seconds for j in jobs if j.rule == r) for r in ("fit_weather", "fit_point")]
+        seconds = [
+            sum(j.seconds for j in jobs if j.rule == r) for r in ("fit_weather", "fit_point")
+        ]
         rows.append([found, *(f"{s:.0f}" for s in (*seconds, wall)), f"{wall / first:.2f}"])
     report("An entry", ["Weather", "Finding it, s", "Fits, s", "Wall time, s", "Ratio"], rows)
 
@@ -47,7 +49,9 @@ def growth() -> None:
                 Size(25 * exposures, 10, 16, 512).memory_mb,
             ]
         )
-    report("Growth", ["Times", "Weather, s", "Fit with 2 folds, s", "Peak MB", "Estimated MB"], rows)
+    report(
+        "Growth", ["Times", "Weather, s", "Fit with 2 folds, s", "Peak MB", "Estimated MB"], rows
+    )
 
 
 if __name__ == "__main__":

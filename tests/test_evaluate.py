@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from exounmix.evaluate.choice import before_marked_rise
 from exounmix.evaluate.metrics import mrsa, scores
-from exounmix.evaluate.naming import name_earth_components
+from exounmix.evaluate.naming import name_earth_components, name_under_weather
 from exounmix.evaluate.resampling import fold_numbers
 from exounmix.evaluate.uncertainty import combine_replicates
 from exounmix.forward.sphere import pixel_centres
@@ -54,6 +54,15 @@ def test_a_faint_red_belt_is_not_taken_for_the_cloud():
     spectra = np.array([SPECTRA[0], SPECTRA[2], np.full(6, 0.6)])
     names = name_earth_components(np.arange(4, 10) / 10, lat, maps, spectra)
     assert names == ["ocean", "land 1", "cloud"]
+
+
+@pytest.mark.parametrize("count", [3, 4])
+def test_under_weather_only_a_belt_is_named_cloud(count):
+    lat, _ = pixel_centres(8)
+    maps = np.vstack([continents(8), np.abs(lat) > 60])[:count]
+    spectra = np.vstack([SPECTRA, [0.3, 0.3, 0.3, 0.4, 0.5, 0.5]])[:count]
+    names = name_under_weather(np.arange(4, 10) / 10, lat, maps / maps.sum(axis=0), spectra)
+    assert names == ["ocean", "land 1", "land 2", "cloud"][:count]
 
 
 def test_screening_drops_a_dead_band_and_keeps_a_bright_frame():

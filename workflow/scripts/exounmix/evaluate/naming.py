@@ -15,9 +15,7 @@ def name_earth_components(
     """
     blue, red, edge, infrared = _bands(wavelength, spectrum)
     ocean, *rest = np.argsort(np.arctan2(infrared, blue))
-    _, ring, pixels = np.unique(lat.round(6), return_inverse=True, return_counts=True)
-    zonal = np.array([np.sum(np.bincount(ring, row) ** 2 / pixels) for row in abundance])
-    belted = zonal / np.maximum(np.sum(abundance**2, axis=1), 1e-300)
+    belted = _zonal_power(lat, abundance)
     light = abundance.mean(axis=1) * spectrum.mean(axis=1)
     cloud = max(rest, key=lambda k: (light[k] >= light[rest].max() / 2, belted[k]))
     lands = [k for k in np.argsort(np.arctan2(edge, red)) if k not in (ocean, cloud)]
@@ -25,22 +23,31 @@ def name_earth_components(
     return [names[k] for k in range(len(spectrum))]
 
 
-def name_sea_and_land(
-    wavelength: np.ndarray, abundance: np.ndarray, spectrum: np.ndarray
+def name_under_weather(
+    wavelength: np.ndarray, lat: np.ndarray, abundance: np.ndarray, spectrum: np.ndarray
 ) -> list[str]:
-    """The names where the cloud is weather, and so no component.
+    """The names where weather is modelled, so that there need be no cloud among them.
 
-    Land is redder than the planet's mean, by its ratio of 0.78 to 0.44 µm. The rest is ``ocean``,
-    then ``ocean 2``, … from the bluest.
+    The ocean is bluer than the planet's mean, by its ratio of 0.78 to 0.44 µm. Of the rest, a map
+    that varies mostly with latitude is cloud, and the others are land.
     """
     blue, red, edge, infrared = _bands(wavelength, spectrum)
     redness, shares = np.arctan2(infrared, blue), abundance.mean(axis=1)
-    is_land = redness > np.arctan2(shares @ infrared, shares @ blue)
-    seas = [k for k in np.argsort(redness) if not is_land[k]]
-    lands = [k for k in np.argsort(np.arctan2(edge, red)) if is_land[k]]
-    names = {k: f"ocean {n}" if n > 1 else "ocean" for n, k in enumerate(seas, 1)}
-    names |= {k: f"land {n}" for n, k in enumerate(lands, 1)}
+    is_sea = redness <= np.arctan2(shares @ infrared, shares @ blue)
+    is_cloud = ~is_sea & (_zonal_power(lat, abundance - shares[:, None]) > 0.5)
+    lands = [k for k in np.argsort(np.arctan2(edge, red)) if not is_sea[k] and not is_cloud[k]]
+    names = {k: f"land {n}" for n, k in enumerate(lands, 1)}
+    for word, members in (("ocean", is_sea), ("cloud", is_cloud)):
+        ordered = [k for k in np.argsort(redness) if members[k]]
+        names |= {k: f"{word} {n}" if n > 1 else word for n, k in enumerate(ordered, 1)}
     return [names[k] for k in range(len(spectrum))]
+
+
+def _zonal_power(lat: np.ndarray, maps: np.ndarray) -> np.ndarray:
+    """The share of each map's power that is in its zonal means."""
+    _, ring, pixels = np.unique(lat.round(6), return_inverse=True, return_counts=True)
+    zonal = np.array([np.sum(np.bincount(ring, row) ** 2 / pixels) for row in maps])
+    return zonal / np.maximum(np.sum(maps**2, axis=1), 1e-300)
 
 
 def _bands(wavelength: np.ndarray, spectrum: np.ndarray) -> list[np.ndarray]:

@@ -8,7 +8,7 @@ import xarray as xr
 
 from exounmix.evaluate.choice import CURES, FAULTS, MARKED_RISE, before_marked_rise
 from exounmix.evaluate.metrics import match
-from exounmix.evaluate.naming import name_earth_components, name_sea_and_land
+from exounmix.evaluate.naming import name_earth_components, name_under_weather
 from exounmix.registry import declared
 
 log = logging.getLogger(__name__)
@@ -49,13 +49,9 @@ def named_by_truth(fit: xr.Dataset, truth: xr.Dataset) -> xr.Dataset:
 
 def named_as_earth(fit: xr.Dataset, land: np.ndarray) -> xr.Dataset:
     """Named by rule. ``land`` is compared with the land components afterwards."""
-    wavelength, lat, *factors = (
-        fit[n].values for n in ("wavelength", "lat", "abundance", "spectrum")
-    )
-    if fit.attrs.get("weather") == "present":
-        fit = _named(fit, name_sea_and_land(wavelength, *factors), 1.0)
-    else:
-        fit = _named(fit, name_earth_components(wavelength, lat, *factors), 1.0)
+    arrays = (fit[name].values for name in ("wavelength", "lat", "abundance", "spectrum"))
+    rule = name_under_weather if fit.attrs.get("weather") == "present" else name_earth_components
+    fit = _named(fit, rule(*arrays), 1.0)
     maps = fit.abundance / fit.normalisation
     total = maps[fit.component.str.startswith("land")].sum("component").values
     return fit.assign(land_correlation=np.corrcoef(total, land)[0, 1] if total.std() else 0.0)

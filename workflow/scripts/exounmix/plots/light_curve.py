@@ -49,6 +49,6 @@ def draw(data: xr.Dataset, colours: dict[str, str]) -> Figure:
     below.set(xlabel="Time (days)", ylabel="Residual (% of mean flux)")
     method = METHOD_NAMES[data.method]
     text = f"All bands: {method}, mean residual {data.mean_residual:.4f}"
-    title(below, len(shown), text + " before the weather is taken out, as it is here" * cloudy)
+    title(below, len(shown), text + "; drawn with the weather taken out" * cloudy)
     figure.colorbar(dots, ax=below, label="Wavelength (µm)", pad=0.01)
     return figure
