@@ -41,12 +41,13 @@ def growth() -> None:
             config = {"inputs": "bundled", "simulations": {"b": entry}}
             _, jobs = run_workflow(Path(folder), config, ["results/b/fractional.nc"], 1)
         seconds = {job.rule: job.seconds for job in jobs}
+        size = Size(25 * exposures, 10, 16, 512)
         rows.append(
             [
                 25 * exposures,
                 *(f"{seconds[rule]:.0f}" for rule in ("fit_weather", "fit_point")),
                 max(job.megabytes for job in jobs),
-                Size(25 * exposures, 10, 16, 512).memory_mb,
+                size.memory_mb + size.weather_mb,
             ]
         )
     report(

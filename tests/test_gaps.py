@@ -101,6 +101,7 @@ def test_one_band_a_visit_is_fitted_to_its_noise(shared):
     fit = exounmix.unmix(path, orbit=orbit, flux_of_white_disc=1.8e-9, fractional=one)
     assert fit.status == "converged"
     assert fit.mean_residual < 0.012
+    assert fit.frame_used.all()
     assert np.diff(fit.history_objective).max() < 1e-3
     np.testing.assert_allclose(np.sort(fit.spectrum[:, -1]), [0.051, 0.478, 0.553], atol=0.06)
 
@@ -109,8 +110,14 @@ def test_one_rotation_converges():
     table = planet_table(np.linspace(10, 11.37, 25))
     fit = exounmix.unmix(table, orbit=ORBIT, nside=8, fractional=ONE_FIT)
     assert fit.status == "converged"
+    assert fit.weather == "absent"
     assert fit.stopped_at < 50
     assert fit.mean_residual < 0.015
+
+
+def test_a_view_that_never_changes_gives_no_map_to_trust():
+    fit = exounmix.unmix(planet_table(np.zeros(14)), orbit=ORBIT, nside=2, fractional=ONE_FIT)
+    assert fit.status == "uninformative"
 
 
 @pytest.mark.parametrize(

@@ -88,6 +88,16 @@ def problem_megabytes(wildcards, attempt):
     return needs.megabytes(plan.size(wildcards.dataset).memory_mb, attempt)
 
 
+def weather_megabytes(wildcards, attempt):
+    size = plan.size(wildcards.dataset)
+    return needs.megabytes(size.memory_mb + size.weather_mb, attempt)
+
+
+def fit_megabytes(wildcards, attempt):
+    needed = weather_megabytes if plan.method(wildcards).models_weather else problem_megabytes
+    return needed(wildcards, attempt)
+
+
 def figure_module(layer, wildcards):
     figure = plan.figure(wildcards.figure)
     return f"exounmix.{layer}.{figure.data if layer == 'collect' else figure.drawing}"

@@ -19,7 +19,7 @@ rule fit_point:
     conda:
         "../../environment.yml"
     resources:
-        mem_mb=problem_megabytes,
+        mem_mb=fit_megabytes,
         runtime=fit_minutes,
     params:
         settings=fit_settings,

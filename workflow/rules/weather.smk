@@ -13,7 +13,7 @@ rule fit_weather:
     conda:
         "../../environment.yml"
     resources:
-        mem_mb=problem_megabytes,
+        mem_mb=weather_megabytes,
         runtime=lambda w, attempt: needs.minutes(
             needs.weather_seconds(plan.size(w.dataset)), attempt
         ),

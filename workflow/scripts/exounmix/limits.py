@@ -48,6 +48,11 @@ class Size:
         cells += 2 * self.times * self.pixels * self.ready_kernel
         return round(600 + 8 * cells / 2**20)
 
+    @property
+    def weather_mb(self) -> int:
+        """What modelling the weather adds: the filter's gains, and the simulated tables."""
+        return round(8 * self.times * (2000 + 100 * self.bands) / 2**20)
+
 
 def nside_of(pixels: int) -> int:
     """The HEALPix resolution with about this many pixels."""

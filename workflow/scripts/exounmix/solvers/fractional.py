@@ -43,7 +43,7 @@ SCATTER = 0.13  # of the contrast, in one pixel at nside 16
 THINNEST = 0.1  # δ, as a share of the contrast
 START_MODES = (16, 32, 64)
 CONTRAST_MODES = 32
-CLOUDY_MODES = 1250  # under weather, the least n over λ_TSV
+LOOSE_MODES = 1250  # the least n over λ_TSV, where the data hold the simplex loosely
 
 
 @dataclass
@@ -81,10 +81,6 @@ class Fractional:
         self.reduced = Reduced(stand_in, self.rank_tolerance)
         self.colours = Colours(stand_in, self.reduced, self.components, self.sigma)
         self.contrast, resolved = self._contrast()
-        if problem.weather is not None:
-            # Weather loosens the data's hold further, and the maps' penalties gain from a larger
-            # simplex in proportion to λ_TSV.
-            resolved = max(resolved, CLOUDY_MODES * self.lambda_tsv)
         self.volume_weight = self.lambda_x * resolved
         rank = int(np.sum(problem.singular >= self.rank_tolerance * problem.singular[0]))
         self.curves = problem.left[:, :rank] * problem.singular[:rank]
@@ -126,8 +122,10 @@ class Fractional:
     def _contrast(self) -> tuple[float, float]:
         """The spread of the pixels' colours, and the number of modes that the data resolve.
 
-        Data that resolve few modes show only a part of the spread, and hold the simplex only
-        loosely. Both are then raised, or a rare surface would run off to an extreme colour.
+        Data that resolve few modes show only a part of the spread. They, and data under weather,
+        also hold the simplex only loosely, while the maps' penalties gain from a larger one in
+        proportion to λ_TSV. The number is then raised, or a rare surface would run off to an
+        extreme colour.
         """
         reduced = self.reduced
         spread = np.sqrt(np.sum(self.colours.coarse_map(CONTRAST_MODES).var(axis=0)))
@@ -135,8 +133,9 @@ class Fractional:
         signal = (contrast * reduced.singular / self.sigma) ** 2
         rough = np.array([total_squared_variation(self.stencil, v[None]) for v in reduced.right])
         resolved = np.sum(signal / (signal + self.lambda_tsv * rough))
-        wanting = max(CONTRAST_MODES / max(resolved, 1), 1)
-        return contrast * wanting, resolved * wanting
+        shown = np.clip(resolved / CONTRAST_MODES, 1 / CONTRAST_MODES, 1)
+        looseness = 1 - shown if self.problem.weather is None else 1
+        return contrast / shown, max(resolved / shown, looseness * LOOSE_MODES * self.lambda_tsv)
 
     def _modes(self, maps: np.ndarray) -> np.ndarray:
         return maps @ self.problem.right[: self.curves.shape[1]].T

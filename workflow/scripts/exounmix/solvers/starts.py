@@ -45,7 +45,8 @@ class Colours:
         uniform = reduced.curves(np.ones((1, problem.right.shape[1])))
         _, data = reduced.data(uniform, problem.mean_spectrum[None])
         self._departure = data - uniform.T * self.mean
-        self.plane = np.linalg.svd(self._departure, full_matrices=False)[2][: components - 1]
+        few = len(self._departure) < components
+        self.plane = np.linalg.svd(self._departure, full_matrices=few)[2][: components - 1]
         # A weaker mode would put more noise in each pixel than a thirtieth of the mean colour.
         self._weakest = 30 * noise / np.linalg.norm(self.mean) / np.sqrt(reduced.right.shape[1])
 

@@ -17,6 +17,7 @@ SURFACE_MODES, CLOUD_MODES, REGION_MODES, CLIMATE_MODES = 80, 24, 12, 48
 PHASE_DEGREE = 4
 ROUNDS, TRIAL_ROUNDS = 24, 5
 CLIMATE_RATIO = 3.5
+LEAST_TRAVEL = 16  # radians: weather shows only when the same ground comes round a few times
 LEAST_GAIN = 30  # in log likelihood over white noise
 LEAST_SIZE = 0.003  # of the flux, at nside 16
 
@@ -43,6 +44,9 @@ def find_weather(problem: Problem, days: np.ndarray, phase: np.ndarray, stated: 
     The white noise at weight one is at least the ``stated`` uncertainty.
     """
     floor = max(stated, FLOOR * np.average(problem.flux, weights=problem.weight))
+    if _travel(problem) < LEAST_TRAVEL:
+        noises = np.full(problem.flux.shape[1], stated or estimate_noise(problem))
+        return Found(Weather(days, {}), noises, np.ones(len(days), bool), 0 * problem.flux, 0.0)
     basis, sizes, noise = _leading_colours(problem)
     terms = _first_terms(problem, days, phase, sizes[:, None] * basis)
     cloudy = WeatherModel(problem, days, terms, basis, max(noise, floor), floor)
@@ -50,6 +54,7 @@ def find_weather(problem: Problem, days: np.ndarray, phase: np.ndarray, stated: 
         cloudy.improve(screen=True)
         if number + 1 >= TRIAL_ROUNDS and not _is_large(cloudy):
             break
+    cloudy.screen_afresh()
     clear = copy(cloudy)
     clear.terms = {"surface": cloudy.terms["surface"]}
     for _ in range(TRIAL_ROUNDS):
@@ -71,6 +76,13 @@ def cloud_colour(weather: Weather) -> np.ndarray | None:
         return None
     first = np.linalg.svd(np.vstack(colours), full_matrices=False)[2][0]
     return first if first.sum() >= 0 else -first
+
+
+def _travel(problem: Problem) -> float:
+    """The angle through which the kernel's row turns, over all the times."""
+    rows = problem.left * problem.singular
+    rows /= np.maximum(np.linalg.norm(rows, axis=1, keepdims=True), 1e-300)
+    return float(np.arccos(np.clip(np.sum(rows[1:] * rows[:-1], axis=1), -1, 1)).sum())
 
 
 def _leading_colours(problem: Problem) -> tuple[np.ndarray, np.ndarray, float]:

@@ -6,6 +6,8 @@ its expectation. Each round stretches C by the ratio of the two (MacKay 1992), a
 likewise. The expectations come from simulated tables, with a fixed seed.
 """
 
+from collections.abc import Iterable
+
 import numpy as np
 from scipy.ndimage import maximum_filter1d
 
@@ -13,7 +15,8 @@ from exounmix.solvers.covariance import Patterns, White, WithPatterns
 from exounmix.solvers.problem import Problem
 from exounmix.solvers.weather import Cloudy, Term, Weather
 
-SIMULATIONS, CONFIRMING = 12, 48
+SIMULATIONS = 12
+CONFIRMING = 4  # further sets of simulations, before a frame is left out
 LEAST_FREEDOM = 0.2  # a colour that takes fewer degrees of freedom from the data is dropped
 OUTLIER = 8  # standard deviations
 # The terms that share each memory.
@@ -70,9 +73,7 @@ class WeatherModel:
     def improve(self, screen: bool) -> None:
         """One round. With ``screen``, bad frames are left out first."""
         pulls = self.pull(SIMULATIONS)
-        # So few simulations now and then misjudge a sound frame.
-        if screen and self._bad_frames(pulls).any():
-            self.kept = self.kept & ~self._bad_frames(self.pull(CONFIRMING))
+        if screen and self._screen(pulls):
             pulls = self.pull(SIMULATIONS)
         # Each term's most probable series, for the flux and the simulations: time × table × colour.
         series = {
@@ -93,14 +94,32 @@ class WeatherModel:
         ratio = squares[0] / np.maximum(squares[1:].mean(axis=0), 1e-300)
         self.noise = np.maximum(self.noise * np.sqrt(ratio), self.floor)
 
-    def _bad_frames(self, pulls: np.ndarray) -> np.ndarray:
+    def screen_afresh(self) -> None:
+        """Judge every frame again, as an early round's poor model may have wronged some."""
+        if not self.kept.all():
+            self.kept = np.ones_like(self.kept)
+            while self._screen(self.pull(SIMULATIONS)):
+                pass
+
+    def _screen(self, pulls: np.ndarray) -> bool:
+        """Leave out the bad frames, and say whether there were any."""
+        bad = self._bad_frames([pulls])
+        if bad.any():  # so few simulations now and then misjudge a sound frame
+            bad = self._bad_frames(self.pull(SIMULATIONS) for _ in range(CONFIRMING))
+        self.kept = self.kept & ~bad
+        return bool(bad.any())
+
+    def _bad_frames(self, sets: Iterable[np.ndarray]) -> np.ndarray:
         """The frames that their neighbours and the other bands fail to predict.
 
         α is a cell's error of prediction, over its variance. A bad frame spoils its neighbours'
         too, so only the worst nearby counts in one round.
         """
-        along = np.concatenate([pulls, pulls @ self.basis.T], axis=2)
-        spread = np.sqrt(np.mean(along[1:] ** 2, axis=0))
+        variances = []
+        for pulls in sets:
+            along = np.concatenate([pulls, pulls @ self.basis.T], axis=2)
+            variances.append(np.mean(along[1:] ** 2, axis=0))
+        spread = np.sqrt(np.mean(variances, axis=0))
         scores = np.ma.array(np.abs(along[0]), mask=spread == 0) / spread
         typical = np.maximum(1.4826 * np.ma.median(scores, axis=0), 0.2)
         worst = (scores / typical).max(axis=1).filled(0)
