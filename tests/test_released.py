@@ -65,6 +65,14 @@ def test_stored_results_go_through_the_later_stages():
     assert len(sweeps.draw(stored("sweep"), {}).axes) == 5
 
 
+def test_another_cloudless_earth_does_not_trip_the_cloudy_cases():
+    earth = {
+        "orbit": {"orbital_period_days": 9},
+        "band_edges_um": np.linspace(0.4, 0.9, 900).tolist(),
+    }
+    assert "case-101" in Plan(shipped_settings({"cloudless": earth}), [], True, print).datasets
+
+
 def test_a_stored_config_plans_the_same_files():
     config = shipped_settings(yaml.safe_load((RELEASE / "config.yaml").read_text()))
     plan = Plan(config, [], True, print)

@@ -14,7 +14,8 @@ import exounmix
 import oracle
 from exounmix.collect import cloudy_cases, light_curve, result
 from exounmix.collect.weather import collect
-from exounmix.curves import SUB_POINTS
+from exounmix.curves import SUB_POINTS, phase_of
+from exounmix.evaluate.metrics import match
 from exounmix.evaluate.robustness import cloudy_table
 from exounmix.fitting.kernel import kernel_dataset
 from exounmix.fitting.point import run_fit
@@ -207,6 +208,26 @@ def test_weather_with_gaps_uncertainties_and_any_geometry(tmp_path, geometry):
     assert (fit.status, fit.weather) == ("converged", "present")
     assert fit.held_out_residual < 0.014  # the noise is 0.01, and the weather 0.03
     assert fit.mean_residual > 0.02
+
+
+@pytest.mark.parametrize("change", ["phase", "seasons"])
+def test_what_no_map_can_give_is_not_painted_on_the_poles(change):
+    curve, truth = simulated_planet({"times": 300})
+    kernel, tint = kernel_dataset(curve, 8, {}), np.linspace(1, 0.2, 10)
+    shape = (phase_of(curve, None) / 120) ** 4
+    if change == "seasons":
+        shape = 0.5 * np.sin(2 * np.pi * curve.time.values / 120)
+    changed = curve.assign(flux=curve.flux * (1 + 0.4 * np.outer(shape - shape.mean(), tint)))
+    rough = replace(METHOD, tolerance=0.1, iterations=3)
+    fit, white = (
+        run_fit(replace(rough, weather=w), changed, kernel, truth) for w in ("auto", False)
+    )
+    poles, errors = np.abs(kernel.lat.values) > 50, []
+    for found in (fit, white):
+        maps = found.abundance.values[match(found.spectrum.values, truth.spectrum.values)]
+        errors.append(np.abs(maps - truth.abundance_on_fit_grid.values)[:, poles].mean())
+    assert errors[0] < min(0.05, 0.7 * errors[1])
+    assert fit.mrsa < 0.03
 
 
 def test_clouds_over_a_featureless_planet_give_no_map_to_trust():

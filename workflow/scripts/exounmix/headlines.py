@@ -54,7 +54,7 @@ def _described(fit: xr.Dataset) -> str:
 
 
 def _medians(fits: list[xr.Dataset]) -> list[str]:
-    lines = []
+    lines: list[str] = []
     groups: dict[str, list[xr.Dataset]] = {}
     for fit in (fit for fit in fits if "mrsa" in fit):
         sky = "cloudy" if "clouds" in fit.origin else "clear"

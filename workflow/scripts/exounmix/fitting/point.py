@@ -1,4 +1,4 @@
-"""Running one fit, and labelling its result."""
+"""Running one fit, and the folds that test it."""
 
 import json
 import logging
@@ -9,19 +9,17 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from exounmix.curves import kernel_of
 from exounmix.declaration import Method
 from exounmix.evaluate.choice import FAULTS, judged
-from exounmix.evaluate.metrics import albedo_error, scores
+from exounmix.evaluate.metrics import scores
 from exounmix.evaluate.resampling import fold_numbers, resampled
 from exounmix.fitting.checkpoint import Checkpoints
+from exounmix.fitting.labels import labelled, with_weather
 from exounmix.fitting.setup import calibration_of, problem_of
 from exounmix.fitting.weather import under_weather, weather_dataset
 from exounmix.registry import declared
 from exounmix.solvers.descent import Fit, iterate
 from exounmix.solvers.problem import Factors, Problem
-from exounmix.solvers.spectra import normalised_volume
-from exounmix.store import origin_of
 
 FOLD_TOLERANCE = 1e-2  # predictions settle long before the maps do
 FOLD_TRIAL_STEPS, FOLD_ITERATIONS = 60, 20
@@ -71,12 +69,11 @@ def run_fit(
             for score, value in scores(*fit.current, *known).items():
                 fit.history.setdefault(score, []).append(value)
         log.info("  ".join(f"{key} {values[-1]:.6g}" for key, values in fit.history.items()))
-    result = _labelled(method, fit, unit, curve, kernel, known)
-    result["uniform_residual"] = problem.mean_residual(problem.uniform_model)
+    result = labelled(method, fit, problem, unit, curve, kernel, known)
     if method.settings.get("folds") and method.replicate is None:
         result["held_out_residual"] = _held_out_residual(solved, scaled, checkpoints)
     if weather is not None and method.models_weather:
-        result = _with_weather(result, problem, weather)
+        result = with_weather(result, problem, weather)
     status = fit.status if method.replicate is not None else judged(result)
     point = ", ".join(f"{w.symbol} {method.settings.get(w.key, 0):g}" for w in method.weights)
     log.log(
@@ -109,71 +106,6 @@ def _begun(
     first = start()
     fit = Fit(first, first)
     return fit, iterate(solver, fit)
-
-
-def _labelled(
-    method: Method,
-    fit: Fit,
-    spectrum_unit: float,
-    curve: xr.Dataset,
-    kernel: xr.Dataset,
-    known: Factors | None,
-) -> xr.Dataset:
-    early = method.settings.get("stop") == "least_residual"
-    abundance, spectrum = fit.best if early else fit.current
-    spectrum = spectrum * spectrum_unit
-    model = kernel_of(curve, kernel.lat.values, kernel.lon.values).times(abundance.T) @ spectrum
-    metrics = {
-        "mean_residual": problem_of(curve, kernel).mean_residual(model),
-        "normalised_volume": normalised_volume(spectrum),
-        "objective": fit.history["objective"][
-            fit.history["iteration"].index(fit.best_iteration) if early else -1
-        ],
-    }
-    albedo = method.gives_fractions and "reference_pixels" in curve.attrs
-    kernel_scale = curve.reference_pixels / abundance.shape[1] if albedo else 1.0
-    spectrum /= kernel_scale
-    if known is not None:
-        metrics |= scores(abundance, spectrum, *known)
-        seen = kernel.seen.values == 1
-        in_view = abundance[:, seen], spectrum, known.abundance[:, seen], known.spectrum
-        metrics["cpr_seen"] = scores(*in_view)["cpr"]
-        if albedo:
-            metrics["albedo_error"] = albedo_error(spectrum, known.spectrum)
-    history = {f"history_{key}": ("iteration", values) for key, values in fit.history.items()}
-    return xr.Dataset(
-        {
-            "abundance": (("component", "pixel"), abundance),
-            "spectrum": (("component", "wavelength"), spectrum),
-            "model": (("time", "wavelength"), model),
-            "visibility": kernel.visibility,
-            "seen": kernel.seen,
-            **metrics,
-            **history,
-        },
-        coords={**curve.flux.coords, "iteration": np.array(history["history_iteration"][1], int)},
-        attrs={
-            **origin_of(curve),
-            "method": method.name(),
-            "status": fit.status,
-            "stopped_at": fit.best_iteration if early else fit.iteration,
-            "spectra_are_albedos": albedo,
-            "kernel_scale": kernel_scale,
-            "comment": "model = kernel_scale × W × abundanceᵀ × spectrum",
-        },
-    ).drop_vars("history_iteration")
-
-
-def _with_weather(fit: xr.Dataset, problem: Problem, weather: xr.Dataset) -> xr.Dataset:
-    """Add what the weather most probably made of the fit's residuals."""
-    fit = fit.assign(frame_used=weather.frame_used).assign_attrs(weather=weather.weather)
-    if problem.weather is None:
-        return fit
-    pull = problem.covariance(1).divide(problem.flux - fit.model.values)
-    fit["weather_model"] = fit.model.dims, problem.weather.times(pull)
-    fit["surface_colours"] = weather.surface_colours
-    fit.spectrum.attrs["long_name"] = "spectrum of each surface under its average sky"
-    return fit
 
 
 def _held_out_residual(method: Method, problem: Problem, checkpoints: Checkpoints | None) -> float:

@@ -1,12 +1,11 @@
 """Every dataset that the config describes: the paper's, the robustness cases and the user's."""
 
-import random
 import re
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
 from exounmix.limits import Size
+from exounmix.plan.cases import WHITE, cloudy_cases, robustness_cases
 from exounmix.plan.points import MethodPlan
 from exounmix.plan.settings import Config, config_error, merged
 from exounmix.plan.simulation import simulation_recipe
@@ -21,12 +20,6 @@ RESERVED = re.compile(
     re.IGNORECASE,
 )
 EPIC_FRAMES = 8991
-VISITS = (
-    {"count": 24, "days": 4, "exposures": 40},
-    {"count": 12, "days": 6, "exposures": 80},
-    {"count": 40, "days": 2, "exposures": 24},
-    {"count": 24, "days": 4, "exposures": 40, "bands_at_once": 5},
-)
 
 
 @dataclass(frozen=True)
@@ -72,7 +65,7 @@ def plan_datasets(config: Config) -> dict[str, Dataset]:
     ]
     for number, case in enumerate(cloudy_cases(config), 1):
         # The same light curve twice, for one method with and without its model of the weather.
-        white = {DEFAULT_METHOD: {"weather": False}}
+        white = {DEFAULT_METHOD: WHITE}
         for name, fitting in ((f"case-1{number:02}", {}), (f"case-2{number:02}", white)):
             found.append(_simulation(config, name, "robustness", case, fitting))
     _check_names([*config["observations"], *config["simulations"]])
@@ -83,47 +76,6 @@ def plan_datasets(config: Config) -> dict[str, Dataset]:
         recipe = {"components": 3} | {key: v for key, v in entry.items() if key not in apart}
         found.append(_dataset(config, name, "observation", recipe, entry, 1, 1))
     return {dataset.name: dataset for dataset in found}
-
-
-def robustness_cases(config: Config) -> Iterator[tuple[str, Config]]:
-    """Names and simulations. Every twelve cases meet each geography at each noise level."""
-    draw = random.Random(config["robustness"]["seed"])
-    for number in range(config["robustness"]["cases"]):
-        limits = {"inclination_deg": (10, 80), "obliquity_deg": (15, 90)}
-        orbit = {key: round(draw.uniform(*span)) for key, span in limits.items()}
-        orbit["equinox_phase_deg"] = round(draw.uniform(0, 360))
-        turn = [round(draw.uniform(*span)) for span in ((0, 360), (30, 150), (0, 360))]
-        geographies: list[Config] = [
-            {"land_cover": "modis-2019"},
-            {"land_cover": "modis-2019", "rotation_deg": turn},
-            {"land_cover": "random"},
-        ]
-        noise = (0.003, 0.01, 0.03, 0.01)[number % 4]
-        case = {"orbit": orbit, "noise": noise, "seed": int(draw.random() * 10**6)}
-        yield f"case-{number + 1:02}", case | geographies[number % 3]
-
-
-def cloudy_cases(config: Config) -> Iterator[Config]:
-    """Simulations under cloud. Every twelve meet each brightening with each kind of visit."""
-    draw = random.Random(config["robustness"]["seed"] + 1)
-    for number in range(config["robustness"]["cloudy_cases"]):
-        limits = {
-            "inclination_deg": (10, 60),
-            "obliquity_deg": (25, 80),
-            "equinox_phase_deg": (0, 360),
-        }
-        case: Config = {"orbit": {key: round(draw.uniform(*span)) for key, span in limits.items()}}
-        turn = [round(draw.uniform(*span)) for span in ((0, 360), (30, 150), (0, 360))]
-        earth = {"land_cover": "modis-2019", "rotation_deg": turn}
-        case["clouds"] = {
-            "cover": round(draw.uniform(0.3, 0.65), 2),
-            "memory_days": round(1.5 * 4 ** draw.random(), 1),
-            "belts_follow_star": round(draw.uniform(0, 0.4), 2),
-            "land_preference": round(draw.uniform(-0.7, 0.3), 2),
-            "brightening": (1, 1.5, 2.5)[number % 3],
-        }
-        case |= {"visits": VISITS[number % 4], "noise": 0.01, "seed": int(draw.random() * 10**6)}
-        yield case | (earth if number % 5 == 4 else {"land_cover": "random"})
 
 
 def _paper_simulation(config: Config, name: str, changes: Config) -> Dataset:

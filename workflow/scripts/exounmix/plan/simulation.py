@@ -36,8 +36,7 @@ def simulation_recipe(key: str, paper: Config, entry: Config) -> Config:
     if entry.get("clouds", False) is not False:
         recipe["clouds"] = {} if entry["clouds"] is True else dict(entry["clouds"])
         recipe["spectra"]["clouds.spectrum"] = recipe["clouds"].pop("spectrum", "cloud")
-    visits = entry.get("visits", {"count": 0, "days": 0})
-    if "visits" in entry:
+    if visits := entry.get("visits"):
         recipe |= {"visits": visits, "times": visits["count"] * visits["exposures"]}
     members = [member for group in classes.values() for member in set(group)]
     twice = sorted({member for member in members if members.count(member) > 1})
@@ -52,31 +51,36 @@ def simulation_recipe(key: str, paper: Config, entry: Config) -> Config:
         not in (None, *classes),
         "bands_um: is given with band_edges_um. Keep one.": {"bands_um", "band_edges_um"}
         <= set(entry),
-        "times: is given with visits, which set the times. Keep one.": {"times", "visits"}
-        <= set(entry),
-        f"visits: make {recipe['times']} exposures. Give from 12 to {MOST_TIMES}.": not 12
-        <= recipe["times"]
-        <= MOST_TIMES,
-        "visits: together last as long as duration_days or longer. Make them fewer or shorter.": (
-            visits["count"] * visits["days"]
-            >= recipe["duration_days"] + (visits["count"] == 1) * 1e-9
-        ),
-        f"visits.bands_at_once: leaves some of the {len(bands)} bands fewer than 12 exposures.": (
-            recipe["times"] * visits.get("bands_at_once", len(bands)) < 12 * len(bands)
-        ),
-        f"noise: needs one number, or one for each of the {len(bands)} bands.": (
-            isinstance(recipe["noise"], list) and len(recipe["noise"]) != len(bands)
-        ),
-        "noise: a list follows the bands from blue to red, so list bands_um in that order too.": (
-            isinstance(recipe["noise"], list) and entry.get("bands_um", bands) != bands
-        ),
-        "phase_angle_deg: must run upward.": sorted(limits := entry.get("phase_angle_deg", []))
-        != limits,
         "band_edges_um, bands_um: each band must run upward, and have a centre of its own.": (
             any(low > high for low, high in bands)
             or len({sum(band) for band in bands}) < len(bands)
         ),
-    }
+    } | _observing_faults(recipe, entry)
     if any(faults.values()):
         raise config_error(*(f"{key}.{text}" for text, found in faults.items() if found))
     return recipe
+
+
+def _observing_faults(recipe: Config, entry: Config) -> Config:
+    """Each message about the noise, the phase angles and the visits, and whether it applies."""
+    bands, noise, times = recipe["bands_um"], recipe["noise"], recipe["times"]
+    low, high = entry.get("phase_angle_deg", (0, 180))
+    faults: Config = {"phase_angle_deg: must run upward.": low >= high}
+    if isinstance(noise, list):
+        unsorted = entry.get("bands_um", bands) != bands
+        faults |= {
+            f"noise: needs one number, or one for each of the {len(bands)} bands.": (
+                len(noise) != len(bands)
+            ),
+            "noise: a list runs from blue to red, so list bands_um in that order too.": unsorted,
+        }
+    if visits := entry.get("visits"):
+        spare = recipe["duration_days"] - visits["count"] * visits["days"]
+        each = times * min(visits.get("bands_at_once", len(bands)) / len(bands), 1)
+        faults |= {
+            "times: is given with visits, which set the times. Keep one.": "times" in entry,
+            f"visits: give each band {each:.0f} exposures, and it needs 12. Add more.": each < 12,
+            f"visits: make {times} exposures, and the limit is {MOST_TIMES}.": times > MOST_TIMES,
+            "visits: do not fit into duration_days. Make them fewer or shorter.": spare < 0,
+        }
+    return faults

@@ -1,0 +1,60 @@
+"""The simulated planets of the ``robustness`` target."""
+
+import random
+from collections.abc import Iterator
+
+from exounmix.plan.settings import Config
+from exounmix.plan.simulation import PAPER_BANDS
+
+YEAR_DAYS = 365.242190402
+# Without its weather a cloudy fit creeps on for minutes, long after its scores have settled.
+WHITE = {"weather": False, "iterations": 15, "tolerance": 1e-2, "folds": 2}
+VISITS = (
+    {"count": 24, "days": 4, "exposures": 40},
+    {"count": 12, "days": 6, "exposures": 80},
+    {"count": 40, "days": 2, "exposures": 24},
+    {"count": 24, "days": 4, "exposures": 40, "bands_at_once": 5},
+)
+
+
+def robustness_cases(config: Config) -> Iterator[tuple[str, Config]]:
+    """Names and simulations. Every twelve cases meet each geography at each noise level."""
+    draw = random.Random(config["robustness"]["seed"])
+    for number in range(config["robustness"]["cases"]):
+        limits = {"inclination_deg": (10, 80), "obliquity_deg": (15, 90)}
+        orbit = {key: round(draw.uniform(*span)) for key, span in limits.items()}
+        orbit["equinox_phase_deg"] = round(draw.uniform(0, 360))
+        turn = [round(draw.uniform(*span)) for span in ((0, 360), (30, 150), (0, 360))]
+        geographies: list[Config] = [
+            {"land_cover": "modis-2019"},
+            {"land_cover": "modis-2019", "rotation_deg": turn},
+            {"land_cover": "random"},
+        ]
+        noise = (0.003, 0.01, 0.03, 0.01)[number % 4]
+        case = {"orbit": orbit, "noise": noise, "seed": int(draw.random() * 10**6)}
+        yield f"case-{number + 1:02}", case | geographies[number % 3]
+
+
+def cloudy_cases(config: Config) -> Iterator[Config]:
+    """Simulations under cloud. Every twelve meet each brightening with each kind of visit."""
+    draw = random.Random(config["robustness"]["seed"] + 1)
+    for number in range(config["robustness"]["cloudy_cases"]):
+        limits = {
+            "inclination_deg": (10, 60),
+            "obliquity_deg": (25, 80),
+            "equinox_phase_deg": (0, 360),
+        }
+        case: Config = {"orbit": {key: round(draw.uniform(*span)) for key, span in limits.items()}}
+        turn = [round(draw.uniform(*span)) for span in ((0, 360), (30, 150), (0, 360))]
+        earth = {"land_cover": "modis-2019", "rotation_deg": turn}
+        case["clouds"] = {
+            "cover": round(draw.uniform(0.3, 0.65), 2),
+            "memory_days": round(1.5 * 4 ** draw.random(), 1),
+            "belts_follow_star": round(draw.uniform(0, 0.4), 2),
+            "land_preference": round(draw.uniform(-0.7, 0.3), 2),
+            "brightening": (1, 1.5, 2.5)[number % 3],
+        }
+        case |= {"visits": VISITS[number % 4], "noise": 0.01, "seed": int(draw.random() * 10**6)}
+        # The visits need these, whatever the config makes of the cloudless Earth.
+        case |= {"duration_days": YEAR_DAYS, "bands_um": PAPER_BANDS}
+        yield case | (earth if number % 5 == 4 else {"land_cover": "random"})
