@@ -47,6 +47,8 @@ properties:
           spin_period_days: *positive
           eccentricity: {type: number, minimum: 0, maximum: 0.99}
           periastron_phase_deg: *angle
+          planet_argument_of_periastron_deg: *angle
+          star_argument_of_periastron_deg: *angle
 
   epic:
     type: object
@@ -82,7 +84,8 @@ properties:
           required: [inclination_deg, obliquity_deg, equinox_phase_deg, orbital_period_days, spin_period_days]
           properties:
             <<: *orbit
-            epoch: {type: [number, string]}
+            epoch: &time {type: [number, string]}
+            time_of_periastron: *time
 
   simulations:
     type: object

@@ -37,6 +37,17 @@ class Orbit:
     eccentricity: float = 0.0
     periastron_phase_deg: float = 0.0
 
+    @property
+    def days_since_periastron(self) -> float:
+        """At time zero. It is within half an orbit of it, and may be negative."""
+        return self._mean_anomaly_at_zero / (2 * np.pi) * self.orbital_period_days
+
+    @property
+    def _mean_anomaly_at_zero(self) -> float:
+        e, periastron = self.eccentricity, np.radians(self.periastron_phase_deg)
+        eccentric = np.arctan2(-np.sqrt(1 - e**2) * np.sin(periastron), e + np.cos(periastron))
+        return eccentric - e * np.sin(eccentric)
+
     def geometry(self, days: np.ndarray) -> Geometry:
         """The geometry at the given times."""
         phase, distance = self._position(days)
@@ -59,8 +70,7 @@ class Orbit:
         """The orbital phase, and the distance in semi-major axes, by Kepler's equation."""
         e, periastron = self.eccentricity, np.radians(self.periastron_phase_deg)
         root = np.sqrt(1 - e**2)
-        at_zero = np.arctan2(-root * np.sin(periastron), e + np.cos(periastron))
-        mean = at_zero - e * np.sin(at_zero) + 2 * np.pi * days / self.orbital_period_days
+        mean = self._mean_anomaly_at_zero + 2 * np.pi * days / self.orbital_period_days
         mean %= 2 * np.pi
         # Newton's method converges from π for every e < 1.
         eccentric = np.full(len(days), np.pi)

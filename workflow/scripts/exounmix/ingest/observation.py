@@ -55,8 +55,17 @@ def read_observation(
         )
     geometry: Geometry | np.ndarray
     if orbit:
-        days = from_epoch(path, days, absolute, orbit.get("epoch"))
-        geometry = Orbit(**{k: v for k, v in orbit.items() if k != "epoch"}).geometry(days)
+        motion = Orbit(
+            **{k: v for k, v in orbit.items() if k not in ("epoch", "time_of_periastron")}
+        )
+        if "time_of_periastron" in orbit:
+            days = from_epoch(
+                path, days, absolute, orbit["time_of_periastron"], "time_of_periastron"
+            )
+            days -= motion.days_since_periastron
+        else:
+            days = from_epoch(path, days, absolute, orbit.get("epoch"))
+        geometry = motion.geometry(days)
     elif kernel:
         geometry = read_kernel_matrix(kernel, len(days), kernel_ordering)
     else:

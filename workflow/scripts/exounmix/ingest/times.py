@@ -47,27 +47,32 @@ def read_times(path: str | Path, column: pd.Series, separator: str) -> tuple[np.
 
 
 def from_epoch(
-    path: str | Path, days: np.ndarray, absolute: bool, epoch: float | str | None
+    path: str | Path,
+    days: np.ndarray,
+    absolute: bool,
+    epoch: float | str | None,
+    key: str = "epoch",
 ) -> np.ndarray:
-    """Days since the orbital and spin phases were zero."""
+    """Days since the time that the orbit gives under ``key``."""
     # Numbers this large are dates under another name, even where the header does not say so.
     dated = absolute or days.min() > 15000
     if epoch is None and dated:
         raise InputError(
             f"{path}: the times are calendar or Julian dates, so the orbit needs the time at which "
-            "its phase is zero. Set orbit.epoch to an ISO date, a JD or an MJD."
+            "its phase is zero. Set orbit.epoch to an ISO date, a JD or an MJD, or give "
+            "orbit.time_of_periastron."
         )
     if dated and not absolute and (isinstance(epoch, str) or (epoch or 0) > 2e6):
         raise InputError(
             f"{path}: times near {days.min():.0f} may be MJD, a spreadsheet's dates or a count of "
-            "days. Call the column mjd if that is what they are, or give orbit.epoch as they are."
+            f"days. Call the column mjd if that is what they are, or give orbit.{key} as they are."
         )
     if not isinstance(epoch, str):
         return days - (epoch or 0) + JD_OF_MJD_ZERO * (dated and (epoch or 0) > 2e6)
     date = pd.to_datetime(epoch, format="ISO8601", utc=True, errors="coerce")
     if pd.isna(date) or not dated:
         raise InputError(
-            f"{path}: orbit.epoch '{epoch}' does not suit these times. Give a number of days for "
+            f"{path}: orbit.{key} '{epoch}' does not suit these times. Give a number of days for "
             "times in days, and an ISO date, a JD or an MJD for dated ones."
         )
     return days - (date - MJD_ZERO) / pd.Timedelta(days=1)

@@ -6,6 +6,7 @@ from typing import Any
 
 from exounmix.limits import Size
 from exounmix.plan.cases import WHITE, cloudy_cases, robustness_cases
+from exounmix.plan.orbits import plain_orbit
 from exounmix.plan.points import MethodPlan
 from exounmix.plan.settings import Config, config_error, merged
 from exounmix.plan.simulation import simulation_recipe
@@ -74,6 +75,8 @@ def plan_datasets(config: Config) -> dict[str, Dataset]:
     for name, entry in config["observations"].items():
         apart = (*config["methods"], "method", "nside")
         recipe = {"components": 3} | {key: v for key, v in entry.items() if key not in apart}
+        if "orbit" in recipe:
+            recipe["orbit"] = plain_orbit(f"observations.{name}", recipe["orbit"])
         found.append(_dataset(config, name, "observation", recipe, entry, 1, 1))
     return {dataset.name: dataset for dataset in found}
 

@@ -3,6 +3,7 @@
 from itertools import pairwise
 
 from exounmix.limits import MOST_TIMES
+from exounmix.plan.orbits import plain_orbit
 from exounmix.plan.settings import Config, config_error
 
 # The paper's grouping of the IGBP classes. It counts snow and ice (15) as ocean.
@@ -14,7 +15,7 @@ PAPER_BANDS = [[(40 + 5 * n) / 100, (45 + 5 * n) / 100] for n in range(10)]
 
 def simulation_recipe(key: str, paper: Config, entry: Config) -> Config:
     """``key`` is the entry's place in the config. A ``land_cover`` of None follows ``inputs``."""
-    orbit = paper["orbit"] | entry.get("orbit", {})
+    orbit = plain_orbit("cloudless", paper["orbit"]) | plain_orbit(key, entry.get("orbit", {}))
     edges: list[float] = (paper | entry)["band_edges_um"]
     classes = entry.get("classes", IGBP_SURFACES)
     recipe: Config = {
