@@ -37,6 +37,8 @@ SPECTRA = np.array(
         [0.05, 0.10, 0.05, 0.30, 0.52, 0.55],
     ]
 )
+# Ocean, soil, vegetation and cloud, in the paper's bands.
+BAND_MEANS = np.loadtxt(ROOT / "workflow/resources/band_means.csv", delimiter=",", skiprows=3).T[2:]
 # Latitude, longitude, radius and surface of each continent.
 CONTINENTS = [(30, 60, 38, 1), (-10, -70, 35, 2), (40, -160, 30, 2)]
 ORBIT = {
@@ -100,8 +102,7 @@ def simulated_planet(entry, surfaces=(0, 1, 2, 3)):
     """A simulation of the test continents, in the paper's bands, to be fitted at nside 8."""
     config = shipped_settings({"simulations": {"b": {"orbit": ORBIT, "true_nside": 16} | entry}})
     recipe = plan_datasets(config)["b"].recipe
-    means = np.loadtxt(ROOT / "workflow/resources/band_means.csv", delimiter=",", skiprows=3)
-    spectra = means[:, 2:].T[list(surfaces[: len(recipe["spectra"])])]
+    spectra = BAND_MEANS[list(surfaces[: len(recipe["spectra"])])]
     return simulate_planet(recipe, continents(16), spectra, 8, dataset="b", origin="", sources="")
 
 

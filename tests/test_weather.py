@@ -21,7 +21,12 @@ from exounmix.fitting.kernel import kernel_dataset
 from exounmix.fitting.point import run_fit
 from exounmix.fitting.selection import named_by_truth
 from exounmix.fitting.weather import weather_dataset
+from exounmix.forward.planet import simulate_planet
+from exounmix.forward.surfaces import surface_maps
+from exounmix.ingest.bundled import read_class_map
 from exounmix.ingest.observation import read_observation
+from exounmix.notebook import shipped_settings
+from exounmix.plan.datasets import plan_datasets
 from exounmix.plots import cloudy_cases as cloudy_plot
 from exounmix.plots import light_curve as curve_plot
 from exounmix.plots import result_spectra
@@ -29,7 +34,16 @@ from exounmix.plots.weather import draw
 from exounmix.solvers.covariance import Patterns
 from exounmix.solvers.weather import Cloudy, Term, Weather
 from exounmix.store import as_stored, load, save
-from support import ONE_FIT, ORBIT, distance, planet_table, planned, simulated_planet
+from support import (
+    BAND_MEANS,
+    ONE_FIT,
+    ORBIT,
+    ROOT,
+    distance,
+    planet_table,
+    planned,
+    simulated_planet,
+)
 
 VISITS = {"count": 16, "days": 4, "exposures": 32}
 METHOD = replace(
@@ -170,6 +184,15 @@ def test_a_clear_planet_has_no_weather_even_with_unstated_uneven_noise(changes):
     assert weather.weather == "absent"
     assert weather.frame_used.all()
     assert "no weather" in draw(collect([weather]), {}).get_suptitle()
+
+
+def test_a_banded_planet_seen_at_low_noise_is_not_taken_for_slow_weather():
+    recipe = plan_datasets(shipped_settings({}))["case-01"].recipe  # the Earth, with 0.3% noise
+    classes = read_class_map(ROOT / "workflow/resources/modis_2019_nside32.txt")
+    maps = surface_maps("", classes.astype(float), recipe["classes"])
+    spectra = BAND_MEANS[:3]
+    curve, _ = simulate_planet(recipe, maps, spectra, 16, dataset="b", origin="", sources="")
+    assert weather_dataset(curve, kernel_dataset(curve, 16, {})).weather == "absent"
 
 
 def test_a_clear_planet_is_fitted_as_with_white_noise_and_without_its_bad_frames(caplog):

@@ -50,9 +50,11 @@ def find_weather(problem: Problem, days: np.ndarray, phase: np.ndarray, stated: 
     basis, sizes, noise = _leading_colours(problem)
     terms = _first_terms(problem, days, phase, sizes[:, None] * basis)
     cloudy = WeatherModel(problem, days, terms, basis, max(noise, floor), floor)
+    least = _least_size(problem)
     for number in range(ROUNDS):
         cloudy.improve(screen=True)
-        if number + 1 >= TRIAL_ROUNDS and not _is_large(cloudy):
+        size = np.sqrt(sum(np.sum(term.colours**2) for term in cloudy.weather.terms.values()))
+        if number + 1 >= TRIAL_ROUNDS and size < least:
             break
     cloudy.screen_afresh()
     clear = copy(cloudy)
@@ -61,7 +63,10 @@ def find_weather(problem: Problem, days: np.ndarray, phase: np.ndarray, stated: 
         clear.improve(screen=False)
     pull = cloudy.pull()[0]
     gain = cloudy.likelihood - clear.likelihood
-    if gain < LEAST_GAIN or not _is_large(cloudy):
+    # A map that is not Gaussian can pass for slow weather. So what counts is the variance that no
+    # fixed map explains, and that white noise has to take up.
+    unexplained = np.sum(clear.noise**2 - cloudy.noise**2)
+    if gain < LEAST_GAIN or unexplained < least**2:
         return Found(Weather(days, {}), clear.noise, clear.kept, pull, gain)
     weather, surface_colours = _with_climate(cloudy)
     return Found(weather, cloudy.noise, cloudy.kept, pull, gain, surface_colours)
@@ -140,11 +145,10 @@ def _size(curves: np.ndarray) -> float:
     return float(np.linalg.norm(curves) / np.sqrt(len(curves)))
 
 
-def _is_large(model: WeatherModel) -> bool:
-    """Whether the weather is more than the errors of the pixel grid could be."""
-    size = np.sqrt(sum(np.sum(term.colours**2) for term in model.weather.terms.values()))
-    coarse = max(1, np.sqrt(3072 / model.problem.right.shape[1]))
-    return size > LEAST_SIZE * coarse * _size(model.problem.uniform_model)
+def _least_size(problem: Problem) -> float:
+    """Smaller weather could be the errors of the pixel grid."""
+    coarse = max(1, np.sqrt(3072 / problem.right.shape[1]))
+    return LEAST_SIZE * coarse * _size(problem.uniform_model)
 
 
 def _with_climate(model: WeatherModel) -> tuple[Weather, int]:
