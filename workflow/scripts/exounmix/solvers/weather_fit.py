@@ -16,6 +16,7 @@ MOST_COLOURS = 6
 SURFACE_MODES, CLOUD_MODES, REGION_MODES, CLIMATE_MODES = 80, 24, 12, 48
 PHASE_DEGREE = 4
 ROUNDS, TRIAL_ROUNDS = 24, 5
+MANY_TIMES, SCREENED_ROUNDS = 5000, (1, 4)
 CLIMATE_RATIO = 3.5
 LEAST_TRAVEL = 16  # radians: weather shows only when the same ground comes round a few times
 LEAST_GAIN = 30  # in log likelihood over white noise
@@ -52,7 +53,8 @@ def find_weather(problem: Problem, days: np.ndarray, phase: np.ndarray, stated: 
     cloudy = WeatherModel(problem, days, terms, basis, max(noise, floor), floor)
     least = _least_size(problem)
     for number in range(ROUNDS):
-        cloudy.improve(screen=True)
+        # Among many times, some frame needs confirming in every round, which is slow.
+        cloudy.improve(screen=len(days) <= MANY_TIMES or number in SCREENED_ROUNDS)
         size = np.sqrt(sum(np.sum(term.colours**2) for term in cloudy.weather.terms.values()))
         if number + 1 >= TRIAL_ROUNDS and size < least:
             break
@@ -61,7 +63,7 @@ def find_weather(problem: Problem, days: np.ndarray, phase: np.ndarray, stated: 
     clear.terms = {"surface": cloudy.terms["surface"]}
     for _ in range(TRIAL_ROUNDS):
         clear.improve(screen=False)
-    pull = cloudy.pull()[0]
+    pull = cloudy.pull(cloudy.covariance())[0]
     gain = cloudy.likelihood - clear.likelihood
     # A map that is not Gaussian can pass for slow weather. So what counts is the variance that no
     # fixed map explains, and that white noise has to take up.

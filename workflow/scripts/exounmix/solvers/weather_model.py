@@ -57,11 +57,15 @@ class WeatherModel:
         """Every term but the surface."""
         return Weather(self.days, {k: term for k, term in self.terms.items() if k != "surface"})
 
-    def pull(self, simulations: int = 0) -> np.ndarray:
-        """α for the flux, then for so many simulated tables. It sets ``likelihood``."""
+    def covariance(self) -> WithPatterns:
+        """Of the flux about the mean spectrum's."""
         precision, weather = self.precision, self.weather
         noise = Cloudy(precision, weather) if weather.terms else White(precision)
-        whole = WithPatterns(noise, Patterns(*self.terms["surface"][:2]))
+        return WithPatterns(noise, Patterns(*self.terms["surface"][:2]))
+
+    def pull(self, whole: WithPatterns, simulations: int = 0) -> np.ndarray:
+        """α for the flux, then for so many simulated tables. It sets ``likelihood``."""
+        precision = self.precision
         tables = self._random.normal(size=(1 + simulations, *precision.shape))
         tables /= np.sqrt(np.where(precision > 0, precision, 1))
         tables += sum(Weather(self.days, self.terms).draw(self._random, len(tables)))
@@ -72,9 +76,9 @@ class WeatherModel:
 
     def improve(self, screen: bool) -> None:
         """One round. With ``screen``, bad frames are left out first."""
-        pulls = self.pull(SIMULATIONS)
-        if screen and self._screen(pulls):
-            pulls = self.pull(SIMULATIONS)
+        pulls, bad = self._pull_and_screen(screen)
+        if bad:
+            pulls, _ = self._pull_and_screen(screen=False)
         # Each term's most probable series, for the flux and the simulations: time × table × colour.
         series = {
             name: term.remembered(self.days, pulls.swapaxes(0, 1) @ term.colours.T)
@@ -98,16 +102,19 @@ class WeatherModel:
         """Judge every frame again, as an early round's poor model may have wronged some."""
         if not self.kept.all():
             self.kept = np.ones_like(self.kept)
-            while self._screen(self.pull(SIMULATIONS)):
+            while self._pull_and_screen(screen=True)[1]:
                 pass
 
-    def _screen(self, pulls: np.ndarray) -> bool:
-        """Leave out the bad frames, and say whether there were any."""
-        bad = self._bad_frames([pulls])
-        if bad.any():  # so few simulations now and then misjudge a sound frame
-            bad = self._bad_frames(self.pull(SIMULATIONS) for _ in range(CONFIRMING))
+    def _pull_and_screen(self, screen: bool) -> tuple[np.ndarray, bool]:
+        """The pulls, and whether any frame was then left out, which outdates them."""
+        whole = self.covariance()
+        pulls = self.pull(whole, SIMULATIONS)
+        if not screen or not self._bad_frames([pulls]).any():
+            return pulls, False
+        # So few simulations now and then misjudge a sound frame.
+        bad = self._bad_frames(self.pull(whole, SIMULATIONS) for _ in range(CONFIRMING))
         self.kept = self.kept & ~bad
-        return bool(bad.any())
+        return pulls, bool(bad.any())
 
     def _bad_frames(self, sets: Iterable[np.ndarray]) -> np.ndarray:
         """The frames that their neighbours and the other bands fail to predict.
