@@ -103,7 +103,8 @@ def test_drawn_weather_has_that_covariance():
 
 @pytest.fixture(scope="module")
 def cloudy():
-    curve, truth = simulated_planet({"clouds": {"brightening": 2.5}, "visits": VISITS})
+    clouds = {"cover": 0.5, "memory_days": 3, "brightening": 2.5}
+    curve, truth = simulated_planet({"clouds": clouds, "visits": VISITS})
     kernel = kernel_dataset(curve, 8, {})
     weather = weather_dataset(curve, kernel)
     fits = [

@@ -1,0 +1,64 @@
+"""Whole calls of ``unmix``: the tutorial's table, a filter wheel's, and a single rotation."""
+
+import json
+import time
+
+import numpy as np
+import xarray as xr
+
+from benchmarks.harness import ROOT, describe_machine, report
+from exounmix.evaluate.metrics import scores
+from exounmix.forward.planet import simulate_planet
+from exounmix.forward.surfaces import random_continents, surface_maps
+from exounmix.notebook import shipped_settings, unmix
+from exounmix.plan.datasets import plan_datasets
+
+ORBIT = {
+    "inclination_deg": 60,
+    "obliquity_deg": 40,
+    "equinox_phase_deg": 90,
+    "orbital_period_days": 365.25,
+    "spin_period_days": 0.997,
+}
+VISITS = {"count": 32, "days": 3, "exposures": 16}
+PLANETS: dict[str, dict] = {
+    "512 times, ten bands": {"visits": VISITS},
+    "The same, two bands an exposure": {"visits": VISITS | {"bands_at_once": 2}},
+    "One rotation of 25 times": {"times": 25, "duration_days": 1},
+}
+
+
+def simulated(entry: dict) -> tuple[xr.Dataset, xr.Dataset]:
+    """Random continents, with the paper's spectra and noise."""
+    config = shipped_settings({"simulations": {"b": entry | {"orbit": ORBIT}}})
+    recipe = plan_datasets(config)["b"].recipe
+    maps = surface_maps("", random_continents(32, recipe["seed"]), recipe["classes"])
+    means = np.loadtxt(ROOT / "workflow/resources/band_means.csv", delimiter=",", skiprows=3)
+    curve, truth = simulate_planet(recipe, maps, means.T[2:5], 16, dataset="b")
+    curve.wavelength.attrs["units"] = "um"
+    return curve[["flux"]], truth
+
+
+def main() -> None:
+    """Each call with every default."""
+    describe_machine()
+    tutorial = ROOT / "config/examples/my-planet.csv"
+    unmix(tutorial, orbit=ORBIT, nside=2, fractional={"lambda_tsv": 1})  # compile
+    cases = {"The tutorial": (tutorial, None)} | {n: simulated(e) for n, e in PLANETS.items()}
+    rows, first = [], 0.0
+    for name, (source, truth) in cases.items():
+        started = time.perf_counter()
+        fit = unmix(source, orbit=ORBIT)
+        seconds = time.perf_counter() - started
+        first, scored = first or seconds, ""
+        if truth is not None:
+            known = truth.abundance_on_fit_grid.values, truth.spectrum.values
+            found = scores(fit.abundance.values, fit.spectrum.values, *known)
+            scored = f"{found['mrsa']:.3f} / {found['cpr']:.3f}"
+        chosen = json.loads(fit.parameters)["lambda_tsv"]
+        rows.append([name, f"{seconds:.1f}", f"{seconds / first:.2f}", scored, chosen, fit.status])
+    report("unmix", ["Table", "s", "Over the tutorial", "MRSA / CPR", "λ_TSV", "Status"], rows)
+
+
+if __name__ == "__main__":
+    main()
