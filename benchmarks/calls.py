@@ -23,7 +23,8 @@ ORBIT = {
 VISITS = {"count": 32, "days": 3, "exposures": 16}
 PLANETS: dict[str, dict] = {
     "512 times, ten bands": {"visits": VISITS},
-    "The same, two bands an exposure": {"visits": VISITS | {"bands_at_once": 2}},
+    "Two bands an exposure": {"visits": VISITS | {"days": 3.7, "bands_at_once": 2}},
+    "Two bands, the wheel in step with the spin": {"visits": VISITS | {"bands_at_once": 2}},
     "One rotation of 25 times": {"times": 25, "duration_days": 1},
 }
 
