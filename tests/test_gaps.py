@@ -18,7 +18,7 @@ from exounmix.solvers.simplex import bounded_mixture
 from exounmix.solvers.starts import colour_start
 from exounmix.solvers.tikhonov import Tikhonov
 from exounmix.solvers.trace import Trace
-from support import ONE_FIT, ORBIT, SPECTRA, planet_table, small_planet
+from support import ONE_FIT, ORBIT, SPECTRA, planet_table, simulated_planet, small_planet
 
 DESCENDING = {
     "printed l1tsv": lambda p: L1TSV(p, 0.01, 0.01, 1, 20, 20, "printed", 1e-9),
@@ -91,6 +91,17 @@ def test_a_filter_wheel_gives_the_planet():
     fit = solve(method, method.start())
     found = scores(*fit.current, planet.maps, SPECTRA)
     assert fit.status == "converged"
+    assert found["mrsa"] <= 0.04
+    assert found["cpr"] >= 0.85
+
+
+def test_a_wheel_in_step_with_the_spin_gives_the_planet_and_no_weather():
+    visits = {"count": 32, "days": 3 * ORBIT["spin_period_days"], "exposures": 16}
+    curve, truth = simulated_planet({"duration_days": 240, "visits": visits | {"bands_at_once": 2}})
+    fit = exounmix.unmix(curve[["flux"]], orbit=ORBIT, nside=8, fractional=ONE_FIT)
+    known = truth.abundance_on_fit_grid.values, truth.spectrum.values
+    found = scores(fit.abundance.values, fit.spectrum.values, *known)
+    assert fit.weather == "absent"
     assert found["mrsa"] <= 0.04
     assert found["cpr"] >= 0.85
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from exounmix.solvers.covariance import Covariance, Patterns, WithPatterns
+from exounmix.solvers.covariance import Patterns, WithPatterns
 from exounmix.solvers.problem import Problem
 
 MODES = 96
@@ -21,30 +21,33 @@ def completed(problem: Problem, components: int, noise: float) -> Problem:
     weight = problem.weight
     even = np.outer(weight.sum(axis=1), weight.sum(axis=0)) / weight.sum()
     if problem.weather is not None:
-        model = linear_model(problem, components - 1, problem.covariance(noise))
+        model = linear_model(problem, components - 1, noise)
         return replace(problem, flux=model, weight=even, weather=None)
     if np.allclose(even, weight, rtol=1e-9, atol=0):
         return problem
-    model = linear_model(problem, components - 1, problem.covariance(noise))
+    # A colour that the data do not need would fill the gaps with noise.
+    for count in range(min(2, components - 1), components):
+        model = linear_model(problem, count, noise)
+        if 2 * problem.misfit(model) <= noise**2 * np.count_nonzero(weight):
+            break
     share = np.minimum(weight / np.where(even > 0, even, 1), 1)
     return replace(problem, flux=model + share * (problem.flux - model), weight=even)
 
 
-def linear_model(problem: Problem, count: int, covariance: Covariance) -> np.ndarray:
+def linear_model(problem: Problem, count: int, noise: float) -> np.ndarray:
     """The light curve of a mean spectrum plus ``count`` Gaussian maps, each with its own colour.
 
     The maps and the colours are fitted in turn. As the bands share the maps, each fills the
     others' gaps.
     """
-    mean, bands = problem.mean_spectrum, np.eye(problem.flux.shape[1])
+    covariance, bands = problem.covariance(noise), np.eye(problem.flux.shape[1])
+    mean = problem.mean_spectrum
     # A map's pixels vary by about the mean spectrum, and less on the small scales of weak modes.
-    rank = min(MODES, int(np.sum(problem.singular > 1e-3 * problem.singular[0])))
+    rank = min(MODES, problem.rank(1e-3))
     size = np.linalg.norm(mean) * np.sqrt(problem.right.shape[1] / 10 / problem.singular[0])
     modes = problem.left[:, :rank] * problem.singular[:rank] ** 1.5 * size
     uniform, pull = problem.uniform_curve[:, None], covariance.divide(problem.flux)
-    # The first colours are the leading ones of what the bands overlap with the modes.
-    departure = covariance.divide(problem.flux - uniform * mean).T @ modes
-    colours = np.linalg.svd(departure, full_matrices=False)[0][:, :count].T
+    mean, colours = _band_by_band(problem, modes / noise, count)
     model, rounds = uniform * mean, ROUNDS
     if problem.weather is not None and problem.weather.ground is not None:
         known = np.vstack([problem.weather.ground, colours])[:count]
@@ -60,3 +63,21 @@ def linear_model(problem: Problem, count: int, covariance: Covariance) -> np.nda
         if np.linalg.norm(model - before) <= SETTLED * np.linalg.norm(model):
             break
     return model
+
+
+def _band_by_band(problem: Problem, modes: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
+    """The mean spectrum and the leading colours, from a Gaussian map for each band alone.
+
+    Plain averages will not do: a filter wheel may show each band other longitudes. ``modes`` is in
+    units of the noise.
+    """
+    uniform, ridge = problem.uniform_curve, len(problem.mean_spectrum) * np.eye(modes.shape[1])
+    departures = (problem.flux - problem.uniform_model).T
+    maps = [
+        np.linalg.solve(modes.T @ (weight[:, None] * modes) + ridge, modes.T @ (weight * departure))
+        for weight, departure in zip(problem.weight.T, departures, strict=True)
+    ]
+    curves = modes @ np.transpose(maps)
+    shift = uniform @ curves / (uniform @ uniform)
+    colours = np.linalg.svd(curves - np.outer(uniform, shift), full_matrices=False)[2]
+    return problem.mean_spectrum + shift, colours[:count]

@@ -18,11 +18,15 @@ steps on the maps, with restarts:
     spectra = the best in that space, for ``ahead``
     maps, change = the projection onto the simplex of ahead − gradient / Lipschitz constant
 
+Some gaps tie the spectra's space closely to the maps. After the first iterations, the space
+therefore takes in the last spectra too, so that the steps can carry on along the change.
+
 χ² is exact throughout, for any gaps and uncertainties. Should momentum raise the objective, the
 iteration is taken again without it. The fit has converged when the projected gradient's root mean
 square is under ``tolerance`` × λ_TSV h, just after an exact solution for the spectra.
 """
 
+from copy import copy
 from dataclasses import dataclass
 
 import numpy as np
@@ -39,9 +43,11 @@ from exounmix.solvers.simplex import add_volume_tangent, bounded_mixture, log_vo
 from exounmix.solvers.starts import Colours
 
 STEPS = 400  # in one iteration
+NARROW_ITERATIONS = 2
 SCATTER = 0.13  # of the contrast, in one pixel at nside 16
 THINNEST = 0.1  # δ, as a share of the contrast
 START_MODES = (16, 32, 64)
+PURITY_STAGES = (0, 0.25, 0.5)
 CONTRAST_MODES = 32
 LOOSE_MODES = 1250  # the least n over λ_TSV, where the data hold the simplex loosely
 
@@ -81,8 +87,8 @@ class Fractional:
         self.reduced = Reduced(stand_in, self.rank_tolerance)
         self.colours = Colours(stand_in, self.reduced, self.components, self.sigma)
         self.contrast, resolved = self._contrast()
-        self.volume_weight = self.lambda_x * resolved
-        rank = int(np.sum(problem.singular >= self.rank_tolerance * problem.singular[0]))
+        self.volume_weight = self.lambda_x * self._volume_modes(resolved)
+        rank = problem.rank(self.rank_tolerance)
         self.curves = problem.left[:, :rank] * problem.singular[:rank]
         self.blocks = to_blocks(problem.right[:rank, self.stencil.order], pairs=0)
         scatter = SCATTER * self.contrast / np.sqrt(self.area) * self.colours.plane
@@ -93,17 +99,30 @@ class Fractional:
         self.weighted = self.covariance.divide(problem.flux)
 
     def start(self) -> Factors:
-        """The best, after ``trial_steps``, of the extreme colours of maps of unlike detail."""
+        """The best, after ``trial_steps``, of the extreme colours of maps of unlike detail.
+
+        Weather leaves many pure maps that fit alike, so purity is then brought in by stages.
+        """
+        shares = PURITY_STAGES if self.problem.weather else (1,)
+        first, *later = (self._with_purity(share) for share in shares)
         starts = map(self.colours.extreme_start, START_MODES)
-        return min((self._iterate(f, self.trial_steps)[0] for f in starts), key=self._objective)
+        best = min((first._iterate(f, self.trial_steps)[0] for f in starts), key=first._objective)
+        for stage in later:
+            best = stage._iterate(best, self.trial_steps, wide=True)[0]
+        return best
 
     def advance(self, factors: Factors, iteration: int) -> tuple[Factors, bool]:
         """A fixed number of steps, or fewer on convergence."""
-        return self._iterate(factors, STEPS)
+        return self._iterate(factors, STEPS, wide=iteration >= NARROW_ITERATIONS)
 
     def terms(self, factors: Factors, model: np.ndarray) -> dict[str, float]:
         """The terms of the objective. Its χ² has only the kernel's modes that the fit uses."""
         return self._terms(factors)
+
+    def _with_purity(self, share: float) -> "Fractional":
+        other = copy(self)
+        other.purity *= share
+        return other
 
     def _terms(self, factors: Factors) -> dict[str, float]:
         maps, colours = factors.abundance, factors.spectrum * self.reduced.gain
@@ -122,10 +141,7 @@ class Fractional:
     def _contrast(self) -> tuple[float, float]:
         """The spread of the pixels' colours, and the number of modes that the data resolve.
 
-        Data that resolve few modes show only a part of the spread. They, and data under weather,
-        also hold the simplex only loosely, while the maps' penalties gain from a larger one in
-        proportion to λ_TSV. The number is then raised, or a rare surface would run off to an
-        extreme colour.
+        Data that resolve few modes show only a part of the spread.
         """
         reduced = self.reduced
         spread = np.sqrt(np.sum(self.colours.coarse_map(CONTRAST_MODES).var(axis=0)))
@@ -133,9 +149,17 @@ class Fractional:
         signal = (contrast * reduced.singular / self.sigma) ** 2
         rough = np.array([total_squared_variation(self.stencil, v[None]) for v in reduced.right])
         resolved = np.sum(signal / (signal + self.lambda_tsv * rough))
-        shown = np.clip(resolved / CONTRAST_MODES, 1 / CONTRAST_MODES, 1)
-        looseness = 1 - shown if self.problem.weather is None else 1
-        return contrast / shown, max(resolved / shown, looseness * LOOSE_MODES * self.lambda_tsv)
+        return contrast / _shown(resolved), resolved
+
+    def _volume_modes(self, resolved: float) -> float:
+        """The objective's n.
+
+        Data that resolve few modes, and data under weather, hold the simplex only loosely, while
+        the maps' penalties gain from a larger one in proportion to λ_TSV. n is then raised, or a
+        rare surface would run off to an extreme colour.
+        """
+        looseness = 1 - _shown(resolved) if self.problem.weather is None else 1
+        return max(resolved / _shown(resolved), looseness * LOOSE_MODES * self.lambda_tsv)
 
     def _modes(self, maps: np.ndarray) -> np.ndarray:
         return maps @ self.problem.right[: self.curves.shape[1]].T
@@ -160,10 +184,13 @@ class Fractional:
         pull = free.overlaps(self.weighted)[order]
         return self._mixture(hessian, pull, factors.spectrum * gain, np.eye(len(gain)))
 
-    def _iterate(self, factors: Factors, steps: int) -> tuple[Factors, bool]:
+    def _iterate(self, factors: Factors, steps: int, wide: bool = False) -> tuple[Factors, bool]:
         colours = self._best_colours(factors)
         # The differences come first, so that float32 keeps their small weights apart.
-        space = np.linalg.qr(np.vstack([colours[1:] - colours[0], colours[0]]).T)[0].T
+        spanned = [colours[1:] - colours[0], colours[0]]
+        if wide:
+            spanned.append(factors.spectrum * self.reduced.gain)
+        space = np.linalg.qr(np.vstack(spanned).T)[0].T
         patterns = Patterns(space / self.reduced.gain, self.curves)
         data = DataTerm(self.covariance, patterns, self.weighted)
         given = factors.abundance, colours @ space.T, space, data, steps
@@ -224,3 +251,7 @@ class Fractional:
         mixture = self._mixture(*data.normal_equations(modes, response), mixture, space)
         spectrum = np.clip(mixture @ space / self.reduced.gain, 0, self.top)
         return Factors(maps[:, np.argsort(self.stencil.order)], spectrum), converged
+
+
+def _shown(resolved: float) -> float:
+    return float(np.clip(resolved / CONTRAST_MODES, 1 / CONTRAST_MODES, 1))

@@ -13,7 +13,7 @@ def estimate_noise(problem: Problem) -> float:
     Each band is fitted freely with the kernel's leading modes, at most half as many as it has
     measurements. Weather counts as noise.
     """
-    resolved = int(np.sum(problem.singular >= 1e-3 * problem.singular[0]))
+    resolved = problem.rank(1e-3)
     alike: dict[bytes, list[int]] = {}
     for band, weight in enumerate(problem.weight.T):
         alike.setdefault(weight.tobytes(), []).append(band)

@@ -56,6 +56,10 @@ class Problem:
             return White(self.weight / noise**2)
         return Cloudy(self.weight / noise**2, self.weather.scaled(noise))
 
+    def rank(self, tolerance: float) -> int:
+        """How many of the kernel's modes reach this share of the strongest."""
+        return int(np.sum(self.singular >= tolerance * self.singular[0]))
+
     def model(self, factors: Factors) -> np.ndarray:
         """The light curve of these maps and spectra."""
         modes = self.singular[:, None] * (self.right @ factors.abundance.T)
@@ -98,7 +102,7 @@ class Reduced:
 
     def __init__(self, problem: Problem, tolerance: float) -> None:
         self.tolerance = tolerance
-        rank = int(np.sum(problem.singular >= tolerance * problem.singular[0]))
+        rank = problem.rank(tolerance)
         self.left = np.ascontiguousarray(problem.left[:, :rank])
         self.singular, self.right = problem.singular[:rank], problem.right[:rank]
         by_band = np.array([np.median(w[w > 0]) if w.any() else 1 for w in problem.weight.T])

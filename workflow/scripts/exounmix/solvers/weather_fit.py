@@ -16,7 +16,7 @@ MOST_COLOURS = 6
 SURFACE_MODES, CLOUD_MODES, REGION_MODES, CLIMATE_MODES = 80, 24, 12, 48
 PHASE_DEGREE = 4
 ROUNDS, TRIAL_ROUNDS = 24, 5
-MANY_TIMES, SCREENED_ROUNDS = 5000, (1, 4)
+SCREENED_ROUNDS = (0, 1, 2, 4, 8)  # among many times, screening is slow
 CLIMATE_RATIO = 3.5
 LEAST_TRAVEL = 16  # radians: weather shows only when the same ground comes round a few times
 LEAST_GAIN = 30  # in log likelihood over white noise
@@ -48,13 +48,12 @@ def find_weather(problem: Problem, days: np.ndarray, phase: np.ndarray, stated: 
     if _travel(problem) < LEAST_TRAVEL:
         noises = np.full(problem.flux.shape[1], stated or estimate_noise(problem))
         return Found(Weather(days, {}), noises, np.ones(len(days), bool), 0 * problem.flux, 0.0)
-    basis, sizes, noise = _leading_colours(problem)
+    mean, basis, sizes, noise = _leading_colours(problem)
     terms = _first_terms(problem, days, phase, sizes[:, None] * basis)
-    cloudy = WeatherModel(problem, days, terms, basis, max(noise, floor), floor)
+    cloudy = WeatherModel(problem, days, terms, mean, basis, max(noise, floor), floor)
     least = _least_size(problem)
     for number in range(ROUNDS):
-        # Among many times, some frame needs confirming in every round, which is slow.
-        cloudy.improve(screen=len(days) <= MANY_TIMES or number in SCREENED_ROUNDS)
+        cloudy.improve(screen=number in SCREENED_ROUNDS)
         size = np.sqrt(sum(np.sum(term.colours**2) for term in cloudy.weather.terms.values()))
         if number + 1 >= TRIAL_ROUNDS and size < least:
             break
@@ -92,8 +91,8 @@ def _travel(problem: Problem) -> float:
     return float(np.arccos(np.clip(np.sum(rows[1:] * rows[:-1], axis=1), -1, 1)).sum())
 
 
-def _leading_colours(problem: Problem) -> tuple[np.ndarray, np.ndarray, float]:
-    """The colours in which the flux varies by more than its noise, by how much, and that noise."""
+def _leading_colours(problem: Problem) -> tuple[np.ndarray, np.ndarray, np.ndarray, float]:
+    """The mean spectrum, the colours that vary by more than the noise, their sizes, that noise."""
     noise, (times, bands) = estimate_noise(problem), problem.flux.shape
     filled = completed(problem, min(bands, MOST_COLOURS - 1), noise)
     by_time = filled.weight.mean(axis=1, keepdims=True) / filled.weight.mean()
@@ -106,7 +105,7 @@ def _leading_colours(problem: Problem) -> tuple[np.ndarray, np.ndarray, float]:
         # Noise alone spreads the sizes up to the Marchenko–Pastur edge.
         noise = min(noise, np.median(sizes[3:]))
         count = np.clip(np.sum(sizes > 1.15 * noise * (1 + np.sqrt(bands / times))), 3, count)
-    return colours[:count], np.maximum(sizes[:count], noise), noise
+    return filled.mean_spectrum, colours[:count], np.maximum(sizes[:count], noise), noise
 
 
 def _first_terms(

@@ -36,12 +36,13 @@ class WeatherModel:
         problem: Problem,
         days: np.ndarray,
         terms: dict[str, Term],
+        mean: np.ndarray,
         basis: np.ndarray,
         noise: float,
         floor: float,
     ) -> None:
         self.problem, self.days, self.terms, self.basis = problem, days, terms, basis
-        self.mean, self.kept = problem.mean_spectrum, np.ones(len(days), dtype=bool)
+        self.mean, self.kept = mean, np.ones(len(days), dtype=bool)
         self.noise, self.floor = np.full(len(self.mean), noise), floor
         self.likelihood = -np.inf
         self._random = np.random.default_rng(0)
