@@ -134,7 +134,7 @@ epic:
     sweep:
       lambda_x: [10^3, 10^5, 10^7, 10^9, 10^11]
 
-robustness: {cases: 12, cloudy_cases: 12, seed: 2026}
+robustness: {cases: 12, cloudy_cases: 12, spin_cases: 12, seed: 2026}
 
 sources:
   class_map:

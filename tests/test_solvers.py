@@ -182,3 +182,7 @@ def test_solvers_import_nothing_that_knows_a_truth_or_a_file():
     allowed = {"solvers", "methods", "declaration", "registry", "limits"}
     for path in [*package.glob("solvers/*.py"), *package.glob("methods/*.py")]:
         assert set(re.findall(r"from exounmix\.(\w+)", path.read_text())) <= allowed, path
+    allowed = {"spin", "solvers", "forward.geometry", "forward.kernel"}
+    for path in package.glob("spin/*.py"):
+        found = re.findall(r"from exounmix\.(forward\.\w+|\w+)", path.read_text())
+        assert set(found) <= allowed, path

@@ -14,3 +14,12 @@ observations:
     fractional:
       sweep: {components: [2, 4]}
       replicates: 8
+  unknown-spin:
+    light_curve: my-planet.csv
+    simulated: true
+    orbit:
+      inclination_deg: 60
+      orbital_period_days: 365.25
+      spin_period_days: [0.9, 2]
+      obliquity_deg: auto
+      equinox_phase_deg: auto

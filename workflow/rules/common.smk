@@ -93,6 +93,11 @@ def weather_megabytes(wildcards, attempt):
     return needs.megabytes(size.memory_mb + size.weather_mb, attempt)
 
 
+def spin_megabytes(wildcards, attempt):
+    size = plan.size(wildcards.dataset)
+    return needs.megabytes(size.memory_mb + size.weather_mb + size.spin_mb, attempt)
+
+
 def fit_megabytes(wildcards, attempt):
     needed = weather_megabytes if plan.method(wildcards).models_weather else problem_megabytes
     return needed(wildcards, attempt)

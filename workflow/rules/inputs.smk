@@ -158,7 +158,7 @@ rule ingest_observation:
     log:
         "results/logs/{dataset}/ingest_observation.log",
     wildcard_constraints:
-        dataset=plan.names("observation"),
+        dataset=plan.names("observation", seeks_spin=False),
     conda:
         "../../environment.yml"
     resources:

@@ -45,3 +45,22 @@ rule tabulate_robustness:
         code=code_hash("tabulate_robustness"),
     script:
         script_file("tabulate_robustness")
+
+
+rule tabulate_spins:
+    """Tabulate the search for the spin on simulated planets: clear, cloudy and featureless."""
+    input:
+        truths=expand("results/{case}/truth.nc", case=plan.cases(r"[3567]\d\d")),
+        spins=expand("results/{case}/spin.nc", case=plan.cases(r"[3567]\d\d")),
+        fits=expand(f"results/{{case}}/{DEFAULT_METHOD}.nc", case=plan.cases(r"[34]\d\d")),
+    output:
+        report("results/spins.md", category="Robustness", labels={"figure": "spins"}),
+    log:
+        "results/logs/tabulate_spins.log",
+    localrule: True
+    conda:
+        "../../environment.yml"
+    params:
+        code=code_hash("tabulate_spins"),
+    script:
+        script_file("tabulate_spins")

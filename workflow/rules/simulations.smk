@@ -13,7 +13,7 @@ rule simulate_light_curve:
     log:
         "results/logs/{dataset}/simulate_light_curve.log",
     wildcard_constraints:
-        dataset=plan.names("simulation"),
+        dataset=plan.names("simulation", seeks_spin=False),
     conda:
         "../../environment.yml"
     resources:

@@ -84,6 +84,16 @@ properties:
           required: [inclination_deg, obliquity_deg, equinox_phase_deg, orbital_period_days, spin_period_days]
           properties:
             <<: *orbit
+            spin_period_days:
+              type: [number, string, array]
+              description: a number of days, auto, or a range such as [0.5, 2]
+              exclusiveMinimum: 0
+              pattern: ^auto$
+              minItems: 2
+              maxItems: 2
+              items: {type: number, minimum: 0.01}
+            obliquity_deg: {<<: [*half_turn], type: [number, string], pattern: ^auto$, description: degrees or auto}
+            equinox_phase_deg: {<<: [*angle], type: [number, string], pattern: ^auto$, description: degrees or auto}
             epoch: &time {type: [number, string]}
             time_of_periastron: *time
 
@@ -142,6 +152,7 @@ properties:
             exposures: {type: integer, minimum: 2}
             bands_at_once: *count
         phase_angle_deg: {type: array, minItems: 2, maxItems: 2, items: *half_turn}
+        hide_spin: {type: boolean}
         first_day: {type: number}
         duration_days: *positive
 
@@ -151,6 +162,7 @@ properties:
     properties:
       cases: {type: integer, minimum: 1, maximum: 99}
       cloudy_cases: {type: integer, minimum: 1, maximum: 99}
+      spin_cases: {type: integer, minimum: 1, maximum: 99}
       seed: *seed
 
   sources:

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
-from exounmix.curves import light_curve
+from exounmix.curves import all_sought, light_curve
 from exounmix.errors import InputError
-from exounmix.forward.ephemeris import days_of, dscovr_geometry
+from exounmix.forward.ephemeris import YEAR_DAYS, days_of, dscovr_geometry, dscovr_sky
 from exounmix.ingest.epic import WAVELENGTH, read_epic
 from exounmix.job import Job, run
 from exounmix.store import checksums, save
@@ -26,12 +26,15 @@ def main(job: Job) -> None:
             f"{job.input.series}: runs from {day[0]} to {day[-1]}, and only {len(kept)} frames are "
             "selected. Widen epic.first_date and epic.last_date, or lower epic.stride."
         )
+    hidden = job.params.get("hide_spin")
     curve = light_curve(
         days_of(dates[kept]),
         WAVELENGTH,
         # The kernel of a white planet at full phase sums to a sixth of the pixels.
         reflectance[kept] * pixels / 6,
-        dscovr_geometry(dates[kept], json.loads(Path(job.input.orbit).read_text())),
+        (dscovr_sky if hidden else dscovr_geometry)(
+            dates[kept], json.loads(Path(job.input.orbit).read_text())
+        ),
         dataset="dscovr",
         simulated=False,
         origin="Real DSCOVR/EPIC data",
@@ -40,6 +43,8 @@ def main(job: Job) -> None:
         reference_pixels=pixels,
         epoch="2016-01-01T00:00:00Z",
     )
+    if hidden:
+        curve.attrs["sought"] = all_sought(YEAR_DAYS)
     save(curve, job.output[0])
 
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from exounmix.forward.geometry import Geometry, lat_lon, unit_vectors
+from exounmix.forward.geometry import Geometry, Spin, lat_lon, unit_vectors
 from exounmix.forward.kernel import Kernel, lambert_kernel
 
 SUB_POINTS = ("sub_observer_lat", "sub_observer_lon", "sub_stellar_lat", "sub_stellar_lon")
@@ -30,9 +30,24 @@ def light_curve(
     )
     if isinstance(geometry, np.ndarray):
         return dataset.assign(kernel=(("time", "pixel"), geometry))
+    return with_geometry(dataset, geometry)
+
+
+def with_geometry(curve: xr.Dataset, geometry: Geometry) -> xr.Dataset:
+    """The light curve with these sub-points."""
     angles = (*lat_lon(geometry.observer), *lat_lon(geometry.star))
     points = {name: ("time", angle) for name, angle in zip(SUB_POINTS, angles, strict=True)}
-    return dataset.assign(points).assign(illumination=("time", geometry.illumination))
+    return curve.assign(points).assign(illumination=("time", geometry.illumination))
+
+
+def geometry_in(curve: xr.Dataset) -> Geometry:
+    """The inverse of ``with_geometry``."""
+    return geometry_of([curve[name].values for name in SUB_POINTS], curve.illumination.values)
+
+
+def all_sought(year_days: float) -> dict[str, Any]:
+    """The attribute ``sought`` of a light curve in the orbit's frame, if nothing is known."""
+    return {"orbital_period_days": year_days, **dict.fromkeys(Spin._fields, "auto")}
 
 
 def geometry_of(sub_points: list[np.ndarray], illumination: np.ndarray) -> Geometry:
@@ -47,8 +62,7 @@ def phase_of(curve: xr.Dataset, uniform_curve: np.ndarray) -> np.ndarray:
     """
     if "kernel" in curve:
         return -np.cbrt(uniform_curve)
-    points = [curve[name].values for name in SUB_POINTS]
-    return geometry_of(points, curve.illumination.values).phase_angle_deg
+    return geometry_in(curve).phase_angle_deg
 
 
 def kernel_of(curve: xr.Dataset, lat: np.ndarray, lon: np.ndarray) -> Kernel:
@@ -56,8 +70,7 @@ def kernel_of(curve: xr.Dataset, lat: np.ndarray, lon: np.ndarray) -> Kernel:
     if "kernel" in curve:
         matrix = curve.kernel.values
         return Kernel(matrix.shape, lambda span: matrix[span].astype(float))
-    geometry = geometry_of([curve[name].values for name in SUB_POINTS], curve.illumination.values)
-    return lambert_kernel(geometry, unit_vectors(lat, lon))
+    return lambert_kernel(geometry_in(curve), unit_vectors(lat, lon))
 
 
 def truth_dataset(

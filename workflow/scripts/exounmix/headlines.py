@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 
 from exounmix.evaluate.choice import FAULTS
+from exounmix.fitting.placing import spin_in, spin_text
 from exounmix.registry import declared
 from exounmix.store import load
 
@@ -27,6 +28,14 @@ def headlines(targets: list[str], chosen: list[str]) -> list[str]:
         f"DO NOT TRUST {fit.dataset}, {fit.method}. {FAULTS[fit.status]}"
         for fit in fits
         if fit.status in FAULTS
+    ]
+    lines += [
+        f"DO NOT TRUST {fit.dataset}. {fit.caution}" for fit in fits if "caution" in fit.attrs
+    ]
+    lines += [
+        _spin(load(name))
+        for name in targets
+        if Path(name).name == "spin.nc" and "figures" not in Path(name).parts
     ]
     files = [
         Path(name)
@@ -51,6 +60,11 @@ def _described(fit: xr.Dataset) -> str:
     if "weather" in fit.attrs:
         parts.append(f"weather {fit.weather}")
     return f"{fit.dataset}{' (simulated)' * int(fit.simulated)}, {method.label}: {', '.join(parts)}"
+
+
+def _spin(found: xr.Dataset) -> str:
+    said = found.reason if found.status == "not_found" else spin_text(spin_in(found))
+    return f"{found.dataset}{' (simulated)' * int(found.simulated)}, spin {found.status}: {said}"
 
 
 def _medians(fits: list[xr.Dataset]) -> list[str]:

@@ -51,7 +51,12 @@ class Size:
     @property
     def weather_mb(self) -> int:
         """What modelling the weather adds: the filter's gains, and the simulated tables."""
-        return round(8 * self.times * (2000 + 100 * self.bands) / 2**20)
+        return round(8 * self.times * (6000 + 100 * self.bands) / 2**20)
+
+    @property
+    def spin_mb(self) -> int:
+        """What the search for the spin adds to that: a few copies of its whitened harmonics."""
+        return round(8 * self.times * 8000 / 2**20)
 
 
 def nside_of(pixels: int) -> int:

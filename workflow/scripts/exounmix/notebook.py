@@ -12,9 +12,12 @@ from tqdm.auto import tqdm
 from tqdm.contrib.logging import logging_redirect_tqdm
 
 from exounmix.cli import workflow_root
+from exounmix.fitting.given_spin import checked
 from exounmix.fitting.kernel import kernel_dataset
+from exounmix.fitting.placing import placed
 from exounmix.fitting.point import method_at, run_fit
 from exounmix.fitting.selection import best_start, choose_lambda, numbered
+from exounmix.fitting.spin import spin_dataset
 from exounmix.fitting.weather import weather_dataset
 from exounmix.ingest.entry import read_entry
 from exounmix.ingest.tables import Source, name_of
@@ -30,7 +33,8 @@ def unmix(light_curve: Source, **keys: Any) -> xr.Dataset:
 
     ``light_curve`` is a file's path, an astropy Table, a DataFrame or a Dataset. ``keys`` are
     those of an entry under ``observations`` in config/README.md, such as ``orbit``, ``components``
-    and ``method``. Nothing is written. A fault in either raises ``errors.InputError``.
+    and ``method``. Nothing is written. A fault in either raises ``errors.InputError``, and so
+    does a spin that is sought and not found.
     """
     is_file = isinstance(light_curve, str | os.PathLike)
     stem = Path(name_of(light_curve)).stem
@@ -46,7 +50,9 @@ def unmix(light_curve: Source, **keys: Any) -> xr.Dataset:
         curve = read_entry(
             name, dataset.recipe, source, matrix, dataset.size, config["memory_limit_mb"]
         )
-        curve = as_stored(curve)
+        curve = as_stored(checked(curve, dataset.recipe.get("orbit")))
+        if dataset.seeks_spin:
+            curve = as_stored(placed(curve, as_stored(spin_dataset(curve))))
         kernel = as_stored(kernel_dataset(curve, dataset.size.nside, config["kernel"]))
         return as_stored(numbered(_best_fit(dataset.methods[dataset.method], curve, kernel)))
 

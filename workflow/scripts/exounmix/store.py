@@ -47,6 +47,12 @@ DESCRIPTIONS = {
     "memory_days": ("day", "e-folding time of each term of the weather"),
     "cloud_map": ("1", "cloud's departure from its average, over the planet's mean albedo"),
     "snapshot": ("day", "time of the cloud map, from the epoch"),
+    "spin_period_days": ("day", "sidereal period of the spin"),
+    "obliquity_deg": ("degree", "angle of the spin axis from the orbit's pole"),
+    "equinox_phase_deg": ("degree", "orbital phase of the northern spring equinox"),
+    "period": ("day", "trial period"),
+    "peak_odds": ("1", "each peak's share of the posterior"),
+    "peak_radius_deg": ("degree", "longer half-axis of the 90% region of each peak's axis"),
     "albedo_error": ("1", "largest relative error in a component's mean albedo"),
 }
 
@@ -99,7 +105,8 @@ def checksums(*paths: str | Path) -> dict[str, str]:
 
 def origin_of(dataset: xr.Dataset) -> dict[str, Any]:
     """The attributes that say where data came from, which every derived file repeats."""
-    return {name: dataset.attrs[name] for name in ORIGIN}
+    optional = [name for name in ("spin", "caution") if name in dataset.attrs]
+    return {name: dataset.attrs[name] for name in (*ORIGIN, *optional)}
 
 
 def _attribute(value: Any) -> Any:

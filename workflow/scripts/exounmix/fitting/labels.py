@@ -6,6 +6,7 @@ import xarray as xr
 from exounmix.curves import kernel_of
 from exounmix.declaration import Method
 from exounmix.evaluate.metrics import albedo_error, scores
+from exounmix.forward.geometry import Spin
 from exounmix.solvers.descent import Fit
 from exounmix.solvers.problem import Factors, Problem
 from exounmix.solvers.spectra import normalised_volume
@@ -52,6 +53,7 @@ def labelled(
             "model": (("time", "wavelength"), model),
             "visibility": kernel.visibility,
             "seen": kernel.seen,
+            **{name: curve[name] for name in Spin._fields if name in curve},
             **metrics,
             **history,
         },

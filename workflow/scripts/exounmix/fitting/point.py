@@ -15,8 +15,10 @@ from exounmix.evaluate.metrics import scores
 from exounmix.evaluate.resampling import fold_numbers, resampled
 from exounmix.fitting.checkpoint import Checkpoints
 from exounmix.fitting.labels import labelled, with_weather
+from exounmix.fitting.placing import with_draw
 from exounmix.fitting.setup import calibration_of, problem_of
 from exounmix.fitting.weather import under_weather, weather_dataset
+from exounmix.limits import nside_of
 from exounmix.registry import declared
 from exounmix.solvers.descent import Fit, iterate
 from exounmix.solvers.problem import Factors, Problem
@@ -51,8 +53,16 @@ def run_fit(
     """Fit, on resampled data if the method has a ``replicate``.
 
     The truth only scores iterates that the solver has already produced. A method that models
-    the ``weather`` finds it here, unless it is given.
+    the ``weather`` finds it here, unless it is given. If the spin was sought, each replicate
+    takes a draw of its own.
     """
+    if method.replicate is not None and "sample" in curve.dims:
+        from exounmix.fitting.kernel import kernel_dataset  # healpy is slow to import
+
+        curve = with_draw(curve, method.replicate)
+        kernel = kernel_dataset(
+            curve, nside_of(kernel.sizes["pixel"]), json.loads(kernel.parameters)
+        )
     problem, calibration = problem_of(curve, kernel), calibration_of(curve, kernel)
     if method.models_weather:
         weather = weather_dataset(curve, kernel) if weather is None else weather

@@ -10,7 +10,7 @@ import xarray as xr
 from exounmix.declaration import Calibration
 from exounmix.registry import declared
 from exounmix.solvers.descent import Method
-from exounmix.solvers.problem import Factors, Problem
+from exounmix.solvers.problem import Factors, Problem, weighted
 
 # The solver that ``Setup.solver`` gives for each built-in method, in ``solvers.<name>``.
 CLASSES = {"l1tsv": "L1TSV", "trace": "Trace", "tikhonov": "Tikhonov", "fractional": "Fractional"}
@@ -24,6 +24,12 @@ def problem_of(curve: xr.Dataset, kernel: xr.Dataset) -> Problem:
         kernel.tiles.values,
         curve.flux_error.values if "flux_error" in curve else None,
     )
+
+
+def table_of(curve: xr.Dataset) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The flux and the weights as a problem has them, and the days."""
+    errors = curve.flux_error.values if "flux_error" in curve else None
+    return *weighted(curve.flux.values, errors), curve.time.values
 
 
 def calibration_of(curve: xr.Dataset, kernel: xr.Dataset) -> Calibration:

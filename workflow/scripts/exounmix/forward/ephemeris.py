@@ -15,6 +15,7 @@ from astropy.utils import iers
 from exounmix.errors import InputError
 from exounmix.forward.geometry import Geometry, lat_lon, unit_vectors
 
+YEAR_DAYS = 365.25
 ZERO = np.datetime64("2016-01-01")
 # Rows are the ecliptic's axes in equatorial J2000 coordinates.
 TO_ECLIPTIC = erfa.ecm06(2451545.0, 0.0)
@@ -42,14 +43,14 @@ def offsets_from_sun(dates: np.ndarray, positions: np.ndarray) -> np.ndarray:
 def harmonics(dates: np.ndarray, period_days: float) -> np.ndarray:
     """The functions that an offset is a sum of (time × 9)."""
     days = days_of(dates)
-    turns = np.outer(days, [1 / period_days, 2 / period_days, 3 / period_days, 1 / 365.25])
+    turns = np.outer(days, [1 / period_days, 2 / period_days, 3 / period_days, 1 / YEAR_DAYS])
     return np.column_stack(
         [np.ones(len(days)), np.cos(2 * np.pi * turns), np.sin(2 * np.pi * turns)]
     )
 
 
-def dscovr_geometry(dates: np.ndarray, orbit: dict[str, Any]) -> Geometry:
-    """The geometry at these UTC dates, from the coefficients of ``scripts/fit-dscovr-orbit``."""
+def dscovr_sky(dates: np.ndarray, orbit: dict[str, Any]) -> Geometry:
+    """The geometry in the ecliptic's frame, which owes nothing to the Earth's rotation."""
     first, last = map(np.datetime64, orbit["span"])
     if dates.min() < first or dates.max() > last:
         raise InputError(
@@ -59,7 +60,13 @@ def dscovr_geometry(dates: np.ndarray, orbit: dict[str, Any]) -> Geometry:
     sun = _sun_on_ecliptic(dates)
     fits = orbit["across"], orbit["along"]
     offsets = [harmonics(dates, fit["period_days"]) @ fit["coefficients_deg"] for fit in fits]
-    directions = np.stack([unit_vectors(*(sun + offsets)), unit_vectors(*sun)]) @ TO_ECLIPTIC
+    return Geometry(unit_vectors(*(sun + offsets)), unit_vectors(*sun), np.ones(len(dates)))
+
+
+def dscovr_geometry(dates: np.ndarray, orbit: dict[str, Any]) -> Geometry:
+    """The geometry at these UTC dates, from the coefficients of ``scripts/fit-dscovr-orbit``."""
+    ecliptic = dscovr_sky(dates, orbit)
+    directions = np.stack([ecliptic.observer, ecliptic.star]) @ TO_ECLIPTIC
     time = Time(dates)
     sky = GCRS(CartesianRepresentation(directions, xyz_axis=-1, unit="au"), obstime=time)
     observer, star = sky.transform_to(ITRS(obstime=time)).cartesian.get_xyz(-1).value

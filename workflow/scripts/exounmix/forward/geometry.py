@@ -1,6 +1,7 @@
 """From an orbit to the sub-stellar and sub-observer points, which are all that a kernel needs."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,10 +17,53 @@ class Geometry:
     star: np.ndarray
     illumination: np.ndarray
 
+    def turned(self, frames: np.ndarray) -> "Geometry":
+        """With each time's vectors multiplied by its matrix."""
+        observer, star = (np.matvec(frames, vectors) for vectors in (self.observer, self.star))
+        return Geometry(observer, star, self.illumination)
+
     @property
     def phase_angle_deg(self) -> np.ndarray:
         """The angle between star and observer: 0 at full phase."""
         return np.degrees(np.arccos(np.clip(np.sum(self.observer * self.star, axis=1), -1, 1)))
+
+
+class Spin(NamedTuple):
+    """A planet's rotation, as an orbit's keys give it.
+
+    In the orbit's frame, z is the orbit's pole and x points to the star at orbital phase zero.
+    """
+
+    spin_period_days: float
+    obliquity_deg: float
+    equinox_phase_deg: float
+
+    @classmethod
+    def about(cls, axis: np.ndarray, period_days: float) -> "Spin":
+        """The spin about this vector of the orbit's frame."""
+        lat, lon = lat_lon(axis)
+        return cls(float(period_days), float(90 - lat), float((lon - 90) % 360))
+
+    @property
+    def axis(self) -> np.ndarray:
+        """The north pole, in the orbit's frame."""
+        return unit_vectors(
+            np.array(90 - self.obliquity_deg), np.array(self.equinox_phase_deg + 90)
+        )
+
+    @property
+    def frequency(self) -> float:
+        """Rotations in a day."""
+        return 1 / self.spin_period_days
+
+    def frames(self, days: np.ndarray) -> np.ndarray:
+        """For each time, the matrix from the orbit's frame to the planet's."""
+        orbit = Orbit(obliquity_deg=self.obliquity_deg, spin_period_days=self.spin_period_days)
+        from_equinox = unit_vectors(
+            np.array([0, 0, 90]), np.array([0, 90, 0]) - self.equinox_phase_deg
+        )
+        columns = [orbit._to_planet(np.tile(row, (len(days), 1)), days) for row in from_equinox]
+        return np.stack(columns, axis=2)
 
 
 @dataclass(frozen=True)
@@ -65,6 +109,11 @@ class Orbit:
             self._to_planet(star, days),
             distance**-2,
         )
+
+    def sky(self, days: np.ndarray) -> Geometry:
+        """The geometry in the orbit's frame, which owes nothing to the spin."""
+        still = replace(self, obliquity_deg=0, equinox_phase_deg=0, spin_period_days=np.inf)
+        return still.geometry(days)
 
     def _position(self, days: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The orbital phase, and the distance in semi-major axes, by Kepler's equation."""

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from exounmix.curves import light_curve, truth_dataset
+from exounmix.curves import all_sought, light_curve, truth_dataset, with_geometry
 from exounmix.forward.clouds import Clouds, covered
 from exounmix.forward.geometry import Orbit, lat_lon, unit_vectors
 from exounmix.forward.kernel import lambert_kernel
@@ -19,7 +19,8 @@ def simulate_planet(
 ) -> tuple[xr.Dataset, xr.Dataset]:
     """``spectra`` has a row for each of ``maps``, then the cloud's if there is any.
 
-    Under cloud, the true spectrum is that of a surface under its average sky.
+    Under cloud, the true spectrum is that of a surface under its average sky. With ``hide_spin``,
+    the light curve is in the orbit's frame.
     """
     days, centres = (
         observing_days(attributes["dataset"], recipe),
@@ -55,6 +56,13 @@ def simulate_planet(
     if noise.ndim:
         curve["flux_error"] = curve.flux.dims, np.where(used, noise * flux.mean(), np.nan)
     names = list(recipe["classes"])
-    return curve, truth_dataset(curve, names, spectra, maps, regrade(maps, nside), centres).assign(
-        sky
+    truth = truth_dataset(curve, names, spectra, maps, regrade(maps, nside), centres).assign(sky)
+    return _without_spin(curve, recipe) if "hide_spin" in recipe else curve, truth
+
+
+def _without_spin(curve: xr.Dataset, recipe: dict[str, Any]) -> xr.Dataset:
+    orbit = Orbit(**recipe["orbit"])
+    sought = all_sought(orbit.orbital_period_days)
+    return with_geometry(curve, orbit.sky(curve.time.values)).assign_attrs(
+        sought=sought, parameters=recipe | {"orbit": recipe["orbit"] | sought}
     )

@@ -10,6 +10,7 @@ from exounmix.errors import InputError
 from exounmix.ingest.observation import read_observation
 from exounmix.ingest.tables import Source, name_of
 from exounmix.limits import Size, check_memory, nside_of
+from exounmix.plan.orbits import SPIN_KEYS, seeks_spin
 from exounmix.store import checksums
 
 
@@ -41,6 +42,8 @@ def read_entry(
         "sources": checksums(*(file for file in (source, kernel) if isinstance(file, str | Path))),
         "parameters": recipe,
     }
+    if seeks_spin(orbit := recipe.get("orbit", {})):
+        curve.attrs["sought"] = {key: orbit[key] for key in ("orbital_period_days", *SPIN_KEYS)}
     if "flux_of_white_disc" in recipe:
         # Such a disc has the flux of a quarter of the sphere's pixels at full weight.
         curve.attrs["reference_pixels"] = 4 * recipe["flux_of_white_disc"]

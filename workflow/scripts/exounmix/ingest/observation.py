@@ -17,6 +17,7 @@ from exounmix.ingest.kernel_matrix import read_kernel_matrix
 from exounmix.ingest.tables import Source, read_table
 from exounmix.ingest.times import from_epoch, is_time, read_times
 from exounmix.limits import MOST_TIMES
+from exounmix.plan.orbits import SPIN_KEYS, seeks_spin
 
 FEWEST_TIMES = 12
 
@@ -32,7 +33,7 @@ def read_observation(
     """The light curve in order of time and wavelength. Missing fluxes are NaN.
 
     The geometry is ``orbit``, a ``kernel`` file with one row for each row of the table, or the
-    table's own sub-point columns.
+    table's own sub-point columns. If the orbit's spin is sought, it is in the orbit's frame.
     """
     table = read_table(path, is_time, "a time column (time, jd, mjd or date) and the bands")
     path = table.path
@@ -55,9 +56,8 @@ def read_observation(
         )
     geometry: Geometry | np.ndarray
     if orbit:
-        motion = Orbit(
-            **{k: v for k, v in orbit.items() if k not in ("epoch", "time_of_periastron")}
-        )
+        apart = ("epoch", "time_of_periastron", *(SPIN_KEYS if seeks_spin(orbit) else ()))
+        motion = Orbit(**{key: value for key, value in orbit.items() if key not in apart})
         if "time_of_periastron" in orbit:
             days = from_epoch(
                 path, days, absolute, orbit["time_of_periastron"], "time_of_periastron"
@@ -65,7 +65,7 @@ def read_observation(
             days -= motion.days_since_periastron
         else:
             days = from_epoch(path, days, absolute, orbit.get("epoch"))
-        geometry = motion.geometry(days)
+        geometry = motion.sky(days) if seeks_spin(orbit) else motion.geometry(days)
     elif kernel:
         geometry = read_kernel_matrix(kernel, len(days), kernel_ordering)
     else:

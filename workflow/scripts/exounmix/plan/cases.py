@@ -1,10 +1,10 @@
-"""The simulated planets of the ``robustness`` target."""
+"""The simulated planets of the ``robustness`` target, and of the table of spins."""
 
 import random
 from collections.abc import Iterator
 
 from exounmix.plan.settings import Config
-from exounmix.plan.simulation import PAPER_BANDS
+from exounmix.plan.simulation import IGBP_SURFACES, PAPER_BANDS
 
 YEAR_DAYS = 365.242190402
 # Without its weather a cloudy fit creeps on for minutes, long after its scores have settled.
@@ -58,3 +58,40 @@ def cloudy_cases(config: Config) -> Iterator[Config]:
         # The visits need these, whatever the config makes of the cloudless Earth.
         case |= {"duration_days": YEAR_DAYS, "bands_um": PAPER_BANDS}
         yield case | (earth if number % 5 == 4 else {"land_cover": "random"})
+
+
+def spin_cases(config: Config) -> Iterator[tuple[str, Config]]:
+    """Names and simulations with the spin hidden: clear, cloudy, and one in six featureless.
+
+    Each clear planet comes again with its spin known, for the maps to be compared.
+    """
+    draw, count = (
+        random.Random(config["robustness"]["seed"] + 2),
+        config["robustness"]["spin_cases"],
+    )
+    skies = cloudy_cases({"robustness": config["robustness"] | {"cloudy_cases": count}})
+    shares = [number / max(count - 1, 1) for number in range(count)]
+    tilts = draw.sample(shares, count)
+    for number, (share, tilt, sky) in enumerate(zip(shares, tilts, skies, strict=True), 1):
+        orbit = {
+            "inclination_deg": round(draw.uniform(10, 80)),
+            "obliquity_deg": round(5 + 170 * tilt),
+            "equinox_phase_deg": round(draw.uniform(0, 360)),
+            "spin_period_days": round(0.3 * (10 / 0.3) ** share, 4),
+            "eccentricity": (0, 0, 0.3)[number % 3],
+            "periastron_phase_deg": round(draw.uniform(0, 360)),
+        }
+        clear = {key: value for key, value in sky.items() if key != "clouds"} | {"orbit": orbit}
+        clear |= {"noise": (0.003, 0.01, 0.05, 0.03, 0.01)[number % 5], "seed": sky["seed"] + 1}
+        spin = {"spin_period_days": round(draw.uniform(0.6, 2), 4)}
+        if number % 3 == 0:
+            spin["obliquity_deg"] = 180 - sky["orbit"]["obliquity_deg"]
+        cloudy = sky | {"orbit": sky["orbit"] | spin, "hide_spin": True}
+        yield f"case-3{number:02}", clear | {"hide_spin": True}
+        yield f"case-4{number:02}", clear
+        yield f"case-5{number:02}", cloudy
+        if number % 6 == 1:
+            flat = {"spectra": dict.fromkeys(IGBP_SURFACES, "ocean"), "hide_spin": True}
+            yield f"case-6{number:02}", clear | flat
+            clouds = {"clouds": sky["clouds"] | {"land_preference": 0}}
+            yield f"case-7{number:02}", cloudy | flat | clouds

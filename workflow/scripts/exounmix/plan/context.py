@@ -42,10 +42,18 @@ class Plan:
                     "nside is not 16: the paper's λ and cold start do not carry over unchanged."
                 )
 
-    def names(self, *kinds: str) -> str:
+    def names(self, *kinds: str, seeks_spin: bool | None = None) -> str:
         """A wildcard constraint for the datasets of these kinds, or for all."""
-        names = [name for name, d in self.datasets.items() if d.kind in kinds or not kinds]
+        names = [
+            name
+            for name, dataset in self.datasets.items()
+            if (dataset.kind in kinds or not kinds) and seeks_spin in (None, dataset.seeks_spin)
+        ]
         return "|".join(map(re.escape, names)) or "(?!)"
+
+    def cases(self, pattern: str) -> list[str]:
+        """The robustness cases whose numbers match."""
+        return [name for name in self.datasets if re.fullmatch(f"case-{pattern}", name)]
 
     def method(self, wildcards: Any) -> MethodPlan:
         """The plan of the method that a job's wildcards name."""
@@ -57,7 +65,8 @@ class Plan:
 
     def size(self, name: str) -> Size:
         """The dataset's size, from its light curve once an observation has been read."""
-        dataset, path = self.datasets[name], Path(f"results/{name}/light_curve.nc")
+        dataset = self.datasets[name]
+        path = Path(f"results/{name}/{'photometry' if dataset.seeks_spin else 'light_curve'}.nc")
         if dataset.kind != "observation" or not path.exists():
             return dataset.size
         import netCDF4  # slow to import, and seldom needed
@@ -136,8 +145,8 @@ class Plan:
         if figure.experiment == "entry":
             datasets = [self.datasets[path.split("/")[0]]]
         elif figure.experiment == "robustness":
-            cases = r"case-\d\d\d" if figure.data == "cloudy_cases" else r"case-\d\d"
-            datasets = [d for name, d in self.datasets.items() if re.fullmatch(cases, name)]
+            cases = self.cases(r"[12]\d\d" if figure.data == "cloudy_cases" else r"\d\d")
+            datasets = [self.datasets[name] for name in cases]
         else:
             datasets = [self.datasets[self.inputs.dataset(figure.experiment)]]
         files = figure_inputs(figure.data, figure.methods, datasets)
@@ -170,8 +179,10 @@ class Plan:
             f"results/{name}/{dataset.method}",
             dataset.methods[dataset.method].models_weather,
         )
-        figures = [figure for figure in ENTRY if weather or figure != "weather"]
-        files = [f"{fit}.nc", f"{fit}_maps.fits", *[f"results/{name}/weather.nc"] * weather]
+        extras = {"weather": weather, "spin": dataset.seeks_spin}
+        figures = [figure for figure in ENTRY if extras.get(figure, True)]
+        files = [f"{fit}.nc", f"{fit}_maps.fits"]
+        files += [f"results/{name}/{extra}.nc" for extra, wanted in extras.items() if wanted]
         return files + _figure_files(f"{name}/figures", figures)
 
 

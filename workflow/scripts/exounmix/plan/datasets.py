@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from exounmix.limits import Size
-from exounmix.plan.cases import WHITE, cloudy_cases, robustness_cases
-from exounmix.plan.orbits import plain_orbit
+from exounmix.plan.cases import WHITE, cloudy_cases, robustness_cases, spin_cases
+from exounmix.plan.orbits import plain_orbit, seeks_spin
 from exounmix.plan.points import MethodPlan
 from exounmix.plan.settings import Config, config_error, merged
 from exounmix.plan.simulation import simulation_recipe
@@ -43,6 +43,11 @@ class Dataset:
         """Whether the workflow itself simulates it."""
         return self.kind.endswith("simulation")
 
+    @property
+    def seeks_spin(self) -> bool:
+        """Whether its maps wait for a search for its spin."""
+        return "hide_spin" in self.recipe or seeks_spin(self.recipe.get("orbit", {}))
+
 
 def plan_datasets(config: Config) -> dict[str, Dataset]:
     """The datasets by name."""
@@ -69,6 +74,8 @@ def plan_datasets(config: Config) -> dict[str, Dataset]:
         white = {DEFAULT_METHOD: WHITE}
         for name, fitting in ((f"case-1{number:02}", {}), (f"case-2{number:02}", white)):
             found.append(_simulation(config, name, "robustness", case, fitting))
+    for name, case in spin_cases(config):
+        found.append(_simulation(config, name, "robustness", case, {}))
     _check_names([*config["observations"], *config["simulations"]])
     for name, entry in config["simulations"].items():
         found.append(_simulation(config, name, f"simulations.{name}", entry, entry))

@@ -107,6 +107,11 @@ ENTRY = {
         "The weather, if any was found: (a) its colour, (b) the size of each of its parts against "
         "the noise, (c) its memory, and the most probable clouds at a few times.",
     ),
+    "spin": Figure(
+        "entry", "spin", "spin", (),
+        "The search for the spin: (a) the evidence for each period, (b) the evidence for each "
+        "axis, (c) the best axis's 90% region, and (d) the light curve folded on the result.",
+    ),
 }  # fmt: skip
 
 
@@ -119,6 +124,9 @@ def figure_inputs(
         return first.methods[methods[0]].sweeps()
     if data == "weather":
         return {"weather": [f"results/{first.name}/weather.nc"]}
+    if data == "spin":
+        truth = [f"results/{first.name}/truth.nc"] * first.has_truth
+        return {"spin": [f"results/{first.name}/spin.nc"], "truth": truth}
     if data == "cloudy_cases":
         modelled, white = datasets[::2], datasets[1::2]
         return {

@@ -9,6 +9,12 @@ PERIASTRON_KEYS = {
     "planet_argument_of_periastron_deg": 90,
     "star_argument_of_periastron_deg": 270,
 }
+SPIN_KEYS = ("spin_period_days", "obliquity_deg", "equinox_phase_deg")
+
+
+def seeks_spin(orbit: Config) -> bool:
+    """Whether a key of the spin is ``auto``, or a range."""
+    return any(isinstance(orbit.get(name), str | list) for name in SPIN_KEYS)
 
 
 def plain_orbit(key: str, orbit: Config) -> Config:
@@ -26,6 +32,8 @@ def plain_orbit(key: str, orbit: Config) -> Config:
             "even on a circular orbit. Add planet_argument_of_periastron_deg, as imaging fits "
             "print it, or star_argument_of_periastron_deg, as radial-velocity fits do."
         )
+    if isinstance(period := orbit.get("spin_period_days"), list) and period[0] >= period[1]:
+        raise config_error(f"{key}.orbit.spin_period_days: a range must run upward, as [0.5, 2].")
     plain = {name: value for name, value in orbit.items() if name not in given}
     for name in given:
         plain["periastron_phase_deg"] = orbit[name] - PERIASTRON_KEYS[name]

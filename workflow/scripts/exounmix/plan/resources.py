@@ -39,6 +39,11 @@ def weather_seconds(size: Size) -> float:
     return 2 + 4 * size.table
 
 
+def spin_seconds(size: Size) -> float:
+    """Up to three fits of the weather, and some thousands of likelihoods."""
+    return 10 + 30 * size.table
+
+
 def simulation_seconds(times: int, nside: int) -> float:
     """One pass over the kernel."""
     return 3 + 4e-8 * times * 12 * nside**2

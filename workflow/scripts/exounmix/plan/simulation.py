@@ -34,6 +34,8 @@ def simulation_recipe(key: str, paper: Config, entry: Config) -> Config:
     }
     if "phase_angle_deg" in entry:
         recipe["phase_angle_deg"] = entry["phase_angle_deg"]
+    if entry.get("hide_spin"):
+        recipe["hide_spin"] = True
     if entry.get("clouds", False) is not False:
         recipe["clouds"] = {} if entry["clouds"] is True else dict(entry["clouds"])
         recipe["spectra"]["clouds.spectrum"] = recipe["clouds"].pop("spectrum", "cloud")

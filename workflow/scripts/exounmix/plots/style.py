@@ -1,5 +1,6 @@
 """What all figures share: type, colours, names and the stamp that says where the data are from."""
 
+import textwrap
 from typing import Any
 
 import xarray as xr
@@ -56,9 +57,16 @@ def fit_note(status: str) -> str:
 
 
 def stamp(figure: Figure, data: xr.Dataset) -> None:
-    """Say at the foot which data the figure shows, and across the top if its fit is faulty."""
+    """Say at the foot which data the figure shows, and across the top if its fit is in doubt."""
     colour = WARNING_COLOUR if data.simulated else "0.3"
     figure.supxlabel(as_text(data.origin), x=0.99, ha="right", fontsize=8, color=colour)
+    heading = []
     if fault := FAULTS.get(data.attrs.get("status", "")):
-        heading = [f"Do not trust this result ({data.status}).", fault, figure.get_suptitle()]
-        figure.suptitle("\n".join(heading).strip(), size=10, color=WARNING_COLOUR, weight="bold")
+        heading += [f"Do not trust this result ({data.status}).", fault]
+    if caution := data.attrs.get("caution"):
+        heading += textwrap.wrap(
+            f"Do not trust this result. {caution}", int(10 * figure.get_figwidth())
+        )
+    if heading:
+        text = "\n".join([*heading, figure.get_suptitle()]).strip()
+        figure.suptitle(text, size=10, color=WARNING_COLOUR, weight="bold")

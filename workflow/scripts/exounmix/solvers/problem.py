@@ -17,6 +17,16 @@ class Factors(NamedTuple):
     spectrum: np.ndarray
 
 
+def weighted(flux: np.ndarray, error: np.ndarray | None) -> tuple[np.ndarray, np.ndarray]:
+    """The flux with zeros for its NaN, and weights that have a mean of one where it is present."""
+    present = np.isfinite(flux)
+    weight = present * 1.0
+    if error is not None:
+        weight[present] = (np.median(error[present]) / error[present]) ** 2
+        weight /= weight[present].mean()
+    return np.where(present, flux, 0.0), weight
+
+
 @dataclass(frozen=True)
 class Problem:
     """Find maps A and spectra X with ``flux ≈ W Aᵀ X``, where ``W = left · singular · right``.
@@ -43,12 +53,7 @@ class Problem:
         error: np.ndarray | None = None,
     ) -> "Problem":
         """A problem from fluxes with NaN in the gaps. Weights get a mean of one."""
-        present = np.isfinite(flux)
-        weight = present * 1.0
-        if error is not None:
-            weight[present] = (np.median(error[present]) / error[present]) ** 2
-            weight /= weight[present].mean()
-        return cls(np.where(present, flux, 0.0), weight, *kernel, tiles)
+        return cls(*weighted(flux, error), *kernel, tiles)
 
     def covariance(self, noise: float) -> Covariance:
         """Of the cells, given the white noise at weight one."""

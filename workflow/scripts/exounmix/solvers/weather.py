@@ -124,15 +124,31 @@ class Cloudy:
             parts.append(np.vstack([first.curves.T @ one for one in coloured.swapaxes(0, 1)]))
         return self.white.gram(first, second) - np.hstack(parts)
 
-    def _explained(self, table: np.ndarray) -> np.ndarray:
-        """The weather's most probable share of each column of rows (time × row × column)."""
-        rows = table[self._used]
+    def whitened(self, given: np.ndarray | Patterns) -> np.ndarray:
+        """Rows of unit noise, with a column for each of a stack of tables, or for each pattern.
+
+        The rows keep all that the cells hold in the terms' colours, and nothing of the others.
+        """
+        if not isinstance(given, Patterns):
+            return self._whiten((self._reduce @ given.transpose(1, 2, 0))[self._used])
+        coloured = self._reduce[self._used] @ given.colours.T
+        rows = coloured[:, :, None] * given.curves[np.nonzero(self._used)[0], None]
+        return self._whiten(rows.reshape(len(rows), -1))
+
+    def _whiten(self, rows: np.ndarray) -> np.ndarray:
+        """The filter's pass forwards, in place."""
         state = np.zeros((len(self._blocks[0].decay), rows.shape[1]))
         for span, predict, whiten, decay, gain in self._blocks:
             rows[span] = whiten @ (rows[span] - predict @ state)
             state *= decay
             state += gain @ rows[span]
-        state[:] = 0  # the same steps, transposed and backwards
+        return rows
+
+    def _explained(self, table: np.ndarray) -> np.ndarray:
+        """The weather's most probable share of each column of rows (time × row × column)."""
+        rows = self._whiten(table[self._used])
+        state = np.zeros((len(self._blocks[0].decay), rows.shape[1]))
+        # The same steps, transposed and backwards.
         for span, predict, whiten, decay, gain in reversed(self._blocks):
             rows[span] = whiten.T @ (rows[span] + gain.T @ state)
             state *= decay

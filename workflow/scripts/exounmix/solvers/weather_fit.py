@@ -27,8 +27,9 @@ class Found(NamedTuple):
     """``weather`` has no terms on a clear planet. ``noise`` is each band's, at weight one.
 
     ``pull`` is Σ⁻¹ times the flux, from which any term's most probable part follows. ``gain`` is
-    the log likelihood over that of white noise. ``surface_colours`` counts the fixed map's
-    colours that stand clear of the weather.
+    the log ``likelihood`` over that of white noise. ``surface_colours`` counts the fixed map's
+    colours that stand clear of the weather. ``colours`` are all of them, and ``mean`` is the
+    spectrum that they depart from.
     """
 
     weather: Weather
@@ -36,6 +37,9 @@ class Found(NamedTuple):
     kept: np.ndarray
     pull: np.ndarray
     gain: float
+    likelihood: float
+    mean: np.ndarray
+    colours: np.ndarray
     surface_colours: int = 0
 
 
@@ -45,10 +49,11 @@ def find_weather(problem: Problem, days: np.ndarray, phase: np.ndarray, stated: 
     The white noise at weight one is at least the ``stated`` uncertainty.
     """
     floor = max(stated, FLOOR * np.average(problem.flux, weights=problem.weight))
-    if _travel(problem) < LEAST_TRAVEL:
-        noises = np.full(problem.flux.shape[1], stated or estimate_noise(problem))
-        return Found(Weather(days, {}), noises, np.ones(len(days), bool), 0 * problem.flux, 0.0)
     mean, basis, sizes, noise = _leading_colours(problem)
+    if _travel(problem) < LEAST_TRAVEL:
+        noises = np.full(len(mean), stated or estimate_noise(problem))
+        kept, colours = np.ones(len(days), bool), sizes[:, None] * basis
+        return Found(Weather(days, {}), noises, kept, 0 * problem.flux, 0.0, 0.0, mean, colours)
     terms = _first_terms(problem, days, phase, sizes[:, None] * basis)
     cloudy = WeatherModel(problem, days, terms, mean, basis, max(noise, floor), floor)
     least = _least_size(problem)
@@ -68,9 +73,13 @@ def find_weather(problem: Problem, days: np.ndarray, phase: np.ndarray, stated: 
     # fixed map explains, and that white noise has to take up.
     unexplained = np.sum(clear.noise**2 - cloudy.noise**2)
     if gain < LEAST_GAIN or unexplained < least**2:
-        return Found(Weather(days, {}), clear.noise, clear.kept, pull, gain)
-    weather, surface_colours = _with_climate(cloudy)
-    return Found(weather, cloudy.noise, cloudy.kept, pull, gain, surface_colours)
+        model, weather, surface_colours = clear, Weather(days, {}), 0
+    else:
+        model, (weather, surface_colours) = cloudy, _with_climate(cloudy)
+    fixed = model.mean, model.terms["surface"].colours
+    return Found(
+        weather, model.noise, model.kept, pull, gain, model.likelihood, *fixed, surface_colours
+    )
 
 
 def cloud_colour(weather: Weather) -> np.ndarray | None:

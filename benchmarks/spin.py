@@ -1,0 +1,40 @@
+"""What the search for the spin costs, beside one ℓ1+TSV fit of the paper's."""
+
+import tempfile
+from pathlib import Path
+
+from benchmarks.harness import describe_machine, report, run_workflow
+from benchmarks.weather import planet
+from exounmix.limits import Size
+from exounmix.store import load
+
+CASES = ((40, False), (40, True), (160, True))  # exposures in each of 25 visits, and clouds
+
+
+def main() -> None:
+    """One job at a time."""
+    describe_machine()
+    with tempfile.TemporaryDirectory() as folder:
+        target = ["results/earth-2019/l1tsv.nc"]
+        _, jobs = run_workflow(Path(folder), {"inputs": "bundled"}, target, 1)
+    fit = next(job.seconds for job in jobs if job.rule == "fit_point")
+    rows = []
+    for exposures, clouds in CASES:
+        entry = planet(exposures, clouds) | {"hide_spin": True}
+        with tempfile.TemporaryDirectory() as folder:
+            config = {"inputs": "bundled", "simulations": {"b": entry}}
+            _, jobs = run_workflow(Path(folder), config, ["results/b/spin.nc"], 1)
+            found = load(Path(folder, "results/b/spin.nc"))
+        job, size = (
+            next(j for j in jobs if j.rule == "find_spin"),
+            Size(25 * exposures, 10, 16, 512),
+        )
+        times = f"{job.seconds:.0f}", f"{job.seconds / fit:.1f}"
+        estimate = size.memory_mb + size.weather_mb + size.spin_mb
+        rows.append([size.times, found.weather, found.status, *times, job.megabytes, estimate])
+    headers = ["Times", "Weather", "Status", "s", f"Over ℓ1+TSV's {fit:.0f} s"]
+    report("The spin", [*headers, "Peak MB", "Estimated MB"], rows)
+
+
+if __name__ == "__main__":
+    main()

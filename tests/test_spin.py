@@ -1,0 +1,198 @@
+"""Finding the spin blind, saying when it cannot be found, and mapping with it."""
+
+import io
+import json
+
+import numpy as np
+import pytest
+import yaml
+
+import exounmix
+from exounmix.collect.spin import collect
+from exounmix.curves import geometry_in
+from exounmix.errors import InputError
+from exounmix.evaluate.spin import aligned_truth
+from exounmix.evaluate.spin_table import spin_table
+from exounmix.fitting.given_spin import checked
+from exounmix.fitting.placing import longitude_gaps, placed, spin_in, with_draw
+from exounmix.fitting.spin import spin_dataset
+from exounmix.forward.ephemeris import dscovr_geometry, dscovr_sky
+from exounmix.forward.geometry import Spin
+from exounmix.ingest.entry import read_entry
+from exounmix.limits import Size
+from exounmix.notebook import shipped_settings
+from exounmix.plan.datasets import plan_datasets
+from exounmix.plots.spin import draw
+from exounmix.store import as_stored, load
+from support import ONE_FIT, ORBIT, ROOT, Scratch, blocks, planet_table, simulated_planet
+
+AUTO = dict.fromkeys(Spin._fields, "auto")
+TRUE = Spin(*(ORBIT[key] for key in Spin._fields))
+DAYS = np.sort(np.random.default_rng(5).uniform(0, 120, 160))
+VISITS = {"count": 12, "days": 4, "exposures": 30}
+
+
+def observed(table, orbit):
+    recipe = {"components": 3, "orbit": orbit}
+    return as_stored(read_entry("b", recipe, table, None, Size(1, 1, 8, 512), 10**4))
+
+
+def angle(spin, other=TRUE):
+    return np.degrees(np.arccos(spin.axis @ other.axis))
+
+
+def peaks(found):
+    return [spin_in(found.isel(peak=n), "peak_") for n in range(found.sizes["peak"])]
+
+
+def drawn(found):
+    figure = draw(collect([found]), {})
+    figure.savefig(io.BytesIO(), dpi=30)
+    return figure.get_suptitle()
+
+
+@pytest.fixture(scope="module")
+def cloudy():
+    """A retrograde planet on an eccentric orbit, through a filter wheel, with uncertainties."""
+    orbit = ORBIT | {"obliquity_deg": 125, "eccentricity": 0.3, "periastron_phase_deg": 70}
+    entry = {"orbit": orbit, "clouds": True, "noise": [0.01, 0.02] * 5, "hide_spin": True}
+    curve, truth = map(
+        as_stored, simulated_planet(entry | {"visits": VISITS | {"bands_at_once": 5}})
+    )
+    return curve, truth, as_stored(spin_dataset(curve))
+
+
+def test_a_cloudy_retrograde_planet_is_found_blind(cloudy):
+    curve, truth, found = cloudy
+    assert "1.37" not in json.dumps(curve.attrs, default=str)
+    assert (found.status, found.weather) == ("found", "present")
+    assert angle(spin_in(found), Spin(1.37, 125, 200)) < 1.5 * found.peak_radius_deg[0] < 15
+    assert abs(found.spin_period_days - 1.37) < 4 * found.sample_spin_period_days.std() < 1e-3
+    scored = aligned_truth(truth, found)
+    assert scored.axis_error_deg == pytest.approx(angle(spin_in(found), Spin(1.37, 125, 200)))
+    assert "spin found" in drawn(found)
+    assert "1 found" in spin_table([scored], [found.assign_attrs(dataset="case-501")], [])
+
+
+def test_each_refit_has_its_own_draw_at_the_same_longitudes(cloudy):
+    curve, _, found = cloudy
+    best = placed(curve, found)
+    for number in (1, 2):
+        other = with_draw(best, number)
+        assert other.obliquity_deg == found.sample_obliquity_deg[number] != best.obliquity_deg
+        own = geometry_in(curve).turned(spin_in(other).frames(curve.time.values))
+        np.testing.assert_allclose(geometry_in(other).star[:, 2], own.star[:, 2], atol=1e-9)
+        assert abs(np.angle(longitude_gaps(geometry_in(other), geometry_in(best)).sum())) < 1e-9
+
+
+def test_evenly_spaced_times_leave_aliases_and_the_map_says_so(caplog):
+    # One exposure in 0.6 days cannot tell 1 / 1.37 from 1 / 0.6 less that, turning the other way.
+    orbit = ORBIT | AUTO | {"spin_period_days": [0.9, 2]}
+    fit = exounmix.unmix(
+        planet_table(np.arange(200) * 0.6), orbit=orbit, nside=4, fractional=ONE_FIT
+    )
+    assert fit.spin == "ambiguous"
+    assert "spin_period_days 1.370" in caplog.text or "spin_period_days 1.369" in caplog.text
+    assert f"spin_period_days {1 / (1 / 0.6 - 1 / 1.37):.3f}"[:-1] in caplog.text
+    assert "The spin is ambiguous" in exounmix.plot(fit).get_suptitle()
+
+
+def test_an_edge_on_orbit_leaves_a_mirror_image():
+    orbit = ORBIT | {"inclination_deg": 90}
+    found = spin_dataset(observed(planet_table(DAYS, orbit), orbit | {"equinox_phase_deg": "auto"}))
+    assert found.status == "ambiguous"
+    np.testing.assert_allclose(sorted(found.peak_equinox_phase_deg[:2]), [20, 200], atol=2)
+    np.testing.assert_allclose(found.peak_odds[:2], 0.5, atol=0.1)
+    assert set(found.sample_obliquity_deg.values) == {70}
+    assert "cannot separate 2" in drawn(found)
+
+
+@pytest.mark.parametrize(
+    ("days", "keys", "words"),
+    [
+        (DAYS / 40, {"spin_period_days": "auto"}, "too few rotations"),
+        (DAYS / 10, {"obliquity_deg": "auto"}, "too little of the orbit"),
+        (DAYS, {"spin_period_days": [2.5, 3]}, "repeats far better at about 1.3"),
+        (0 * DAYS, {"spin_period_days": "auto"}, "No fixed feature"),
+    ],
+)
+def test_too_little_gives_a_reason_and_no_value(days, keys, words):
+    curve = observed(planet_table(days), ORBIT | keys)
+    found = spin_dataset(curve)
+    assert found.status == "not_found"
+    assert [key for key in Spin._fields if np.isnan(found[key])] == list(keys)
+    assert "not_found" in drawn(found)
+    with pytest.raises(InputError, match=words):
+        placed(curve, found)
+
+
+@pytest.mark.parametrize("clouds", [False, True])
+def test_a_featureless_planet_is_not_found(clouds):
+    entry = {"clouds": clouds, "visits": VISITS | {"exposures": 16}}
+    curve, _ = simulated_planet(entry, surfaces=(0, 0, 0, 3))
+    with pytest.raises(InputError, match=r"not_found, so there is no map.*featureless"):
+        exounmix.unmix(curve[["flux"]], orbit=ORBIT | {"spin_period_days": [1, 2]})
+
+
+def test_the_solar_day_typed_for_the_sidereal_is_named(caplog):
+    table, solar = planet_table(DAYS), {"spin_period_days": 1 / (1 / 1.37 - 1 / 120)}
+    assert "caution" not in checked(observed(table, ORBIT), ORBIT).attrs
+    caution = checked(observed(table, ORBIT | solar), ORBIT | solar).caution
+    assert caution in caplog.text
+    assert "not the solar one" in caution
+    assert float(caution.split()[8].strip(",")) == pytest.approx(1.37, abs=2e-4)
+    partly = spin_dataset(observed(table, ORBIT | solar | {"obliquity_deg": "auto"}))
+    assert partly.status != "found"
+
+
+def test_clouds_do_not_cast_doubt_on_the_true_spin():
+    curve, _ = simulated_planet({"clouds": {"brightening": 2.5}, "visits": VISITS})
+    assert "caution" not in checked(curve, ORBIT).attrs
+
+
+@pytest.mark.parametrize(
+    ("value", "words"),
+    [([2, 1], "must run upward"), ("unknown", "auto, or a range"), ([1], "auto, or a range")],
+)
+def test_a_period_that_means_nothing_is_refused(value, words):
+    with pytest.raises(InputError, match=f"orbit.spin_period_days.*{words}"):
+        exounmix.unmix(planet_table(DAYS[:20]), orbit=ORBIT | {"spin_period_days": value})
+
+
+def test_dscovrs_sky_turned_by_the_earths_axis_has_astropys_latitudes():
+    dates = np.datetime64("2016-02-01T00:00:00") + np.arange(0, 600 * 24, 700).astype(
+        "timedelta64[h]"
+    )
+    orbit = json.loads((ROOT / "workflow/resources/dscovr_orbit.json").read_text())
+    sky, fixed, axis = (
+        dscovr_sky(dates, orbit),
+        dscovr_geometry(dates, orbit),
+        Spin(1, 23.44, 0).axis,
+    )
+    np.testing.assert_allclose(sky.observer @ axis, fixed.observer[:, 2], atol=3e-3)
+    np.testing.assert_allclose(sky.star[:, 2], 0, atol=1e-4)
+
+
+def test_the_tutorials_second_entry_seeks_its_spin():
+    entry = (ROOT / "config/examples/my-planet.yaml").read_text()
+    assert blocks("docs/tutorial.md", "yaml")[1] in entry
+    config = shipped_settings(yaml.safe_load(entry))
+    assert plan_datasets(config)["unknown-spin"].seeks_spin
+
+
+def test_the_workflow_maps_and_scores_a_hidden_spin(tmp_path):
+    entry = {"orbit": ORBIT, "land_cover": "random", "true_nside": 16, "nside": 8}
+    entry |= {"visits": VISITS | {"exposures": 20}, "hide_spin": True, "fractional": ONE_FIT}
+    scratch, config = Scratch(tmp_path), {"simulations": {"b": entry}}
+    jobs = scratch.plan("b", "results/dscovr/spin.nc", config=config)
+    assert (jobs["find_spin"], jobs["draw_figure"], jobs["ingest_epic_photometry"]) == (2, 7, 1)
+    scratch.run("results/b/fits/fractional/replicate_1.nc", config=config)
+    truth, found, refit = (
+        load(scratch.results / f"b/{name}.nc")
+        for name in ("truth", "spin", "fits/fractional/replicate_1")
+    )
+    assert (scratch.results / "b/figures/spin.png").exists()
+    assert truth.axis_error_deg < 1
+    assert truth.drift_deg < 5
+    assert refit.obliquity_deg == found.sample_obliquity_deg[1]
+    assert refit.cpr > 0.8

@@ -1,0 +1,114 @@
+"""The spin's geometry, likelihood and periodogram, each against a literal version."""
+
+from dataclasses import replace
+
+import healpy as hp
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.stats import multivariate_normal
+
+import oracle
+from exounmix.forward.geometry import Orbit, Spin
+from exounmix.solvers.weather import Cloudy, Term, Weather
+from exounmix.spin.harmonics import Harmonics
+from exounmix.spin.likelihood import Likelihood, Noise
+from exounmix.spin.periodogram import periodogram
+from exounmix.spin.posterior import peaks_of
+from exounmix.spin.rough import SIGNAL, groups_of
+from exounmix.spin.space import Space
+from support import distance
+from test_weather import dense, random_weather
+
+SPINS = st.builds(Spin, st.floats(0.3, 10), st.floats(0, 180), st.floats(0, 360))
+ORBIT, DEGREE = Orbit(inclination_deg=50, orbital_period_days=40), 5
+FREE = Space(None, None, None, span=30, year=40)
+PIXELS = np.array(hp.pix2vec(8, np.arange(768)))
+POWER = [(2 * n + 1) / (n * (n + 1) + 1.5) for n in range(DEGREE + 1)]
+MAP = np.polynomial.legendre.legval(PIXELS.T @ PIXELS, POWER)
+
+
+def fixed_covariance(days, spin):
+    """W C Wᵀ, with a mean variance of one."""
+    W = oracle.kernel(8, days, 50, *spin[1:], 40, spin.spin_period_days)
+    matrix = W @ MAP @ W.T
+    return matrix / matrix.diagonal().mean()
+
+
+@given(SPINS, st.floats(0, 0.8))
+def test_a_spin_turns_the_sky_into_the_orbits_geometry(spin, eccentricity):
+    orbit, days = replace(ORBIT, eccentricity=eccentricity, **spin._asdict()), np.arange(9.0) * 4.3
+    found, expected = orbit.sky(days).turned(spin.frames(days)), orbit.geometry(days)
+    np.testing.assert_allclose(found.observer, expected.observer, atol=1e-9)
+    np.testing.assert_allclose(found.star, expected.star, atol=1e-9)
+    np.testing.assert_allclose(spin.frames(days) @ spin.axis, [[0, 0, 1]] * 9, atol=1e-9)
+
+
+@given(SPINS)
+def test_the_harmonics_have_the_covariance_of_a_random_map(spin):
+    days = np.linspace(0, 30, 25)
+    curves = Harmonics(ORBIT.sky(days), days, DEGREE).curves(spin)
+    assert distance(curves @ curves.T, fixed_covariance(days, spin)) < 0.005
+
+
+@given(SPINS, st.sampled_from([(None, None), (60, None), (None, 60)]), st.integers(0, 99))
+def test_a_step_between_spins_can_be_undone(spin, known, seed):
+    space = Space(None, *known, span=30, year=40)
+    start = space.within(spin._replace(obliquity_deg=np.clip(spin.obliquity_deg, 30, 150)))
+    step = np.random.default_rng(seed).uniform(-0.4, 0.4, space.size)
+    np.testing.assert_allclose(space.step(start, space.moved(start, step)), step, atol=1e-7)
+
+
+@given(SPINS, SPINS, st.integers(0, 10**6))
+def test_the_likelihood_is_that_of_the_dense_covariance(first, second, seed):
+    random = np.random.default_rng(seed)
+    weather, cells = random_weather(random, 40, 8), random.normal(size=(40, 8))
+    colours, present, days = random.normal(size=(2, 8)), random.random((40, 8)) < 0.7, weather.days
+    terms = weather.terms | {"surface": Term(colours, np.zeros((40, 1)), 0)}
+    noise = Noise(Cloudy(present / 0.3, Weather(days, terms)), cells, colours, True, True, 0)
+    harmonics = Harmonics(ORBIT.sky(days), days, DEGREE)
+
+    def literal(spin):
+        curves = harmonics.curves(spin)
+        matrix = (
+            dense(weather) + 0.3 * np.eye(320) + np.kron(curves @ curves.T, colours.T @ colours)
+        )
+        kept = np.ix_(present.ravel(), present.ravel())
+        return multivariate_normal(cov=matrix[kept]).logpdf(cells[present])
+
+    likelihood = Likelihood(harmonics, noise, FREE)
+    expected = literal(first) - literal(second)
+    assert likelihood(first) - likelihood(second) == pytest.approx(expected, abs=1e-6)
+
+
+def test_the_periodogram_is_a_fit_at_each_frequency():
+    random = np.random.default_rng(1)
+    days, flux = np.sort(random.uniform(0, 30, 90)), random.normal(size=(90, 3))
+    uniform, weight = random.uniform(0.5, 1, 90), np.tile(random.uniform(0.5, 2, (90, 1)), 3)
+    (group,) = groups = groups_of(flux, weight, uniform)
+    found = periodogram(groups, days, uniform, FREE)
+    for index in (0, 7, 333, len(found.frequency) - 1):
+        rates = np.add.outer(found.frequency[index] * np.arange(-3, 4), np.arange(-2, 3) / 40)
+        shape = group.root * uniform / np.sqrt(35 * np.mean(uniform**2))
+        prior = np.cos(2 * np.pi * np.subtract.outer(days, days)[..., None] * rates.ravel())
+        matrix = np.eye(90) + SIGNAL**2 * np.outer(shape, shape) * prior.sum(axis=2)
+        left = np.linalg.slogdet(group.values.T @ np.linalg.solve(matrix, group.values))[1]
+        expected = -45 * left - 1.5 * np.linalg.slogdet(matrix)[1]
+        assert found.evidence[index] == pytest.approx(expected, rel=1e-7)
+
+
+def test_the_posterior_has_the_moments_of_a_fine_grid():
+    random, true = np.random.default_rng(2), Spin(1.3, 60, 100)
+    days, space = np.sort(random.uniform(0, 30, 150)), Space((1.3, 1.3), None, 100, 30, 40)
+    harmonics, colours = Harmonics(ORBIT.sky(days), days, DEGREE), np.array([[12.0]])
+    cells = harmonics.curves(true) @ random.normal(size=(36, 1)) * 12 + random.normal(size=(150, 1))
+    white = Cloudy(np.ones((150, 1)), Weather(days, {"": Term(colours, np.zeros((150, 1)), 0)}))
+    likelihood = Likelihood(harmonics, Noise(white, cells, colours, False, True, 0), space)
+    (peak,), tempering = peaks_of(likelihood, [likelihood.polished(true)])
+    tilts = np.linspace(20, 100, 400)
+    heights = np.array([likelihood(Spin(1.3, tilt, 100)) for tilt in tilts]) / tempering
+    weights = np.exp(heights - heights.max()) * np.sin(np.radians(tilts))
+    spread = np.sqrt(np.cov(tilts, aweights=weights, ddof=0))
+    assert abs(peak.spin.obliquity_deg - np.average(tilts, weights=weights)) < 0.3 * spread
+    assert np.degrees(np.sqrt(peak.covariance.item())) == pytest.approx(spread, rel=0.2)

@@ -1,0 +1,152 @@
+"""The spin file: making it from a light curve whose sub-points are in the orbit's frame."""
+
+import json
+import logging
+from functools import partial
+
+import numpy as np
+import xarray as xr
+
+from exounmix.curves import geometry_in
+from exounmix.fitting.given_spin import doubt_about
+from exounmix.fitting.kernel import kernel_dataset
+from exounmix.fitting.placing import SAMPLES, seen_with, spin_text
+from exounmix.fitting.setup import calibration_of, problem_of, table_of
+from exounmix.forward.geometry import Spin, lat_lon
+from exounmix.solvers.scaling import to_paper_scale
+from exounmix.solvers.weather import Cloudy, Term, Weather
+from exounmix.solvers.weather_fit import find_weather
+from exounmix.spin.likelihood import Noise
+from exounmix.spin.posterior import drawn, odds_of
+from exounmix.spin.search import Search, search
+from exounmix.spin.space import Space
+from exounmix.spin.verdict import LEVEL, radius_deg, verdict
+from exounmix.store import origin_of
+
+DRAWS = 2000
+LEAST_ODDS = 1e-6  # of a peak that is listed
+WEATHER_NSIDE, WEATHER_KERNEL = 8, {"tolerance": 1e-4, "max_rank": 160}
+SHORTEST_SPAN = 0.01  # days
+CRESCENT = 0.2  # of the greatest light of a uniform planet, below which a time is not folded
+
+log = logging.getLogger(__name__)
+
+
+def spin_dataset(photometry: xr.Dataset) -> xr.Dataset:
+    """Its attribute ``sought`` holds the orbit's period and the three keys of the spin."""
+    space, sky = _space_of(photometry), geometry_in(photometry)
+    found = search(*table_of(photometry), sky, space, partial(_noise_at, photometry))
+    status, reason = verdict(found, space, sky)
+    if status != "not_found" and space.size < len(Spin._fields):
+        best = found.peaks[0].spin
+        if doubt := doubt_about(seen_with(photometry, best), best, space.year):
+            status, reason = "ambiguous", doubt
+    dataset = xr.merge([_posterior(found, space), _evidence(found), _folded(found, photometry)])
+    if status == "not_found":
+        sought = not space.knows_period, *(getattr(space, key) is None for key in Spin._fields[1:])
+        for key in np.compress(sought, Spin._fields):
+            for name in (key, f"sample_{key}", f"{key}_interval"):
+                dataset[name] = dataset[name] * np.nan
+    listed = [
+        f"\n  {odds:.0%}: {spin_text(peak.spin)}"
+        for peak, odds in zip(found.peaks, odds_of(found.peaks), strict=True)
+        if odds > 0.005 and status != "not_found"
+    ]
+    level = logging.INFO if status == "found" else logging.WARNING
+    log.log(level, f"{photometry.dataset}: the spin is {status}. {reason}{''.join(listed)}")
+    weather = "present" if found.noise.cloudy else "absent"
+    return dataset.assign_attrs(
+        origin_of(photometry),
+        status=status,
+        reason=reason,
+        weather=weather,
+        level=LEVEL,
+        sought=photometry.sought,
+    )
+
+
+def _space_of(photometry: xr.Dataset) -> Space:
+    keys = json.loads(photometry.sought)
+    period, tilt, phase = (None if keys[name] == "auto" else keys[name] for name in Spin._fields)
+    periods = None if period is None else (float(np.min(period)), float(np.max(period)))
+    span = max(float(np.ptp(photometry.time.values)), SHORTEST_SPAN)
+    return Space(periods, tilt, phase, span, keys["orbital_period_days"])
+
+
+def _noise_at(photometry: xr.Dataset, spin: Spin) -> Noise:
+    """The weather as a fit finds it for this spin. Fixed cloud is left in the map."""
+    curve, days = seen_with(photometry, spin), photometry.time.values
+    kernel = kernel_dataset(curve, WEATHER_NSIDE, WEATHER_KERNEL)
+    problem, unit, _ = to_paper_scale(problem_of(curve, kernel))
+    stated = (calibration_of(curve, kernel).noise or 0) / unit
+    found = find_weather(problem, days, geometry_in(curve).phase_angle_deg, stated)
+    terms = {name: term for name, term in found.weather.terms.items() if name != "climate"}
+    cloudy = bool(terms)
+    # An empty term makes the filter keep the fixed map's colours.
+    terms["surface"] = Term(found.colours, np.zeros((len(days), 1)), 0)
+    precision = problem.weight * found.kept[:, None] / found.noise**2
+    # The coarse grid's own phase curve would bring in errors that turn with the assumed spin.
+    uniform = _lambert(photometry)
+    uniform *= uniform @ problem.uniform_curve / (uniform @ uniform)
+    departure = problem.flux - np.outer(uniform, found.mean)
+    distinct = not cloudy or found.surface_colours > 0
+    log.info("for %s, weather gains %.0f", spin_text(spin), found.gain)
+    covariance = Cloudy(precision, Weather(days, terms))
+    return Noise(covariance, departure, found.colours, cloudy, distinct, found.likelihood)
+
+
+def _lambert(curve: xr.Dataset) -> np.ndarray:
+    """A uniform planet's light."""
+    angle = np.radians(geometry_in(curve).phase_angle_deg)
+    return (np.sin(angle) + (np.pi - angle) * np.cos(angle)) * curve.illumination.values
+
+
+def _posterior(found: Search, space: Space) -> xr.Dataset:
+    """An interval is the best peak's, and one of the equinox may pass 0° or 360°."""
+    odds = odds_of(found.peaks)
+    peaks = [peak for peak, share in zip(found.peaks, odds, strict=True) if share > LEAST_ODDS]
+    best, (spins, owners) = peaks[0].spin, drawn(space, peaks, DRAWS)
+    draws = np.array(spins)
+    own = np.array(drawn(space, peaks[:1], DRAWS)[0])
+    own[:, 2] = best.equinox_phase_deg + (own[:, 2] - best.equinox_phase_deg + 180) % 360 - 180
+    intervals = np.quantile(own, [(1 - LEVEL) / 2, (1 + LEVEL) / 2], axis=0)
+    dataset = xr.Dataset(
+        {
+            "sample_peak": ("sample", owners),
+            "peak_odds": ("peak", odds[: len(peaks)]),
+            "peak_radius_deg": ("peak", [radius_deg(peak, space) for peak in peaks]),
+            "log_likelihood_gain": found.gain,
+            "tempering": found.tempering,
+        },
+        coords={"bound": ["low", "high"]},
+    )
+    for index, name in enumerate(Spin._fields):
+        dataset[name] = float(best[index])
+        dataset[f"{name}_interval"] = "bound", intervals[:, index]
+        dataset[SAMPLES[index]] = "sample", draws[:, index]
+        dataset[f"peak_{name}"] = "peak", [float(peak.spin[index]) for peak in peaks]
+    return dataset
+
+
+def _evidence(found: Search) -> xr.Dataset:
+    frequency, evidence, _ = found.periodogram
+    axes, heights = np.array(list(found.sphere)), np.array(list(found.sphere.values()))
+    return xr.Dataset(
+        {
+            "period_evidence": ("period", evidence[:0:-1] - np.median(evidence)),
+            "axis_evidence": ("axis", heights - heights.max()),
+            "axis_obliquity_deg": ("axis", axes[:, 1]),
+            "axis_equinox_phase_deg": ("axis", axes[:, 2]),
+        },
+        coords={"period": 1 / frequency[:0:-1]},
+    )
+
+
+def _folded(found: Search, photometry: xr.Dataset) -> xr.Dataset:
+    """The band in which the fixed map varies most, over a uniform planet's light."""
+    band = photometry.flux[:, np.linalg.norm(found.noise.colours, axis=0).argmax()]
+    uniform, view = _lambert(photometry), geometry_in(seen_with(photometry, found.peaks[0].spin))
+    ratio = band.where(uniform > CRESCENT * uniform.max()) / np.maximum(uniform, 1e-300)
+    longitude = lat_lon(view.observer + view.star)[1]
+    folded = xr.Dataset({"folded_flux": ratio / ratio.mean(), "folded_lon": ("time", longitude)})
+    return folded.reset_coords().rename(wavelength="folded_wavelength")

@@ -1,0 +1,99 @@
+"""The kernel in spherical harmonics, where a change of spin is a cheap rotation.
+
+The real harmonics are listed with the zonal ones first, and then as pairs (cos mφ, sin mφ). Read
+as a complex number, a pair is multiplied by exp(−imα) when longitudes fall by α.
+"""
+
+from functools import cache
+
+import numpy as np
+from scipy.special import sph_harm_y_all
+
+from exounmix.forward.geometry import Geometry, Spin
+from exounmix.forward.kernel import lambert_kernel
+
+RINGS = 48  # of the Gauss–Legendre grid
+
+
+class Harmonics:
+    """The light curve of each harmonic of a random map, for any spin.
+
+    ``sky`` is the geometry in the orbit's frame. The map's power falls as 1 / l(l + 1), as that of
+    continents does, and the curves' squares sum to one at the average time.
+    """
+
+    def __init__(self, sky: Geometry, days: np.ndarray, degree: int) -> None:
+        self.days, self.degree = days, degree
+        points, areas = _grid()
+        degrees, self._orders = _indices(degree)
+        degrees = np.append(np.arange(degree + 1), np.repeat(degrees, 2))
+        sizes = 1 / np.sqrt(degrees * (degrees + 1) + 1.5)
+        table = lambert_kernel(sky, points).times(areas[:, None] * _on_grid(degree) * sizes)
+        self._table = table / max(np.sqrt(np.mean(np.sum(table**2, axis=1))), 1e-300)
+
+    @property
+    def uniform(self) -> np.ndarray:
+        """The light curve of a uniform planet."""
+        return self._table[:, 0]
+
+    def tilted(self, spin: Spin) -> np.ndarray:
+        """The curves (time × harmonic) of a planet with this axis, if it did not turn."""
+        swap = _axis_swap(self.degree)
+        equinox, tilt = np.radians([spin.equinox_phase_deg, spin.obliquity_deg])
+        turned = self._turned(np.eye(len(swap)), equinox) @ swap
+        return self._table @ (self._turned(turned, -tilt) @ swap.T)
+
+    def phases(self, frequency: float) -> np.ndarray:
+        """What the spin multiplies each pair by, at each time."""
+        return self._factors(2 * np.pi * frequency * self.days)
+
+    def spun(self, tilted: np.ndarray, phases: np.ndarray) -> np.ndarray:
+        """The curves of ``tilted``, once the planet turns."""
+        curves = tilted.copy()
+        curves[:, self.degree + 1 :].view(complex)[:] *= phases
+        return curves
+
+    def curves(self, spin: Spin) -> np.ndarray:
+        """The curves (time × harmonic) for this spin."""
+        return self.spun(self.tilted(spin), self.phases(spin.frequency))
+
+    def _turned(self, table: np.ndarray, angle: float) -> np.ndarray:
+        return self.spun(table, self._factors(np.array([angle])))
+
+    def _factors(self, angles: np.ndarray) -> np.ndarray:
+        powers = np.cumprod(np.tile(np.exp(-1j * angles)[:, None], self.degree), axis=1)
+        return powers[:, self._orders - 1]
+
+
+def _indices(degree: int) -> tuple[np.ndarray, np.ndarray]:
+    """The degree l and the order m of each pair."""
+    below, order = np.tril_indices(degree)
+    return below + 1, order + 1
+
+
+def _real_harmonics(points: np.ndarray, degree: int) -> np.ndarray:
+    x, y, z = points.T
+    values = sph_harm_y_all(degree, degree, np.arccos(np.clip(z, -1, 1)), np.arctan2(y, x))
+    pairs = np.ascontiguousarray(np.sqrt(2) * values[_indices(degree)].T)
+    return np.hstack([values[:, 0].real.T, pairs.view(float)])
+
+
+@cache
+def _grid() -> tuple[np.ndarray, np.ndarray]:
+    """Unit vectors, and the area of each."""
+    z, weights = np.polynomial.legendre.leggauss(RINGS)
+    ring = np.outer(np.sqrt(1 - z**2), np.exp(1j * np.pi * np.arange(2 * RINGS) / RINGS)).ravel()
+    points = np.column_stack([ring.real, ring.imag, np.repeat(z, 2 * RINGS)])
+    return points, np.repeat(weights, 2 * RINGS) * np.pi / RINGS
+
+
+@cache
+def _on_grid(degree: int) -> np.ndarray:
+    return _real_harmonics(_grid()[0], degree)
+
+
+@cache
+def _axis_swap(degree: int) -> np.ndarray:
+    """The rotation that makes x the pole, between two of which a turn is a tilt."""
+    points, areas = _grid()
+    return (areas[:, None] * _on_grid(degree)).T @ _real_harmonics(points[:, [1, 2, 0]], degree)

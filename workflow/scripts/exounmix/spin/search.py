@@ -1,0 +1,145 @@
+"""The blind search, from a periodogram to the posterior and what can be said of it."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from scipy.signal import find_peaks
+
+from exounmix.forward.geometry import Geometry, Spin
+from exounmix.spin.harmonics import Harmonics
+from exounmix.spin.likelihood import Likelihood, Noise
+from exounmix.spin.periodogram import Periodogram, periodogram
+from exounmix.spin.posterior import Peak, peaks_of, without_repeats
+from exounmix.spin.rough import groups_of
+from exounmix.spin.scan import distinct, roughly_polished, scanned, trial_frequencies
+from exounmix.spin.space import Space
+
+SCAN_DEGREE, CLOUDY_DEGREE, CLEAR_DEGREE = 4, 8, 10
+ROUGH_STARTS, RANKED, STARTS, FINALISTS = 6, 200, 20, 8
+APART, SAME = 0.45, 0.03  # radians between starts, and between peaks
+MOST_FITS = 3  # of the weather
+SETTLED = 15  # the gain in log likelihood that calls for another fit of the weather
+HOPELESS = 40  # below the best, in log likelihood
+MOST_FAMILIES, CLOSE = 3, 0.2  # the share by which a rival day's rough evidence may fall short
+FIT_ERROR = 10  # in log likelihood, between two fits of the weather
+ALIASED, MOST_ALIASES = 0.6, 40
+
+
+class Search(NamedTuple):
+    """``gain`` is the log likelihood of the best spin, over that of a planet with only belts.
+
+    ``sphere`` is the log likelihood of the best peaks, and of each of ``space.axes()`` at its best day.
+    """
+
+    periodogram: Periodogram
+    peaks: list[Peak]
+    noise: Noise
+    gain: float
+    tempering: float
+    sphere: dict[Spin, float]
+
+
+def search(
+    flux: np.ndarray,
+    weight: np.ndarray,
+    days: np.ndarray,
+    sky: Geometry,
+    space: Space,
+    noise_at: Callable[[Spin], Noise],
+) -> Search:
+    """``noise_at`` fits the weather and the map's colours, for a spin."""
+    coarse = Harmonics(sky, days, SCAN_DEGREE)
+    groups = groups_of(flux, weight, coarse.uniform)
+    found = periodogram(groups, days, coarse.uniform, space)
+    grids = trial_frequencies(found, space)
+    # Bands that are not measured together can take on colours that suit a wrong day, and hide
+    # the right one. Each likely day then needs a fit of its own.
+    families = []
+    for own in [grids] if len(groups) == 1 else [[grid] for grid in grids]:
+        cells = scanned(groups, coarse, space.axes(), own)
+        starts = distinct(cells, space, APART, ROUGH_STARTS)
+        height, best = max(roughly_polished(groups, coarse, space, start) for start in starts)
+        families.append((height, best, cells))
+    families.sort(reverse=True)
+    least = families[0][0] - CLOSE * abs(families[0][0])
+    finer, results = Harmonics(sky, days, CLOUDY_DEGREE), []
+    for height, best, cells in families[:MOST_FAMILIES]:
+        if height >= least:
+            # A spin that is a few degrees off would show up as weather.
+            start = roughly_polished(groups, finer, space, best)[1]
+            results.append(_from(start, cells, found, coarse, sky, space, noise_at))
+    peaks = [peak for result in results for peak in result.peaks]
+    winner = max(results, key=lambda result: result.peaks[0].mass)
+    return winner._replace(peaks=without_repeats(space, peaks))
+
+
+def _from(
+    start: Spin,
+    cells: list[Spin],
+    found: Periodogram,
+    coarse: Harmonics,
+    sky: Geometry,
+    space: Space,
+    noise_at: Callable[[Spin], Noise],
+) -> Search:
+    """The weather needs a spin and the spin needs the weather, so the two are found in turn."""
+    tops, by_axis = [start], {cell[1:]: cell for cell in reversed(cells)}
+    trials = list(dict.fromkeys([*by_axis.values(), *cells[:RANKED]]))
+    for _ in range(MOST_FITS):
+        assumed, noise = tops[0], noise_at(tops[0])
+        quick = Likelihood(coarse, noise, space)
+        starts = distinct(sorted(trials, key=quick, reverse=True), space, APART, STARTS)
+        finalists = distinct(_polished(quick, starts), space, SAME, FINALISTS)
+        fine = Harmonics(sky, coarse.days, CLOUDY_DEGREE if noise.cloudy else CLEAR_DEGREE)
+        likelihood = Likelihood(fine, noise, space)
+        tops = _polished(likelihood, distinct([*tops[:2], *finalists], space, SAME, FINALISTS + 2))
+        if likelihood(tops[0]) - likelihood(assumed) < SETTLED:
+            break
+    tops = _with_images(likelihood, tops, found)
+    peaks, tempering = peaks_of(likelihood, tops)
+    evidence = noise.evidence + likelihood(tops[0]) - likelihood(assumed)
+    level = evidence / FIT_ERROR + space.log_prior(peaks[0].spin) - peaks[0].mass
+    peaks = [peak._replace(mass=peak.mass + level) for peak in peaks]
+    gain = likelihood(tops[0]) - likelihood.without_features(tops[0])
+    sphere = {spin: likelihood(spin) for spin in [*tops[:2], *by_axis.values()]}
+    return Search(found, peaks, noise, gain, tempering, sphere)
+
+
+def _polished(likelihood: Likelihood, starts: list[Spin]) -> list[Spin]:
+    """From the best."""
+    tops = map(likelihood.polished, starts)
+    return [spin for _, spin in sorted(((likelihood(top), top) for top in tops), reverse=True)]
+
+
+def _with_images(likelihood: Likelihood, tops: list[Spin], found: Periodogram) -> list[Spin]:
+    """Add the best peak's images: in the orbit's plane, and in the rhythm of the sampling."""
+    space, (low, high) = likelihood.space, likelihood.space.frequencies
+    best, least = tops[0], likelihood(tops[0]) - 10 * HOPELESS
+    mirror = space.within(best._replace(equinox_phase_deg=(best.equinox_phase_deg + 180) % 360))
+    tops = _polished(likelihood, distinct([*tops[:2], mirror], space, SAME, 3)) + tops[2:]
+    rivals = [top for top in tops[:3] if likelihood(top) > likelihood(tops[0]) - HOPELESS]
+    starts = []
+    for shift in [0, *_rhythms(found, likelihood.harmonics.days)]:
+        for spin in distinct(rivals, space, SAME, 2):
+            for frequency in (spin.frequency + shift, spin.frequency - shift):
+                image = Spin.about(np.sign(frequency) * spin.axis, 1 / max(abs(frequency), 1e-300))
+                if shift and low <= abs(frequency) <= high:
+                    starts.append(space.within(image))
+    tops += _polished(likelihood, [start for start in starts if likelihood(start) > least])
+    return sorted(tops, key=lambda top: -likelihood(top) - space.log_prior(top))
+
+
+def _rhythms(found: Periodogram, days: np.ndarray) -> list[float]:
+    """The frequencies at which the times most nearly repeat."""
+    places, about = find_peaks(found.window, height=ALIASED)
+    best, step = places[np.argsort(-about["peak_heights"])[:MOST_ALIASES]], found.frequency[1]
+    rhythms = []
+    for place in best:
+        near = step * (place + np.linspace(-1, 1, 41))
+        heights = [abs(np.exp(2j * np.pi * frequency * days).sum()) for frequency in near]
+        top = int(np.clip(np.argmax(heights), 1, len(near) - 2))
+        before, at, after = heights[top - 1 : top + 2]
+        bend = min(before - 2 * at + after, -1e-12)
+        rhythms.append(near[top] + np.clip((before - after) / (2 * bend), -1, 1) * step / 20)
+    return rhythms
