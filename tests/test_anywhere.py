@@ -4,12 +4,24 @@ import os
 import shutil
 import sys
 
+import numpy as np
 import pytest
 import xarray as xr
 import yaml
 
 from exounmix.store import load
-from support import CLEAN, ROOT, TINY, Scratch, plain_python, planned, refitted, run
+from support import (
+    CLEAN,
+    ORBIT,
+    ROOT,
+    TINY,
+    Scratch,
+    plain_python,
+    planet_table,
+    planned,
+    refitted,
+    run,
+)
 
 SHIPPED = ["Snakefile", "environment.yml", "pyproject.toml", "README.md", "LICENSE", ".gitignore"]
 PIP = [sys.executable, "-m", "pip", "--quiet"]
@@ -68,6 +80,29 @@ def test_the_workflow_is_a_module(repository, tmp_path, form, target, made):
     run(command, cwd=folder, env=CLEAN)
     assert (folder / made).exists()
     assert "Nothing to be done" in run(command, cwd=folder, env=CLEAN)
+
+
+def test_a_module_with_a_prefix_shares_its_parents_config(tmp_path):
+    folder = Scratch(tmp_path).folder
+    planet_table(np.arange(20.0)).to_csv(folder / "b.csv", index=False)
+    entry = {"light_curve": "b.csv", "orbit": ORBIT, "nside": 2}
+    config = {"samples": ["x"], "download": False, "observations": {"b": entry}}
+    (folder / "my.yaml").write_text(yaml.safe_dump(config))
+    (folder / "Snakefile").write_text(
+        "configfile: 'my.yaml'\n"
+        f"module planets:\n    snakefile: {str(ROOT / 'workflow/Snakefile')!r}\n"
+        "    config: config\n    prefix: 'maps'\nuse rule * from planets as planets_*\n"
+        f"assert set(config) == {set(config)}\n"
+        # As with --sdm conda, Snakemake's own process has none of the jobs' libraries.
+        "import sys\nsys.modules.update(netCDF4=None, xarray=None, numba=None, astropy=None)\n"
+    )
+    run(
+        [sys.executable, "-m", "snakemake", "-c2", "maps/results/b/kernel.nc"],
+        cwd=folder,
+        env=CLEAN,
+    )
+    assert load(folder / "maps/results/b/kernel.nc").sizes["time"] == 20
+    assert not (folder / "results").exists()
 
 
 def test_slurm_gives_the_local_numbers_and_a_failure_says_why(tmp_path):

@@ -1,6 +1,7 @@
 """The config is checked before any job starts, and the plan follows from it."""
 
 import re
+import shutil
 import tomllib
 
 import pytest
@@ -8,14 +9,16 @@ import yaml
 from hypothesis import given
 from hypothesis import strategies as st
 
+from exounmix import cli
 from exounmix.errors import InputError
 from exounmix.limits import Size
+from exounmix.plan.config_files import check_config_file
 from exounmix.plan.context import Plan
 from exounmix.plan.points import parse_point, point_name
-from exounmix.plan.resources import fit_seconds, megabytes, minutes
+from exounmix.plan.resources import fit_seconds, megabytes, minutes, simulation_mb
 from exounmix.plan.schema import with_methods
 from exounmix.plan.settings import load_settings
-from support import ROOT, Scratch
+from support import CLEAN, ROOT, Scratch, run
 
 SCHEMA = ROOT / "workflow/schemas/config.schema.yaml"
 
@@ -126,10 +129,60 @@ def test_the_readme_describes_every_key():
     )
 
 
-def test_the_conda_environment_has_the_same_dependencies_at_the_pinned_versions():
-    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
-    names = {re.match(r"[\w-]+", line)[0] for line in project["dependencies"]}
-    pinned = (ROOT / "requirements.lock").read_text().splitlines()
-    conda = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"][-1]["pip"]
-    assert {line.split("==")[0] for line in conda} == names
-    assert set(conda) <= set(pinned)
+def test_the_conda_environment_and_the_lock_have_the_projects_dependencies():
+    wanted = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
+    conda = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"][1:]
+    assert [re.sub("-base|-minimal", "", line) for line in conda] == [d.lower() for d in wanted]
+    pinned = {line.split("==")[0] for line in (ROOT / "requirements.lock").read_text().split()}
+    assert {re.match(r"[\w-]+", line)[0] for line in wanted} <= pinned
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (b"cloudless:\n  seed: 045", "line 2: YAML reads cloudless.seed: 045 as 37, in octal"),
+        (b"a: [1, 23:56]", "a: 23:56 as 1436"),
+        (b"a: 1:02:03.5", "as 3723.5"),
+        (b"a: {b: 1}\nc: 2\na: {d: 1}", "line 3: a repeats the key on line 1"),
+        ("a: 1 # °".encode("cp1252"), "Save the config as UTF-8"),
+        ("a: 1".encode("utf-16"), "Save the config as UTF-8"),
+        ("a: 1".encode("utf-16-le"), "Save the config as UTF-8"),
+    ],
+)
+def test_what_yaml_would_misread_is_named_in_one_line(tmp_path, monkeypatch, content, message):
+    (tmp_path / "my.yaml").write_bytes(content)
+    monkeypatch.setattr("sys.argv", ["exounmix", "-n", "--configfile", str(tmp_path / "my.yaml")])
+    with pytest.raises(SystemExit, match=f"^Error: .*my.yaml: .*{re.escape(message)}.*$"):
+        cli.main()
+
+
+def test_sound_yaml_is_let_through(tmp_path):
+    text = "a: &x {b: 007, c: 0.05, d: '045', e: 2031-02-01 12:00:00}\nf: {<<: *x, b: 2}"
+    (tmp_path / "my.yaml").write_text(text, encoding="utf-8-sig")
+    assert check_config_file(tmp_path / "my.yaml") is None
+
+
+def test_a_simulations_memory_follows_its_true_grid():
+    for clouds, peak in ((False, 2617), (True, 4479)):  # MB, as measured
+        plan = plan_of(f"simulations: {{b: {{true_nside: 256, nside: 4, clouds: {clouds}}}}}")
+        assert peak < simulation_mb(plan.datasets["b"].recipe, plan.size("b"), 0) < 2 * peak
+
+
+def test_setup_prefers_a_python_with_wheels_and_falls_back_to_the_ranges(tmp_path):
+    for name in ("scripts/setup", "requirements.lock", "pyproject.toml"):
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        shutil.copy(ROOT / name, tmp_path / name)
+    # Stand-ins: one passes only the check for any version, and neither has the pinned wheels.
+    for name, limit in (("new", "99"), ("good", "14")):
+        (tmp_path / name).write_text(
+            f'#!/bin/sh\necho "{name} $*" >> calls\ncase "$*" in\n'
+            f'  -c*"(3, {limit})"*) ;;\n  -c* | *--constraint*) exit 1;;\n'
+            f'  "-m venv"*) mkdir -p .venv/bin; cp "$0" .venv/bin/python;;\nesac\n'
+        )
+        (tmp_path / name).chmod(0o755)
+    output = run([tmp_path / "scripts/setup"], env=CLEAN | {"PYTHON": "./new ./good"})
+    *_, made, pinned, ranged = (tmp_path / "calls").read_text().splitlines()
+    assert made.startswith("good -m venv")
+    assert "requirements.lock" in pinned
+    assert "requirements.lock" not in ranged
+    assert "the ranges in pyproject.toml" in output

@@ -6,6 +6,7 @@ import signal
 import subprocess
 import time
 
+import netCDF4
 import pytest
 import xarray as xr
 
@@ -17,7 +18,7 @@ from exounmix.solvers.fractional import Fractional
 from exounmix.solvers.l1tsv import L1TSV
 from exounmix.solvers.tikhonov import Tikhonov
 from exounmix.solvers.trace import Trace
-from exounmix.store import load
+from exounmix.store import load, save
 from support import TINY, Scratch, planned, refitted
 
 METHODS = {
@@ -92,6 +93,14 @@ def test_a_write_that_runs_out_of_room_leaves_no_file(tmp_path):
         "light_curve.nc",
         "truth.nc",
     }
+
+
+def test_a_result_can_be_appended_to_and_its_coordinates_have_no_fill(tmp_path):
+    save(xr.Dataset({"flux": ("time", [1.0, 2])}, {"time": [0.0, 1]}), tmp_path / "a.nc")
+    with netCDF4.Dataset(tmp_path / "a.nc", "a") as file:
+        file.remark = "mine"
+        assert "_FillValue" not in file["time"].ncattrs()
+    assert load(tmp_path / "a.nc").remark == "mine"
 
 
 def test_a_result_of_a_later_format_is_refused(tmp_path):

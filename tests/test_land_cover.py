@@ -10,9 +10,9 @@ import xarray as xr
 from rasterio.transform import Affine
 
 from exounmix.errors import InputError
-from exounmix.forward.surfaces import surface_maps
+from exounmix.forward.surfaces import grouped, surface_maps
 from exounmix.ingest.bundled import read_class_map
-from exounmix.ingest.land_cover import read_land_cover
+from exounmix.ingest.land_cover import read_cover, read_land_cover
 from exounmix.plan.inputs import FILES
 from exounmix.store import checksums, load
 from support import ROOT, Scratch
@@ -130,3 +130,83 @@ def test_the_rule_samples_the_raster_inside_its_wheel(tmp_path):
     scratch.run("results/inputs/modis-2019-raster.nc", config=config)
     found = load(scratch.results / "inputs/modis-2019-raster.nc")
     np.testing.assert_array_equal(found.classes, classes_at(found.lat, found.lon))
+
+
+def on_grid(values, **longitude):
+    lat, lon, _ = grid()
+    return xr.Dataset(
+        {name: (("lat", "lon"), *layer) for name, layer in values.items()},
+        {"lat": lat, "lon": ("lon", longitude.pop("scale", 1) * lon, longitude)},
+    )
+
+
+@pytest.mark.parametrize(
+    "longitude",
+    [
+        {"scale": -1, "units": "degrees_west"},
+        {"scale": -1, "units": "degrees", "positive": "west"},
+        {"scale": np.pi / 180, "units": "radian"},
+    ],
+)
+def test_longitudes_west_or_in_radians(tmp_path, longitude):
+    on_grid({"cover": [grid()[2]]}, **longitude).to_netcdf(tmp_path / "cover")
+    np.testing.assert_array_equal(read_land_cover(tmp_path / "cover", 8), classes_at(LAT, LON))
+
+
+@pytest.mark.parametrize(
+    ("crs", "metres", "west", "left"),
+    [
+        ("+proj=eqc +R=1737400", 1737400, -180, -180),
+        ("+proj=eqc +R=2439700", 2439700, 0, 0),
+        ("+proj=eqc +R=6371000 +lon_0=180", 6371000, 0, -180),
+        ("+proj=longlat +R=3396190", 180 / np.pi, 0, 0),
+        ("+proj=longlat +ellps=WGS84 +pm=30", 180 / np.pi, -150, -180),
+    ],
+)
+def test_other_bodies_meridians_and_grids_from_zero(tmp_path, crs, metres, west, left):
+    step = np.radians(metres)
+    transform = Affine(step, 0, left * step, 0, -step, 90 * step)
+    geotiff(tmp_path / "cover", grid(west=west)[2], transform, crs)
+    np.testing.assert_array_equal(read_land_cover(tmp_path / "cover", 8), classes_at(LAT, LON))
+
+
+def test_area_fractions_and_named_layers(tmp_path):
+    classes, expected = grid()[2], classes_at(LAT, LON)
+    layers = {"sftlf": [60.0 * (classes == 1), {"units": "%"}], "ice": [0.3 * (classes > 0)]}
+    on_grid(layers | {"kind": [classes]}).to_netcdf(tmp_path / "c")
+    with pytest.raises(InputError, match=r"\['sftlf', 'ice', 'kind'\].*land_cover_layer"):
+        read_cover(tmp_path / "c", 8, None, None)
+    np.testing.assert_array_equal(read_cover(tmp_path / "c", 8, "kind", None)[2], expected == 2)
+    np.testing.assert_allclose(
+        read_cover(tmp_path / "c", 8, "sftlf", None)[0], 1 - 0.6 * (expected == 1)
+    )
+    cover = read_cover(tmp_path / "c", 8, {"1": "sftlf", "5": "ice"}, None)
+    maps = grouped("c", cover, {"sea": [0], "solid": [1, 5]}, None)
+    np.testing.assert_allclose(maps[1], np.array([0, 0.9, 0.3])[expected])
+    np.testing.assert_allclose(maps.sum(axis=0), 1)
+    with pytest.raises(InputError, match="not fractions of one area"):
+        read_cover(tmp_path / "c", 8, {"1": "kind", "2": "ice"}, None)
+
+
+def test_healpix_columns_and_bare_arrays(tmp_path):
+    expected = classes_at(LAT, LON)
+    hp.write_map(
+        tmp_path / "c.fits",
+        [0 * expected, expected],
+        column_names=["HEIGHT", "KIND"],
+        dtype=np.int16,
+    )
+    np.save(tmp_path / "c.npy", hp.reorder(expected, r2n=True))
+    for name, keys, cure in (
+        ("c.fits", ("KIND", None), "HEIGHT"),
+        ("c.npy", (None, "nested"), "ordering"),
+    ):
+        with pytest.raises(InputError, match=cure):
+            read_cover(tmp_path / name, 8, None, None)
+        np.testing.assert_array_equal(read_cover(tmp_path / name, 8, *keys)[1], expected == 1)
+
+
+def test_hdf4_is_named(tmp_path):
+    (tmp_path / "c").write_bytes(b"\x0e\x03\x13\x01" + bytes(99))
+    with pytest.raises(InputError, match=r"HDF4.*gdal_translate"):
+        read_land_cover(tmp_path / "c", 8)

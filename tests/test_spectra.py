@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from astropy.table import Table
 
 from exounmix.errors import InputError
 from exounmix.ingest.spectra import read_spectrum
@@ -99,3 +100,53 @@ def test_real_files_have_the_values_read_off_them(shared, pattern, samples, micr
     (found,) = spectrum.reflectance[np.isclose(spectrum.wavelength, microns, rtol=1e-9)]
     assert found == pytest.approx(reflectance)
     assert samples in (None, len(spectrum.wavelength))
+
+
+FRACTIONS = "0.4 0.105\n0.5 0.205\n0.6 0.405\n0.9 0.505\n"
+WIDER = FRACTIONS.replace("\n", " 0.9\n")
+OTHERS = {
+    "a remark with a percent sign": "# TiO2 (wt%): 3\n# Grains (nm): 400\n" + FRACTIONS,
+    "a phrase above a remark": "# wavelength in microns, albedo in percent\n# By: us\n" + ROWS,
+    "a row of units": "wave\trefl\n[um]\t[%]\n" + ROWS,
+    "a column of errors": "lambda albedo albedo_err\n" + WIDER,
+    "a deleted channel": "0.3 -1.23e34\n" + FRACTIONS,
+    "a count and a footer": "4\n" + FRACTIONS + "\nDry powder\ni: 30\n",
+    "a generator's fields": "# Spectral unit: Wavelength [um]\n# Radiance unit: I/F\n" + FRACTIONS,
+}
+
+
+@pytest.mark.parametrize("form", OTHERS)
+def test_units_come_from_fields_and_headings_and_not_from_remarks(tmp_path, form):
+    spectrum = read(tmp_path, OTHERS[form])
+    np.testing.assert_allclose(spectrum.wavelength, [0.4, 0.5, 0.6, 0.9])
+    np.testing.assert_allclose(spectrum.reflectance, [0.105, 0.205, 0.405, 0.505])
+
+
+@pytest.mark.parametrize(("column", "first"), [("dry", 0.105), (2, 0.105), ("wet", 0.9), (3, 0.9)])
+def test_the_entry_picks_a_column(tmp_path, column, first):
+    with pytest.raises(InputError, match=r"'dry', 'wet'.*spectra_columns"):
+        read(tmp_path, "wavelength dry wet\n" + WIDER)
+    assert read_spectrum(tmp_path / "clay.txt", column).reflectance[0] == first
+
+
+@pytest.mark.parametrize(("kind", "unit"), [("fits", ""), ("ascii.ecsv", "%"), ("votable", "%")])
+def test_a_spectrum_in_a_table_with_units(tmp_path, kind, unit):
+    columns = {"R": np.array([0.5, 0.8]) / (1 if unit else 100), "WAVE": [4000.0, 9000]}
+    Table(columns, units={"R": unit, "WAVE": "Angstrom"}).write(str(tmp_path / "c"), format=kind)
+    spectrum = read_spectrum(tmp_path / "c")
+    np.testing.assert_allclose(spectrum.wavelength, [0.4, 0.9])
+    np.testing.assert_allclose(spectrum.reflectance, [0.005, 0.008])
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (LIBRARY.replace("Reflectance", "Transmission"), "transmission is not a reflectance"),
+        ("wavelength emissivity\n" + FRACTIONS, "emissivity is not a reflectance"),
+        ("wavelength,flux (W/m2/um)\n" + FRACTIONS.replace(" ", ","), "is not a reflectance"),
+        ("A sand\n" + "0.25\n" * 9, "wavelengths in another file"),
+    ],
+)
+def test_what_is_no_reflectance_is_refused(tmp_path, content, message):
+    with pytest.raises(InputError, match=f"clay.txt.*{message}"):
+        read(tmp_path, content)

@@ -4,6 +4,7 @@ from snakemake.logging import logger
 
 import exounmix.plan.resources as needs
 from exounmix.errors import InputError
+from exounmix.plan.config_files import check_config_file
 from exounmix.plan.context import Plan
 from exounmix.plan.figures import ENTRY, PAPER
 from exounmix.plan.inputs import FILES, NOTICES, DATASETS, source_path
@@ -21,14 +22,23 @@ def ask(function, *arguments):
         sys.exit(f"Error: {error}")
 
 
-config.update(
-    ask(
-        load_settings,
-        config,
-        workflow.source_path("../../config/config.yaml"),
-        workflow.source_path("../schemas/config.schema.yaml"),
-    )
+# As a module, the config may be the parent's own, which must not change. Its prefix is put before
+# every relative path in a rule.
+IS_MODULE = workflow.modifier.parent_modifier is not None
+PREFIX = workflow.modifier.path_modifier.replace_prefix("results/").removesuffix("results/")
+for file in [] if IS_MODULE else workflow.configfiles:
+    ask(check_config_file, file)
+settings = ask(
+    load_settings,
+    config,
+    workflow.source_path("../../config/config.yaml"),
+    workflow.source_path("../schemas/config.schema.yaml"),
+    IS_MODULE,
 )
+if IS_MODULE:
+    config = settings
+else:
+    config.update(settings)
 plan = ask(
     Plan,
     config,
@@ -36,6 +46,7 @@ plan = ask(
     workflow.is_main_process,
     logger.warning,
     lambda: workflow.executor_plugin is not None and not workflow.dryrun,
+    PREFIX,
 )
 
 
@@ -82,6 +93,11 @@ def fit_minutes(wildcards, attempt):
 def simulation_minutes(wildcards, attempt):
     recipe = dataset_of(wildcards).recipe
     return needs.minutes(needs.simulation_seconds(recipe["times"], recipe["true_nside"]), attempt)
+
+
+def simulation_megabytes(wildcards, input, attempt):
+    recipe, size = dataset_of(wildcards).recipe, plan.size(wildcards.dataset)
+    return needs.megabytes(needs.simulation_mb(recipe, size, input.size_mb), attempt)
 
 
 def problem_megabytes(wildcards, attempt):

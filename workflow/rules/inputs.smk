@@ -155,6 +155,7 @@ rule ingest_observation:
         unpack(lambda w: ask(plan.observation_inputs, w.dataset)),
     output:
         "results/{dataset}/light_curve.nc",
+        lengths="results/{dataset}/size.json",
     log:
         "results/logs/{dataset}/ingest_observation.log",
     wildcard_constraints:
@@ -162,7 +163,7 @@ rule ingest_observation:
     conda:
         "../../environment.yml"
     resources:
-        mem_mb=lambda w, input, attempt: needs.megabytes(400 + 20 * input.size_mb, attempt),
+        mem_mb=lambda w, input, attempt: needs.megabytes(600 + 40 * input.size_mb, attempt),
         runtime=lambda w, input, attempt: needs.minutes(input.size_mb / 2, attempt),
     params:
         recipe=lambda w: dataset_of(w).recipe,

@@ -17,7 +17,7 @@ rule simulate_light_curve:
     conda:
         "../../environment.yml"
     resources:
-        mem_mb=problem_megabytes,
+        mem_mb=simulation_megabytes,
         runtime=simulation_minutes,
     params:
         recipe=lambda w: dataset_of(w).recipe,
@@ -46,7 +46,7 @@ rule simulate_epic:
     conda:
         "../../environment.yml"
     resources:
-        mem_mb=problem_megabytes,
+        mem_mb=simulation_megabytes,
         runtime=simulation_minutes,
     params:
         recipe=lambda w: dataset_of(w).recipe,

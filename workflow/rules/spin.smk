@@ -4,6 +4,7 @@
 use rule ingest_observation as ingest_photometry with:
     output:
         "results/{dataset}/photometry.nc",
+        lengths="results/{dataset}/size.json",
     wildcard_constraints:
         dataset=plan.names("observation", seeks_spin=True),
 

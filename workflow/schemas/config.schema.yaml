@@ -73,7 +73,23 @@ properties:
         <<: &entry
           components: {type: integer, minimum: 2, maximum: 12}
           nside: *nside
-        light_curve: &path {type: string, minLength: 1}
+        light_curve: {type: [string, array], minLength: 1, minItems: 1, items: &path {type: string, minLength: 1}}
+        columns:
+          type: object
+          additionalProperties: false
+          properties:
+            time: {type: [string, array], minItems: 2, maxItems: 2, items: *path}
+            time_unit: *path
+            time_offset: {type: number}
+            flux: *path
+            flux_unit: *path
+            error: *path
+            error_unit: *path
+            band: *path
+            wavelength_unit: *path
+            wavelengths: {type: object, additionalProperties: {type: [number, string], exclusiveMinimum: 0}}
+            mask: *path
+            flags: {type: array, items: {type: number}}
         kernel: *path
         kernel_ordering: {enum: [ring, nested]}
         flux_of_white_disc: *positive
@@ -105,6 +121,14 @@ properties:
       properties:
         <<: [*cloudless, *entry]
         land_cover: *path
+        land_cover_layer:
+          type: [string, integer, object]
+          minimum: 1
+          minProperties: 1
+          propertyNames: {pattern: "^-?\\d+$", description: "a class's number"}
+          additionalProperties: &layer {type: [string, integer], minimum: 1}
+        land_cover_ordering: {enum: [ring, nested]}
+        spectra_columns: {type: object, additionalProperties: *layer}
         rotation_deg: {type: array, minItems: 3, maxItems: 3, items: *angle}
         classes:
           type: object

@@ -1,5 +1,8 @@
 """A user's light curve."""
 
+import json
+
+from exounmix.atomic import write_text
 from exounmix.fitting.given_spin import checked
 from exounmix.ingest.entry import read_entry
 from exounmix.job import Job, run
@@ -9,10 +12,13 @@ from exounmix.store import save
 
 def main(job: Job) -> None:
     planned = Size(1, 1, job.params.nside, job.config["kernel"]["max_rank"])
-    files = job.input.light_curve, job.input.get("kernel")
+    given = job.input.light_curve
+    files = given if isinstance(given, str) else list(given), job.input.get("kernel")
     limit = job.config["memory_limit_mb"]
     curve = read_entry(job.wildcards.dataset, job.params.recipe, *files, planned, limit)
     save(checked(curve, job.params.recipe.get("orbit")), job.output[0])
+    # For Snakemake's own process, which sizes the later jobs and may be unable to read netCDF.
+    write_text(job.output.lengths, json.dumps(dict(curve.sizes)))
 
 
 if __name__ == "__main__":

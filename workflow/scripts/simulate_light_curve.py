@@ -5,7 +5,7 @@ import json
 import numpy as np
 
 from exounmix.forward.planet import simulate_planet
-from exounmix.forward.surfaces import random_continents, surface_maps, turned
+from exounmix.forward.surfaces import Cover, cover_of, grouped, random_continents, turned
 from exounmix.ingest.bundled import bundled_means
 from exounmix.ingest.spectra import read_spectrum, stored_spectrum
 from exounmix.job import Job, run
@@ -21,9 +21,9 @@ COVERS = {
 def main(job: Job) -> None:
     recipe, cover = job.params.recipe, job.params.cover
     nside, bands = recipe["true_nside"], np.array(recipe["bands_um"])
-    classes, sources = land_classes(job, cover, nside)
-    classes = turned(classes, nside, recipe["rotation_deg"])
-    maps = surface_maps(cover, classes, recipe["classes"], recipe["fill"])
+    shares, sources = land_shares(job, cover, nside)
+    shares = {kind: turned(share, nside, recipe["rotation_deg"]) for kind, share in shares.items()}
+    maps = grouped(cover, shares, recipe["classes"], recipe["fill"])
     files, spectra = dict(zip(job.params.from_files, job.input.spectra, strict=True)), []
     for surface, given in recipe["spectra"].items():
         if surface not in files:
@@ -33,7 +33,11 @@ def main(job: Job) -> None:
             spectra.append(stored_spectrum(files[surface]).band_means(bands))
             sources |= json.loads(load(files[surface]).sources)
         else:
-            spectra.append(read_spectrum(files[surface]).band_means(bands))
+            spectra.append(
+                read_spectrum(
+                    files[surface], recipe.get("spectra_columns", {}).get(surface)
+                ).band_means(bands)
+            )
             sources |= checksums(files[surface])
     origin = f"Simulated light curve, from {COVERS.get(cover, cover)}"
     curve, truth = simulate_planet(
@@ -47,6 +51,17 @@ def main(job: Job) -> None:
     )
     save(truth, job.output.truth)
     save(curve, job.output.curve)
+
+
+def land_shares(job: Job, cover: str, nside: int) -> tuple[Cover, dict[str, str]]:
+    """Each class's share of each pixel, and the checksums of their sources."""
+    if cover in COVERS:
+        classes, sources = land_classes(job, cover, nside)
+        return cover_of(classes), sources
+    from exounmix.ingest.land_cover import read_cover  # GDAL is slow to import
+
+    keys = (job.params.recipe.get(f"land_cover_{key}") for key in ("layer", "ordering"))
+    return read_cover(job.input.cover[0], nside, *keys), checksums(job.input.cover[0])
 
 
 def land_classes(job: Job, cover: str, nside: int) -> tuple[np.ndarray, dict[str, str]]:

@@ -4,6 +4,9 @@ import os
 import sys
 from pathlib import Path
 
+from exounmix.errors import InputError
+from exounmix.plan.config_files import check_config_file
+
 SHIPPED = ("config/", "profiles/")
 FULL_OUTPUT = "--full-output"
 
@@ -13,6 +16,17 @@ def workflow_root() -> Path:
     package = Path(__file__).resolve().parent
     installed = package.with_name("exounmix_workflow")
     return installed if installed.is_dir() else package.parents[2]
+
+
+def config_files(arguments: list[str]) -> list[str]:
+    """The words that follow --configfile. Snakemake opens these before the Snakefile can."""
+    files, taking = [], False
+    for argument in arguments:
+        if argument.startswith("-"):
+            option, _, argument = argument.partition("=")
+            taking = option in ("--configfile", "--configfiles")
+        files += [argument] * bool(taking and argument)
+    return files
 
 
 def main() -> None:
@@ -27,6 +41,11 @@ def main() -> None:
         if value.startswith(SHIPPED) and not Path(value).exists() and (root / value).exists():
             value = str(root / value)
         arguments.append(option + equals + value)
+    try:
+        for path in config_files(arguments):
+            check_config_file(path)
+    except InputError as error:
+        sys.exit(f"Error: {error}")
     sized = ("--cores", "-c", "--jobs", "-j", "--profile")
     cores = [] if any(a.startswith(sized) for a in arguments) else ["--cores=all"]
     own_output = (FULL_OUTPUT, "--logger", "--verbose", "--quiet", "-q", "--debug")

@@ -28,27 +28,31 @@ from exounmix.plan.settings import Config, load_settings
 from exounmix.store import as_stored
 
 
-def unmix(light_curve: Source, **keys: Any) -> xr.Dataset:
+def unmix(light_curve: Source | list[Source], **keys: Any) -> xr.Dataset:
     """Fit a light curve, and return what ``results/<name>/<method>.nc`` would hold.
 
-    ``light_curve`` is a file's path, an astropy Table, a DataFrame or a Dataset. ``keys`` are
-    those of an entry under ``observations`` in config/README.md, such as ``orbit``, ``components``
-    and ``method``. Nothing is written. A fault in either raises ``errors.InputError``, and so
-    does a spin that is sought and not found.
+    ``light_curve`` is a file's path, an astropy Table, a DataFrame or a Dataset, or a list of
+    them. ``keys`` are those of an entry under ``observations`` in config/README.md, such as
+    ``orbit``, ``components`` and ``method``. Nothing is written. A fault in either raises
+    ``errors.InputError``, and so does a spin that is sought and not found.
     """
-    is_file = isinstance(light_curve, str | os.PathLike)
-    stem = Path(name_of(light_curve)).stem
-    name = stem if is_file and NAME.fullmatch(stem) and not RESERVED.fullmatch(stem) else "planet"
-    entry = _plain(keys) | {"light_curve": name_of(light_curve)}
+    sources = list(light_curve) if isinstance(light_curve, list | tuple) else [light_curve]
+    names = [name_of(source) for source in sources]
+    stem = Path(names[0]).stem if len(names) == 1 and _is_path(sources[0]) else ""
+    name = stem if NAME.fullmatch(stem) and not RESERVED.fullmatch(stem) else "planet"
+    entry = _plain(keys) | {"light_curve": names[0] if len(names) == 1 else names}
     config = shipped_settings({"observations": {name: entry}})
     plan = Plan(config, [], True, print)
     dataset = plan.datasets[name]
-    source = plan.user_file(name, "light_curve", entry["light_curve"]) if is_file else light_curve
+    sources = [
+        plan.user_file(name, "light_curve", name_of(one)) if _is_path(one) else one
+        for one in sources
+    ]
     matrix = plan.user_file(name, "kernel", entry["kernel"]) if "kernel" in entry else None
     # One thread, as in a job: the arrays are then the workflow's, and small products are faster.
     with threadpool_limits(1):
         curve = read_entry(
-            name, dataset.recipe, source, matrix, dataset.size, config["memory_limit_mb"]
+            name, dataset.recipe, sources, matrix, dataset.size, config["memory_limit_mb"]
         )
         curve = as_stored(checked(curve, dataset.recipe.get("orbit")))
         if dataset.seeks_spin:
@@ -60,8 +64,8 @@ def unmix(light_curve: Source, **keys: Any) -> xr.Dataset:
 def shipped_settings(given: Config) -> Config:
     """``given``, checked and laid over the defaults."""
     root = workflow_root()
-    files = root / "config/config.yaml", root / "workflow/schemas/config.schema.yaml"
-    return load_settings(given, *map(str, files))
+    defaults, schema = root / "config/config.yaml", root / "workflow/schemas/config.schema.yaml"
+    return load_settings(given, str(defaults), str(schema))
 
 
 def _best_fit(plan: MethodPlan, curve: xr.Dataset, kernel: xr.Dataset) -> xr.Dataset:
@@ -83,6 +87,10 @@ def _best_fit(plan: MethodPlan, curve: xr.Dataset, kernel: xr.Dataset) -> xr.Dat
         for path in tqdm(fits, f"{curve.dataset}, {plan.name}", unit="fit"):
             made(path)
     return best_start([made(path) for path in plan.candidates()])
+
+
+def _is_path(source: Source) -> bool:
+    return isinstance(source, str | os.PathLike)
 
 
 def _plain(value: Any) -> Any:

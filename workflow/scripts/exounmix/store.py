@@ -2,6 +2,8 @@
 
 import hashlib
 import json
+import shutil
+import tempfile
 from pathlib import Path
 from typing import Any
 
@@ -60,7 +62,7 @@ DESCRIPTIONS = {
 def as_stored(dataset: xr.Dataset) -> xr.Dataset:
     """What ``load`` would give back. Attributes that netCDF cannot hold become JSON text."""
     dataset = dataset.drop_encoding()
-    attributes = {**dataset.attrs, "Conventions": "CF-1.11", "format_version": FORMAT_VERSION}
+    attributes = {**dataset.attrs, "Conventions": "exounmix", "format_version": FORMAT_VERSION}
     dataset.attrs = {name: _attribute(value) for name, value in attributes.items()}
     for name, (units, long_name) in DESCRIPTIONS.items():
         if name in dataset.variables:
@@ -74,10 +76,17 @@ def as_stored(dataset: xr.Dataset) -> xr.Dataset:
 
 def save(dataset: xr.Dataset, path: str | Path) -> None:
     """Write atomically."""
-    # Built in memory: HDF5 then needs no file lock, and a full disk is an ordinary error.
-    content = as_stored(dataset).to_netcdf(engine="netcdf4")
-    with atomic_file(path) as file:
-        file.write(content)
+    dataset = as_stored(dataset)
+    unfilled = {name: {"_FillValue": None} for name in dataset.coords}
+    # A file that netCDF builds in memory cannot be appended to. A local one needs no shared lock.
+    with atomic_file(path) as file, tempfile.TemporaryDirectory() as folder:
+        built = Path(folder, "built.nc")
+        try:
+            dataset.to_netcdf(built, engine="netcdf4", encoding=unfilled)
+        except RuntimeError as error:
+            raise OSError(f"{error}, while it was built in {tempfile.gettempdir()}") from error
+        with built.open("rb") as content:
+            shutil.copyfileobj(content, file)
 
 
 def load(path: str | Path) -> xr.Dataset:

@@ -10,6 +10,9 @@ from exounmix.forward.geometry import unit_vectors
 from exounmix.forward.sphere import pixel_centres
 
 WATER, GRASSLAND, ICE, BARREN = 0, 10, 15, 16  # IGBP classes
+MOST_CLASSES = 256
+# Each class's share of each pixel, with NaN where there is no data.
+Cover = dict[int, np.ndarray]
 
 
 def class_map(classes: np.ndarray, sources: dict[str, str]) -> xr.Dataset:
@@ -27,16 +30,38 @@ def ice_free_land(classes: np.ndarray) -> np.ndarray:
     return ~np.isin(classes, (WATER, ICE))
 
 
+def cover_of(classes: np.ndarray) -> Cover:
+    """From a class for each pixel, or NaN."""
+    empty = np.isnan(classes)
+    kinds = np.unique(classes[~empty]) if not empty.all() else [0]
+    if len(kinds) > MOST_CLASSES:
+        raise InputError(
+            f"The land cover has {len(kinds)} different values, and the limit is {MOST_CLASSES}. "
+            "Give classes, not heights or counts."
+        )
+    return {int(kind): np.where(empty, np.nan, classes == kind).astype("f2") for kind in kinds}
+
+
 def surface_maps(
     source: str, classes: np.ndarray, groups: dict[str, list[int]], fill: str | None = None
 ) -> np.ndarray:
     """One map of zeros and ones for each group. ``fill`` takes the pixels with no class."""
-    maps = np.array([np.isin(classes, members) for members in groups.values()])
-    empty = np.isnan(classes)
-    stray = np.unique(classes[~maps.any(axis=0) & ~empty])
-    if stray.size:
+    return grouped(source, cover_of(classes), groups, fill)
+
+
+def grouped(
+    source: str, cover: Cover, groups: dict[str, list[int]], fill: str | None
+) -> np.ndarray:
+    """Each group's share of each pixel. ``fill`` takes the pixels with no data."""
+    empty = np.isnan(next(iter(cover.values())))
+    maps = np.zeros((len(groups), len(empty)))
+    for row, members in zip(maps, groups.values(), strict=True):
+        row += np.nan_to_num(sum(cover[kind] for kind in set(members) & set(cover)))
+    members = [kind for group in groups.values() for kind in group]
+    stray = sorted(k for k, share in cover.items() if k not in members and np.any(share > 1e-3))
+    if stray:
         raise InputError(
-            f"{source}: the classes {stray.astype(int).tolist()[:20]} belong to no surface. "
+            f"{source}: the classes {stray[:20]} belong to no surface. "
             "Add each to a surface under the simulation's classes."
         )
     if empty.any():
@@ -45,11 +70,11 @@ def surface_maps(
                 f"{source}: has no data for {empty.mean():.1%} of the planet. "
                 "Name the surface for those places with the simulation's key fill."
             )
-        maps[list(groups).index(fill), empty] = True
+        maps[list(groups).index(fill), empty] = 1
     for name, pixels in zip(groups, maps, strict=True):
         if not pixels.any():
             raise InputError(f"{source}: has no '{name}'. Take it out of the simulation's classes.")
-    return maps.astype(float)
+    return maps
 
 
 def turned(classes: np.ndarray, nside: int, rotation_deg: list[float]) -> np.ndarray:

@@ -12,8 +12,9 @@ MISSING = {"", "nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "—", "..
 
 def place(column: pd.Series, wrong: np.ndarray | pd.Series) -> str:
     """Where the first wrong cell is, and what it holds."""
-    row = column.index[np.asarray(wrong)][0]
-    return f"{column.index.name} {row}, column '{column.name}' ('{column[row]}')"
+    first = int(np.argmax(np.asarray(wrong)))
+    row, cell = column.index[first], column.iloc[first]
+    return f"{column.index.name} {row}, column '{column.name}' ('{cell}')"
 
 
 def to_numbers(path: str | Path, cells: pd.DataFrame, separator: str = "") -> pd.DataFrame:
@@ -36,7 +37,7 @@ def to_numbers(path: str | Path, cells: pd.DataFrame, separator: str = "") -> pd
                 f"{path}: {place(text, wrong)} is not a number. Correct it, leave it empty if it "
                 "is missing, or start the line with # if it is a remark."
             )
-        numbers[name] = plain.where(~missing, "nan").astype(float)
+        numbers[name] = plain.where(~missing, "nan").astype(float).to_numpy()
     numbers = numbers.astype(float)
     for name, column in numbers.items():
         if np.isinf(column).any():

@@ -1,29 +1,39 @@
-"""What each column of a light curve holds, by its name."""
+"""What each column of a light curve holds: by what the entry says, or else by its name.
+
+A wide table has a column for each band. A long one has a column that gives each row's band.
+"""
 
 import logging
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from exounmix.curves import SUB_POINTS
 from exounmix.errors import InputError
+from exounmix.ingest.headings import named, plain_name
+from exounmix.ingest.stated import Stated, refusal
 from exounmix.ingest.times import is_time
-from exounmix.ingest.wavelengths import UNIT, to_microns
+from exounmix.ingest.wavelengths import BAND as BAND
+from exounmix.ingest.wavelengths import band_names, to_be_filled
 from exounmix.limits import MOST_BANDS
 
-ERROR = r"errors?|err|sigma|σ|uncertainty|unc|std|e"
-BAND = re.compile(
-    rf"(?P<before>(?:(?:{ERROR}|flux|band|f) ?)*)(?P<number>\d*[.,]?\d+) ?"
-    rf"(?:[(\[]?(?P<unit>{UNIT})[)\]]?)?(?P<after>(?: ?(?:{ERROR}|flux))*)(?: ?[(\[].*[)\]])?"
-)
+ERROR = r"errors?|errs?|sigma|σ|uncertainty|unc|stdev|std|sd|e"
+FLUX = r"flux|band|f|data|albedo|reflectance|contrast|ratio|magnitude|mag"
+# The names of a long table's column of bands, from the most telling.
+BAND_COLUMNS = (r"(central )?(wave(length)?s?|lambda|wl)( \w+)?", r"(pass)?band|filter|channel")
 
 log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
 class Columns:
-    """The names of the columns in use. Bands and their errors are in order of wavelength."""
+    """The names of the columns in use. Bands and their errors are in order of wavelength.
+
+    Where one column holds all the fluxes, ``wavelength`` is empty. ``band`` then gives each row's
+    band, unless the whole file is of one. A row with anything but zero in ``mask`` is left out.
+    """
 
     time: str
     wavelength: np.ndarray
@@ -31,84 +41,174 @@ class Columns:
     errors: list[str]
     sub_points: list[str]
     illumination: str | None
+    band: str | None = None
+    mask: str | None = None
+
+
+class _Band(NamedTuple):
+    heading: str
+    microns: float
+    stem: str
 
 
 def identify(path: str, names: list[str]) -> Columns:
-    """Sort the columns by role, and say which are not used."""
-    plain = {name: re.sub(r"[\s_-]+", " ", name.lower()).strip() for name in names}
-    bare = {re.sub(r" ?[(\[].*", "", words).replace(" ", ""): name for name, words in plain.items()}
+    """``roles``, for a wide table with one column of times."""
     times = [name for name in names if is_time(name)]
     if len(times) != 1:
-        raise InputError(
-            f"{path}: needs one column of times, and has {times or 'none'}. "
-            "Call exactly one column time, jd, mjd or date."
-        )
-    found = {name: match for name in names if (match := BAND.fullmatch(plain[name]))}
-    microns = _wavelengths(path, found)
-    is_error = {name: bool(re.search(ERROR, m["before"] + m["after"])) for name, m in found.items()}
-    bands = _by_wavelength(path, {n: w for n, w in microns.items() if not is_error[n]})
-    errors = _by_wavelength(path, {n: w for n, w in microns.items() if is_error[n]})
-    if not 2 <= len(bands) <= MOST_BANDS:
-        raise InputError(
-            f"{path}: has {len(bands)} band(s), and unmixing needs 2 to {MOST_BANDS}. Name each "
-            f"band's column by its wavelength, as in 450nm. The header is {names[:12]}."
-        )
-    shared = [name for words, name in bare.items() if re.fullmatch(f"(flux)?({ERROR})", words)]
-    if shared and not errors:
-        errors = dict.fromkeys(bands, shared[0])
-    if errors and set(errors) != set(bands):
-        odd = min(set(errors) ^ set(bands))
-        lacks = "flux" if odd in errors else "uncertainty"
-        raise InputError(
-            f"{path}: the band at {odd:g} µm lacks its {lacks} "
-            "column. Give an uncertainty for every band, as in 450nm_err, or for none."
-        )
+        raise InputError(f"{path}: needs one column of times, and has {times or 'none'}.")
+    columns = roles(path, [name for name in names if name not in times], times[0], Stated())
+    check_count(path, len(columns.wavelength), names)
+    return columns
+
+
+def roles(
+    path: str, names: list[str], time: str, stated: Stated, axis: str | None = None
+) -> Columns:
+    """Sort the columns other than the times by role, and say which are not used.
+
+    ``axis`` is the coordinate of an array's second axis: the bands, if nothing else is.
+    """
+    bare = {plain_name(name).replace(" ", ""): name for name in names}
     points = {point: bare.get(point.replace("_", "")) for point in SUB_POINTS}
     sub_points = [name for name in points.values() if name]
     if 0 < len(sub_points) < 4:
         lacking = [point for point, name in points.items() if not name]
         raise InputError(f"{path}: has some sub-point columns but not {lacking}. Add them.")
-    columns = Columns(
-        times[0],
-        np.array(list(bands)),
-        list(bands.values()),
-        list(errors.values()),
-        sub_points,
-        bare.get("illumination") if sub_points else None,
-    )
-    used = {*times, *columns.bands, *columns.errors, *sub_points, columns.illumination}
-    _report_unused(path, [name for name in names if name not in used])
+    light = bare.get("illumination") if sub_points else None
+    mask = named(path, names, stated.mask, "columns.mask") if stated.mask else None
+    columns = Columns(time, np.empty(0), [], [], sub_points, light, mask=mask)
+    rest = [name for name in names if name not in (*sub_points, light, mask)]
+    found = {} if stated.band else band_names(f"{path}: header", rest, stated, _is_stem)
+    bands = [_Band(name, *about) for name, about in found.items()]
+    others = [name for name in rest if name not in found]
+    if any(not _is_error(band.stem) for band in bands):
+        columns = _wide(path, columns, bands, others, stated)
+    else:
+        columns = _long(path, columns, others, stated, axis)
+    used = {*columns.bands, *columns.errors, columns.band, columns.mask}
+    _report_unused(path, [name for name in rest if name not in used], found, stated)
     return columns
 
 
-def _wavelengths(path: str, found: dict[str, re.Match[str]]) -> dict[str, float]:
-    microns: dict[str, float] = {}
-    for unit in {match["unit"] for match in found.values()}:
-        names = [name for name, match in found.items() if match["unit"] == unit]
-        values = np.array([float(found[name]["number"].replace(",", ".")) for name in names])
-        converted = to_microns(f"{path}: header", values, unit)
-        microns |= {name: float(f"{w:.7g}") for name, w in zip(names, converted, strict=True)}
-    return microns
+def check_count(path: str, bands: int, names: list[str]) -> None:
+    """Refuse too few bands, or too many."""
+    if not 2 <= bands <= MOST_BANDS:
+        raise InputError(
+            f"{path}: has {bands} band(s), and unmixing needs 2 to {MOST_BANDS}. Name each "
+            f"band's column by its wavelength, as in 450nm. The header is {names[:12]}."
+        )
 
 
-def _by_wavelength(path: str, microns: dict[str, float]) -> dict[float, str]:
+def _is_stem(words: str) -> bool:
+    """Whether these words, beside a wavelength, can only mean a flux or its error."""
+    return bool(re.fullmatch(f"(?:{ERROR}|{FLUX}| )*", words))
+
+
+def _is_error(words: str) -> bool:
+    joined = re.fullmatch(f"(?:{FLUX}| )*(?:{ERROR})(?:{ERROR}|{FLUX}| )*", words)
+    return bool(joined or any(re.fullmatch(ERROR, word) for word in words.split()))
+
+
+def _wide(
+    path: str, columns: Columns, found: list[_Band], others: list[str], stated: Stated
+) -> Columns:
+    """A stem is what stands beside the wavelength, and ``columns.flux`` may choose one."""
+    fluxes = [band for band in found if not _is_error(band.stem)]
+    errors = [band for band in found if _is_error(band.stem)]
+    if stated.error and (own := [b for b in found if b.stem == plain_name(stated.error)]):
+        errors, fluxes = own, [band for band in fluxes if band not in own]
+    if stated.flux:
+        chosen = [band for band in fluxes if band.stem == plain_name(stated.flux)]
+    else:
+        chosen = [band for band in fluxes if _is_stem(band.stem)]
+    stems = sorted({band.stem for band in fluxes})
+    if not chosen and (stated.flux or len(stems) > 1):
+        raise refusal(
+            path, f"its bands' columns are of the kinds {stems}. Keep one.", flux=stems[0]
+        )
+    bands = _by_wavelength(path, "flux", chosen or fluxes)
+    unused = {band.stem for band in fluxes if band.heading not in bands.values()} - {""}
+    errors = [band for band in errors if not any(stem in band.stem for stem in unused)]
+    by_band = _by_wavelength(path, "error", errors)
+    if not by_band and (shared := _error_column(path, others, stated, "")):
+        by_band = dict.fromkeys(bands, shared)
+    if by_band and set(by_band) != set(bands):
+        odd = min(set(by_band) ^ set(bands))
+        lacks = "flux" if odd in by_band else "uncertainty"
+        raise InputError(
+            f"{path}: the band at {odd:g} µm lacks its {lacks} "
+            "column. Give an uncertainty for every band, as in 450nm_err, or for none."
+        )
+    return replace(
+        columns,
+        wavelength=np.array(list(bands)),
+        bands=[*bands.values()],
+        errors=[*by_band.values()],
+    )
+
+
+def _long(
+    path: str, columns: Columns, names: list[str], stated: Stated, axis: str | None
+) -> Columns:
+    words = {name: plain_name(name) for name in names}
+    mask = columns.mask or next((name for name in names if words[name] == "mask"), None)
+    kinds = [n for pattern in BAND_COLUMNS for n in names if re.fullmatch(pattern, words[n])]
+    kinds += [name for name in names if name == axis]
+    band = (
+        named(path, names, stated.band, "columns.band") if stated.band else next(iter(kinds), None)
+    )
+    values = [
+        name for name in names if name not in (band, mask, *kinds) and not _is_error(words[name])
+    ]
+    fluxes = [name for name in values if _is_stem(words[name])] or values
+    if stated.flux:
+        fluxes = [named(path, names, stated.flux, "columns.flux")]
+    if len(fluxes) != 1 and band:
+        problem = f"needs one column of fluxes, and has {fluxes or 'none'}. Call one flux."
+        raise refusal(path, problem, band=band, flux=next(iter(fluxes), "flux"))
+    if len(fluxes) != 1:
+        problem = (
+            f"has no band: none of {names[:12]} is a wavelength beyond doubt. Name each band's "
+            "column as in 450nm, or give a column called wavelength."
+        )
+        raise refusal(path, problem, wavelengths=to_be_filled(values))
+    error = _error_column(path, [name for name in names if name != band], stated, words[fluxes[0]])
+    return replace(columns, bands=fluxes, errors=[error] if error else [], band=band, mask=mask)
+
+
+def _error_column(path: str, names: list[str], stated: Stated, flux: str) -> str | None:
+    """The one column of errors for all the bands, if there is one. ``flux`` is the fluxes' name."""
+    if stated.error:
+        return named(path, names, stated.error, "columns.error")
+    rests = {name: plain_name(name).replace(flux, "") for name in names}
+    found = [name for name, rest in rests.items() if _is_stem(rest) and _is_error(rest)]
+    own = [name for name in found if flux and flux in plain_name(name)] or found
+    if len(own) > 1:
+        raise refusal(path, f"has the columns of errors {own}. Keep one.", error=own[0])
+    return next(iter(own), None)
+
+
+def _by_wavelength(path: str, key: str, bands: list[_Band]) -> dict[float, str]:
     names: dict[float, str] = {}
-    for name, wavelength in sorted(microns.items(), key=lambda item: item[1]):
-        if not 0.05 <= wavelength <= 100:
-            raise InputError(f"{path}: column '{name}' is at {wavelength:g} µm. Check its unit.")
-        if names.setdefault(wavelength, name) != name:
-            raise InputError(
-                f"{path}: columns '{names[wavelength]}' and '{name}' are the same band. Remove one."
+    for name, microns, stem in sorted(bands, key=lambda band: band.microns):
+        if names.setdefault(microns, name) != name:
+            problem = f"columns '{names[microns]}' and '{name}' are the same band. Remove one."
+            raise (
+                refusal(path, problem, **{key: stem}) if stem else InputError(f"{path}: {problem}")
             )
     return names
 
 
-def _report_unused(path: str, names: list[str]) -> None:
+def _report_unused(path: str, names: list[str], bands: dict, stated: Stated) -> None:
+    """Once the entry names bands, it is taken to name all that it wants."""
     for name in names:
-        if re.search(r"\d{3}|\d[.,]\d", name):
-            raise InputError(
-                f"{path}: column '{name}' looks like a band but cannot be read as one. "
+        if re.search(r"\d{3}|\d[.,]\d", plain_name(name)) and not (
+            name in bands or stated.wavelengths or is_time(name)
+        ):
+            problem = (
+                f"column '{name}' looks like a band but cannot be read as one. "
                 "Name it as in 450nm or 450nm_err, or remove it."
             )
+            raise refusal(path, problem, wavelengths=to_be_filled([name]))
     if names:
         log.warning("%s: these columns are not used: %s.", path, ", ".join(names))

@@ -41,6 +41,20 @@ class Lines:
         line = self.filled[number]
         return _cells(line.lstrip("#%/! ") if _is_comment(line) else line, self.separator)
 
+    def names(self, number: int) -> list[str]:
+        """A header's cells. NumPy's users often part them otherwise than the data's."""
+        line, own = self.filled[number].lstrip("#%/! "), self.cells(number)
+        others = [_cells(line, separator) for separator in SEPARATORS if separator in line]
+        if not _is_comment(self.filled[number]) or (len(own) == self.width and own[0][-1:] != ","):
+            return own
+        return next((cells for cells in others if len(cells) == self.width), own)
+
+    def units(self, number: int) -> list[str]:
+        """A line of units. Between spaces, each bracket is then a cell of its own."""
+        if self.separator != " ":
+            return self.cells(number)
+        return re.findall(r"\[[^\]]*\]|\([^)]*\)|[^\s,]+", self.filled[number].lstrip("#/! "))
+
     def first_data(self) -> int:
         """The first line that is mostly numbers."""
         return next(n for n in self.plain if _is_data(self.cells(n)))
@@ -51,13 +65,17 @@ class Lines:
 
     def header(self, is_key: Callable[[str], bool]) -> int | None:
         """Of the lines that name a key, the one most nearly as wide as the data."""
-        misfits = {}
+        misfits, first = {}, self.first_data()
         for number in list(self.filled)[:2000]:
-            names = self.cells(number)
+            names = self.names(number)
             if sum(map(bool, names)) > 1 and any(map(is_key, names)):
+                # Of two alike, a remark is farther from the data, and a row of units has no digit.
                 misfits[number] = (
                     abs(sum(map(bool, names)) - self.width),
-                    number not in self.plain,
+                    _is_comment(self.filled[number]),
+                    number > first,
+                    -sum(bool(re.search(r"\d", name)) for name in names),
+                    -number if _is_comment(self.filled[number]) else number,
                 )
         return min(misfits, key=misfits.__getitem__, default=None)
 

@@ -1,5 +1,6 @@
 """An entry under ``observations`` as a labelled light curve."""
 
+import logging
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -13,18 +14,24 @@ from exounmix.limits import Size, check_memory, nside_of
 from exounmix.plan.orbits import SPIN_KEYS, seeks_spin
 from exounmix.store import checksums
 
+log = logging.getLogger(__name__)
+
 
 def read_entry(
     name: str,
     recipe: dict[str, Any],
-    source: Source,
+    source: Source | list[Source],
     kernel: str | None,
     planned: Size,
     memory_limit_mb: int,
 ) -> xr.Dataset:
     """``source`` and ``kernel`` are what the recipe's ``light_curve`` and ``kernel`` name."""
-    curve = read_observation(source, recipe.get("orbit"), kernel, recipe.get("kernel_ordering"))
-    (times, bands), where = curve.flux.shape, name_of(source)
+    geometry = recipe.get("orbit"), kernel, recipe.get("kernel_ordering")
+    curve = read_observation(source, *geometry, recipe.get("columns"))
+    sources = source if isinstance(source, list) else [source]
+    (times, bands), where = curve.flux.shape, ", ".join(map(name_of, sources))
+    files = ", ".join(Path(name_of(one)).name for one in sources[:3]) + ", …" * (len(sources) > 3)
+    log.warning("%s, from %s:\n  %s", name, files, curve.understood.replace("\n", "\n  "))
     if recipe["components"] > bands:
         raise InputError(
             f"{where}: has {bands} bands, which cannot separate {recipe['components']} components. "
@@ -38,9 +45,12 @@ def read_entry(
     curve.attrs = {
         "dataset": name,
         "simulated": simulated,
-        "origin": f"{'Simulated light' if simulated else 'Light'} curve in {Path(where).name}",
-        "sources": checksums(*(file for file in (source, kernel) if isinstance(file, str | Path))),
+        "origin": f"{'Simulated light' if simulated else 'Light'} curve in {files}",
+        "sources": checksums(
+            *(file for file in (*sources, kernel) if isinstance(file, str | Path))
+        ),
         "parameters": recipe,
+        "understood": curve.understood,
     }
     if seeks_spin(orbit := recipe.get("orbit", {})):
         curve.attrs["sought"] = {key: orbit[key] for key in ("orbital_period_days", *SPIN_KEYS)}

@@ -1,6 +1,8 @@
 """A user's light curve, with its geometry."""
 
 import logging
+import re
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -11,11 +13,14 @@ import xarray as xr
 from exounmix.curves import geometry_of, light_curve
 from exounmix.errors import InputError
 from exounmix.forward.geometry import Geometry, Orbit
-from exounmix.ingest.cells import place, to_numbers
-from exounmix.ingest.columns import Columns, identify
+from exounmix.ingest.cells import place
+from exounmix.ingest.columns import check_count
+from exounmix.ingest.exposures import Exposures, read_exposures
+from exounmix.ingest.fluxes import Band, alike, linear
 from exounmix.ingest.kernel_matrix import read_kernel_matrix
-from exounmix.ingest.tables import Source, read_table
-from exounmix.ingest.times import from_epoch, is_time, read_times
+from exounmix.ingest.stated import Stated, refusal
+from exounmix.ingest.tables import Source
+from exounmix.ingest.times import since_epoch
 from exounmix.limits import MOST_TIMES
 from exounmix.plan.orbits import SPIN_KEYS, seeks_spin
 
@@ -25,107 +30,152 @@ log = logging.getLogger(__name__)
 
 
 def read_observation(
-    path: Source,
+    path: Source | list[Source],
     orbit: dict[str, Any] | None = None,
     kernel: str | Path | None = None,
     kernel_ordering: str | None = None,
+    columns: Mapping[str, Any] | None = None,
 ) -> xr.Dataset:
     """The light curve in order of time and wavelength. Missing fluxes are NaN.
 
-    The geometry is ``orbit``, a ``kernel`` file with one row for each row of the table, or the
-    table's own sub-point columns. If the orbit's spin is sought, it is in the orbit's frame.
+    The geometry is ``orbit``, a ``kernel`` file with one row for each exposure, or the table's own
+    sub-point columns. If the orbit's spin is sought, it is in the orbit's frame. The attribute
+    ``understood`` says what was made of the files.
     """
-    table = read_table(path, is_time, "a time column (time, jd, mjd or date) and the bands")
-    path = table.path
-    if not FEWEST_TIMES <= len(table.cells) <= MOST_TIMES:
+    stated, files, said = Stated(**columns or {}), list[Exposures](), list[str]()
+    for source in path if isinstance(path, list) else [path]:
+        files.append(read_exposures(source, stated, sum(len(f.times.days) for f in files)))
+    where = ", ".join(file.path for file in files)
+    _check_geometry(where, files, orbit, kernel)
+    bands = alike([linear(band, stated, said) for file in files for band in file.bands], said)
+    wavelength = np.unique([band.microns for band in bands])
+    check_count(where, len(wavelength), [name for f in files for name in f.columns.bands])
+    days = np.concatenate([_days(file, orbit) for file in files])
+    is_wide = len(files) == 1 and len(files[0].columns.wavelength)
+    exposure = np.arange(len(days)) if is_wide else _exposure_numbers(days, bands)
+    first = np.unique(exposure, return_index=True)[1]
+    if not FEWEST_TIMES <= len(first) <= MOST_TIMES:
         raise InputError(
-            f"{path}: has {len(table.cells)} rows. Give from {FEWEST_TIMES} to {MOST_TIMES} times."
+            f"{where}: has {len(first)} rows. Give from {FEWEST_TIMES} to {MOST_TIMES} times."
         )
-    columns = identify(table.path, list(table.cells.columns))
-    days, absolute = read_times(path, table.cells[columns.time], table.separator)
-    names = [*columns.bands, *columns.errors, *columns.sub_points, columns.illumination]
-    used = [name for name in dict.fromkeys(names) if name]
-    numbers = to_numbers(path, table.cells[used], table.separator)
-    given = {"orbit": orbit, "kernel": kernel, "sub-point columns": columns.sub_points}
-    given = {name: value for name, value in given.items() if value}
-    if len(given) != 1:
-        raise InputError(
-            f"{path}: needs one geometry, and has {' and '.join(given) or 'none'}. Give an orbit "
-            "or a kernel in the config, or the columns sub_observer_lat, sub_observer_lon, "
-            "sub_stellar_lat and sub_stellar_lon."
-        )
+    days, (flux, error) = days[first], _tables(where, bands, exposure, wavelength)
     geometry: Geometry | np.ndarray
     if orbit:
-        apart = ("epoch", "time_of_periastron", *(SPIN_KEYS if seeks_spin(orbit) else ()))
-        motion = Orbit(**{key: value for key, value in orbit.items() if key not in apart})
-        if "time_of_periastron" in orbit:
-            days = from_epoch(
-                path, days, absolute, orbit["time_of_periastron"], "time_of_periastron"
-            )
-            days -= motion.days_since_periastron
-        else:
-            days = from_epoch(path, days, absolute, orbit.get("epoch"))
-        geometry = motion.sky(days) if seeks_spin(orbit) else motion.geometry(days)
+        geometry = _orbit(orbit).sky(days) if seeks_spin(orbit) else _orbit(orbit).geometry(days)
     elif kernel:
         geometry = read_kernel_matrix(kernel, len(days), kernel_ordering)
     else:
-        geometry = _sub_points(path, numbers, columns)
-    flux = _flux(path, numbers[columns.bands])
-    curve = light_curve(days, columns.wavelength, flux, geometry)
-    if columns.errors:
-        curve["flux_error"] = curve.flux.dims, _errors(path, numbers[columns.errors], flux)
+        angles = np.vstack([_sub_points(file, said) for file in files])[first].T
+        geometry = geometry_of(list(angles[:4]), angles[4])
+    curve = light_curve(days, wavelength, flux, geometry)
+    if error is not None:
+        curve["flux_error"] = curve.flux.dims, error
     if repeats := len(days) - len(np.unique(days)):
-        log.warning("%s: %d rows repeat another's time; all are used.", path, repeats)
+        log.warning("%s: %d rows repeat another's time; all are used.", where, repeats)
+    curve.attrs["understood"] = _understood(curve, files, bands[0].unit, said)
     return curve.isel(time=np.lexsort((flux[:, 0], days)))
 
 
-def _flux(path: str | Path, bands: pd.DataFrame) -> np.ndarray:
-    for name, band in bands.items():
-        if band.count() < FEWEST_TIMES:
+def _check_geometry(where: str, files: list[Exposures], orbit: object, kernel: object) -> None:
+    for file in files:
+        given = {"orbit": orbit, "kernel": kernel, "sub-point columns": file.columns.sub_points}
+        names = [name for name, value in given.items() if value]
+        if len(names) != 1:
             raise InputError(
-                f"{path}: column '{name}' has {band.count()} values, and a band needs "
-                f"{FEWEST_TIMES}. Remove the column."
+                f"{file.path}: needs one geometry, and has {' and '.join(names) or 'none'}. Give "
+                "an orbit or a kernel in the config, or the columns sub_observer_lat, "
+                "sub_observer_lon, sub_stellar_lat and sub_stellar_lon."
             )
-        # Noise makes fluxes negative, but not by far more than the bright ones are positive.
-        flagged = band < -5 * bands.abs().quantile(0.9).max()
-        flagged |= band.isin([-99, -999, -9999]) & (band < -0.5 * bands.max(axis=None))
-        if flagged.any():
+    if len({file.times.absolute for file in files}) > 1:
+        raise InputError(f"{where}: some have dates and some a count of days. Give all alike.")
+
+
+def _orbit(orbit: dict[str, Any]) -> Orbit:
+    apart = ("epoch", "time_of_periastron", *(SPIN_KEYS if seeks_spin(orbit) else ()))
+    return Orbit(**{key: value for key, value in orbit.items() if key not in apart})
+
+
+def _days(file: Exposures, orbit: dict[str, Any] | None) -> np.ndarray:
+    if not orbit:
+        return file.times.days
+    motion, key = _orbit(orbit), "time_of_periastron" if "time_of_periastron" in orbit else "epoch"
+    days = since_epoch(file.path, file.times, orbit.get(key), key, motion.orbital_period_days)
+    return days if key == "epoch" else days - motion.days_since_periastron
+
+
+def _exposure_numbers(days: np.ndarray, bands: list[Band]) -> np.ndarray:
+    """Rows of one time share an exposure, unless they repeat a band. The first seen comes first."""
+    repeat = np.zeros(len(days), int)
+    for microns in {band.microns for band in bands}:
+        rows = np.concatenate([band.rows for band in bands if band.microns == microns])
+        count = pd.Series(rows).groupby(days[rows]).cumcount().to_numpy()
+        repeat[rows] = np.maximum(repeat[rows], count)
+    return pd.MultiIndex.from_arrays([days, repeat]).factorize()[0]
+
+
+def _tables(
+    where: str, bands: list[Band], exposure: np.ndarray, wavelength: np.ndarray
+) -> tuple[np.ndarray, np.ndarray | None]:
+    """The fluxes and their errors, by exposure and wavelength."""
+    flux, error = np.full((2, exposure.max() + 1, len(wavelength)), np.nan)
+    for band in bands:
+        cells = exposure[band.rows], np.searchsorted(wavelength, band.microns)
+        flux[cells], error[cells] = band.flux, np.nan if band.error is None else band.error
+        if (band.error is None) != (bands[0].error is None):
+            raise InputError(f"{where}: only some have uncertainties. Give them for all, or none.")
+    counts = np.isfinite(flux).sum(axis=0)
+    for band in bands:
+        if (count := counts[np.searchsorted(wavelength, band.microns)]) < FEWEST_TIMES:
             raise InputError(
-                f"{path}: {place(band, flagged)} looks like a flag for a missing value. "
-                "Leave such cells empty, or write nan."
+                f"{band.path}: column '{band.flux.name}' has {count} values at "
+                f"{band.microns:g} µm, and a band needs {FEWEST_TIMES}. Remove that band."
             )
-    if bands.mean(axis=None) <= 0:
-        raise InputError(f"{path}: the mean flux is not positive. Give fluxes, not magnitudes.")
-    if missing := int(bands.isna().sum(axis=None)):
+    if np.nanmean(flux) <= 0:
+        problem = "the mean flux is not positive. Give fluxes, not magnitudes."
+        raise refusal(where, problem, flux_unit="mag")
+    if missing := int(np.isnan(flux).sum()):
         log.warning(
-            "%s: %d of %d fluxes are missing; the fit omits them.", path, missing, bands.size
+            "%s: %d of %d fluxes are missing; the fit omits them.", where, missing, flux.size
         )
-    return bands.to_numpy()
+    return flux, None if bands[0].error is None else error
 
 
-def _errors(path: str | Path, errors: pd.DataFrame, flux: np.ndarray) -> np.ndarray:
-    for (_, column), band in zip(errors.items(), flux.T, strict=True):
-        wrong = ~(column > 0) & np.isfinite(band)
-        if wrong.any():
+def _sub_points(file: Exposures, said: list[str]) -> np.ndarray:
+    """For each row, the four angles in degrees east and north, and the illumination."""
+    path, numbers, angles = file.path, file.geometry, []
+    for name, limit in zip(file.columns.sub_points, (90, 360, 90, 360), strict=True):
+        words = set(re.findall(r"[a-z]+", name.lower()))
+        radians, west = (
+            bool(words & {"rad", "radian", "radians"}),
+            bool(words & {"w", "west", "s", "south"}),
+        )
+        angles.append(numbers[name] * (180 / np.pi if radians else 1) * (-1 if west else 1))
+        said += ["radians to degrees"] * radians + [f"the sign of '{name}' changed"] * west
+        if (wrong := ~(angles[-1].abs() <= limit + 1e-4)).any():
             raise InputError(
-                f"{path}: {place(column, wrong)} is not a positive uncertainty. "
-                "Give one, or empty the flux that it belongs to."
+                f"{path}: {place(numbers[name], wrong)} is not an angle within ±{limit}°. "
+                "Give degrees."
             )
-    return errors.to_numpy()
-
-
-def _sub_points(path: str | Path, numbers: pd.DataFrame, columns: Columns) -> Geometry:
-    for name, limit in zip(columns.sub_points, (90, 360, 90, 360), strict=True):
-        wrong = ~(numbers[name].abs() <= limit)
-        if wrong.any() or "rad" in name.lower():
-            where = place(numbers[name], wrong) if wrong.any() else f"column '{name}'"
-            raise InputError(f"{path}: {where} is not an angle within ±{limit}°. Give degrees.")
-    if numbers[columns.sub_points].abs().max(axis=None) <= 2 * np.pi:
+    if np.abs(angles).max() <= 2 * np.pi:
         raise InputError(f"{path}: the sub-point columns never pass 2π. Give degrees, not radians.")
-    illumination = np.ones(len(numbers))
-    if columns.illumination:
-        column = numbers[columns.illumination]
-        if not (column > 0).all():
-            raise InputError(f"{path}: {place(column, ~(column > 0))} must be a positive (a/r)².")
-        illumination = column.to_numpy()
-    return geometry_of([numbers[name].to_numpy() for name in columns.sub_points], illumination)
+    light = numbers[file.columns.illumination] if file.columns.illumination else angles[0] * 0 + 1
+    if not (light > 0).all():
+        raise InputError(f"{path}: {place(light, ~(light > 0))} must be a positive (a/r)².")
+    return np.column_stack([*angles, light])
+
+
+def _understood(curve: xr.Dataset, files: list[Exposures], unit: str, said: list[str]) -> str:
+    days, microns = curve.time.values, [f"{value:g}" for value in curve.wavelength.values]
+    shown = microns if len(microns) <= 10 else [*microns[:3], "…", *microns[-3:]]
+    sources = [
+        f"'{f.times.heading}'" + f" ({f.times.conversion})" * bool(f.times.conversion)
+        for f in files
+    ]
+    lines = [
+        f"{len(days)} times, from day {days.min():.6g} to {days.max():.6g}, "
+        f"in {', '.join(dict.fromkeys(sources))}",
+        f"{len(microns)} bands at {', '.join(shown)} µm, in {unit or 'no stated unit'}, "
+        f"{'with' if 'flux_error' in curve else 'without'} uncertainties",
+        *(["converted: " + "; ".join(dict.fromkeys(said))] if said else []),
+    ]
+    return "\n".join(lines)

@@ -1,4 +1,4 @@
-"""Reflection spectra: ASTER and ECOSTRESS library files, or two plain columns."""
+"""Reflection spectra: library files, or any table with a wavelength and a reflectance."""
 
 import logging
 import re
@@ -8,11 +8,17 @@ from pathlib import Path
 import numpy as np
 
 from exounmix.errors import InputError
-from exounmix.ingest.cells import place, to_numbers
-from exounmix.ingest.delimited import Lines
-from exounmix.ingest.text import read_lines
+from exounmix.ingest.cells import place
+from exounmix.ingest.spectrum_table import SpectrumTable, spectrum_table
 from exounmix.ingest.wavelengths import UNIT, to_microns
 from exounmix.store import load
+
+# A unit, unless it is part of a word such as wt%, or follows a number as in "ground to 80 nm".
+LENGTH = re.compile(rf"(?<![a-z\d])(?<!\d )({UNIT}|wavenumber|cm-1)(?![a-z])")
+SCALE = re.compile(r"(?<!\d)(?<!\d )(?<!wt)(?<!wt[ .])(per ?cent|pct|%|fraction(?=\W*$)|\b0-1\b)")
+OTHER_QUANTITY = re.compile(
+    r"transmi\w+|emissivity|emittance|(?:ir)?radiance|absorbance|\bw ?/|\bjy\b"
+)
 
 log = logging.getLogger(__name__)
 
@@ -40,36 +46,26 @@ class Spectrum:
         return np.array(means)
 
 
-def read_spectrum(path: str | Path) -> Spectrum:
-    """Read a spectrum. Units come from the header, or from the values where they leave no doubt."""
-    text = Lines(path, read_lines(path))
-    first = text.first_data()
-    cells = text.rows_from(first)
-    cells = cells.loc[:, (cells.fillna("") != "").any()]
-    if cells.shape[1] != 2:
-        line = (cells.fillna("") != "").sum(axis=1).idxmax()
+def read_spectrum(path: str | Path, column: str | int | None = None) -> Spectrum:
+    """Read a spectrum. Units come from the header, or from the values where they leave no doubt.
+
+    ``column`` is the reflectance's name, or its number from one.
+    """
+    table = spectrum_table(path, column)
+    numbers, about = table.numbers, table.fields[1] or table.hints[1][0]
+    if (other := OTHER_QUANTITY.search(about)) and not re.search("refl|albedo|i/f|factor", about):
         raise InputError(
-            f"{path}: line {line} has {cells.shape[1]} column(s). A spectrum has two, wavelength "
-            "and reflectance; start remarks with #."
+            f"{path}: its header says '{about}', and {other[0]} is not a reflectance. "
+            "Give a reflectance or an albedo."
         )
-    header = [" ".join(text.cells(n)).strip().lower() for n in text.filled if n < first]
-    names = ["wavelength", "reflectance"]
-    if header and re.match(r"\W*(refl|albedo).*(wave|lambda)", header[-1]):
-        names.reverse()
-    cells = cells.set_axis(names, axis=1)
-    if cells.reflectance.dropna().str.endswith("%").all():
-        cells["reflectance"] = cells.reflectance.str.removesuffix("%")
-        header.append("reflectance (percent)")
-    numbers = to_numbers(path, cells, text.separator)
-    _check_count(path, header, len(numbers))
     if missing := int(numbers.isna().any(axis=1).sum()):
         log.warning("%s: %d rows with a missing value are left out.", path, missing)
     numbers = numbers.dropna().sort_values(["wavelength", "reflectance"])
     if len(numbers) < 2:
         raise InputError(f"{path}: has fewer than two samples. Give the whole spectrum.")
-    unit = _stated(path, header, "x", rf"(?<![a-z\d])(?<!\d )({UNIT}|wavenumber|cm-1)(?![a-z])")
-    wavelength = to_microns(str(path), numbers.wavelength.to_numpy(), unit)
-    reflectance = numbers.reflectance / _full_scale(path, header, numbers.reflectance.max())
+    wavelength = to_microns(str(path), numbers.wavelength.to_numpy(), _unit(path, table, 0, LENGTH))
+    unit = _unit(path, table, 1, SCALE)
+    reflectance = numbers.reflectance / _full_scale(path, unit, numbers.reflectance.max())
     wrong = (reflectance < -0.05) | (reflectance > 1.5)
     if wrong.any():
         raise InputError(
@@ -85,22 +81,23 @@ def stored_spectrum(path: str | Path) -> Spectrum:
     return Spectrum(str(path), stored.wavelength.values, stored.reflectance.values)
 
 
-def _stated(path: str | Path, header: list[str], axis: str, pattern: str) -> str | None:
-    """A unit from a library's ``X Units:`` line, or else from the nearest line that names one."""
-    labelled = [line for line in header if re.match(rf"{axis} +units\b", line)]
-    for line in labelled or reversed(header):
-        if found := re.search(pattern, line):
+def _unit(path: str | Path, table: SpectrumTable, axis: int, pattern: re.Pattern) -> str | None:
+    """From the axis's field in the header, or else from its heading or a phrase about it."""
+    field = table.fields[axis]
+    for text in [field] if field else table.hints[axis]:
+        if found := pattern.search(text):
             return found[1]
-    if labelled:
+    if axis and re.search("i/f|albedo", field):
+        return "fraction"
+    if field and not re.fullmatch(r"reflectance\W*", field):
         raise InputError(
-            f"{path}: the header's '{labelled[0]}' is not understood. Give wavelengths in "
+            f"{path}: the header's unit '{field}' is not understood. Give wavelengths in "
             "micrometers or nanometers, and reflectance as a percent or a fraction."
         )
     return None
 
 
-def _full_scale(path: str | Path, header: list[str], largest: float) -> float:
-    unit = _stated(path, header, "y", r"(?<!\d)(?<!\d )(per ?cent|pct|%|fraction(?=\W*$)|\b0-1\b)")
+def _full_scale(path: str | Path, unit: str | None, largest: float) -> float:
     if unit is None:
         if 1 < largest <= 2:
             raise InputError(
@@ -110,10 +107,3 @@ def _full_scale(path: str | Path, header: list[str], largest: float) -> float:
         unit = "fraction" if largest <= 1 else "percent"
         log.warning("%s: reflectances up to %g have no unit; read as %s.", path, largest, unit)
     return 1.0 if unit in ("fraction", "0-1") else 100.0
-
-
-def _check_count(path: str | Path, header: list[str], rows: int) -> None:
-    # Only a warning: the libraries' own counts are sometimes wrong.
-    for line in header:
-        if (found := re.match(r"number +of +x +values\W+(\d+)", line)) and int(found[1]) > rows:
-            log.warning("%s: the header counts %s values, and there are %d.", path, found[1], rows)

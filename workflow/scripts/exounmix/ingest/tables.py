@@ -1,35 +1,42 @@
-"""The one reader of tables with named columns: delimited text, ECSV, FITS and netCDF."""
+"""Every format as one kind of table, which keeps its columns' units and its keywords."""
 
-import logging
+import io
 import os
-from collections.abc import Callable
-from dataclasses import dataclass
+import warnings
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 import xarray as xr
+from astropy.io import fits
 from astropy.table import Table as AstropyTable
 from astropy.time import Time, TimeDelta
+from astropy.utils.exceptions import AstropyWarning
 
 from exounmix.errors import InputError
+from exounmix.ingest.arrays import array_cells, open_arrays
 from exounmix.ingest.delimited import Lines
-from exounmix.ingest.text import read_lines, signature
-from exounmix.ingest.wavelengths import to_microns
+from exounmix.ingest.headings import heading
+from exounmix.ingest.text import FOREIGN, read_lines, signature
+from exounmix.ingest.text_table import keywords, text_cells
 from exounmix.limits import MOST_BINARY_MB, check_file
 
 Source: TypeAlias = str | os.PathLike[str] | AstropyTable | pd.DataFrame | xr.Dataset
 
-log = logging.getLogger(__name__)
-
 
 @dataclass(frozen=True)
 class Table:
-    """Cells indexed by their line or row in the file. A column's unit is in its name: ``t [h]``."""
+    """Cells indexed by their line or row in the file, under headings such as ``t [h]``.
+
+    ``meta`` holds the file's keywords or attributes, by their names in upper case.
+    """
 
     path: str
     cells: pd.DataFrame
     separator: str = ""
+    meta: Mapping[str, Any] = field(default_factory=dict)
 
 
 def name_of(source: Source) -> str:
@@ -48,17 +55,33 @@ def read_table(path: Source, is_key: Callable[[str], bool], key: str) -> Table:
     """Read a table whose header has a column for which ``is_key`` holds; ``key`` describes it."""
     name = name_of(path)
     try:
-        found = _opened(name, is_key, key) if isinstance(path, str | os.PathLike) else path
-        if isinstance(found, Table):
-            return found
-        if isinstance(found, xr.Dataset):
-            cells = _from_dataset(name, found, is_key)
-        else:
-            cells = _from_astropy(found) if isinstance(found, AstropyTable) else _from_frame(found)
-    except (OSError, ValueError, TypeError, KeyError, RuntimeError, EOFError) as error:
+        with warnings.catch_warnings(action="ignore", category=AstropyWarning):
+            found = _opened(name, is_key, key) if isinstance(path, str | os.PathLike) else path
+            if isinstance(found, Table):
+                return found
+            if isinstance(found, xr.Dataset):
+                cells = _from_frame(array_cells(found, is_key))
+                meta = found.attrs | cells.attrs
+            elif isinstance(found, AstropyTable):
+                cells, meta = _from_astropy(found), found.meta
+            else:
+                cells, meta = _from_frame(_with_index(found)), found.attrs
+    except (OSError, ValueError, TypeError, KeyError, IndexError, RuntimeError, EOFError) as error:
         raise InputError(f"{name}: is not a readable table ({error}). Save it again.") from error
-    cells.index = pd.RangeIndex(1, len(cells) + 1, name="row")
-    return Table(name, cells)
+    return Table(name, cells, meta=_upper(meta))
+
+
+def astropy_format(lines: list[str]) -> str | None:
+    """The name of a text format that describes itself."""
+    filled = [line for line in lines[:2000] if line.strip()]
+    body = [line for line in filled if not line.startswith("\\")]
+    marks = {
+        "ascii.ecsv": any(line.startswith("# %ECSV") for line in lines[:5]),
+        "votable": any("<VOTABLE" in line for line in filled[:20]),
+        "ascii.cds": any("byte-by-byte description" in line.lower() for line in filled),
+        "ascii.ipac": len(body) > 1 and body[0].startswith("|") and "|" not in body[-1],
+    }
+    return next((name for name, found in marks.items() if found), None)
 
 
 def _opened(
@@ -66,78 +89,72 @@ def _opened(
 ) -> Table | AstropyTable | xr.Dataset:
     check_file(path, MOST_BINARY_MB)
     kind = signature(path)
-    if kind not in ("text", "fits", "netcdf"):
-        raise InputError(f"{path}: is a {kind} file. Save it as CSV, ECSV, a FITS table or netCDF.")
     if kind == "netcdf":
-        return xr.load_dataset(path, engine="netcdf4", decode_timedelta=False)
+        return open_arrays(path, is_key)
     if kind == "fits":
-        return AstropyTable.read(path, format="fits")
+        return _from_fits(path, is_key)
+    if kind != "text":
+        cure = FOREIGN.get(kind, "Save it as CSV, ECSV, a FITS table or netCDF.")
+        raise InputError(f"{path}: is a {kind} file. {cure}")
     lines = read_lines(path)
-    if any(line.startswith("# %ECSV") for line in lines[:5]):
-        return AstropyTable.read([line for line in lines if line.strip()], format="ascii.ecsv")
-    return _from_text(path, lines, is_key, key)
+    filled = [line for line in lines if line.strip()]
+    match astropy_format(lines):
+        case None:
+            text = Lines(path, lines)
+            cells = text_cells(text, path, is_key, key)
+            return Table(path, cells, text.separator, _upper(keywords(text)))
+        case "votable":
+            content = "\n".join(filled)
+            file = io.BytesIO(content[content.index("<VOTABLE") :].encode())
+            return AstropyTable.read(file, format="votable", use_names_over_ids=True)
+        case known:
+            return AstropyTable.read(filled, format=known, guess=False)
 
 
-def _from_text(path: str, lines: list[str], is_key: Callable[[str], bool], key: str) -> Table:
-    text = Lines(path, lines)
-    header = text.header(is_key)
-    cells = text.rows_from(header + 1) if header else pd.DataFrame()
-    if not header or cells.empty:
-        raise InputError(f"{path}: needs a header line that names {key}, and rows below it.")
-    names = text.cells(header)
-    skipped = [n for n in text.plain if n < header and text.is_full_row(n)]
-    if skipped:
-        raise InputError(f"{path}: line {skipped[0]} is data above the header. Move it below.")
-    below = cells.iloc[0].fillna("")
-    if not below.str.contains(r"\d\d|\d[.,]|^\d").any():  # a row of units, or a ruled line
-        units = [*below.str.strip("-=()[] "), *[""] * len(names)]
-        names = [f"{n} [{u}]" if n and u else n for n, u in zip(names, units, strict=False)]
-        cells = cells.iloc[1:]
-    named = max(i for i, name in enumerate(names) if name) + 1
-    cells = cells[cells[0] != (text.cells(header)[0] or None)]  # a header repeated
-    widths = cells.notna().sum(axis=1)
-    wrong = (widths < named) | (cells.iloc[:, named:].fillna("") != "").any(axis=1)
-    if wrong.any():
-        line = wrong.idxmax()
-        raise InputError(
-            f"{path}: line {line} has {widths[line]} cells and the header has {named}. Give every "
-            "row one cell for each column, write nan for a missing one, and start remarks with #."
-        )
-    cells = cells.iloc[:, :named].set_axis(names[:named], axis=1)
-    if "" in cells.columns:
-        if (cells[[""]] != "").any(axis=None):
-            log.warning("%s: a column with no name is not used.", path)
-        cells = cells.drop(columns="")
-    if cells.columns.duplicated().any():
-        twice = cells.columns[cells.columns.duplicated()][0]
-        raise InputError(f"{path}: the header has two columns '{twice}'. Rename or remove one.")
-    return Table(path, cells, text.separator)
+def _from_fits(path: str, is_key: Callable[[str], bool]) -> AstropyTable:
+    """The first table that has the key, with the keywords of the primary header too."""
+    with fits.open(path, memmap=False) as file:
+        tables = [hdu for hdu in file if isinstance(hdu, fits.BinTableHDU | fits.TableHDU)]
+        if not tables:
+            raise ValueError("it is a FITS image, and holds no table")
+        hdu = next((hdu for hdu in tables if any(map(is_key, hdu.columns.names))), tables[0])
+        # Only a time coordinate is left to astropy, which knows nothing of BJDREF.
+        table = AstropyTable.read(hdu, astropy_native=bool(hdu.header["TCTYP*"]))
+        table.meta = {**file[0].header, **hdu.header}
+        return table
 
 
 def _from_astropy(table: AstropyTable) -> pd.DataFrame:
-    columns = {}
+    """Columns of arrays, as a spectrum in each row, give a row for each of their elements."""
+    widths = {column.shape[1:] for column in table.itercols()} - {()}
+    if len(widths) > 1 or any(len(shape) > 1 for shape in widths):
+        raise ValueError("its columns hold arrays of unlike shapes; give each band a column")
+    width, columns = max(widths, default=(1,))[0], {}
     for name in table.colnames:
         column = table[name]
-        if isinstance(column, Time):
-            columns[name] = column.datetime64
-            continue
         if isinstance(column, TimeDelta):
             column = column.to("day")
-        if column.ndim != 1:
-            raise ValueError(f"column '{name}' holds arrays; give each band a column of its own")
-        values: Any = np.ma.array(np.asarray(column), mask=getattr(column, "mask", False))
-        text = values.dtype.kind in "SUO"
-        label = f"{name} [{column.unit}]" if getattr(column, "unit", None) else name
-        columns[label] = np.asarray(
-            values.astype(str).filled("") if text else values.astype(float).filled(np.nan)
-        )
-    return pd.DataFrame(columns)
+        values: Any
+        if isinstance(column, Time):
+            label, values = heading(name, "MJD"), np.ma.array(np.asarray(column.mjd))
+        else:
+            label = heading(name, getattr(column, "unit", None))
+            values = np.ma.array(np.asarray(column), mask=getattr(column, "mask", False))
+        text = values.dtype.kind in "SUOM"
+        plain = values.astype(str).filled("") if text else values.astype(float).filled(np.nan)
+        columns[label] = plain.ravel() if plain.ndim == 2 else np.repeat(plain, width)
+    rows = pd.Index(np.repeat(np.arange(1, len(table) + 1), width), name="row")
+    return pd.DataFrame(columns, index=rows)
 
 
-def _from_frame(frame: pd.DataFrame) -> pd.DataFrame:
+def _with_index(frame: pd.DataFrame) -> pd.DataFrame:
     """An index that has a name, or holds dates or durations, is a column like any other."""
     if any(frame.index.names) or frame.index.dtype.kind in "mM":
         frame = frame.reset_index(names=[name or "time" for name in frame.index.names])
+    return frame.set_axis(pd.RangeIndex(1, len(frame) + 1, name="row"))
+
+
+def _from_frame(frame: pd.DataFrame) -> pd.DataFrame:
     frame = frame.rename(columns=str)
     if frame.columns.duplicated().any():
         raise ValueError(f"it has two columns '{frame.columns[frame.columns.duplicated()][0]}'")
@@ -146,25 +163,10 @@ def _from_frame(frame: pd.DataFrame) -> pd.DataFrame:
     return frame
 
 
-def _from_dataset(path: str, dataset: xr.Dataset, is_key: Callable[[str], bool]) -> pd.DataFrame:
-    """Series along the key's dimension. A variable with a second axis gives a column per band."""
-    keys = [v for name, v in dataset.variables.items() if v.ndim == 1 and is_key(str(name))]
-    if not keys:
-        raise ValueError("it has no variable called time")
-    (rows,), columns = keys[0].dims, {}
-    for name, variable in dataset.variables.items():
-        if variable.dims == (rows,):
-            unit = variable.attrs.get("units")
-            columns[f"{name} [{unit}]" if unit else str(name)] = variable.values
-        elif variable.ndim == 2 and rows in variable.dims:
-            series = dataset[name].transpose(..., rows)
-            bands = [c for c in series.coords.values() if c.dims == series.dims[:1]]
-            if not bands:
-                raise ValueError(f"'{name}' has no wavelength coordinate")
-            labels = band = bands[0].values
-            if band.dtype.kind in "fiu":
-                microns = to_microns(f"{path}: {bands[0].name}", band, bands[0].attrs.get("units"))
-                labels = [f"{value:.7g}um" for value in microns]
-            for label, values in zip(labels, series.values, strict=True):
-                columns[f"{name} {label}"] = values
-    return _from_frame(pd.DataFrame(columns))
+def _upper(meta: Mapping[Any, Any]) -> dict[str, Any]:
+    """IPAC keeps its keywords one level down, each with its value."""
+    nested = meta.get("keywords")
+    inner = (
+        {key: item.get("value") for key, item in nested.items()} if isinstance(nested, dict) else {}
+    )
+    return {str(key).upper(): value for key, value in {**meta, **inner}.items()}

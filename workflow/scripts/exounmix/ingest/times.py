@@ -1,49 +1,134 @@
-"""A column of times, as days, JD, MJD or dates, to days from the epoch."""
+"""A table's times, in whatever unit and from whatever zero, as days from the epoch."""
 
+import logging
 import re
+from dataclasses import dataclass
 from pathlib import Path
 
+import astropy.units as u
 import numpy as np
 import pandas as pd
 
 from exounmix.errors import InputError
 from exounmix.ingest.cells import place, to_numbers
+from exounmix.ingest.dates import MJD_ZERO as MJD_ZERO
+from exounmix.ingest.dates import from_dates, holds_clock_times, holds_dates, mjd_of
+from exounmix.ingest.headings import named, parsed
+from exounmix.ingest.stated import Stated, refusal
+from exounmix.ingest.tables import Table
 
 NAME = re.compile(
-    r"(?:obs[_ ]?)?(t|times?|days?|date|date[_ -]?(?:time|obs)|timestamp|utc|[mbh]?jd)"
-    r"(?:[_ ]+[(\[]?|[(\[]|$)(.*)",
+    r"(?:(?:obs|mid|int_mid)[_ ]?)?"
+    r"(t|times?|days?|date|date[_ -]?(?:time|obs)|timestamp|ut|utc|[bh]?m?jd|b[tk]jd)"
+    r"(?:[_ ]+[(\[]?|[(\[]|(?=-\s?\d)|$)(.*)",
     re.IGNORECASE,
 )
+UNUSUAL = re.compile(r"^(?:mid|int_mid|ut(?!c)|[bh]mjd|b[tk]jd)|\d{5}", re.IGNORECASE)
+# What a heading says was taken from its times, as in BJD-2450000; or the date they count from.
+OFFSET = re.compile(r"(?:-\s*|[_ ](?=2\d{6}))(\d{5,7}(?:\.\d+)?)")
+SINCE = re.compile(r"\bsince\s+(\d[^\])]*)")
 DAYS_IN = {"days": 1.0, "hours": 1 / 24, "hrs": 1 / 24, "minutes": 1 / 1440, "seconds": 1 / 86400}
 DAYS_IN |= {"years": 365.25, "yrs": 365.25}
-SCALES = {"jd", "bjd", "hjd", "mjd", "utc", "tdb", "tt", "iso", "isot", "obs"}
-MJD_ZERO = pd.Timestamp("1858-11-17", tz="UTC")
+JULIAN, MODIFIED = {"jd", "bjd", "hjd"}, {"mjd", "bmjd", "hmjd"}
+MISSIONS = {"btjd": 2457000.0, "bkjd": 2454833.0}  # TESS's and Kepler's zeros
+SCALES = {"ut", "utc", "tdb", "tt", "tai", "iso", "isot", "obs", "mid", "in", "time", "int"}
+SCALES |= {"start", "end"}
+SCALES |= {*JULIAN, *MODIFIED, *MISSIONS}
 JD_OF_MJD_ZERO = 2400000.5
+WHOLE_JD, DATED = 2e6, 15000  # larger numbers are Julian Dates, and dates of some kind
+SAME_CLOCK = 0.02  # days: more than light takes to cross the Earth's orbit
+FARTHEST_EPOCH = 36525  # days, or two orbits if those are longer
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Times:
+    """``days`` are Modified Julian Dates if ``absolute``, and otherwise a count from some zero.
+
+    ``zero`` is the MJD that the file's own numbers count from, where one was added to them.
+    """
+
+    heading: str
+    days: np.ndarray
+    absolute: bool
+    zero: float | None = None
+    conversion: str = ""
 
 
 def is_time(name: str) -> bool:
-    """Whether a column of this name holds the times."""
+    """Whether a column of this name may hold the times."""
     found = NAME.fullmatch(name.strip())
-    return found is not None and not re.search(r"err|exp|\d\d\d", found[2], re.IGNORECASE)
+    return found is not None and not re.search(
+        r"err|exp|\d\d\d", " ".join(_rest(name).split()), re.I
+    )
+
+
+def times_in(table: Table, stated: Stated) -> tuple[Times, list[str]]:
+    """The times, and the headings that are spent on them."""
+    path, cells = table.path, table.cells
+    found = [named(path, cells, name, "columns.time") for name in stated.time_names]
+    if not found:
+        found = [name for name in cells if is_time(name)]
+        found = [name for name in found if set(_words(name)[1:]) <= _known(name)] or found
+    dated = [name for name in found if holds_dates(cells[name])]
+    clocks = [name for name in found if holds_clock_times(cells[name])]
+    if len(found) == 2 and len(dated) == len(clocks) == 1:
+        joined = cells[dated[0]].astype(str) + " " + cells[clocks[0]].astype(str)
+        return _read(table, joined.rename(" and ".join(found)), stated), found
+    if len(usual := [name for name in found if not UNUSUAL.search(name)]) == 1:
+        found = usual
+    readings = [_read(table, cells[name], stated) for name in found]
+    whole = [times for times in readings if times.absolute]
+    if len(readings) == 1:
+        return readings[0], found
+    if whole and all(np.ptp(times.days - whole[0].days) < SAME_CLOCK for times in readings):
+        # Barycentric times are the best, and the first is as good as any other.
+        best = next(
+            (t for t in whole if re.search(r"\bb\w?jd", " ".join(_words(t.heading)))), whole[0]
+        )
+        if all(np.abs(times.days - best.days).max() < SAME_CLOCK for times in whole):
+            return best, found
+    problem = (
+        f"needs one column of times, and has {found or 'none'}. Call one time, jd, mjd or date."
+    )
+    raise refusal(path, problem, time=next(iter([*found, *cells])))
 
 
 def read_times(path: str | Path, column: pd.Series, separator: str) -> tuple[np.ndarray, bool]:
     """Days, and whether they are Modified Julian Dates rather than a count from some zero."""
-    if pd.api.types.is_datetime64_any_dtype(column) or _looks_like_dates(column):
-        days, absolute = _from_dates(path, column), True
-    else:
-        days = to_numbers(path, column.to_frame(), separator).iloc[:, 0].to_numpy()
-        words = re.findall(r"[a-z]+", str(column.name).lower())
-        unit = _days_in_unit(path, column, words[1:])
-        days = days * unit
-        julian = unit == 1 and bool(np.all(days[np.isfinite(days)] > 2e6))
-        absolute = julian or "mjd" in words
-        days = days - JD_OF_MJD_ZERO * julian
-    if np.isnan(days).any():
-        raise InputError(
-            f"{path}: {place(column, np.isnan(days))} is not a time. Correct it or remove the row."
+    times = _read(Table(str(path), column.to_frame(), separator), column, Stated())
+    return times.days, times.absolute
+
+
+def since_epoch(
+    path: str, times: Times, epoch: float | str | None, key: str, year: float
+) -> np.ndarray:
+    """``from_epoch``, for an epoch that may be counted as the file counts, and must be near."""
+    days, words = times.days, set(_words(times.heading))
+    whole = isinstance(epoch, str) or (
+        days.min() > np.ptp(days) if epoch is None else epoch > WHOLE_JD
+    )
+    if whole and words & JULIAN and not times.absolute:
+        problem = (
+            f"{days[0]:g} in column '{times.heading}' is not a whole Julian Date, so it is on "
+            f"another scale than orbit.{key}. Give that as the times are."
         )
-    return days, absolute
+        raise refusal(path, problem, time_offset=2450000)
+    if times.zero is not None and not isinstance(epoch, str):
+        own = days - times.zero - (epoch or 0)
+        if epoch is None and abs(own.min()) <= np.ptp(own) and "since" not in times.heading:
+            log.warning(
+                f"{path}: the orbit has no epoch, so it is MJD {times.zero:g}, the file's zero."
+            )
+            return own
+        if (
+            epoch is not None
+            and epoch < WHOLE_JD
+            and np.abs(own).min() < np.abs(days - epoch).min()
+        ):
+            return _near(path, own, epoch, key, year)
+    return _near(path, from_epoch(path, days, times.absolute, epoch, key), epoch, key, year)
 
 
 def from_epoch(
@@ -55,66 +140,131 @@ def from_epoch(
 ) -> np.ndarray:
     """Days since the time that the orbit gives under ``key``."""
     # Numbers this large are dates under another name, even where the header does not say so.
-    dated = absolute or days.min() > 15000
+    dated = absolute or days.min() > DATED
     if epoch is None and dated:
         raise InputError(
             f"{path}: the times are calendar or Julian dates, so the orbit needs the time at which "
             "its phase is zero. Set orbit.epoch to an ISO date, a JD or an MJD, or give "
             "orbit.time_of_periastron."
         )
-    if dated and not absolute and (isinstance(epoch, str) or (epoch or 0) > 2e6):
+    if dated and not absolute and (isinstance(epoch, str) or (epoch or 0) > WHOLE_JD):
         raise InputError(
             f"{path}: times near {days.min():.0f} may be MJD, a spreadsheet's dates or a count of "
             f"days. Call the column mjd if that is what they are, or give orbit.{key} as they are."
         )
     if not isinstance(epoch, str):
-        return days - (epoch or 0) + JD_OF_MJD_ZERO * (dated and (epoch or 0) > 2e6)
-    date = pd.to_datetime(epoch, format="ISO8601", utc=True, errors="coerce")
-    if pd.isna(date) or not dated:
+        return days - (epoch or 0) + JD_OF_MJD_ZERO * (dated and (epoch or 0) > WHOLE_JD)
+    if np.isnan(mjd_of(epoch)) or not dated:
         raise InputError(
             f"{path}: orbit.{key} '{epoch}' does not suit these times. Give a number of days for "
-            "times in days, and an ISO date, a JD or an MJD for dated ones."
+            "times in days or a model's calendar, and an ISO date, a JD or an MJD for dated ones."
         )
-    return days - (date - MJD_ZERO) / pd.Timedelta(days=1)
+    return days - mjd_of(epoch)
 
 
-def _days_in_unit(path: str | Path, column: pd.Series, words: list[str]) -> float:
-    for word in words:
-        if word in SCALES or word in ("in", "time"):
-            continue
-        known = [days for unit, days in DAYS_IN.items() if unit.startswith(word) and word != "m"]
-        if not known:
-            raise InputError(
-                f"{path}: the unit in column '{column.name}' is unknown. "
-                "Call it time (in days), time [h], time [s], jd, mjd or date."
-            )
-        return known[0]
-    return 1.0
+def _near(path: str, days: np.ndarray, epoch: object, key: str, year: float) -> np.ndarray:
+    if (gap := np.abs(days).min()) > max(FARTHEST_EPOCH, 2 * year):
+        problem = (
+            f"the times are {gap:.0f} days from orbit.{key}, {epoch}, so the two seem to be on "
+            "unlike scales. Give both as JD, as MJD or from one zero."
+        )
+        raise refusal(path, problem, time_offset=2450000)
+    return days
 
 
-def _looks_like_dates(column: pd.Series) -> bool:
-    return bool(
-        column.astype(str).str.match(r"\d+[-/.]\w+[-/.]\d+|.*[A-Za-z]{3}.*\d{4}").mean() > 0.5
-    )
+def _rest(heading: str) -> str:
+    """What follows the name, less any offset or date."""
+    found = NAME.fullmatch(heading.strip())
+    return OFFSET.sub(" ", SINCE.sub(" ", found[2] if found else ""))
 
 
-def _from_dates(path: str | Path, column: pd.Series) -> np.ndarray:
-    if pd.api.types.is_datetime64_any_dtype(column):
-        dates = pd.to_datetime(column, utc=True)
-    elif column.str.match(r"\d{4}\D").mean() > 0.5:
-        text = column.str.replace(r"(?<=:\d\d),", ".", regex=True).str.upper()
-        dates = pd.to_datetime(text, format="ISO8601", utc=True, errors="coerce")
-    elif column.str.match(r".*[A-Za-z]{3}.*\d{4}").mean() > 0.5:  # the month is named
-        dates = pd.to_datetime(column, format="mixed", utc=True, errors="coerce")
+def _words(heading: str) -> list[str]:
+    """The name, and then each word after it."""
+    found = NAME.fullmatch(heading.strip())
+    rest = _rest(heading if found else "t " + "".join(re.findall(r"[(\[].*", heading)))
+    return [found[1].lower() if found else "", *re.findall(r"[a-z]+", rest.lower())]
+
+
+def _known(heading: str) -> set[str]:
+    return SCALES | {word for word in _words(heading) if _days_in(word)}
+
+
+def _days_in(word: str) -> float | None:
+    known = [days for unit, days in DAYS_IN.items() if unit.startswith(word) and word != "m"]
+    unit = parsed(word)
+    if not known and unit is not None and unit.is_equivalent(u.day):
+        return unit.to(u.day)
+    return known[0] if known else None
+
+
+def _read(table: Table, column: pd.Series, stated: Stated) -> Times:
+    path, heading = table.path, str(column.name)
+    if holds_dates(column):
+        times = Times(heading, from_dates(path, column), True, conversion="calendar dates")
     else:
-        fields = column.str.extract(r"^(\d\d?)[-/.](\d\d?)[-/.]\d{4}\b").astype(float)
-        day_first, month_first = (fields > 12).any()
-        if day_first == month_first or fields.isna().any(axis=None):
-            raise InputError(
-                f"{path}: {place(column, column.notna())} may have the day or the month first. "
-                "Write dates in ISO form, as 2031-02-01T12:00:00."
-            )
-        dates = pd.to_datetime(
-            column, format="mixed", dayfirst=bool(day_first), utc=True, errors="coerce"
+        numbers = to_numbers(path, column.to_frame(), table.separator).iloc[:, 0].to_numpy()
+        times = _from_numbers(table, heading, numbers, stated)
+    if np.isnan(times.days).any():
+        raise InputError(
+            f"{path}: {place(column, np.isnan(times.days))} is not a time. "
+            "Correct it or remove the row."
         )
-    return ((dates - MJD_ZERO) / pd.Timedelta(days=1)).to_numpy(float)
+    return times
+
+
+def _from_numbers(table: Table, heading: str, numbers: np.ndarray, stated: Stated) -> Times:
+    """The entry outranks the heading, and that the file's keywords."""
+    words, meta = _words(heading), table.meta
+    whole, modified = np.all(numbers[np.isfinite(numbers)] > WHOLE_JD), MODIFIED & set(words)
+    julian = set(words) & {*JULIAN, *MODIFIED, *MISSIONS}
+    keyword = "" if julian else str(meta.get("TIMEUNIT", ""))
+    units = [stated.time_unit, *(word for word in words[1:] if word not in SCALES), keyword, "days"]
+    name = next(filter(None, units)).lower()
+    if (unit := _days_in(name)) is None:
+        problem = (
+            f"the unit in column '{heading}' is unknown. Call it time (in days), time [h], "
+            "time [s], jd, mjd or date."
+        )
+        raise refusal(table.path, problem, time=heading, time_unit="h")
+    days, said = numbers * unit, [f"from {name}"] * (unit != 1)
+    offset, source = stated.time_offset, "columns.time_offset"
+    if offset is None and not (whole and unit == 1):
+        offset, source = _offset(table, heading, use_keywords=not modified)
+    if offset is None:
+        is_jd = unit == 1 and whole
+        said += ["JD"] if is_jd else ["MJD"] * bool(modified)
+        return Times(
+            heading, days - JD_OF_MJD_ZERO * is_jd, bool(is_jd or modified), None, ", ".join(said)
+        )
+    zero = offset - JD_OF_MJD_ZERO * (offset > WHOLE_JD)
+    absolute = bool(offset > DATED or modified or "since" in heading)
+    said.append(f"plus {offset:.10g} days from {source}")
+    return Times(heading, days + zero, absolute, zero if absolute else None, ", ".join(said))
+
+
+def _offset(table: Table, heading: str, use_keywords: bool) -> tuple[float | None, str]:
+    """The days that were taken from the times, as a JD or an MJD, and what says so."""
+    if since := SINCE.search(heading):
+        start = mjd_of(re.sub(r"\s*UTC\s*$", "", since[1].strip()))
+        return (start if start > -1e5 else None), "its reference date"  # else a model's year one
+    missions = [MISSIONS[word] for word in _words(heading) if word in MISSIONS]
+    written = [float(number) for number in OFFSET.findall(heading)] + missions
+    try:
+        meta = {key: float(value) for key, value in table.meta.items() if _is_reference(key)}
+        unit = _days_in(str(table.meta.get("TIMEUNIT", "d")).lower()) or 1
+    except (TypeError, ValueError) as error:
+        raise refusal(
+            table.path, f"a keyword of its times is no number ({error}).", time_offset=0
+        ) from None
+    shift = (meta.get("TIMEZERO", 0) + meta.get("TIMEOFFS", 0)) * unit * use_keywords
+    if written:
+        return written[0] + shift, "its heading"
+    for key in ("BJDREF", "MJDREF", "JDREF"):
+        value = meta.get(f"{key}I", 0) + meta.get(f"{key}F", 0) or meta.get(key, 0)
+        if value and use_keywords:
+            return value + shift, key
+    return shift or None, "TIMEZERO"
+
+
+def _is_reference(key: str) -> bool:
+    return bool(re.fullmatch(r"[BM]?JDREF[IF]?|TIMEZERO|TIMEOFFS", key))

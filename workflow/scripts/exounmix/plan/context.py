@@ -1,5 +1,6 @@
 """The one object that the rules ask for their inputs, parameters and resources."""
 
+import json
 import os
 import re
 from collections.abc import Callable
@@ -19,7 +20,10 @@ from exounmix.plan.simulation import BUILT_IN_COVER, BUILT_IN_SPECTRA, PAPER_BAN
 
 
 class Plan:
-    """``folders`` are those of the config files, where a user's relative paths may start."""
+    """``folders`` are those of the config files, where a user's relative paths may start.
+
+    ``prefix`` is what a parent workflow puts before the rules' relative paths.
+    """
 
     def __init__(
         self,
@@ -28,9 +32,10 @@ class Plan:
         is_main: bool,
         announce: Callable[[str], None],
         runs_jobs: Callable[[], bool] = lambda: True,
+        prefix: str = "",
     ) -> None:
-        self.config, self.folders = config, folders
-        self.inputs = Inputs(config, is_main, announce, runs_jobs)
+        self.config, self.folders, self.prefix = config, folders, prefix
+        self.inputs = Inputs(config, is_main, announce, runs_jobs, prefix)
         self.datasets = plan_datasets(config)
         self.entries = [*config["observations"], *config["simulations"]]
         config["memory_limit_mb"] = memory_limit_mb(config)
@@ -65,14 +70,10 @@ class Plan:
 
     def size(self, name: str) -> Size:
         """The dataset's size, from its light curve once an observation has been read."""
-        dataset = self.datasets[name]
-        path = Path(f"results/{name}/{'photometry' if dataset.seeks_spin else 'light_curve'}.nc")
+        dataset, path = self.datasets[name], Path(f"{self.prefix}results/{name}/size.json")
         if dataset.kind != "observation" or not path.exists():
             return dataset.size
-        import netCDF4  # slow to import, and seldom needed
-
-        with netCDF4.Dataset(path) as file:
-            lengths = {key: len(dimension) for key, dimension in file.dimensions.items()}
+        lengths = json.loads(path.read_text())
         nside = nside_of(lengths.get("pixel", dataset.size.pixels))
         return replace(
             dataset.size,
@@ -92,15 +93,20 @@ class Plan:
                     "Rename the file, or link to it under a name without them."
                 )
             if candidate.is_file():
-                return os.fspath(candidate)
+                return os.fspath(candidate.absolute() if self.prefix else candidate)
         places = " or ".join(dict.fromkeys(str(candidate.absolute()) for candidate in tried))
         raise InputError(f"{name}.{key}: there is no file {places}. Correct the path.")
 
-    def observation_inputs(self, name: str) -> dict[str, str]:
-        """The light curve's file, and the kernel's if there is one."""
+    def observation_inputs(self, name: str) -> dict[str, str | list[str]]:
+        """The light curve's file or files, and the kernel's if there is one."""
         recipe = self.datasets[name].recipe
-        keys = [key for key in ("light_curve", "kernel") if key in recipe]
-        return {key: self.user_file(name, key, recipe[key]) for key in keys}
+        return {
+            key: [self.user_file(name, key, path) for path in given]
+            if isinstance(given := recipe[key], list)
+            else self.user_file(name, key, given)
+            for key in ("light_curve", "kernel")
+            if key in recipe
+        }
 
     def land_cover(self, name: str) -> str:
         """A built-in land cover's name, or the path of the user's."""

@@ -42,9 +42,10 @@ class Inputs:
         is_main: bool,
         announce: Callable[[str], None],
         runs_jobs: Callable[[], bool] = lambda: True,
+        prefix: str = "",
     ) -> None:
         self.config, self.is_main, self.announce = config, is_main, announce
-        self.runs_jobs = runs_jobs
+        self.runs_jobs, self.folder = runs_jobs, Path(prefix)
         self.decided: dict[str, str] = {}
 
     def mode(self, experiment: str) -> str:
@@ -72,11 +73,13 @@ class Inputs:
         if wanted == "bundled":
             return wanted
         access = Access.of(self.config)
-        names = [name for name in NEEDS[experiment] if not Path(source_path(name)).exists()]
+        names = [
+            name for name in NEEDS[experiment] if not (self.folder / source_path(name)).exists()
+        ]
         sources = [Source(FILES[name], **self.config["sources"][name]) for name in names]
         lacking = [source for source in sources if not is_at_hand(source, access)]
         if lacking and access.download and not self.runs_jobs():
-            if wanted == "auto" and Path(marker_path(experiment, "bundled")).exists():
+            if wanted == "auto" and (self.folder / marker_path(experiment, "bundled")).exists():
                 return "bundled"  # as the last run found
             self.announce(f"A real run would download {', '.join(s.file for s in lacking)}.")
             return "published"

@@ -7,7 +7,7 @@ from typing import Any
 
 import psutil
 
-from exounmix.limits import Size
+from exounmix.limits import MOST_TEXT_MB, Size
 from exounmix.registry import declared
 
 SLOWER_MACHINE = 4
@@ -47,6 +47,18 @@ def spin_seconds(size: Size) -> float:
 def simulation_seconds(times: int, nside: int) -> float:
     """One pass over the kernel."""
     return 3 + 4e-8 * times * 12 * nside**2
+
+
+def simulation_mb(recipe: dict[str, Any], size: Size, files_mb: float) -> float:
+    """Blocks of the kernel, and the clouds' waves, on the true grid; and any text that is read.
+
+    A binary raster is read in strips, whatever its size.
+    """
+    pixels = 12 * recipe["true_nside"] ** 2
+    cloudy = "clouds" in recipe or "orbit" not in recipe
+    rows = (128 * 5 + 300 if cloudy else 128 * 4) + 100
+    table = 12 * size.times * size.bands
+    return 700 + 8 * (rows * pixels + table) / 2**20 + 20 * min(files_mb, MOST_TEXT_MB)
 
 
 def fit_seconds(method: str, settings: dict[str, Any], size: Size) -> float:

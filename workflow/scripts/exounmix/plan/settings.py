@@ -21,13 +21,19 @@ TYPES = {"object": "a set of keys", "array": "a list", "integer": "a whole numbe
 TYPES |= {"number": "a number", "string": "text", "boolean": "true or false", "null": "null"}
 
 
-def load_settings(given: Config, defaults_file: str, schema_file: str) -> Config:
-    """The complete config. Every fault in ``given`` is named in one error."""
+def load_settings(
+    given: Config, defaults_file: str, schema_file: str, shared: bool = False
+) -> Config:
+    """The complete config. Every fault in ``given`` is named in one error.
+
+    If it is ``shared`` with a parent workflow, the keys at its top that are not ours are left out.
+    """
     loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
     defaults, schema = (
         yaml.load(Path(f).read_bytes(), loader) for f in (defaults_file, schema_file)
     )
     schema = with_methods(schema)
+    given = {key: value for key, value in given.items() if key in defaults or not shared}
     config = merged(_typed(defaults, schema), _typed(given, schema))
     validator = Draft202012Validator(schema, format_checker=Draft202012Validator.FORMAT_CHECKER)
     faults = sorted({_explain(error) for error in validator.iter_errors(config)})

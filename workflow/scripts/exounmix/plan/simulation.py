@@ -32,8 +32,8 @@ def simulation_recipe(key: str, paper: Config, entry: Config) -> Config:
         "fill": entry.get("fill"),
         "spectra": {name: entry.get("spectra", {}).get(name, name) for name in classes},
     }
-    if "phase_angle_deg" in entry:
-        recipe["phase_angle_deg"] = entry["phase_angle_deg"]
+    optional = ("phase_angle_deg", "land_cover_layer", "land_cover_ordering", "spectra_columns")
+    recipe |= {name: entry[name] for name in optional if name in entry}
     if entry.get("hide_spin"):
         recipe["hide_spin"] = True
     if entry.get("clouds", False) is not False:
@@ -45,11 +45,13 @@ def simulation_recipe(key: str, paper: Config, entry: Config) -> Config:
     twice = sorted({member for member in members if members.count(member) > 1})
     unused = sorted(set(entry.get("spectra", {})) - set(classes))
     lacking = [n for n in classes if n not in (*entry.get("spectra", {}), *BUILT_IN_SPECTRA)]
+    unread = [n for n in entry.get("spectra_columns", {}) if n not in entry.get("spectra", {})]
     bands = recipe["bands_um"]
     faults = {
         f"classes: {twice} are in two surfaces. Keep each class in one.": twice,
         f"spectra: {unused} are not among the surfaces {list(classes)}. Add classes.": unused,
         f"spectra: {lacking} have no spectrum. Name a file for each.": lacking,
+        f"spectra_columns: {unread} have no file under spectra. Name one for each.": unread,
         f"fill: must be one of the surfaces {list(classes)}.": recipe["fill"]
         not in (None, *classes),
         "bands_um: is given with band_edges_um. Keep one.": {"bands_um", "band_edges_um"}

@@ -29,7 +29,7 @@ ALIASED, MOST_ALIASES = 0.6, 40
 class Search(NamedTuple):
     """``gain`` is the log likelihood of the best spin, over that of a planet with only belts.
 
-    ``sphere`` is the log likelihood of the best peaks, and of each of ``space.axes()`` at its best day.
+    ``sphere`` is the log likelihood of the best peaks, and of each trial axis at its best day.
     """
 
     periodogram: Periodogram

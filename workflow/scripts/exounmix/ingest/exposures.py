@@ -1,0 +1,85 @@
+"""One file of a light curve as times, bands and perhaps a geometry, whatever its layout."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from exounmix.errors import InputError
+from exounmix.ingest.arrays import SECOND_AXIS
+from exounmix.ingest.cells import place, to_numbers
+from exounmix.ingest.columns import Columns, roles
+from exounmix.ingest.fluxes import Band
+from exounmix.ingest.headings import plain_name
+from exounmix.ingest.stated import Stated, refusal
+from exounmix.ingest.tables import Source, Table, read_table
+from exounmix.ingest.times import Times, is_time, times_in
+from exounmix.ingest.wavelengths import band_names, of_labels, to_be_filled
+
+
+@dataclass(frozen=True)
+class Exposures:
+    """Each row of the file has a time. ``geometry`` holds its sub-point columns, if any."""
+
+    path: str
+    times: Times
+    bands: list[Band]
+    columns: Columns
+    geometry: pd.DataFrame
+
+
+def read_exposures(source: Source, stated: Stated, first_row: int) -> Exposures:
+    """The file's rows are numbered from ``first_row``."""
+    wanted = set(map(plain_name, stated.time_names))
+    key = (
+        " and ".join(stated.time_names) or "a time column (time, jd, mjd or date, or columns.time)"
+    )
+    is_key = (lambda name: plain_name(name) in wanted) if wanted else is_time
+    table = read_table(source, is_key, f"{key} and the bands")
+    times, spent = times_in(table, stated)
+    names = [name for name in table.cells if name not in spent]
+    columns = roles(table.path, names, times.heading, stated, table.meta.get(SECOND_AXIS))
+    geometry = [*columns.sub_points, *filter(None, [columns.illumination])]
+    used = list(dict.fromkeys([*columns.bands, *columns.errors, *geometry]))
+    numbers = to_numbers(table.path, table.cells[used], table.separator)
+    if columns.mask:
+        masked = table.cells[columns.mask].replace({"True": "1", "False": "0"}).to_frame()
+        masked = to_numbers(table.path, masked, table.separator).iloc[:, 0].fillna(0) != 0
+        if masked.mean() > 0.5 and not stated.mask:
+            problem = (
+                f"column '{columns.mask}' would leave out most rows. Make it zero in good ones."
+            )
+            raise refusal(table.path, problem, mask=columns.mask)
+        numbers.loc[masked.to_numpy(), columns.bands] = np.nan
+    rows, bands = first_row + np.arange(len(numbers)), []
+    for microns, index, own in _parts(table, columns, stated):
+        error = numbers[columns.errors[index]].iloc[own] if columns.errors else None
+        flux = numbers[columns.bands[index]].iloc[own]
+        bands.append(Band(table.path, microns, rows[own], flux, error))
+    return Exposures(table.path, times, bands, columns, numbers[geometry])
+
+
+def _parts(table: Table, columns: Columns, stated: Stated) -> list[tuple[float, int, np.ndarray]]:
+    """Each band's wavelength, which of the columns of fluxes holds it, and in which rows."""
+    every = np.arange(len(table.cells))
+    if len(columns.wavelength):
+        return [(microns, index, every) for index, microns in enumerate(columns.wavelength)]
+    if not columns.band:
+        return [(_of_file(table, columns.bands[0], stated), 0, every)]
+    labels = table.cells[columns.band]
+    if (empty := labels.isna() | (labels == "")).any():
+        raise InputError(f"{table.path}: {place(labels, empty)} names no band. Fill it in.")
+    codes, kinds = pd.factorize(labels)
+    microns = of_labels(table.path, columns.band, list(kinds), stated)[codes]
+    return [(key, 0, own) for key, own in pd.Series(every).groupby(microns).indices.items()]
+
+
+def _of_file(table: Table, heading: str, stated: Stated) -> float:
+    """The band of a file that has only one: from its name, or from its keyword FILTER."""
+    path = Path(table.path)
+    labels = [path.name, path.stem, *filter(None, [str(table.meta.get("FILTER", "")).strip()])]
+    if found := band_names(table.path, labels, stated, lambda words: False):
+        return next(iter(found.values()))[0]
+    problem = f"has 1 band(s), '{heading}', and no wavelength for it. Name it as in 450nm."
+    raise refusal(table.path, problem, wavelengths=to_be_filled([path.name]))

@@ -1,0 +1,70 @@
+"""A column's heading, which is its name and perhaps its unit: ``flux [uJy]``."""
+
+import re
+from collections.abc import Iterable
+from pathlib import Path
+
+import astropy.units as u
+
+from exounmix.errors import InputError
+
+# Spellings that astropy does not know, in lower case.
+SPELLINGS = {
+    **dict.fromkeys(["abmag", "ab mag", "mag ab", "mag_ab", "magab", "ab"], "mag(AB)"),
+    **dict.fromkeys(["stmag", "st mag"], "mag(ST)"),
+    **dict.fromkeys(["mag", "mags", "magnitude", "magnitudes", "vegamag", "mag(vega)"], "mag"),
+    **dict.fromkeys(["percent", "per cent", "pct"], "%"),
+    **dict.fromkeys(["counts", "cts", "dn", "adu", "electrons", "photons"], "count"),
+    **{"jy": "Jy", "ujy": "uJy", "njy": "nJy", "ppm": "1e-6", "ppb": "1e-9", "ppt": "1e-3"},
+}
+
+
+def heading(name: object, unit: object) -> str:
+    """The inverse of ``split``."""
+    return f"{name} [{unit}]" if unit is not None and str(unit).strip() else str(name)
+
+
+def split(text: str) -> tuple[str, str]:
+    """The name, and what the last brackets hold. A wavelength or its unit stays in the name."""
+    found = re.fullmatch(r"(.+?)\s*(?:\[([^\[]*)\]|\(((?:[^()]|\([^()]*\))*)\))\s*", text)
+    if not found:
+        return text.strip(), ""
+    name, unit = found[1], (found[2] or found[3] or "").strip()
+    length = parsed(re.sub(r"^[\d.\s-]+", "", unit))
+    is_length = length is not None and length.is_equivalent(u.m)
+    if is_length and (re.search(r"\d$", name) or unit[0].isdigit()):
+        return text.strip(), ""
+    return name, unit
+
+
+def parsed(unit: str) -> u.UnitBase | None:
+    """The unit, or None if it is absent or unknown."""
+    plain = re.sub("[µμ]", "u", unit.strip())
+    plain = re.sub(
+        r"(?i)^(micro|nano)(?:met(?:er|re)s?|ns?)$", lambda m: f"{m[1].lower()}meter", plain
+    )
+    plain = re.sub(r"(?i)^(?:[aå]ngstr[oö]ms?|aa|å)$", "Angstrom", plain)
+    plain = plain.lower() if plain.lower() in ("nm", "um") else plain
+    try:
+        return u.Unit(SPELLINGS.get(plain.lower(), plain)) if plain else None
+    except (ValueError, TypeError):
+        return None
+
+
+def plain_name(text: str) -> str:
+    """The name in lower case, with spaces between its words, and "to" in a range."""
+    name = re.sub(r"(\d ?[^\W\d_]{0,7}) ?- ?(?=\.?\d)", r"\1 to ", split(text)[0].lower())
+    return re.sub(r"[\s_-]+", " ", name).strip()
+
+
+def named(path: str | Path, headings: Iterable[str], name: str, key: str) -> str:
+    """The heading that ``columns.<key>`` means by this name."""
+    headings = list(headings)
+    exact = [text for text in headings if name in (text, split(text)[0])]
+    found = exact or [text for text in headings if plain_name(text) == plain_name(name)]
+    if len(found) != 1:
+        raise InputError(
+            f"{path}: has {len(found) or 'no'} column '{name}', which {key} names. "
+            f"Choose from {headings[:20]}."
+        )
+    return found[0]

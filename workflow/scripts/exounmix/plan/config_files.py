@@ -1,0 +1,49 @@
+"""Faults in a config file that YAML reads past without a word, or stumbles over."""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+import yaml
+
+from exounmix.errors import InputError
+
+OCTAL = re.compile(r"[-+]?0[0-7_]+")
+NUMBERS = ("tag:yaml.org,2002:int", "tag:yaml.org,2002:float")
+
+
+def check_config_file(path: str | Path) -> None:
+    """A file that is absent, or is not YAML at all, is left for Snakemake to report."""
+    try:
+        # UTF-16 with no mark is valid UTF-8, but for its zero bytes.
+        root = yaml.compose(Path(path).read_bytes().replace(b"\0", b"\xff").decode("utf-8"))
+    except UnicodeDecodeError:
+        raise InputError(f"{path}: is not in UTF-8. Save the config as UTF-8.") from None
+    except (OSError, yaml.YAMLError):
+        return
+    if faults := list(dict.fromkeys(_faults(root, "", set()))):
+        raise InputError("\n".join(f"{path}: {fault}" for fault in faults))
+
+
+def _faults(node: yaml.Node | None, key: str, seen: set[int]) -> Iterator[str]:
+    if id(node) in seen:  # an alias
+        return
+    seen.add(id(node))
+    if isinstance(node, yaml.MappingNode):
+        lines: dict[str, int] = {}
+        for name, value in node.value:
+            line, inner = name.start_mark.line + 1, f"{key}.{name.value}".lstrip(".")
+            if inner in lines:
+                yield f"line {line}: {inner} repeats the key on line {lines[inner]}. Merge the two."
+            lines[inner] = line
+            yield from _faults(value, inner, seen)
+    elif isinstance(node, yaml.SequenceNode):
+        for item in node.value:
+            yield from _faults(item, key, seen)
+    elif node is not None and node.tag in NUMBERS:
+        where = f"line {node.start_mark.line + 1}: YAML reads {key}: {node.value} as"
+        number = yaml.safe_load(node.value)
+        if ":" in node.value:
+            yield f"{where} {number}. Write a decimal number in the key's unit."
+        elif OCTAL.fullmatch(node.value) and number != int(node.value.replace("_", "")):
+            yield f"{where} {number}, in octal. Take away the leading zero."
