@@ -160,6 +160,10 @@ FORMS = {
     "a remark about the day": "# One long day out\n# t[h];500nm;700nm;1100nm\n" + ROWS,
     "remarks in brackets": headed("jd", "500nm (V)", "700nm (red)", "1100nm (J)"),
     "a column called mask": WIDE.assign(mask=1),
+    "units in names": headed("t", "500nm_uJy", "700nm_nJy", "1100nm_uJy", flux=FLUX * [1, 1e3, 1]),
+    "a column of units": LONG.assign(
+        flux=LONG.flux * ([1, 1e3, 1] * 16), unit=["Jy", "mJy", "Jy"] * 16
+    ),
     "long": LONG,
     "long, shuffled": LONG.sample(frac=1, random_state=1),
     "long, by filter": LONG.drop(columns="wavelength [um]").assign(filter=NAMES * 16, airmass=1.1),
@@ -187,6 +191,9 @@ def test_any_long_table_is_its_wide_one(tmp_path_factory, order, dropped, separa
     ("frame", "share"),
     [
         (WIDE.assign(**{"sigma (%)": 4}), 0.04),
+        (WIDE.assign(**{f"{name}_rel_err": 0.04 for name in NAMES}), 0.04),
+        (LONG.assign(err_percent=4), 0.04),
+        (LONG.rename(columns={"flux": "rel_flux"}).assign(rel_flux_err=0.04 * LONG.flux), 0.04),
         (LONG.assign(**{"error [relative]": 0.04}), 0.04),
         (FORMS["AB magnitudes"].assign(error=0.1), 0.04 * np.log(10)),
         (

@@ -12,7 +12,7 @@ import numpy as np
 
 from exounmix.curves import SUB_POINTS
 from exounmix.errors import InputError
-from exounmix.ingest.headings import named, plain_name
+from exounmix.ingest.headings import UNIT_WORDS, named, plain_name
 from exounmix.ingest.stated import Stated, refusal
 from exounmix.ingest.times import is_time
 from exounmix.ingest.wavelengths import BAND as BAND
@@ -20,7 +20,7 @@ from exounmix.ingest.wavelengths import band_names, to_be_filled
 from exounmix.limits import MOST_BANDS
 
 ERROR = r"errors?|errs?|sigma|σ|uncertainty|unc|stdev|std|sd|e"
-FLUX = r"flux|band|f|data|albedo|reflectance|contrast|ratio|magnitude|mag"
+FLUX = r"flux|band|f|data|albedo|reflectance|contrast|ratio|" + "|".join(UNIT_WORDS)
 # The names of a long table's column of bands, from the most telling.
 BAND_COLUMNS = (r"(central )?(wave(length)?s?|lambda|wl)( \w+)?", r"(pass)?band|filter|channel")
 
@@ -32,7 +32,8 @@ class Columns:
     """The names of the columns in use. Bands and their errors are in order of wavelength.
 
     Where one column holds all the fluxes, ``wavelength`` is empty. ``band`` then gives each row's
-    band, unless the whole file is of one. A row with anything but zero in ``mask`` is left out.
+    band, unless the whole file is of one. A row with anything but zero in ``mask`` is left out,
+    and ``unit`` gives each row's unit.
     """
 
     time: str
@@ -43,6 +44,7 @@ class Columns:
     illumination: str | None
     band: str | None = None
     mask: str | None = None
+    unit: str | None = None
 
 
 class _Band(NamedTuple):
@@ -85,7 +87,7 @@ def roles(
         columns = _wide(path, columns, bands, others, stated)
     else:
         columns = _long(path, columns, others, stated, axis)
-    used = {*columns.bands, *columns.errors, columns.band, columns.mask}
+    used = {*columns.bands, *columns.errors, columns.band, columns.mask, columns.unit}
     _report_unused(path, [name for name in rest if name not in used], found, stated)
     return columns
 
@@ -152,13 +154,16 @@ def _long(
 ) -> Columns:
     words = {name: plain_name(name) for name in names}
     mask = columns.mask or next((name for name in names if words[name] == "mask"), None)
+    unit = next((name for name in names if re.fullmatch("(flux )?units?", words[name])), None)
     kinds = [n for pattern in BAND_COLUMNS for n in names if re.fullmatch(pattern, words[n])]
     kinds += [name for name in names if name == axis]
     band = (
         named(path, names, stated.band, "columns.band") if stated.band else next(iter(kinds), None)
     )
     values = [
-        name for name in names if name not in (band, mask, *kinds) and not _is_error(words[name])
+        name
+        for name in names
+        if name not in (band, mask, unit, *kinds) and not _is_error(words[name])
     ]
     fluxes = [name for name in values if _is_stem(words[name])] or values
     if stated.flux:
@@ -173,7 +178,9 @@ def _long(
         )
         raise refusal(path, problem, wavelengths=to_be_filled(values))
     error = _error_column(path, [name for name in names if name != band], stated, words[fluxes[0]])
-    return replace(columns, bands=fluxes, errors=[error] if error else [], band=band, mask=mask)
+    return replace(
+        columns, bands=fluxes, errors=[error] if error else [], band=band, mask=mask, unit=unit
+    )
 
 
 def _error_column(path: str, names: list[str], stated: Stated, flux: str) -> str | None:

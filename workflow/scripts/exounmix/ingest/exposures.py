@@ -11,7 +11,7 @@ from exounmix.ingest.arrays import SECOND_AXIS
 from exounmix.ingest.cells import place, to_numbers
 from exounmix.ingest.columns import Columns, roles
 from exounmix.ingest.fluxes import Band
-from exounmix.ingest.headings import plain_name
+from exounmix.ingest.headings import heading, plain_name
 from exounmix.ingest.stated import Stated, refusal
 from exounmix.ingest.tables import Source, Table, read_table
 from exounmix.ingest.times import Times, is_time, times_in
@@ -56,8 +56,19 @@ def read_exposures(source: Source, stated: Stated, first_row: int) -> Exposures:
     for microns, index, own in _parts(table, columns, stated):
         error = numbers[columns.errors[index]].iloc[own] if columns.errors else None
         flux = numbers[columns.bands[index]].iloc[own]
+        if columns.unit:
+            flux = flux.rename(_in_unit(table.path, flux, table.cells[columns.unit].iloc[own]))
         bands.append(Band(table.path, microns, rows[own], flux, error))
     return Exposures(table.path, times, bands, columns, numbers[geometry])
+
+
+def _in_unit(path: str, flux: pd.Series, units: pd.Series) -> str:
+    """A band's heading, with the unit that its rows give."""
+    if (other := units != units.iloc[0]).any():
+        raise InputError(
+            f"{path}: {place(units, other)} is not its band's unit. Give each band one."
+        )
+    return heading(flux.name, units.iloc[0])
 
 
 def _parts(table: Table, columns: Columns, stated: Stated) -> list[tuple[float, int, np.ndarray]]:
@@ -75,11 +86,11 @@ def _parts(table: Table, columns: Columns, stated: Stated) -> list[tuple[float, 
     return [(key, 0, own) for key, own in pd.Series(every).groupby(microns).indices.items()]
 
 
-def _of_file(table: Table, heading: str, stated: Stated) -> float:
+def _of_file(table: Table, column: str, stated: Stated) -> float:
     """The band of a file that has only one: from its name, or from its keyword FILTER."""
     path = Path(table.path)
     labels = [path.name, path.stem, *filter(None, [str(table.meta.get("FILTER", "")).strip()])]
     if found := band_names(table.path, labels, stated, lambda words: False):
         return next(iter(found.values()))[0]
-    problem = f"has 1 band(s), '{heading}', and no wavelength for it. Name it as in 450nm."
+    problem = f"has 1 band(s), '{column}', and no wavelength for it. Name it as in 450nm."
     raise refusal(table.path, problem, wavelengths=to_be_filled([path.name]))

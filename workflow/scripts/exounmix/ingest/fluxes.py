@@ -10,7 +10,7 @@ import pandas as pd
 
 from exounmix.errors import InputError
 from exounmix.ingest.cells import place
-from exounmix.ingest.headings import parsed, plain_name, split
+from exounmix.ingest.headings import UNIT_WORDS, parsed, plain_name, split
 from exounmix.ingest.stated import Stated, refusal
 
 WILD = 3  # times a band's own size, beyond its usual values
@@ -79,8 +79,7 @@ def alike(bands: list[Band], said: list[str]) -> list[Band]:
 def _unit_of(values: pd.Series, stated: str | None) -> str:
     """From the entry, the heading's brackets, or a word of its name."""
     heading = str(values.name)
-    words = set(re.findall(r"[a-z]+", plain_name(heading)))
-    implied = "ABmag" if "abmag" in words else "mag" if words & {"mag", "magnitude", "dmag"} else ""
+    implied = next((UNIT_WORDS[w] for w in plain_name(heading).split() if w in UNIT_WORDS), "")
     unit = split(heading)[1]
     return stated or ("" if _is_remark(unit) else unit) or implied
 
@@ -130,7 +129,9 @@ def _absolute(
     known, own = parsed(unit), parsed(flux_unit)
     if known is not None and _is_magnitude(known):
         share = 0.4 * np.log(10) * (1 if isinstance(known, u.MagUnit) else known.to(u.mag))
-    elif RELATIVE.fullmatch(unit) or (known == u.percent and own != u.percent):
+    elif (RELATIVE.fullmatch(unit) and unit != flux_unit) or (
+        known == u.percent and own != u.percent
+    ):
         share = 0.01 if known == u.percent else 1
     elif unit != flux_unit and flux_unit:
         said.append(f"errors from {unit} to {flux_unit}")

@@ -17,6 +17,18 @@ SPELLINGS = {
     **dict.fromkeys(["counts", "cts", "dn", "adu", "electrons", "photons"], "count"),
     **{"jy": "Jy", "ujy": "uJy", "njy": "nJy", "ppm": "1e-6", "ppb": "1e-9", "ppt": "1e-3"},
 }
+# Words of a name that give its unit.
+UNIT_WORDS = {
+    "abmag": "ABmag",
+    "mmag": "mmag",
+    "jy": "Jy",
+    "mjy": "mJy",
+    "ujy": "uJy",
+    "njy": "nJy",
+}
+UNIT_WORDS |= dict.fromkeys(["magnitude", "dmag", "mag"], "mag") | {"ppm": "ppm", "ppb": "ppb"}
+UNIT_WORDS |= dict.fromkeys(["relative", "rel", "fractional", "frac"], "relative")
+UNIT_WORDS |= dict.fromkeys(["percent", "pct"], "%")
 
 
 def heading(name: object, unit: object) -> str:

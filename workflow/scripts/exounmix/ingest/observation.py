@@ -15,12 +15,12 @@ from exounmix.errors import InputError
 from exounmix.forward.geometry import Geometry, Orbit
 from exounmix.ingest.cells import place
 from exounmix.ingest.columns import check_count
+from exounmix.ingest.epochs import since_epoch
 from exounmix.ingest.exposures import Exposures, read_exposures
 from exounmix.ingest.fluxes import Band, alike, linear
 from exounmix.ingest.kernel_matrix import read_kernel_matrix
 from exounmix.ingest.stated import Stated, refusal
 from exounmix.ingest.tables import Source
-from exounmix.ingest.times import since_epoch
 from exounmix.limits import MOST_TIMES
 from exounmix.plan.orbits import SPIN_KEYS, seeks_spin
 

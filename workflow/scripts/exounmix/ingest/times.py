@@ -1,6 +1,5 @@
-"""A table's times, in whatever unit and from whatever zero, as days from the epoch."""
+"""A table's times, in whatever unit and from whatever zero, as days."""
 
-import logging
 import re
 from dataclasses import dataclass
 from pathlib import Path
@@ -23,6 +22,7 @@ NAME = re.compile(
     r"(?:[_ ]+[(\[]?|[(\[]|(?=-\s?\d)|$)(.*)",
     re.IGNORECASE,
 )
+# Names that give way to a plainer one beside them.
 UNUSUAL = re.compile(r"^(?:mid|int_mid|ut(?!c)|[bh]mjd|b[tk]jd)|\d{5}", re.IGNORECASE)
 # What a heading says was taken from its times, as in BJD-2450000; or the date they count from.
 OFFSET = re.compile(r"(?:-\s*|[_ ](?=2\d{6}))(\d{5,7}(?:\.\d+)?)")
@@ -32,14 +32,10 @@ DAYS_IN |= {"years": 365.25, "yrs": 365.25}
 JULIAN, MODIFIED = {"jd", "bjd", "hjd"}, {"mjd", "bmjd", "hmjd"}
 MISSIONS = {"btjd": 2457000.0, "bkjd": 2454833.0}  # TESS's and Kepler's zeros
 SCALES = {"ut", "utc", "tdb", "tt", "tai", "iso", "isot", "obs", "mid", "in", "time", "int"}
-SCALES |= {"start", "end"}
-SCALES |= {*JULIAN, *MODIFIED, *MISSIONS}
+SCALES |= {"start", "end", *JULIAN, *MODIFIED, *MISSIONS}
 JD_OF_MJD_ZERO = 2400000.5
 WHOLE_JD, DATED = 2e6, 15000  # larger numbers are Julian Dates, and dates of some kind
 SAME_CLOCK = 0.02  # days: more than light takes to cross the Earth's orbit
-FARTHEST_EPOCH = 36525  # days, or two orbits if those are longer
-
-log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -55,13 +51,16 @@ class Times:
     zero: float | None = None
     conversion: str = ""
 
+    @property
+    def shortened(self) -> bool:
+        """Whether they are called Julian Dates, but lack their leading digits."""
+        return not self.absolute and bool(JULIAN & set(_words(self.heading)))
+
 
 def is_time(name: str) -> bool:
     """Whether a column of this name may hold the times."""
     found = NAME.fullmatch(name.strip())
-    return found is not None and not re.search(
-        r"err|exp|\d\d\d", " ".join(_rest(name).split()), re.I
-    )
+    return found is not None and not re.search(r"(?i)err|exp|\d\d\d", _rest(name))
 
 
 def times_in(table: Table, stated: Stated) -> tuple[Times, list[str]]:
@@ -101,36 +100,6 @@ def read_times(path: str | Path, column: pd.Series, separator: str) -> tuple[np.
     return times.days, times.absolute
 
 
-def since_epoch(
-    path: str, times: Times, epoch: float | str | None, key: str, year: float
-) -> np.ndarray:
-    """``from_epoch``, for an epoch that may be counted as the file counts, and must be near."""
-    days, words = times.days, set(_words(times.heading))
-    whole = isinstance(epoch, str) or (
-        days.min() > np.ptp(days) if epoch is None else epoch > WHOLE_JD
-    )
-    if whole and words & JULIAN and not times.absolute:
-        problem = (
-            f"{days[0]:g} in column '{times.heading}' is not a whole Julian Date, so it is on "
-            f"another scale than orbit.{key}. Give that as the times are."
-        )
-        raise refusal(path, problem, time_offset=2450000)
-    if times.zero is not None and not isinstance(epoch, str):
-        own = days - times.zero - (epoch or 0)
-        if epoch is None and abs(own.min()) <= np.ptp(own) and "since" not in times.heading:
-            log.warning(
-                f"{path}: the orbit has no epoch, so it is MJD {times.zero:g}, the file's zero."
-            )
-            return own
-        if (
-            epoch is not None
-            and epoch < WHOLE_JD
-            and np.abs(own).min() < np.abs(days - epoch).min()
-        ):
-            return _near(path, own, epoch, key, year)
-    return _near(path, from_epoch(path, days, times.absolute, epoch, key), epoch, key, year)
-
-
 def from_epoch(
     path: str | Path,
     days: np.ndarray,
@@ -160,16 +129,6 @@ def from_epoch(
             "times in days or a model's calendar, and an ISO date, a JD or an MJD for dated ones."
         )
     return days - mjd_of(epoch)
-
-
-def _near(path: str, days: np.ndarray, epoch: object, key: str, year: float) -> np.ndarray:
-    if (gap := np.abs(days).min()) > max(FARTHEST_EPOCH, 2 * year):
-        problem = (
-            f"the times are {gap:.0f} days from orbit.{key}, {epoch}, so the two seem to be on "
-            "unlike scales. Give both as JD, as MJD or from one zero."
-        )
-        raise refusal(path, problem, time_offset=2450000)
-    return days
 
 
 def _rest(heading: str) -> str:
@@ -238,8 +197,9 @@ def _from_numbers(table: Table, heading: str, numbers: np.ndarray, stated: State
         )
     zero = offset - JD_OF_MJD_ZERO * (offset > WHOLE_JD)
     absolute = bool(offset > DATED or modified or "since" in heading)
+    own_zero = zero if absolute and "since" not in heading else None
     said.append(f"plus {offset:.10g} days from {source}")
-    return Times(heading, days + zero, absolute, zero if absolute else None, ", ".join(said))
+    return Times(heading, days + zero, absolute, own_zero, ", ".join(said))
 
 
 def _offset(table: Table, heading: str, use_keywords: bool) -> tuple[float | None, str]:
