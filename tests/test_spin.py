@@ -185,7 +185,7 @@ def test_the_workflow_maps_and_scores_a_hidden_spin(tmp_path):
     entry |= {"visits": VISITS | {"exposures": 20}, "hide_spin": True, "fractional": ONE_FIT}
     scratch, config = Scratch(tmp_path), {"simulations": {"b": entry}}
     jobs = scratch.plan("b", "results/dscovr/spin.nc", config=config)
-    assert (jobs["find_spin"], jobs["draw_figure"], jobs["ingest_epic_photometry"]) == (2, 7, 1)
+    assert (jobs["find_spin"], jobs["draw_figure"], jobs["ingest_epic_photometry"]) == (2, 8, 1)
     scratch.run("results/b/fits/fractional/replicate_1.nc", config=config)
     truth, found, refit = (
         load(scratch.results / f"b/{name}.nc")

@@ -41,6 +41,9 @@ def test_the_tutorial_finds_its_planet(checkout):
     assert shares == pytest.approx([0.65, 0.2275, 0.1225], abs=0.03)
     sweep = load(checkout.results / "my-planet/figures/sweep.nc")
     two, three, four = sweep.held_out_residual[sweep.parameter == "components"].values
+    page = (checkout.results / "my-planet/summary.md").read_text()
+    assert page.startswith("# my-planet (simulated)")
+    assert f"{shares[0]:.1%} (" in page
     assert two > 1.5 * three
     assert four > 0.98 * three
 

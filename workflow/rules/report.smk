@@ -1,4 +1,4 @@
-# The tables.
+# The tables and the summaries.
 
 
 rule summarise_claims:
@@ -22,6 +22,33 @@ rule summarise_claims:
         code=code_hash("summarise_claims"),
     script:
         script_file("summarise_claims")
+
+
+rule summarise_entry:
+    """Say on one page what was read and found for one entry, and how far to trust it."""
+    input:
+        unpack(lambda w: plan.summary_inputs(w.dataset)),
+    output:
+        markdown="results/{dataset}/summary.md",
+        html=report(
+            "results/{dataset}/summary.html",
+            caption="../report/entry.rst",
+            category="{dataset}",
+            labels={"figure": "summary"},
+        ),
+    log:
+        "results/logs/{dataset}/summarise_entry.log",
+    conda:
+        "../../environment.yml"
+    resources:
+        mem_mb=weather_megabytes,
+        runtime=lambda w, attempt: needs.minutes(
+            needs.weather_seconds(plan.size(w.dataset)), attempt
+        ),
+    params:
+        code=code_hash("summarise_entry"),
+    script:
+        script_file("summarise_entry")
 
 
 rule tabulate_robustness:

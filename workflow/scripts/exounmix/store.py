@@ -55,6 +55,7 @@ DESCRIPTIONS = {
     "period": ("day", "trial period"),
     "peak_odds": ("1", "each peak's share of the posterior"),
     "peak_radius_deg": ("degree", "longer half-axis of the 90% region of each peak's axis"),
+    "latitude_range_deg": ("degree", "range of the mean latitude that the light comes from"),
     "albedo_error": ("1", "largest relative error in a component's mean albedo"),
 }
 

@@ -10,9 +10,9 @@ def collect(
 ) -> xr.Dataset:
     """Unless the maps are fractions, they and the spectra are normalised."""
     fit = fits[0]
-    data = fit[["visibility", "seen"]].assign(
-        abundance=fit.abundance / fit.normalisation, spectrum=fit.spectrum * fit.normalisation
-    )
+    data = fit[
+        [name for name in ("visibility", "seen", "latitude_range_deg") if name in fit]
+    ].assign(abundance=fit.abundance / fit.normalisation, spectrum=fit.spectrum * fit.normalisation)
     for intervals in uncertainty:
         data = data.assign(intervals.data_vars).assign_attrs(level=intervals.level)
     if truth and "mrsa" in fit:

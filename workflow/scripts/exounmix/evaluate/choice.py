@@ -4,6 +4,7 @@ import numpy as np
 import xarray as xr
 
 MARKED_RISE = 0.01
+LEAST_LATITUDE_RANGE = 10  # degrees
 FAILED = ("collapsed", "singular")
 # Every status that loses a choice and is marked on figures, with what it tells the user.
 FAULTS = {
@@ -30,6 +31,11 @@ def judged(fit: xr.Dataset) -> str:
     useless = not fit[name] * (1 + MARKED_RISE) < fit.uniform_residual
     useless |= cloudy and int(fit.surface_colours) == 0
     return "uninformative" if useless and fit.status not in FAILED else fit.status
+
+
+def shows_latitude(fit: xr.Dataset) -> bool:
+    """Whether the view moves enough to tell north from south. Older fits do not say."""
+    return bool(fit.get("latitude_range_deg", np.inf) >= LEAST_LATITUDE_RANGE)
 
 
 def before_marked_rise(residuals: np.ndarray, rise: float = MARKED_RISE) -> int:

@@ -11,7 +11,7 @@ LEVEL = 0.9
 
 
 def combine_replicates(fit: xr.Dataset, replicates: list[xr.Dataset]) -> xr.Dataset:
-    """Each spectrum's 90% interval and each map's spread, as departures from ``fit``.
+    """The 90% intervals of the spectra and the shares, and each map's spread, about ``fit``.
 
     The spread is the root-mean-square departure, so it includes the refits' mean shift.
     """
@@ -21,11 +21,16 @@ def combine_replicates(fit: xr.Dataset, replicates: list[xr.Dataset]) -> xr.Data
         order = linear_sum_assignment(distance)[1]
         spectra.append(replicate.spectrum.values[order] - fit.spectrum.values)
         maps.append(replicate.abundance.values[order] - fit.abundance.values)
-    half = stdtrit(len(replicates), (1 + LEVEL) / 2) * np.sqrt(np.mean(np.square(spectra), axis=0))
+    student, share = stdtrit(len(replicates), (1 + LEVEL) / 2), fit.abundance.mean("pixel")
+    half, off = (
+        student * np.sqrt(np.mean(np.square(d), axis=0)) for d in (spectra, np.mean(maps, axis=2))
+    )
     return xr.Dataset(
         {
             "spectrum_low": (fit.spectrum - half).clip(min=0).drop_attrs(),
             "spectrum_high": (fit.spectrum + half).drop_attrs(),
+            "share_low": (share - off).clip(min=0).drop_attrs(),
+            "share_high": (share + off).clip(max=1).drop_attrs(),
             "abundance_spread": (fit.abundance.dims, np.sqrt(np.mean(np.square(maps), axis=0))),
             "seen": fit.seen,
         },

@@ -30,6 +30,7 @@ def labelled(
     metrics = {
         "mean_residual": problem.mean_residual(model),
         "uniform_residual": problem.mean_residual(problem.uniform_model),
+        "latitude_range_deg": _latitude_range(problem, kernel.lat.values),
         "normalised_volume": normalised_volume(spectrum),
         "objective": fit.history["objective"][
             fit.history["iteration"].index(fit.best_iteration) if early else -1
@@ -68,6 +69,14 @@ def labelled(
             "comment": "model = kernel_scale × W × abundanceᵀ × spectrum",
         },
     ).drop_vars("history_iteration")
+
+
+def _latitude_range(problem: Problem, lat: np.ndarray) -> float:
+    """Of the middle of the light's source, over the times that are not far too faint to count."""
+    light = problem.uniform_curve
+    used = problem.weight.any(axis=1) & (light > 0.05 * light.max())
+    middle = problem.left[used] @ (problem.singular * (problem.right @ lat)) / light[used]
+    return float(np.ptp(middle)) if used.any() else 0.0
 
 
 def with_weather(fit: xr.Dataset, problem: Problem, weather: xr.Dataset) -> xr.Dataset:

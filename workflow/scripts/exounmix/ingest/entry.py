@@ -30,8 +30,6 @@ def read_entry(
     curve = read_observation(source, *geometry, recipe.get("columns"))
     sources = source if isinstance(source, list) else [source]
     (times, bands), where = curve.flux.shape, ", ".join(map(name_of, sources))
-    files = ", ".join(Path(name_of(one)).name for one in sources[:3]) + ", …" * (len(sources) > 3)
-    log.warning("%s, from %s:\n  %s", name, files, curve.understood.replace("\n", "\n  "))
     if recipe["components"] > bands:
         raise InputError(
             f"{where}: has {bands} bands, which cannot separate {recipe['components']} components. "
@@ -41,6 +39,8 @@ def read_entry(
     if "kernel" in curve:
         size = replace(size, nside=nside_of(curve.sizes["pixel"]), ready_kernel=True)
     check_memory(name, size, memory_limit_mb)
+    files = ", ".join(Path(name_of(one)).name for one in sources[:3]) + ", …" * (len(sources) > 3)
+    log.warning("%s, from %s:\n  %s", name, files, curve.understood.replace("\n", "\n  "))
     simulated = recipe.get("simulated", False)
     curve.attrs = {
         "dataset": name,

@@ -179,7 +179,7 @@ class Plan:
         return [*dict.fromkeys(markers), *_figure_files("figures", list(wanted))]
 
     def entry_targets(self, name: str) -> list[str]:
-        """A user's entry: its fit, its maps as FITS, and its figures."""
+        """A user's entry: its fit, its maps as FITS, its summary and its figures."""
         dataset = self.datasets[name]
         fit, weather = (
             f"results/{name}/{dataset.method}",
@@ -189,7 +189,22 @@ class Plan:
         figures = [figure for figure in ENTRY if extras.get(figure, True)]
         files = [f"{fit}.nc", f"{fit}_maps.fits"]
         files += [f"results/{name}/{extra}.nc" for extra, wanted in extras.items() if wanted]
-        return files + _figure_files(f"{name}/figures", figures)
+        return [*files, f"results/{name}/summary.md", *_figure_files(f"{name}/figures", figures)]
+
+    def summary_inputs(self, name: str) -> dict[str, str]:
+        """The results that an entry's page is made from, by role."""
+        dataset = self.datasets[name]
+        method = dataset.methods[dataset.method]
+        files = {
+            "fit": dataset.method,
+            "curve": "light_curve",
+            "kernel": "kernel",
+            "sweep": "figures/sweep",
+            "weather": "weather" * method.models_weather,
+            "uncertainty": f"{dataset.method}_uncertainty" * bool(method.replicates()),
+            "spin": "spin" * dataset.seeks_spin,
+        }
+        return {role: f"results/{name}/{file}.nc" for role, file in files.items() if file}
 
 
 def _figure_files(folder: str, names: list[str]) -> list[str]:

@@ -91,6 +91,11 @@ ENTRY = {
         "The map of each component, with its spread over refits where the method has them. "
         "Hatched parts are never seen.",
     ),
+    "composite": Figure(
+        "entry", "result", "result_composite", (),
+        "Each component's colour, weighted by its squared map. Where the data do not constrain "
+        "latitude, each component's share by longitude instead.",
+    ),
     "spectra": Figure(
         "entry", "result", "result_spectra", (),
         "The spectrum of each component, with its interval from refits where the method has them.",

@@ -4,6 +4,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure, SubFigure
 
+from exounmix.evaluate.choice import shows_latitude
 from exounmix.plots.globe import draw_map, hatch_unseen
 from exounmix.plots.style import METHOD_NAMES, as_text
 from exounmix.registry import declared
@@ -36,4 +37,5 @@ def draw_maps(figure: Figure | SubFigure, data: xr.Dataset) -> None:
             hatch_unseen(axes, data.seen.values)
         row[0].set_title(as_text(name))
     hatched = "" if data.seen.all() else "; hatched parts are never seen"
+    hatched += "" if shows_latitude(data) else "\nThe data do not constrain latitude"
     figure.suptitle(f"{as_text(data.dataset)}: {METHOD_NAMES[data.method]}{hatched}", size=10)

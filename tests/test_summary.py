@@ -1,0 +1,92 @@
+"""An entry's page: its measures, and the reasons for doubt that it gives."""
+
+import io
+from dataclasses import replace
+
+import pytest
+
+from exounmix.collect import result, sweeps
+from exounmix.evaluate.entry_summary import entry_page, rendered
+from exounmix.evaluate.uncertainty import combine_replicates
+from exounmix.fitting.diagnostics import diagnose
+from exounmix.fitting.kernel import kernel_dataset
+from exounmix.fitting.point import run_fit
+from exounmix.fitting.selection import numbered
+from exounmix.fitting.weather import weather_dataset
+from exounmix.plots import result_composite
+from exounmix.store import as_stored
+from support import ONE_FIT, ORBIT, planned, simulated_planet
+
+METHOD = planned({"simulations": {"b": {"fractional": ONE_FIT}}}, "b", "fractional")
+
+
+def results(entry, counts=(3,), errors=1):
+    curve = as_stored(
+        simulated_planet(
+            {"noise": [0.01] * 10} | ({} if "visits" in entry else {"times": 200}) | entry
+        )[0]
+    )
+    curve["flux_error"] *= errors
+    kernel = as_stored(kernel_dataset(curve, 8, {}))
+    weather = as_stored(weather_dataset(curve, kernel))
+    fits = [
+        as_stored(numbered(run_fit(replace(METHOD, components=n), curve, kernel, weather=weather)))
+        for n in counts
+    ]
+    sweep = as_stored(sweeps.collect(fits[:1], components=fits))
+    return {"fit": fits[0], "curve": curve, "kernel": kernel, "weather": weather, "sweep": sweep}
+
+
+def measured(found):
+    return diagnose(*(found[name] for name in ("fit", "curve", "kernel", "weather")))
+
+
+def doubts(found):
+    return " ".join(entry_page(**found)["Reasons for doubt"][0])
+
+
+def composite(found):
+    figure = result_composite.draw(
+        result.collect([found["fit"]]).assign_attrs(found["fit"].attrs), {}
+    )
+    figure.savefig(io.BytesIO(), dpi=30)
+    return figure.axes[0]
+
+
+def test_a_sound_fit_has_no_doubts_and_a_chi_square_of_one():
+    found = results({})
+    assert doubts(found) == "None was found."
+    assert measured(found)[:2] == pytest.approx([1, 1], abs=0.15)
+    assert not composite(found).get_xlabel()
+    other = found["fit"].assign(abundance=found["fit"].abundance.roll(pixel=1) * 1.01)
+    page = entry_page(**found, uncertainty=combine_replicates(found["fit"], [other] * 3))
+    share = float(found["fit"].abundance[0].mean())
+    # Three refits that are each 1% off, and Student's t of 2.353.
+    assert f"{share:.1%} ({share * 0.97647:.1%}–{share * 1.02353:.1%})" in rendered(
+        "b", page, False
+    )
+    assert "&lt;b&gt;" in rendered("<b>", page, True)
+    assert measured(results({"noise": [0.1] * 10})).resolved < 0.7 * measured(found).resolved
+
+
+def test_too_few_components_are_named():
+    text = doubts(results({}, counts=(2, 3)))
+    assert "leaves more than noise" in text
+    assert "3 components predict the data best, and this fit has 2" in text
+
+
+def test_uncertainties_that_are_too_small_are_named():
+    assert "more than their stated uncertainties" in doubts(results({}, errors=0.5))
+
+
+def test_under_cloud_chi_square_counts_the_weather():
+    visits = {"count": 10, "days": 4, "exposures": 24}
+    found = results({"clouds": True, "visits": visits})
+    assert measured(found).chi_square == pytest.approx(1, abs=0.2)
+    assert "under its average sky" in doubts(found)
+
+
+def test_one_rotation_is_drawn_by_longitude():
+    found = results({"times": 30, "duration_days": ORBIT["spin_period_days"]})
+    assert "hardly moves in latitude" in doubts(found)
+    assert composite(found).get_xlabel() == "Longitude (°)"

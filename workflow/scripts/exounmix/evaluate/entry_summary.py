@@ -1,0 +1,149 @@
+"""One page about one entry's result, as Markdown or HTML."""
+
+from html import escape
+
+import numpy as np
+import xarray as xr
+from tabulate import tabulate
+
+from exounmix.evaluate.claims import HTML_HEAD
+from exounmix.evaluate.doubts import doubts
+from exounmix.fitting.diagnostics import diagnose
+from exounmix.fitting.placing import spin_in, spin_text
+from exounmix.registry import declared
+
+# Under each title, remarks and then perhaps a table by its columns.
+Page = dict[str, tuple[list[str], dict[str, list]]]
+SPHERE_DEG2 = 41253
+
+
+def entry_page(
+    fit: xr.Dataset,
+    curve: xr.Dataset,
+    kernel: xr.Dataset,
+    sweep: xr.Dataset,
+    weather: xr.Dataset | None = None,
+    uncertainty: xr.Dataset | None = None,
+    spin: xr.Dataset | None = None,
+) -> Page:
+    """``sweep`` holds the numbers of the sweep's figure."""
+    measures, seen = diagnose(fit, curve, kernel, weather), float(fit.seen.mean())
+    read = f"{curve.sizes['time']} times in {curve.sizes['wavelength']} bands"
+    width = np.sqrt(SPHERE_DEG2 * seen / max(measures.resolved, 1))
+    quality = [
+        f"{declared(fit.method).label}, with the status {fit.status}. The residual is "
+        f"{float(fit.mean_residual):.2%} of the mean flux; a uniform planet's is "
+        f"{float(fit.uniform_residual):.2%}.",
+        f"χ² is {measures.chi_square:.2f} for each flux, against the noise that the data show"
+        + (
+            f", and {stated:.2f} against the stated."
+            if (stated := measures.stated_chi_square)
+            else "."
+        ),
+        f"{seen:.0%} of the planet is seen. The data resolve about {measures.resolved:.0f} "
+        f"patches, each some {width:.0f}° across; anything finer comes from the regulariser.",
+    ]
+    return {
+        "Reasons for doubt": (list(doubts(fit, sweep, measures)) or ["None was found."], {}),
+        "What was read": ([curve.origin, *curve.attrs.get("understood", read).splitlines()], {}),
+        "Spin and weather": ([*_spin(spin), *_weather(weather)], {}),
+        "The fit": (quality, {}),
+        "The number of surfaces": _components(fit, sweep),
+        "The surfaces": _surfaces(fit, uncertainty),
+    }
+
+
+def rendered(title: str, page: Page, html: bool) -> str:
+    """A whole file."""
+    parts = (
+        [HTML_HEAD.replace("Claims", "Summary"), f"<h1>{escape(title)}</h1>"]
+        if html
+        else [f"# {title}"]
+    )
+    for heading, (remarks, table) in page.items():
+        if html:
+            parts.append(
+                f"<h2>{heading}</h2><ul>{''.join(f'<li>{escape(r)}' for r in remarks)}</ul>"
+            )
+        else:
+            parts += [f"## {heading}", "\n".join(f"- {remark}" for remark in remarks)]
+        if table:
+            parts.append(
+                tabulate(table, "keys", "html" if html else "github", disable_numparse=True)
+            )
+    return "\n\n".join(parts) + "\n"
+
+
+def _spin(spin: xr.Dataset | None) -> list[str]:
+    if spin is None:
+        return ["The spin was given, and is taken as exact."]
+    return [
+        f"The spin was sought, and is {spin.status}: {spin_text(spin_in(spin))}. {spin.reason}",
+        f"The axis is within {float(spin.peak_radius_deg[0]):.2g}° of that, at {spin.level:.0%}.",
+    ]
+
+
+def _weather(weather: xr.Dataset | None) -> list[str]:
+    if weather is None:
+        return ["Weather was not looked for."]
+    lines = [f"Weather is {weather.weather}."]
+    for name in weather.term.values:
+        term = weather.sel(term=name)
+        size, days = (
+            np.linalg.norm(term.amplitude) / np.linalg.norm(term.mean_flux),
+            float(term.memory_days),
+        )
+        lines.append(
+            f"{name}: {size:.1%} of the flux"
+            + f", with a memory of {days:.3g} days" * (0 < days < np.inf)
+        )
+    if bad := int((weather.frame_used == 0).sum()):
+        lines.append(f"{bad} frames are left out as bad.")
+    return lines
+
+
+def _components(fit: xr.Dataset, sweep: xr.Dataset) -> tuple[list[str], dict[str, list]]:
+    remarks = [f"The entry asks for {fit.sizes['component']}."]
+    if "surface_colours" in fit:
+        count = int(fit.surface_colours)
+        remarks.append(
+            f"{count} fixed colours stand clear of the weather, which suggests {count + 1}."
+        )
+    own = sweep.isel(point=sweep.parameter.values == "components")
+    if not own.sizes["point"] or "held_out_residual" not in own:
+        return [*remarks, "No other number was tried."], {}
+    return remarks, {
+        "Components": [f"{value:.0f}" for value in own.value.values],
+        "Held-out residual": [f"{value:.3%}" for value in own.held_out_residual.values],
+        "Status": list(own.status.values),
+    }
+
+
+def _surfaces(fit: xr.Dataset, intervals: xr.Dataset | None) -> tuple[list[str], dict[str, list]]:
+    fractions = declared(fit.method).gives_fractions
+    values = {"share": fit.abundance.mean("pixel"), "spectrum": fit.spectrum * fit.normalisation}
+
+    def cell(name: str, form: str, **place: object) -> str:
+        text = format(float(values[name].sel(place)), form)
+        if intervals is None or f"{name}_low" not in intervals:
+            return text
+        low, high = (float(intervals[f"{name}_{end}"].sel(place)) for end in ("low", "high"))
+        return f"{text} ({low:{form}}–{high:{form}})"
+
+    table = {"": ["Share"] * fractions + [f"{microns:g} µm" for microns in fit.wavelength.values]}
+    for name in fit.component.values:
+        spectrum = [
+            cell("spectrum", ".3g", component=name, wavelength=w) for w in fit.wavelength.values
+        ]
+        table[str(name)] = [cell("share", ".1%", component=name)] * fractions + spectrum
+    remarks = [
+        "The spectra are albedos."
+        if fit.spectra_are_albedos
+        else "The spectra's unit is arbitrary."
+    ]
+    if intervals is not None:
+        remarks.append(
+            f"The {intervals.level:.0%} intervals come from {intervals.replicates} refits. They "
+            "leave out the regulariser's bias, and are too narrow."
+        )
+    return remarks, table

@@ -1,0 +1,55 @@
+"""How well a finished fit explains its light curve, and how much of a map the data could show."""
+
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from exounmix.fitting.setup import calibration_of, problem_of
+from exounmix.fitting.weather import under_weather
+from exounmix.solvers.covariance import Patterns
+from exounmix.solvers.laplacian import make_stencil, total_squared_variation
+from exounmix.solvers.noise import estimate_noise
+
+MODES = 200
+
+
+class Diagnostics(NamedTuple):
+    """χ² for each cell, against the noise that the data show and against the stated one.
+
+    ``resolved`` is the number of independent patches in the map's strongest colour.
+    """
+
+    chi_square: float
+    stated_chi_square: float | None
+    resolved: float
+
+
+def diagnose(
+    fit: xr.Dataset, curve: xr.Dataset, kernel: xr.Dataset, weather: xr.Dataset | None
+) -> Diagnostics:
+    """With the ``weather``, if the fit modelled it."""
+    problem, calibration = problem_of(curve, kernel), calibration_of(curve, kernel)
+    stated = calibration.noise
+    if weather is not None:
+        problem, calibration = under_weather(problem, calibration, weather, fit.sizes["component"])
+    cloudy = problem.weather is not None
+    covariance = problem.covariance(
+        calibration.noise if cloudy and calibration.noise else estimate_noise(problem)
+    )
+    residual, cells = problem.flux - fit.model.values, np.count_nonzero(problem.weight)
+    by_errors = (
+        2 * problem.misfit(fit.model.values) / stated**2 / cells if stated and not cloudy else None
+    )
+    # A Gaussian map whose power falls with roughness, of the fitted map's contrast and colour.
+    maps = fit.abundance.values - fit.abundance.values.mean(axis=1, keepdims=True)
+    spectra = fit.spectrum.values * fit.attrs.get("kernel_scale", 1)
+    _, sizes, colours = np.linalg.svd(maps.T @ spectra, full_matrices=False)
+    stencil, right = make_stencil(problem.tiles), problem.right[:MODES]
+    rough = np.array([total_squared_variation(stencil, mode[None]) for mode in right])
+    power = 1 / (rough + rough.min() + 1e-9)
+    curves = problem.left[:, :MODES] * problem.singular[:MODES] * np.sqrt(power / power.sum())
+    patterns = Patterns(sizes[0] * colours[:1], curves)
+    signal = np.maximum(np.linalg.eigvalsh(covariance.gram(patterns, patterns)), 0)
+    chi_square = float(np.vdot(residual, covariance.divide(residual)) / cells)
+    return Diagnostics(chi_square, by_errors, float(np.sum(signal / (1 + signal))))

@@ -1,0 +1,18 @@
+"""One page about one entry's result."""
+
+from exounmix.atomic import write_text
+from exounmix.evaluate.entry_summary import entry_page, rendered
+from exounmix.job import Job, run
+from exounmix.store import load
+
+
+def main(job: Job) -> None:
+    results = {role: load(path) for role, path in job.input.items()}
+    title = job.wildcards.dataset + " (simulated)" * int(results["fit"].simulated)
+    page = entry_page(**results)
+    write_text(job.output.markdown, rendered(title, page, html=False))
+    write_text(job.output.html, rendered(title, page, html=True))
+
+
+if __name__ == "__main__":
+    run(main, globals()["snakemake"])
