@@ -126,12 +126,12 @@ def test_too_little_gives_a_reason_and_no_value(days, keys, words):
         placed(curve, found)
 
 
-@pytest.mark.parametrize("clouds", [False, True])
-def test_a_featureless_planet_is_not_found(clouds):
+@pytest.mark.parametrize(("clouds", "days"), [(False, [1, 2]), (True, [1, 2]), (True, [30, 39])])
+def test_a_featureless_planet_is_not_found(clouds, days):
     entry = {"clouds": clouds, "visits": VISITS | {"exposures": 16}}
     curve, _ = simulated_planet(entry, surfaces=(0, 0, 0, 3))
     with pytest.raises(InputError, match=r"not_found, so there is no map.*featureless"):
-        exounmix.unmix(curve[["flux"]], orbit=ORBIT | {"spin_period_days": [1, 2]})
+        exounmix.unmix(curve[["flux"]], orbit=ORBIT | {"spin_period_days": days})
 
 
 def test_the_solar_day_typed_for_the_sidereal_is_named(caplog):

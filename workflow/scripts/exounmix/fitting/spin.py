@@ -79,7 +79,8 @@ def _noise_at(photometry: xr.Dataset, spin: Spin) -> Noise:
     kernel = kernel_dataset(curve, WEATHER_NSIDE, WEATHER_KERNEL)
     problem, unit, _ = to_paper_scale(problem_of(curve, kernel))
     stated = (calibration_of(curve, kernel).noise or 0) / unit
-    found = find_weather(problem, days, geometry_in(curve).phase_angle_deg, stated)
+    # Weather is looked for however slow the spin, or clouds would pass for a slow planet's ground.
+    found = find_weather(problem, days, geometry_in(curve).phase_angle_deg, stated, least_travel=0)
     terms = {name: term for name, term in found.weather.terms.items() if name != "climate"}
     cloudy = bool(terms)
     # An empty term makes the filter keep the fixed map's colours.

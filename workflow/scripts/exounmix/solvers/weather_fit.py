@@ -43,14 +43,20 @@ class Found(NamedTuple):
     surface_colours: int = 0
 
 
-def find_weather(problem: Problem, days: np.ndarray, phase: np.ndarray, stated: float = 0) -> Found:
+def find_weather(
+    problem: Problem,
+    days: np.ndarray,
+    phase: np.ndarray,
+    stated: float = 0,
+    least_travel: float = LEAST_TRAVEL,
+) -> Found:
     """For a problem from ``to_paper_scale``. ``phase`` is any smooth measure of the phase angle.
 
     The white noise at weight one is at least the ``stated`` uncertainty.
     """
     floor = max(stated, FLOOR * np.average(problem.flux, weights=problem.weight))
     mean, basis, sizes, noise = _leading_colours(problem)
-    if _travel(problem) < LEAST_TRAVEL:
+    if _travel(problem) < least_travel:
         noises = np.full(len(mean), stated or estimate_noise(problem))
         kept, colours = np.ones(len(days), bool), sizes[:, None] * basis
         return Found(Weather(days, {}), noises, kept, 0 * problem.flux, 0.0, 0.0, mean, colours)

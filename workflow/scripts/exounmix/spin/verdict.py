@@ -13,7 +13,7 @@ LEAST_GAIN = 30  # in log likelihood, which is well over the logarithm of the sp
 FEWEST_ROTATIONS = 3
 LEAST_ARC_DEG = 60
 WIDEST_DEG = 30  # the radius of the axis's region
-FAR_BETTER = 1.5
+FAR_BETTER = 1.15  # a multiple of the true day explains much of the light curve too
 SURE = 0.99
 
 
