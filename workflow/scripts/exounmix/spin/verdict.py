@@ -1,9 +1,11 @@
 """What a search allows one to say: ``found``, ``ambiguous`` or ``not_found``, and why."""
 
 import numpy as np
+from scipy.ndimage import maximum_filter1d
 from scipy.stats import chi2
 
 from exounmix.forward.geometry import Geometry, lat_lon
+from exounmix.spin.periodogram import Periodogram
 from exounmix.spin.posterior import Peak, odds_of
 from exounmix.spin.search import Search
 from exounmix.spin.space import Space
@@ -23,15 +25,12 @@ def verdict(found: Search, space: Space, sky: Geometry) -> tuple[str, str]:
     rotations, radius = space.span * best.spin.frequency, radius_deg(best, space)
     longitudes = np.sort(lat_lon(sky.star)[1])
     arc = 360 - np.diff(longitudes, append=longitudes[0] + 360).max()
-    frequency, evidence, _ = found.periodogram
-    heights, strongest = evidence - np.median(evidence), max(frequency[evidence.argmax()], 1e-9)
-    # Weather and drifts raise the longest periods, and so their aliases.
-    expected = space.shows_at(frequency) | (frequency < space.reach)
+    if better := _better_period(found.periodogram, space):
+        return "not_found", (
+            f"The light curve repeats far better at about {better:.4g} days than at any period "
+            "that was sought. Set spin_period_days to auto."
+        )
     faults = {
-        f"The light curve repeats far better at about {1 / strongest:.4g} days than at any period "
-        "that was sought. Set spin_period_days to auto.": (
-            heights.max() > LEAST_GAIN + FAR_BETTER * heights[expected].max()
-        ),
         "No fixed feature comes round with any period that was tried. The planet may be "
         "featureless, its ground hidden by noise or cloud, or its day outside the range.": (
             found.gain / found.tempering < LEAST_GAIN or not found.noise.distinct
@@ -51,6 +50,17 @@ def verdict(found: Search, space: Space, sky: Geometry) -> tuple[str, str]:
         rivals = int(np.searchsorted(np.cumsum(odds), SURE)) + 1
         return "ambiguous", f"The data cannot separate {rivals} spins. The best has {odds[0]:.0%}."
     return "found", "One peak holds the posterior."
+
+
+def _better_period(found: Periodogram, space: Space) -> float | None:
+    """One outside the range. Weather and drifts raise the longest periods, and so their aliases."""
+    frequency, slow = found.frequency, found.frequency < space.reach
+    heights = np.maximum(found.evidence - max(np.median(found.evidence), 0), 0)
+    likeness = np.minimum(2 * maximum_filter1d(found.window, 2 * slow.sum() + 1), 1)
+    aliased = heights[slow].max() * likeness
+    expected = np.maximum(aliased[: len(heights)], heights[space.shows_at(frequency)].max())
+    excess = np.where(slow, 0, heights - FAR_BETTER * expected)
+    return 1 / frequency[excess.argmax()] if excess.max() > LEAST_GAIN else None
 
 
 def radius_deg(peak: Peak, space: Space) -> float:
