@@ -25,16 +25,14 @@ def verdict(found: Search, space: Space, sky: Geometry) -> tuple[str, str]:
     rotations, radius = space.span * best.spin.frequency, radius_deg(best, space)
     longitudes = np.sort(lat_lon(sky.star)[1])
     arc = 360 - np.diff(longitudes, append=longitudes[0] + 360).max()
-    if better := _better_period(found.periodogram, space):
-        return "not_found", (
-            f"The light curve repeats far better at about {better:.4g} days than at any period "
-            "that was sought. Set spin_period_days to auto."
-        )
+    better = _better_period(found.periodogram, space)
     faults = {
         "No fixed feature comes round with any period that was tried. The planet may be "
         "featureless, its ground hidden by noise or cloud, or its day outside the range.": (
             found.gain / found.tempering < LEAST_GAIN or not found.noise.distinct
         ),
+        f"The light curve repeats far better at about {better:.4g} days than at any period that "
+        "was sought. Set spin_period_days to auto.": better > 0,
         f"The light curve holds too few rotations: about {rotations:.1f}, where "
         f"{FEWEST_ROTATIONS} are needed. Observe for longer.": rotations < FEWEST_ROTATIONS,
         f"The light curve covers too little of the orbit to show the axis: {arc:.0f}°, where "
@@ -52,15 +50,15 @@ def verdict(found: Search, space: Space, sky: Geometry) -> tuple[str, str]:
     return "found", "One peak holds the posterior."
 
 
-def _better_period(found: Periodogram, space: Space) -> float | None:
-    """One outside the range. Weather and drifts raise the longest periods, and so their aliases."""
+def _better_period(found: Periodogram, space: Space) -> float:
+    """One outside the range, or zero. Weather raises the longest periods, and so their aliases."""
     frequency, slow = found.frequency, found.frequency < space.reach
-    heights = np.maximum(found.evidence - max(np.median(found.evidence), 0), 0)
+    heights = found.evidence - np.median(found.evidence)
     likeness = np.minimum(2 * maximum_filter1d(found.window, 2 * slow.sum() + 1), 1)
     aliased = heights[slow].max() * likeness
     expected = np.maximum(aliased[: len(heights)], heights[space.shows_at(frequency)].max())
     excess = np.where(slow, 0, heights - FAR_BETTER * expected)
-    return 1 / frequency[excess.argmax()] if excess.max() > LEAST_GAIN else None
+    return 1 / frequency[excess.argmax()] if excess.max() > LEAST_GAIN else 0.0
 
 
 def radius_deg(peak: Peak, space: Space) -> float:
