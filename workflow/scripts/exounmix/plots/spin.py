@@ -25,21 +25,15 @@ TRUE: dict[str, Any] = {"color": "k", "marker": "x", "ls": "", "ms": 7, "label":
 
 def draw(data: xr.Dataset, colours: dict[str, str]) -> Figure:
     """Draw the data of ``collect.spin``."""
-    figure = Figure(figsize=(10.5, 7.4))
-    (period, sphere), (region, folded) = figure.subplots(2, 2)
     shown = (data.peak_odds.values > LEAST_ODDS) & (data.status != "not_found")
     peaks = [spin_in(data.isel(peak=number), "peak_") for number in np.flatnonzero(shown)]
+    figure = Figure(figsize=(10.5, 7.4 if peaks else 4.4))
+    period, sphere, *rest = figure.subplots(2 if peaks else 1, 2).flat
     _periods(period, data, peaks)
     _sphere(sphere, data, peaks)
     if peaks:
-        _region(region, data)
-        _folded(folded, data)
-    else:
-        region.remove()
-        folded.remove()
-        figure.set_figheight(4.4)
-        for number, axes in enumerate((period, sphere)):
-            axes.set_subplotspec(figure.add_gridspec(1, 2)[number])
+        _region(rest[0], data)
+        _folded(rest[1], data)
     lines = [f"{as_text(data.dataset)}: spin {data.status}", *map(spin_text, peaks[:1])]
     if data.status != "found":
         lines += textwrap.wrap(data.reason, 120)
