@@ -47,7 +47,7 @@ NARROW_ITERATIONS = 2
 SCATTER = 0.13  # of the contrast, in one pixel at nside 16
 THINNEST = 0.1  # δ, as a share of the contrast
 START_MODES = (16, 32, 64)
-PURITY_STAGES = (0, 0.25, 0.5)
+PURITY_STAGES = (0, 0.25, 0.5, 1)
 CONTRAST_MODES = 32
 LOOSE_MODES = 1250  # the least n over λ_TSV, where the data hold the simplex loosely
 
@@ -101,15 +101,18 @@ class Fractional:
     def start(self) -> Factors:
         """The best, after ``trial_steps``, of the extreme colours of maps of unlike detail.
 
-        Weather leaves many pure maps that fit alike, so purity is then brought in by stages.
+        Weather leaves many pure maps that fit alike. That start is then tried again, with purity
+        brought in by stages.
         """
-        shares = PURITY_STAGES if self.problem.weather else (1,)
-        first, *later = (self._with_purity(share) for share in shares)
-        starts = map(self.colours.extreme_start, START_MODES)
-        best = min((first._iterate(f, self.trial_steps)[0] for f in starts), key=first._objective)
-        for stage in later:
-            best = stage._iterate(best, self.trial_steps, wide=True)[0]
-        return best
+        starts = [self.colours.extreme_start(modes) for modes in START_MODES]
+        trials = [self._iterate(start, self.trial_steps)[0] for start in starts]
+        best = int(np.argmin([self._objective(trial) for trial in trials]))
+        if self.problem.weather is None:
+            return trials[best]
+        staged = starts[best]
+        for share in PURITY_STAGES:
+            staged = self._with_purity(share)._iterate(staged, self.trial_steps, share > 0)[0]
+        return min(trials[best], staged, key=self._objective)
 
     def advance(self, factors: Factors, iteration: int) -> tuple[Factors, bool]:
         """A fixed number of steps, or fewer on convergence."""
