@@ -164,6 +164,7 @@ FORMS = {
     "a column of units": LONG.assign(
         flux=LONG.flux * ([1, 1e3, 1] * 16), unit=["Jy", "mJy", "Jy"] * 16
     ),
+    "long, with its bands' edges": pd.concat([LONG[[]].assign(wave_low=0.4), LONG], axis=1),
     "long": LONG,
     "long, shuffled": LONG.sample(frac=1, random_state=1),
     "long, by filter": LONG.drop(columns="wavelength [um]").assign(filter=NAMES * 16, airmass=1.1),

@@ -16,13 +16,17 @@ from exounmix.ingest.headings import UNIT_WORDS, named, plain_name
 from exounmix.ingest.stated import Stated, refusal
 from exounmix.ingest.times import is_time
 from exounmix.ingest.wavelengths import BAND as BAND
-from exounmix.ingest.wavelengths import band_names, to_be_filled
+from exounmix.ingest.wavelengths import UNIT, band_names, to_be_filled
 from exounmix.limits import MOST_BANDS
 
 ERROR = r"errors?|errs?|sigma|σ|uncertainty|unc|stdev|std|sd|e"
 FLUX = r"flux|band|f|data|albedo|reflectance|contrast|ratio|" + "|".join(UNIT_WORDS)
 # The names of a long table's column of bands, from the most telling.
-BAND_COLUMNS = (r"(central )?(wave(length)?s?|lambda|wl)( \w+)?", r"(pass)?band|filter|channel")
+CENTRE = r"central|centre|center|cen|mid|eff|effective|pivot"
+BAND_COLUMNS = (
+    rf"(({CENTRE}) )?(wave(length)?s?|lambda|wl)( ({CENTRE}))?( ({UNIT}))?",
+    r"(pass)?band|filter|channel",
+)
 
 log = logging.getLogger(__name__)
 

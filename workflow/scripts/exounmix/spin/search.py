@@ -120,11 +120,11 @@ def _with_images(likelihood: Likelihood, tops: list[Spin], found: Periodogram) -
     tops = _polished(likelihood, distinct([*tops[:2], mirror], space, SAME, 3)) + tops[2:]
     rivals = [top for top in tops[:3] if likelihood(top) > likelihood(tops[0]) - HOPELESS]
     starts = []
-    for shift in [0, *_rhythms(found, likelihood.harmonics.days)]:
+    for shift in _rhythms(found, likelihood.harmonics.days):
         for spin in distinct(rivals, space, SAME, 2):
             for frequency in (spin.frequency + shift, spin.frequency - shift):
                 image = Spin.about(np.sign(frequency) * spin.axis, 1 / max(abs(frequency), 1e-300))
-                if shift and low <= abs(frequency) <= high:
+                if low <= abs(frequency) <= high:
                     starts.append(space.within(image))
     tops += _polished(likelihood, [start for start in starts if likelihood(start) > least])
     return sorted(tops, key=lambda top: -likelihood(top) - space.log_prior(top))
