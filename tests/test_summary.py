@@ -3,6 +3,7 @@
 import io
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from exounmix.collect import result, sweeps
@@ -84,6 +85,16 @@ def test_under_cloud_chi_square_counts_the_weather():
     found = results({"clouds": True, "visits": visits})
     assert measured(found).chi_square == pytest.approx(1, abs=0.2)
     assert "under its average sky" in doubts(found)
+    assert "change slowly" not in doubts(found)
+
+
+def test_ground_that_changes_with_the_seasons_is_doubted():
+    entry = {"visits": {"count": 10, "days": 4, "exposures": 24}}
+    first, second = (simulated_planet(entry, order)[0] for order in ((0, 1, 2), (0, 2, 1)))
+    autumn = 0.5 + 0.3 * np.sin(first.time / 19)
+    curve = as_stored(first.assign(flux=first.flux * autumn + second.flux * (1 - autumn)))
+    fit = run_fit(replace(METHOD, folds=None), curve, kernel_dataset(curve, 8, {}))
+    assert "change slowly" in fit.caution
 
 
 def test_one_rotation_is_drawn_by_longitude():

@@ -12,6 +12,12 @@ from exounmix.solvers.problem import Factors, Problem
 from exounmix.solvers.spectra import normalised_volume
 from exounmix.store import origin_of
 
+MOST_REGIONAL = 0.75  # the slow regional change, over the moving clouds
+SEASONAL = (
+    "The planet's regional colours change slowly, by about as much as its clouds do. Seasons or a "
+    "wrong spin do that, and either misplaces the surfaces."
+)
+
 
 def labelled(
     method: Method,
@@ -86,6 +92,9 @@ def with_weather(fit: xr.Dataset, problem: Problem, weather: xr.Dataset) -> xr.D
         return fit
     pull = problem.covariance(1).divide(problem.flux - fit.model.values)
     fit["weather_model"] = fit.model.dims, problem.weather.times(pull)
+    sizes = dict(zip(weather.term.values, np.linalg.norm(weather.amplitude, axis=1), strict=True))
+    if sizes.get("regions", 0) > MOST_REGIONAL * sizes.get("clouds", 0):
+        fit.attrs.setdefault("caution", SEASONAL)
     fit["surface_colours"] = weather.surface_colours
     fit.spectrum.attrs["long_name"] = "spectrum of each surface under its average sky"
     return fit
