@@ -153,7 +153,7 @@ def test_a_simulation_from_the_users_files_keeps_the_users_names(simulated):
     assert not maps.seen.all()
     for drawing in (result_maps, result_spectra, visibility):
         drawing.draw(maps, {}).savefig(io.BytesIO(), dpi=30)
-    assert scratch.plan("Étude 1.b")["draw_figure"] == 6
+    assert scratch.plan("Étude 1.b")["draw_figure"] == 7
 
 
 def test_the_robustness_table_shows_what_the_fits_measured(simulated):

@@ -53,6 +53,8 @@ def headed(*names, flux=FLUX, days=DAYS):
     return pd.DataFrame(np.column_stack([days, flux]), columns=names)
 
 
+# A name such as 500nm is no XML ID, and pytest-xdist cannot pass the writer's warning on.
+@pytest.mark.filterwarnings("ignore::astropy.io.votable.exceptions.VOWarning")
 @pytest.mark.parametrize("layout", [WIDE, LONG], ids=["wide", "long"])
 @pytest.mark.parametrize("kind", ["ascii.ipac", "ascii.mrt", "votable", "hdf5", "fits"])
 def test_formats_that_describe_themselves(tmp_path, kind, layout):

@@ -129,6 +129,7 @@ def test_the_entry_picks_a_column(tmp_path, column, first):
     assert read_spectrum(tmp_path / "clay.txt", column).reflectance[0] == first
 
 
+@pytest.mark.filterwarnings("ignore::astropy.utils.exceptions.AstropyWarning")  # of the writer
 @pytest.mark.parametrize(("kind", "unit"), [("fits", ""), ("ascii.ecsv", "%"), ("votable", "%")])
 def test_a_spectrum_in_a_table_with_units(tmp_path, kind, unit):
     columns = {"R": np.array([0.5, 0.8]) / (1 if unit else 100), "WAVE": [4000.0, 9000]}

@@ -2,6 +2,7 @@
 
 import json
 
+import numpy as np
 import pandas as pd
 import xarray as xr
 from tabulate import tabulate
@@ -42,7 +43,7 @@ def _row(truth: xr.Dataset, found: xr.Dataset, cpr: dict[str, float]) -> dict[st
     name = found.dataset
     row = {
         "Case": name,
-        "Noise": json.loads(truth.parameters)["noise"],
+        "Noise": np.mean(json.loads(truth.parameters)["noise"]),
         "Day": float(truth.spin_period_days),
         "Obliquity": float(truth.obliquity_deg),
         "Status": found.status,
