@@ -118,6 +118,6 @@ def test_slurm_gives_the_local_numbers_and_a_failure_says_why(tmp_path):
     output = run([ROOT / "scripts/local-slurm", *command, "--logger=exounmix"], fails=True)
     (log,) = cluster.folder.glob(".snakemake/log/*")
     assert log.read_text().count("has been submitted with SLURM jobid") == 4
-    assert "Error: bad.csv: has 1 band" in output
+    assert "Error: bad.csv: needs one geometry" in output
     local = refitted(cluster.results / "earth-2019", planned(TINY, "earth-2019", "l1tsv"))
     xr.testing.assert_equal(load(cluster.folder / target), local)

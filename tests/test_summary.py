@@ -18,7 +18,9 @@ from exounmix.plots import result_composite
 from exounmix.store import as_stored
 from support import ONE_FIT, ORBIT, planned, simulated_planet
 
-METHOD = planned({"simulations": {"b": {"fractional": ONE_FIT}}}, "b", "fractional")
+METHOD = planned(
+    {"simulations": {"b": {"fractional": ONE_FIT | {"iterations": 12}}}}, "b", "fractional"
+)
 
 
 def results(entry, counts=(3,), errors=1):
