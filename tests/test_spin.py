@@ -173,11 +173,14 @@ def test_dscovrs_sky_turned_by_the_earths_axis_has_astropys_latitudes():
     np.testing.assert_allclose(sky.star[:, 2], 0, atol=1e-4)
 
 
-def test_the_tutorials_second_entry_seeks_its_spin():
+def test_the_tutorials_second_entry_finds_its_spin():
     entry = (ROOT / "config/examples/my-planet.yaml").read_text()
     assert blocks("docs/tutorial.md", "yaml")[1] in entry
     config = shipped_settings(yaml.safe_load(entry))
-    assert plan_datasets(config)["unknown-spin"].seeks_spin
+    orbit = plan_datasets(config)["unknown-spin"].recipe["orbit"]
+    found = spin_dataset(observed(ROOT / "config/examples/my-planet.csv", orbit))
+    assert found.status == "found"
+    assert angle(spin_in(found), Spin(0.997, 40, 90)) < 1
 
 
 def test_the_workflow_maps_and_scores_a_hidden_spin(tmp_path):

@@ -25,7 +25,7 @@ def verdict(found: Search, space: Space, sky: Geometry) -> tuple[str, str]:
     rotations, radius = space.span * best.spin.frequency, radius_deg(best, space)
     longitudes = np.sort(lat_lon(sky.star)[1])
     arc = 360 - np.diff(longitudes, append=longitudes[0] + 360).max()
-    better = _better_period(found.periodogram, space)
+    better = _better_period(found.periodogram, space, best.spin.frequency)
     faults = {
         "No fixed feature comes round with any period that was tried. The planet may be "
         "featureless, its ground hidden by noise or cloud, or its day outside the range.": (
@@ -50,14 +50,19 @@ def verdict(found: Search, space: Space, sky: Geometry) -> tuple[str, str]:
     return "found", "One peak holds the posterior."
 
 
-def _better_period(found: Periodogram, space: Space) -> float:
-    """One outside the range, or zero. Weather raises the longest periods, and so their aliases."""
+def _better_period(found: Periodogram, space: Space, best: float) -> float:
+    """One outside the range that is no alias of the ``best`` frequency, or zero.
+
+    Weather raises the longest periods, and so their aliases.
+    """
     frequency, slow = found.frequency, found.frequency < space.reach
     heights = found.evidence - np.median(found.evidence)
     likeness = np.minimum(2 * maximum_filter1d(found.window, 2 * slow.sum() + 1), 1)
     aliased = heights[slow].max() * likeness
     expected = np.maximum(aliased[: len(heights)], heights[space.shows_at(frequency)].max())
-    excess = np.where(slow, 0, heights - FAR_BETTER * expected)
+    places, own = np.arange(len(heights)), round(best / frequency[1])
+    same = (likeness[abs(places - own)] == 1) | (likeness[places + own] == 1)
+    excess = np.where(slow | same, 0, heights - FAR_BETTER * expected)
     return 1 / frequency[excess.argmax()] if excess.max() > LEAST_GAIN else 0.0
 
 
