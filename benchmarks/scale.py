@@ -28,7 +28,7 @@ def main() -> None:
                 "band_edges_um": np.linspace(0.425, 0.875, bands + 1).tolist(),
                 "spectra": write_spectra(Path(name)),
                 "l1tsv": {"starts": [32], "iterations": ITERATIONS},
-                "fractional": {"lambda_tsv": 0.15, "folds": 2, "weather": False},
+                "fractional": {"lambda_tsv": 0.15, "purity": 4, "folds": 2, "weather": False},
             }
             targets = ["results/big/l1tsv.nc", "results/big/fractional.nc"]
             _, jobs = run_workflow(Path(name), {"simulations": {"big": entry}}, targets, 1)

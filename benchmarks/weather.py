@@ -36,7 +36,9 @@ def growth() -> None:
     """The weather, and one fit with two folds."""
     rows = []
     for exposures in EXPOSURES:
-        entry = planet(exposures, True) | {"fractional": {"lambda_tsv": 0.08, "folds": 2}}
+        entry = planet(exposures, True) | {
+            "fractional": {"lambda_tsv": 0.08, "purity": 4, "folds": 2}
+        }
         with tempfile.TemporaryDirectory() as folder:
             config = {"inputs": "bundled", "simulations": {"b": entry}}
             _, jobs = run_workflow(Path(folder), config, ["results/b/fractional.nc"], 1)

@@ -60,7 +60,7 @@ methods:
     lambda_tsv: auto
     lambda_x: 0.3
     sweep: {lambda_tsv: [0.08, 0.15, 0.3, 0.6, 1.2], purity: [0], components: [2, 3, 4, 5]}
-    purity: 4
+    purity: auto
     weather: auto
     folds: 4
     replicates: 16
@@ -134,7 +134,7 @@ epic:
     sweep:
       lambda_x: [10^3, 10^5, 10^7, 10^9, 10^11]
 
-robustness: {cases: 12, cloudy_cases: 12, spin_cases: 12, seed: 2026}
+robustness: {cases: 12, varied_cases: 24, cloudy_cases: 12, spin_cases: 12, seed: 2026}
 
 sources:
   class_map:

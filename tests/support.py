@@ -51,6 +51,7 @@ ORBIT = {
 ONE_FIT = {
     "sweep": {"lambda_tsv": [], "purity": [], "components": []},
     "lambda_tsv": 0.1,
+    "purity": 4,
     "folds": 2,
     "replicates": 3,
 }

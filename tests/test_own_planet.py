@@ -15,7 +15,9 @@ from exounmix.collect.robustness import collect
 from exounmix.evaluate.robustness import robustness_table
 from exounmix.evaluate.uncertainty import combine_replicates
 from exounmix.fitting.checkpoint import Checkpoints
+from exounmix.fitting.kernel import kernel_dataset
 from exounmix.fitting.point import fit_point
+from exounmix.fitting.replicate import refit
 from exounmix.plots import result_maps, result_spectra, visibility
 from exounmix.plots.robustness import draw
 from exounmix.store import load
@@ -134,7 +136,9 @@ def simulated(tmp_path_factory):
     folder = scratch.results / "Étude 1.b"
     methods = [planned(scratch.config, folder.name, name) for name in ("l1tsv", "fractional")]
     scratch.fits = [refitted(folder, method) for method in methods]
-    refits = [refitted(folder, replace(methods[1], replicate=n)) for n in (1, 2, 3)]
+    curve = load(folder / "light_curve.nc")
+    given = scratch.fits[1], curve, kernel_dataset(curve, 4, {}), None
+    refits = [refit(replace(methods[1], replicate=n, weather=False), *given) for n in (1, 2, 3)]
     scratch.intervals = combine_replicates(scratch.fits[1], refits)
     scratch.truth = load(folder / "truth.nc")
     return scratch

@@ -105,6 +105,8 @@ def test_an_edge_on_orbit_leaves_a_mirror_image():
     np.testing.assert_allclose(found.peak_odds[:2], 0.5, atol=0.1)
     assert set(found.sample_obliquity_deg.values) == {70}
     assert "cannot separate 2" in drawn(found)
+    for phase in found.peak_equinox_phase_deg.values[:2]:
+        assert found.axis_evidence[found.axis_equinox_phase_deg == phase].max() > -3
 
 
 @pytest.mark.parametrize(
@@ -198,4 +200,4 @@ def test_the_workflow_maps_and_scores_a_hidden_spin(tmp_path):
     assert truth.axis_error_deg < 1
     assert truth.drift_deg < 5
     assert refit.obliquity_deg == found.sample_obliquity_deg[1]
-    assert refit.cpr > 0.8
+    assert load(scratch.results / "b/fractional.nc").cpr > 0.8

@@ -73,9 +73,10 @@ def test_a_sound_fit_has_no_doubts_and_a_chi_square_of_one():
 
 
 def test_too_few_components_are_named():
-    text = doubts(results({}, counts=(2, 3)))
+    text = doubts(found := results({}, counts=(2, 3)))
     assert "leaves more than noise" in text
-    assert "3 components predict the data best, and this fit has 2" in text
+    assert "colours suggest 3 components, and this fit has 2" in text
+    assert "3 components predict the data best" in doubts(found | {"weather": None})
 
 
 def test_uncertainties_that_are_too_small_are_named():

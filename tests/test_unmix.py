@@ -58,6 +58,13 @@ def test_a_table_gives_what_its_file_does_and_nothing_is_changed(tmp_path, monke
     assert "b, fractional: 100%" in capsys.readouterr().err
 
 
+def test_intervals_come_on_request_and_are_drawn():
+    plain, fit = (exounmix.unmix(FRAME, intervals=wanted, **KEYS) for wanted in (False, True))
+    xr.testing.assert_equal(fit[list(plain)], plain)
+    assert ((fit.spectrum_low <= fit.spectrum) & (fit.spectrum < fit.spectrum_high)).all()
+    assert "90% intervals" in exounmix.plot(fit).axes[-1].get_title()
+
+
 def test_another_method_chooses_its_weight_and_then_its_start():
     sweep = {"lambda_x": "auto", "sweep": {"lambda_x": [1, 1e60]}, "iterations": 20, "steps": 30}
     fit = exounmix.unmix(FRAME, **KEYS, method="l1tsv", l1tsv=sweep)
@@ -77,6 +84,7 @@ NEVER_LIT = ORBIT | {"inclination_deg": 90, "orbital_period_days": 2e6, "epoch":
         (FRAME, {"orbit": {"obliquity_deg": 9}}, "lacks inclination_deg"),
         (FRAME.astype(object).replace({4.0: "four"}), {}, "the DataFrame: row 3, column 'time'"),
         (FRAME.values, {}, "is a ndarray. Give a file's path"),
+        (FRAME, {"method": "trace", "intervals": True}, "trace gives no intervals. Use fractional"),
         ("lost.csv", {}, "there is no file"),
     ],
 )

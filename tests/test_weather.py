@@ -19,6 +19,7 @@ from exounmix.evaluate.metrics import match
 from exounmix.evaluate.robustness import cloudy_table
 from exounmix.fitting.kernel import kernel_dataset
 from exounmix.fitting.point import run_fit
+from exounmix.fitting.replicate import refit
 from exounmix.fitting.selection import named_by_truth
 from exounmix.fitting.weather import weather_dataset
 from exounmix.forward.planet import simulate_planet
@@ -260,8 +261,9 @@ def test_clouds_over_a_featureless_planet_give_no_map_to_trust():
     assert (fit.weather, fit.status) == ("present", "uninformative")
 
 
-def test_refits_under_weather_spread_more_than_the_white_noise_would(cloudy):
+def test_a_refit_under_weather_is_of_a_planet_with_weather_of_its_own(cloudy):
     curve, _, weather, fit, _ = cloudy
     rough, kernel = replace(METHOD, replicate=1, tolerance=0.1), kernel_dataset(curve, 8, {})
-    refit = run_fit(rough, curve, kernel, weather=weather)
-    assert 0.003 < distance(refit.model, fit.model) < 0.1
+    other = refit(rough, fit, curve, kernel, weather)
+    assert other.mean_residual == pytest.approx(float(fit.mean_residual), rel=0.5)
+    assert distance(other.weather_model, fit.weather_model) > 0.7

@@ -147,10 +147,10 @@ def test_one_module_and_one_entry_add_a_regulariser(done):
     assert json.loads(fit.lambdas_as_solved)["lambda_toy"] == pytest.approx(0.1 * 3072 / 192)
 
 
-def test_robustness_plans_twelve_clear_and_twelve_cloudy_planets(tmp_path):
+def test_robustness_plans_every_kind_of_planet(tmp_path):
     jobs = Scratch(tmp_path).plan("robustness")
-    assert (jobs["simulate_light_curve"], jobs["combine_replicates"]) == (12 + 2 * 12, 12)
-    assert jobs["select_fit"] == 4 * 12 + 3 * 12 + 2  # and two methods on DSCOVR
+    assert (jobs["simulate_light_curve"], jobs["combine_replicates"]) == (12 + 24 + 2 * 12, 48)
+    assert jobs["select_fit"] == 4 * 12 + 24 + 3 * 12 + 2  # and two methods on DSCOVR
 
 
 def test_switching_inputs_leaves_no_figure_of_the_others(done, shared):

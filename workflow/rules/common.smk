@@ -78,9 +78,11 @@ def fit_settings(wildcards):
 
 
 def fit_choice(wildcards):
-    """The chosen fit, for a point whose λ is automatic."""
-    method = plan.method(wildcards)
-    return [method.path()] if method.method.automatic_in(fit_settings(wildcards)) else []
+    """The chosen fit, for a point whose λ is automatic; the adopted one, for a replicate."""
+    method, settings = plan.method(wildcards), fit_settings(wildcards)
+    if "replicate" in settings:
+        return [f"results/{wildcards.dataset}/{wildcards.method}.nc"]
+    return [method.path()] if method.method.automatic_in(settings) else []
 
 
 def fit_minutes(wildcards, attempt):

@@ -2,12 +2,12 @@
 
 
 rule fit_point:
-    """Fit one point of a sweep, or refit the adopted point on resampled data."""
+    """Fit one point of a sweep, or a simulated planet like the adopted fit."""
     input:
         curve="results/{dataset}/light_curve.nc",
         kernel="results/{dataset}/kernel.nc",
         truth=lambda w: plan.truth(w.dataset),
-        weather=lambda w: [f"results/{w.dataset}/weather.nc"] * plan.method(w).models_weather,
+        weather=lambda w: [f"results/{w.dataset}/weather.nc"] * plan.method(w).needs_weather,
         chosen=fit_choice,
     output:
         "results/{dataset}/fits/{method}/{point}.nc",
@@ -48,7 +48,7 @@ rule choose_lambda:
 
 
 rule select_fit:
-    """Keep the best start, name its components, and write its maps as FITS too."""
+    """Keep the best start or rival, name its components, and write its maps as FITS too."""
     input:
         fits=lambda w: plan.method(w).candidates(),
         truth=lambda w: plan.truth(w.dataset),
@@ -68,7 +68,7 @@ rule select_fit:
 
 
 rule combine_replicates:
-    """Turn the refits into an interval for each spectrum and a spread for each map."""
+    """Turn the refits' errors into intervals for the spectra, the shares and the maps."""
     input:
         fit="results/{dataset}/{method}.nc",
         replicates=lambda w: plan.method(w).replicates(),

@@ -56,6 +56,7 @@ rule tabulate_robustness:
     input:
         cases="results/figures/robustness.nc",
         cloudy="results/figures/robustness_cloudy.nc",
+        kinds="results/figures/robustness_kinds.nc",
         epic=lambda _: expand(
             "results/{name}/{method}.nc",
             name=ask(plan.inputs.dataset, "epic"),

@@ -14,7 +14,7 @@ rule epic:
 
 
 rule robustness:
-    """The methods on many simulated planets, clear and cloudy: two figures and their tables."""
+    """The methods on many simulated planets, clear and cloudy: three figures and their tables."""
     input:
         plan.paper_targets("robustness"),
         "results/robustness.md",

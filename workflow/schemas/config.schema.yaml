@@ -130,6 +130,8 @@ properties:
         land_cover_ordering: {enum: [ring, nested]}
         spectra_columns: {type: object, additionalProperties: *layer}
         rotation_deg: {type: array, minItems: 3, maxItems: 3, items: *angle}
+        ice_caps_deg: {type: number, exclusiveMinimum: 0, exclusiveMaximum: 90}
+        blur_deg: {type: number, exclusiveMinimum: 0, maximum: 90}
         classes:
           type: object
           minProperties: 2
@@ -185,6 +187,7 @@ properties:
     additionalProperties: false
     properties:
       cases: {type: integer, minimum: 1, maximum: 99}
+      varied_cases: {type: integer, minimum: 1, maximum: 99}
       cloudy_cases: {type: integer, minimum: 1, maximum: 99}
       spin_cases: {type: integer, minimum: 1, maximum: 99}
       seed: *seed

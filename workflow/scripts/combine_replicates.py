@@ -1,4 +1,4 @@
-"""Intervals and spreads from the refits on resampled data."""
+"""Intervals from the errors of the refits."""
 
 from exounmix.evaluate.uncertainty import combine_replicates
 from exounmix.job import Job, run

@@ -1,7 +1,10 @@
-"""One fit: a point of a sweep, or a refit of the adopted point on resampled data."""
+"""One fit: a point of a sweep, or a refit for the intervals."""
+
+import hashlib
 
 from exounmix.fitting.checkpoint import Checkpoints
 from exounmix.fitting.point import method_at, run_fit
+from exounmix.fitting.replicate import refit
 from exounmix.job import Job, run
 from exounmix.store import checksums, load, save
 
@@ -12,12 +15,17 @@ def main(job: Job) -> None:
         load(files[0]) if files else None
         for files in (job.input.chosen, job.input.truth, job.input.weather)
     )
-    method = method_at(job.wildcards.method, job.params.settings, curve, chosen)
+    method = method_at(job.wildcards.method, job.params.settings, curve, chosen, weather)
     sources = checksums(job.input.curve, job.input.kernel, *job.input.truth, *job.input.weather)
+    if chosen is not None and method.replicate is not None:
+        sources["maps"] = hashlib.sha256(chosen.abundance.values.tobytes()).hexdigest()
     identity = [method.settings, job.params.code, sources]
     checkpoints = Checkpoints(job.output[0], identity, job.config["checkpoint_seconds"])
     kernel = load(job.input.kernel)
-    save(run_fit(method, curve, kernel, truth, checkpoints, weather), job.output[0])
+    if chosen is not None and method.replicate is not None:
+        save(refit(method, chosen, curve, kernel, weather, checkpoints), job.output[0])
+    else:
+        save(run_fit(method, curve, kernel, truth, checkpoints, weather), job.output[0])
     # A job that hangs on a choice reruns whenever the sweep behind it grows. With its last
     # checkpoint kept, it has nothing to compute unless the choice has changed.
     if chosen is None:

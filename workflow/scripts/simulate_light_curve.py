@@ -5,7 +5,7 @@ import json
 import numpy as np
 
 from exounmix.forward.planet import simulate_planet
-from exounmix.forward.surfaces import Cover, cover_of, grouped, random_continents, turned
+from exounmix.forward.surfaces import Cover, cover_of, planned_maps, random_continents
 from exounmix.ingest.bundled import bundled_means
 from exounmix.ingest.spectra import read_spectrum, stored_spectrum
 from exounmix.job import Job, run
@@ -22,8 +22,7 @@ def main(job: Job) -> None:
     recipe, cover = job.params.recipe, job.params.cover
     nside, bands = recipe["true_nside"], np.array(recipe["bands_um"])
     shares, sources = land_shares(job, cover, nside)
-    shares = {kind: turned(share, nside, recipe["rotation_deg"]) for kind, share in shares.items()}
-    maps = grouped(cover, shares, recipe["classes"], recipe["fill"])
+    maps = planned_maps(cover, shares, recipe)
     files, spectra = dict(zip(job.params.from_files, job.input.spectra, strict=True)), []
     for surface, given in recipe["spectra"].items():
         if surface not in files:

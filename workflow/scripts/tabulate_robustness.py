@@ -1,14 +1,18 @@
 """The robustness cases as a table."""
 
 from exounmix.atomic import write_text
-from exounmix.evaluate.robustness import cloudy_table, robustness_table
+from exounmix.evaluate.robustness import cloudy_table, kinds_table, robustness_table
 from exounmix.job import Job, run
 from exounmix.store import load
 
 
 def main(job: Job) -> None:
     epic = [load(path) for path in job.input.epic]
-    tables = robustness_table(load(job.input.cases), epic), cloudy_table(load(job.input.cloudy))
+    tables = [
+        robustness_table(load(job.input.cases), epic),
+        cloudy_table(load(job.input.cloudy)),
+        kinds_table(load(job.input.kinds)),
+    ]
     write_text(job.output[0], "\n".join(tables))
 
 

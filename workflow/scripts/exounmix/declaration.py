@@ -50,7 +50,9 @@ class Weight:
     """A field that can be swept, and that stands in the name of each fit's file.
 
     ``scaling`` gives the factor that carries it from the paper's problem to another. An
-    ``automatic`` weight may be ``auto`` in the config, and is then chosen from its sweep.
+    ``automatic`` weight may be ``auto`` in the config, and is then chosen from its sweep. One
+    with a ``presumed`` value keeps that while the other is chosen, and afterwards too, unless one
+    of the method's ``rivals`` predicts markedly better.
     """
 
     key: str
@@ -58,6 +60,7 @@ class Weight:
     mathtext: str
     scaling: Callable[[Any, Scale], float] = lambda method, scale: 1.0
     automatic: bool = False
+    presumed: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -88,7 +91,17 @@ class Method:
         """From a slice of the config. A key that it lacks is None, and left to the solver."""
         absent = {f.name: None if f.default is MISSING else f.default for f in fields(cls)}
         given: dict[str, Any] = {key: settings.get(key, value) for key, value in absent.items()}
-        return cls(**given)
+        return cls(**given | cls.presumed_in(given))
+
+    @classmethod
+    def presumed_in(cls, settings: Mapping[str, Any]) -> dict[str, float]:
+        """The values that stand for ``auto`` until the last choice among fits."""
+        return {w.key: w.presumed for w in cls.weights if w.presumed and settings[w.key] == "auto"}
+
+    @classmethod
+    def rivals(cls, settings: Mapping[str, Any]) -> list[dict[str, float]]:
+        """For its slice of the config, the changes of weights to try against the presumed ones."""
+        return []
 
     @classmethod
     def automatic_in(cls, settings: Mapping[str, Any]) -> list[str]:
@@ -104,6 +117,11 @@ class Method:
     def models_weather(self) -> bool:
         """Whether its problem is to carry the light curve's weather, which a job finds first."""
         return False
+
+    @property
+    def allows_mixing(self) -> bool:
+        """Whether it takes the planet's pixels to be mixtures rather than pure."""
+        return True
 
     def arguments_for(self, kind: Any) -> dict[str, Any]:
         """The settings that a solver's dataclass has fields for."""

@@ -13,6 +13,7 @@ MOST_BANDS = 1000
 MOST_TEXT_MB = 500
 MOST_BINARY_MB = 8000
 MOST_RASTER_CELLS = 500_000_000
+STRIP_CELLS = 2**23  # of a raster, that are read at once
 
 
 @dataclass(frozen=True)

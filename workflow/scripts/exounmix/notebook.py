@@ -12,11 +12,14 @@ from tqdm.auto import tqdm
 from tqdm.contrib.logging import logging_redirect_tqdm
 
 from exounmix.cli import workflow_root
+from exounmix.errors import InputError
+from exounmix.evaluate.uncertainty import VARIABLES, combine_replicates
 from exounmix.fitting.given_spin import checked
 from exounmix.fitting.kernel import kernel_dataset
 from exounmix.fitting.placing import placed
 from exounmix.fitting.point import method_at, run_fit
-from exounmix.fitting.selection import best_start, choose_lambda, numbered
+from exounmix.fitting.replicate import refit
+from exounmix.fitting.selection import best_start, choose_lambda, numbered, settles_choice
 from exounmix.fitting.spin import spin_dataset
 from exounmix.fitting.weather import weather_dataset
 from exounmix.ingest.entry import read_entry
@@ -25,16 +28,18 @@ from exounmix.plan.context import Plan
 from exounmix.plan.datasets import NAME, RESERVED
 from exounmix.plan.points import CHOSEN, MethodPlan
 from exounmix.plan.settings import Config, load_settings
+from exounmix.registry import DEFAULT_METHOD
 from exounmix.store import as_stored
 
 
-def unmix(light_curve: Source | list[Source], **keys: Any) -> xr.Dataset:
+def unmix(light_curve: Source | list[Source], intervals: bool = False, **keys: Any) -> xr.Dataset:
     """Fit a light curve, and return what ``results/<name>/<method>.nc`` would hold.
 
     ``light_curve`` is a file's path, an astropy Table, a DataFrame or a Dataset, or a list of
     them. ``keys`` are those of an entry under ``observations`` in config/README.md, such as
-    ``orbit``, ``components`` and ``method``. Nothing is written. A fault in either raises
-    ``errors.InputError``, and so does a spin that is sought and not found.
+    ``orbit``, ``components`` and ``method``. With ``intervals``, the variables of
+    ``<method>_uncertainty.nc`` are added. Nothing is written. A fault in the light curve or the
+    keys raises ``errors.InputError``, and so does a spin that is sought and not found.
     """
     sources = list(light_curve) if isinstance(light_curve, list | tuple) else [light_curve]
     names = [name_of(source) for source in sources]
@@ -44,6 +49,9 @@ def unmix(light_curve: Source | list[Source], **keys: Any) -> xr.Dataset:
     config = shipped_settings({"observations": {name: entry}})
     plan = Plan(config, [], True, print)
     dataset = plan.datasets[name]
+    method = dataset.methods[dataset.method]
+    if intervals and not method.replicates():
+        raise InputError(f"{dataset.method} gives no intervals. Use {DEFAULT_METHOD}.")
     sources = [
         plan.user_file(name, "light_curve", name_of(one)) if _is_path(one) else one
         for one in sources
@@ -58,7 +66,10 @@ def unmix(light_curve: Source | list[Source], **keys: Any) -> xr.Dataset:
         if dataset.seeks_spin:
             curve = as_stored(placed(curve, as_stored(spin_dataset(curve))))
         kernel = as_stored(kernel_dataset(curve, dataset.size.nside, config["kernel"]))
-        return as_stored(numbered(_best_fit(dataset.methods[dataset.method], curve, kernel)))
+        weather = as_stored(weather_dataset(curve, kernel)) if method.needs_weather else None
+        with logging_redirect_tqdm():
+            fit = as_stored(numbered(_best_fit(method, curve, kernel, weather)))
+            return _with_intervals(fit, method, curve, kernel, weather) if intervals else fit
 
 
 def shipped_settings(given: Config) -> Config:
@@ -68,25 +79,45 @@ def shipped_settings(given: Config) -> Config:
     return load_settings(given, str(defaults), str(schema))
 
 
-def _best_fit(plan: MethodPlan, curve: xr.Dataset, kernel: xr.Dataset) -> xr.Dataset:
-    """Make the files that the workflow would, in memory."""
-    weather = as_stored(weather_dataset(curve, kernel)) if plan.models_weather else None
+def _best_fit(
+    plan: MethodPlan, curve: xr.Dataset, kernel: xr.Dataset, weather: xr.Dataset | None
+) -> xr.Dataset:
+    """Make the files that the workflow would, in memory, as far as they could be chosen."""
     sweep = plan.sweep(plan.automatic) if plan.automatic else []
+    planned = {path for path in [*sweep, *plan.candidates()] if Path(path).stem != CHOSEN}
 
     @cache
     def made(path: str) -> xr.Dataset:
         if Path(path).stem == CHOSEN:
-            return choose_lambda([made(point) for point in sweep], str(plan.automatic))
+            fits = [made(sweep[0])]
+            while len(fits) < len(sweep) and not settles_choice(fits):
+                fits.append(made(sweep[len(fits)]))
+            bar.total -= len(sweep) - len(fits)
+            return choose_lambda(fits, str(plan.automatic))
         settings = plan.fit_settings(Path(path).stem)
         chosen = made(plan.path()) if plan.method.automatic_in(settings) else None
-        method = method_at(plan.name, settings, curve, chosen)
-        return as_stored(run_fit(method, curve, kernel, weather=weather))
+        method = method_at(plan.name, settings, curve, chosen, weather)
+        fit = as_stored(run_fit(method, curve, kernel, weather=weather))
+        bar.update()
+        return fit
 
-    fits = [path for path in [*sweep, *plan.candidates()] if Path(path).stem != CHOSEN]
-    with logging_redirect_tqdm():
-        for path in tqdm(fits, f"{curve.dataset}, {plan.name}", unit="fit"):
-            made(path)
-    return best_start([made(path) for path in plan.candidates()])
+    with tqdm(desc=f"{curve.dataset}, {plan.name}", total=len(planned), unit="fit") as bar:
+        return best_start([made(path) for path in plan.candidates()])
+
+
+def _with_intervals(
+    fit: xr.Dataset,
+    plan: MethodPlan,
+    curve: xr.Dataset,
+    kernel: xr.Dataset,
+    weather: xr.Dataset | None,
+) -> xr.Dataset:
+    refits = []
+    for path in tqdm(plan.replicates(), f"{curve.dataset}, intervals", unit="refit"):
+        method = method_at(plan.name, plan.fit_settings(Path(path).stem), curve, fit, weather)
+        refits.append(refit(method, fit, curve, kernel, weather))
+    found = combine_replicates(fit, refits)
+    return fit.assign(found[VARIABLES]).assign_attrs(level=found.level, replicates=len(refits))
 
 
 def _is_path(source: Source) -> bool:

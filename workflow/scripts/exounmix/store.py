@@ -56,6 +56,9 @@ DESCRIPTIONS = {
     "peak_odds": ("1", "each peak's share of the posterior"),
     "peak_radius_deg": ("degree", "longer half-axis of the 90% region of each peak's axis"),
     "latitude_range_deg": ("degree", "range of the mean latitude that the light comes from"),
+    "components": ("1", "number of surfaces that the fixed map's colours show"),
+    "colour_evidence": ("1", "log evidence that each further colour of the fixed map adds"),
+    "abundance_spread": ("1", "root-mean-square error of the refits' maps"),
     "albedo_error": ("1", "largest relative error in a component's mean albedo"),
 }
 

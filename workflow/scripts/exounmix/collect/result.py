@@ -4,15 +4,18 @@ from collections.abc import Sequence
 
 import xarray as xr
 
+from exounmix.evaluate.uncertainty import VARIABLES
+
 
 def collect(
     fits: list[xr.Dataset], truth: Sequence[xr.Dataset] = (), uncertainty: Sequence[xr.Dataset] = ()
 ) -> xr.Dataset:
     """Unless the maps are fractions, they and the spectra are normalised."""
     fit = fits[0]
-    data = fit[
-        [name for name in ("visibility", "seen", "latitude_range_deg") if name in fit]
-    ].assign(abundance=fit.abundance / fit.normalisation, spectrum=fit.spectrum * fit.normalisation)
+    own = [name for name in ("visibility", "seen", "latitude_range_deg", *VARIABLES) if name in fit]
+    data = fit[own].assign(
+        abundance=fit.abundance / fit.normalisation, spectrum=fit.spectrum * fit.normalisation
+    )
     for intervals in uncertainty:
         data = data.assign(intervals.data_vars).assign_attrs(level=intervals.level)
     if truth and "mrsa" in fit:

@@ -18,6 +18,8 @@ def collect(centre: list[xr.Dataset], **sweeps: list[xr.Dataset]) -> xr.Dataset:
         for key, fits in (sweeps or {first: centre}).items()
         for fit in fits
     }
+    keys = [key for key, _ in points]
+    points = dict(sorted(points.items(), key=lambda item: (keys.index(item[0][0]), item[0][1])))
     fits = list(points.values())
     # A fit with another number of components than the truth has no scores against it.
     metrics = [name for name in METRICS if all(name in fit for fit in fits)]

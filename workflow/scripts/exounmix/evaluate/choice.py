@@ -38,13 +38,22 @@ def shows_latitude(fit: xr.Dataset) -> bool:
     return bool(fit.get("latitude_range_deg", np.inf) >= LEAST_LATITUDE_RANGE)
 
 
-def before_marked_rise(residuals: np.ndarray, rise: float = MARKED_RISE) -> int:
+def before_marked_rise(residuals: np.ndarray) -> int:
     """The paper's rule, for residuals in order of rising λ.
 
-    From the least residual, it takes ever larger λ while the residual stays within ``rise`` of it.
+    From the least residual, it takes ever larger λ while the residual has not risen markedly.
     """
     chosen = int(np.argmin(residuals))
-    ceiling = (1 + rise) * residuals[chosen]
+    ceiling = (1 + MARKED_RISE) * residuals[chosen]
     while chosen + 1 < len(residuals) and residuals[chosen + 1] <= ceiling:
         chosen += 1
     return chosen
+
+
+def first_minimum(residuals: np.ndarray) -> int:
+    """For held-out residuals in order of rising λ: the last before they first rise.
+
+    A larger λ that predicts as well has often let a rare surface run off to an extreme colour.
+    """
+    rises = np.flatnonzero(residuals[1:] > residuals[:-1])
+    return int(rises[0]) if len(rises) else len(residuals) - 1

@@ -16,7 +16,9 @@ FEW_PATCHES = 25
 MUCH_UNSEEN = 0.1
 
 
-def doubts(fit: xr.Dataset, sweep: xr.Dataset, measures: Diagnostics) -> Iterator[str]:
+def doubts(
+    fit: xr.Dataset, sweep: xr.Dataset, measures: Diagnostics, weather: xr.Dataset | None
+) -> Iterator[str]:
     """The gravest first."""
     if fit.status in FAULTS:
         yield f"{FAULTS[fit.status]} {CURES[fit.status]}"
@@ -38,8 +40,11 @@ def doubts(fit: xr.Dataset, sweep: xr.Dataset, measures: Diagnostics) -> Iterato
         yield f"The data resolve only about {measures.resolved:.0f} patches. Coasts are guesses."
     if (unseen := 1 - float(fit.seen.mean())) > MUCH_UNSEEN:
         yield f"{unseen:.0%} of the planet is never seen, and its share of each surface is a guess."
-    count = fit.sizes["component"]
-    if (best := fewest_components(sweep)) not in (None, count):
+    # Weather is so much of the held-out residual that it hardly tells the number of components.
+    count, cloudy = fit.sizes["component"], fit.attrs.get("weather") == "present"
+    if weather is not None and (shown := int(weather.get("components", count))) != count:
+        yield f"The map's colours suggest {shown} components, and this fit has {count}."
+    elif (best := fewest_components(sweep)) not in (None, count) and not cloudy:
         yield f"{best} components predict the data best, and this fit has {count}."
     if not declared(fit.method).gives_fractions:
         yield "This method's maps and spectra depend on its start, and have no absolute scale."
@@ -47,24 +52,27 @@ def doubts(fit: xr.Dataset, sweep: xr.Dataset, measures: Diagnostics) -> Iterato
     for share in fit.abundance.mean("pixel"):
         if share < LEAST_SHARE:
             yield f"{share.component.item()} covers only {share:.1%}, so its spectrum is unsure."
+    if declared(fit.method).of(json.loads(fit.parameters)).allows_mixing:
+        yield "The planet is fitted as mixed. The true spectra may be more extreme than any patch."
     on_bound = (fit.spectrum <= 1e-9 * fit.spectrum.max()) | (
         fit.spectra_are_albedos * fit.spectrum > 0.9999
     )
     if on_bound.any():
         yield "An albedo sits on a bound. There may be too many components, or a wrong flux scale."
-    if fit.attrs.get("weather") == "present":
+    if cloudy:
         yield "There is weather. Each spectrum is that of a surface under its average sky."
 
 
-def fewest_components(sweep: xr.Dataset) -> int | None:
-    """The fewest whose held-out residual is not markedly above the least, if they were swept."""
+def components_sweep(sweep: xr.Dataset) -> xr.Dataset | None:
+    """Its points, if several numbers were tested on times held out."""
     own = sweep.isel(point=sweep.parameter.values == "components")
-    if own.sizes["point"] < 2 or "held_out_residual" not in own:
+    return own if own.sizes["point"] > 1 and "held_out_residual" in own else None
+
+
+def fewest_components(sweep: xr.Dataset) -> int | None:
+    """The fewest whose held-out residual is not markedly above the least of the sound fits."""
+    own = components_sweep(sweep)
+    if own is None or (faulty := np.isin(own.status, list(FAULTS))).all():
         return None
-    residuals = np.where(np.isin(own.status, list(FAULTS)), np.inf, own.held_out_residual)
-    good = own.value.values[residuals <= (1 + MARKED_RISE) * residuals.min()]
-    return (
-        int(good.min())
-        if np.isfinite(residuals.min())
-        else json.loads(sweep.parameters)["components"]
-    )
+    residuals = np.where(faulty, np.inf, own.held_out_residual)
+    return int(own.value.values[residuals <= (1 + MARKED_RISE) * residuals.min()].min())

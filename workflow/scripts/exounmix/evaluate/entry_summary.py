@@ -7,14 +7,14 @@ import xarray as xr
 from tabulate import tabulate
 
 from exounmix.evaluate.claims import HTML_HEAD
-from exounmix.evaluate.doubts import doubts
+from exounmix.evaluate.doubts import components_sweep, doubts
 from exounmix.fitting.diagnostics import diagnose
 from exounmix.fitting.placing import spin_in, spin_text
 from exounmix.registry import declared
+from exounmix.solvers.laplacian import SPHERE_DEG2
 
 # Under each title, remarks and then perhaps a table by its columns.
 Page = dict[str, tuple[list[str], dict[str, list]]]
-SPHERE_DEG2 = 41253
 
 
 def entry_page(
@@ -44,11 +44,14 @@ def entry_page(
         f"patches, each some {width:.0f}° across; anything finer comes from the regulariser.",
     ]
     return {
-        "Reasons for doubt": (list(doubts(fit, sweep, measures)) or ["None was found."], {}),
+        "Reasons for doubt": (
+            list(doubts(fit, sweep, measures, weather)) or ["None was found."],
+            {},
+        ),
         "What was read": ([curve.origin, *curve.attrs.get("understood", read).splitlines()], {}),
         "Spin and weather": ([*_spin(spin), *_weather(weather)], {}),
         "The fit": (quality, {}),
-        "The number of surfaces": _components(fit, sweep),
+        "The number of surfaces": _components(fit, sweep, weather),
         "The surfaces": _surfaces(fit, uncertainty),
     }
 
@@ -102,21 +105,27 @@ def _weather(weather: xr.Dataset | None) -> list[str]:
     return lines
 
 
-def _components(fit: xr.Dataset, sweep: xr.Dataset) -> tuple[list[str], dict[str, list]]:
-    remarks = [f"The entry asks for {fit.sizes['component']}."]
-    if "surface_colours" in fit:
-        count = int(fit.surface_colours)
-        remarks.append(
-            f"{count} fixed colours stand clear of the weather, which suggests {count + 1}."
-        )
-    own = sweep.isel(point=sweep.parameter.values == "components")
-    if not own.sizes["point"] or "held_out_residual" not in own:
-        return [*remarks, "No other number was tried."], {}
+def _components(
+    fit: xr.Dataset, sweep: xr.Dataset, weather: xr.Dataset | None
+) -> tuple[list[str], dict[str, list]]:
+    remarks = [f"This fit has {fit.sizes['component']}."]
+    if weather is not None and "components" in weather:
+        remarks.append(f"The map's colours suggest {int(weather.components)}. {_colours(weather)}")
+    own = components_sweep(sweep)
+    if own is None:
+        return [*remarks, "No other number was fitted."], {}
     return remarks, {
         "Components": [f"{value:.0f}" for value in own.value.values],
         "Held-out residual": [f"{value:.3%}" for value in own.held_out_residual.values],
         "Status": list(own.status.values),
     }
+
+
+def _colours(weather: xr.Dataset) -> str:
+    if "colour_evidence" not in weather:
+        return f"{int(weather.surface_colours)} of them stand clear of the weather."
+    gains = ", ".join(f"{gain:+.0f}" for gain in weather.colour_evidence.values)
+    return f"Each surface after the first adds to the log evidence: {gains}."
 
 
 def _surfaces(fit: xr.Dataset, intervals: xr.Dataset | None) -> tuple[list[str], dict[str, list]]:
@@ -143,7 +152,8 @@ def _surfaces(fit: xr.Dataset, intervals: xr.Dataset | None) -> tuple[list[str],
     ]
     if intervals is not None:
         remarks.append(
-            f"The {intervals.level:.0%} intervals come from {intervals.replicates} refits. They "
-            "leave out the regulariser's bias, and are too narrow."
+            f"The {intervals.level:.0%} intervals come from the errors of {intervals.replicates} "
+            "refits, each of a simulated planet like this one. They take the orbit, the flux's "
+            "scale and the number of surfaces as exact."
         )
     return remarks, table

@@ -12,9 +12,14 @@ def mrsa(first: np.ndarray, second: np.ndarray) -> np.ndarray:
     return np.arccos(np.clip(cosine, -1, 1)) / np.pi
 
 
-def match(spectrum: np.ndarray, true_spectrum: np.ndarray) -> np.ndarray:
-    """For each true component, its fitted one: the pairing of least total MRSA."""
-    return linear_sum_assignment(mrsa(true_spectrum[:, None], spectrum[None]))[1]
+def match(spectrum: np.ndarray, true_spectrum: np.ndarray, absolute: bool = False) -> np.ndarray:
+    """For each true component, its fitted one: the pairing of least total MRSA.
+
+    ``absolute`` spectra share a scale, and are paired by distance. Angles confuse ice with soil.
+    """
+    pairs = true_spectrum[:, None], spectrum[None]
+    cost = np.sum(np.subtract(*pairs) ** 2, axis=2) if absolute else mrsa(*pairs)
+    return linear_sum_assignment(cost)[1]
 
 
 def scores(
@@ -22,9 +27,10 @@ def scores(
     spectrum: np.ndarray,
     true_abundance: np.ndarray,
     true_spectrum: np.ndarray,
+    absolute: bool = False,
 ) -> dict[str, float]:
     """Mean MRSA, and the correct pixel rate once each spectrum has its true mean."""
-    order = match(spectrum, true_spectrum)
+    order = match(spectrum, true_spectrum, absolute)
     brightness = spectrum[order].mean(axis=1) / true_spectrum.mean(axis=1)
     classes = np.argmax(abundance[order] * brightness[:, None], axis=0)
     return {
@@ -35,5 +41,5 @@ def scores(
 
 def albedo_error(spectrum: np.ndarray, true_spectrum: np.ndarray) -> float:
     """The largest relative error in a component's mean albedo."""
-    matched = spectrum[match(spectrum, true_spectrum)]
+    matched = spectrum[match(spectrum, true_spectrum, absolute=True)]
     return float(np.abs(matched.mean(axis=1) / true_spectrum.mean(axis=1) - 1).max())

@@ -1,9 +1,11 @@
 """The robustness cases as a Markdown table."""
 
+import numpy as np
 import xarray as xr
 from tabulate import tabulate
 
 from exounmix.evaluate.choice import FAULTS
+from exounmix.evaluate.doubts import LEAST_SHARE
 
 
 def robustness_table(data: xr.Dataset, epic: list[xr.Dataset]) -> str:
@@ -49,8 +51,6 @@ def robustness_table(data: xr.Dataset, epic: list[xr.Dataset]) -> str:
         f"- The MRSA of `l1tsv` is least at iterations from {best.min():.0f} to {best.max():.0f}.\n"
         f"- The {data.level:.0%} intervals of `fractional` hold {by_surface.mean():.0%} of the "
         f"true albedos ({surfaces}).\n"
-        f"- {data.map_coverage.mean():.0%} of the true fractions of seen pixels lie within two "
-        "spreads, plus 0.01, of the map.\n"
         f"- Weather is reported in {cloudy} of these cases.\n"
         f"- {epic[0].origin}. Correlation of the land map with MODIS: {lands}.",
     ]
@@ -86,5 +86,49 @@ def cloudy_table(data: xr.Dataset) -> str:
         tabulate(
             rows, [*headers, *data.fit.values, "Albedo error"], "github", disable_numparse=True
         ),
+    ]
+    return "\n\n".join(parts) + "\n"
+
+
+def kinds_table(data: xr.Dataset) -> str:
+    """From the numbers of the figure of the kinds of planet."""
+    scores, intervals = [], []
+    for kind in dict.fromkeys(data.kind.values):
+        own = data.isel(case=data.kind.values == kind).drop_vars(["kind", "status"])
+        count, middle, mean = own.sizes["case"], own.median("case"), own.mean("case")
+        right, clear = own.surfaces_found == own.surfaces, own.countable == 1
+        scores.append(
+            {
+                "Kind": kind,
+                "Cases": count,
+                "MRSA": f"{middle.mrsa:.3f}",
+                "CPR": f"{middle.cpr:.3f}",
+                "Albedo error": f"{middle.albedo_error:.1%}",
+                "Fitted as mixed": int(own.fitted_as_mixed.sum()),
+                "CPR if fitted as pure": f"{middle.cpr_as_pure:.3f}",
+                "Counted right": int(right.sum()),
+                f"Of those with every surface over {LEAST_SHARE:.0%}": (
+                    f"{int((right & clear).sum())} of {int(clear.sum())}"
+                ),
+            }
+        )
+        widths = own.width.values[own.noise.values == 0.01]
+        intervals.append(
+            {
+                "Kind": kind,
+                "Albedos": f"{mean.spectrum_coverage:.0%}",
+                "Shares": f"{mean.share_coverage:.0%}",
+                "Seen pixels": f"{mean.abundance_coverage:.0%}",
+                "Width in albedo at 1% noise": f"{np.median(widths):.3f}" if len(widths) else "",
+            }
+        )
+    faulty = [str(name) for name in data.case.values[np.isin(data.status, list(FAULTS))]]
+    parts = [
+        "## Each kind of planet",
+        f"{data.origin}. The scores are `fractional`'s medians. The count is that of "
+        f"`components: auto`. Fits with a fault: {', '.join(faulty) or 'none'}.",
+        tabulate(scores, "keys", "github", disable_numparse=True),
+        f"How often the {data.level:.0%} intervals hold the truth, and their median width:",
+        tabulate(intervals, "keys", "github", disable_numparse=True),
     ]
     return "\n\n".join(parts) + "\n"

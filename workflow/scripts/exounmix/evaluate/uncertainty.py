@@ -1,39 +1,70 @@
-"""Intervals and spreads from refits on resampled data."""
+"""Intervals from the errors of refits, and how often intervals hold a truth."""
 
 import numpy as np
 import xarray as xr
-from scipy.optimize import linear_sum_assignment
+from numpy.typing import ArrayLike
 from scipy.special import stdtrit
 
+from exounmix.evaluate.metrics import match
 from exounmix.store import origin_of
 
 LEVEL = 0.9
+TRACE = 0.01  # of a pixel: every refit may agree that it is pure, and none could show so little
+VARIABLES = [
+    "abundance_spread",
+    *(f"{name}_{end}" for name in ("spectrum", "share", "abundance") for end in ("low", "high")),
+]
 
 
 def combine_replicates(fit: xr.Dataset, replicates: list[xr.Dataset]) -> xr.Dataset:
-    """The 90% intervals of the spectra and the shares, and each map's spread, about ``fit``.
+    """The 90% intervals of the spectra, the shares and the maps, and each map's spread.
 
-    The spread is the root-mean-square departure, so it includes the refits' mean shift.
+    A spread is the refits' root-mean-square error, so it includes their bias. An interval is the
+    fit, give or take Student's t times that.
     """
-    spectra, maps = [], []
-    for replicate in replicates:
-        distance = np.linalg.norm(fit.spectrum.values[:, None] - replicate.spectrum.values, axis=2)
-        order = linear_sum_assignment(distance)[1]
-        spectra.append(replicate.spectrum.values[order] - fit.spectrum.values)
-        maps.append(replicate.abundance.values[order] - fit.abundance.values)
-    student, share = stdtrit(len(replicates), (1 + LEVEL) / 2), fit.abundance.mean("pixel")
-    half, off = (
-        student * np.sqrt(np.mean(np.square(d), axis=0)) for d in (spectra, np.mean(maps, axis=2))
-    )
+    spectra, maps = zip(*(_errors(fit, replicate) for replicate in replicates), strict=True)
+    student = stdtrit(len(replicates), (1 + LEVEL) / 2)
+    found = {"abundance_spread": fit.abundance.copy(data=_rms(maps)), "seen": fit.seen}
+    for name, values, errors, least, top in (
+        ("spectrum", fit.spectrum, spectra, 0, None),
+        ("share", fit.abundance.mean("pixel"), np.mean(maps, axis=2), 0, 1),
+        ("abundance", fit.abundance, maps, TRACE, 1),
+    ):
+        half = student * _rms(errors) + least
+        found[f"{name}_low"] = (values - half).clip(min=0)
+        found[f"{name}_high"] = (values + half).clip(max=top)
     return xr.Dataset(
-        {
-            "spectrum_low": (fit.spectrum - half).clip(min=0).drop_attrs(),
-            "spectrum_high": (fit.spectrum + half).drop_attrs(),
-            "share_low": (share - off).clip(min=0).drop_attrs(),
-            "share_high": (share + off).clip(max=1).drop_attrs(),
-            "abundance_spread": (fit.abundance.dims, np.sqrt(np.mean(np.square(maps), axis=0))),
-            "seen": fit.seen,
-        },
-        coords=fit.spectrum.coords,
+        {name: (values.dims, values.values) for name, values in found.items()},
+        coords={**fit.spectrum.coords, **fit.seen.coords},
         attrs=origin_of(fit) | {"level": LEVEL, "replicates": len(replicates)},
     )
+
+
+def holds(intervals: xr.Dataset, truth: xr.Dataset) -> xr.Dataset:
+    """By component, the share of the true albedos, shares and seen pixels that are inside."""
+    maps = truth.abundance_on_fit_grid.rename(fit_pixel="pixel")
+    known = {"spectrum": truth.spectrum, "share": maps.mean("pixel"), "abundance": maps}
+    inside = xr.Dataset(
+        {
+            name: (intervals[f"{name}_low"] <= values) & (values <= intervals[f"{name}_high"])
+            for name, values in known.items()
+        }
+    )
+    return inside.isel(pixel=intervals.seen.values == 1).mean(["wavelength", "pixel"])
+
+
+def _errors(fit: xr.Dataset, replicate: xr.Dataset) -> tuple[np.ndarray, np.ndarray]:
+    """Against its simulated planet, or against the fit if it has none; in the fit's order."""
+    spectrum, maps = (
+        replicate.get(f"simulated_{name}", fit[name]).values for name in ("spectrum", "abundance")
+    )
+    order = match(replicate.spectrum.values, fit.spectrum.values, absolute=True)
+    own = order if "simulated_spectrum" in replicate else slice(None)
+    return (
+        replicate.spectrum.values[order] - spectrum[own],
+        replicate.abundance.values[order] - maps[own],
+    )
+
+
+def _rms(errors: ArrayLike) -> np.ndarray:
+    return np.sqrt(np.mean(np.square(errors), axis=0))

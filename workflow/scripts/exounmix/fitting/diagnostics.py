@@ -8,7 +8,7 @@ import xarray as xr
 from exounmix.fitting.setup import calibration_of, problem_of
 from exounmix.fitting.weather import under_weather
 from exounmix.solvers.covariance import Patterns
-from exounmix.solvers.laplacian import make_stencil, total_squared_variation
+from exounmix.solvers.laplacian import roughness_of
 from exounmix.solvers.noise import estimate_noise
 
 MODES = 200
@@ -31,7 +31,7 @@ def diagnose(
     """With the ``weather``, if the fit modelled it."""
     problem, calibration = problem_of(curve, kernel), calibration_of(curve, kernel)
     stated = calibration.noise
-    if weather is not None:
+    if weather is not None and "frame_used" in fit:
         problem, calibration = under_weather(problem, calibration, weather, fit.sizes["component"])
     cloudy = problem.weather is not None
     covariance = problem.covariance(
@@ -45,8 +45,7 @@ def diagnose(
     maps = fit.abundance.values - fit.abundance.values.mean(axis=1, keepdims=True)
     spectra = fit.spectrum.values * fit.attrs.get("kernel_scale", 1)
     _, sizes, colours = np.linalg.svd(maps.T @ spectra, full_matrices=False)
-    stencil, right = make_stencil(problem.tiles), problem.right[:MODES]
-    rough = np.array([total_squared_variation(stencil, mode[None]) for mode in right])
+    rough = roughness_of(problem.tiles, problem.right[:MODES])
     power = 1 / (rough + rough.min() + 1e-9)
     curves = problem.left[:, :MODES] * problem.singular[:MODES] * np.sqrt(power / power.sum())
     patterns = Patterns(sizes[0] * colours[:1], curves)

@@ -46,10 +46,10 @@ def labelled(
     kernel_scale = curve.reference_pixels / abundance.shape[1] if albedo else 1.0
     spectrum /= kernel_scale
     if known is not None:
-        metrics |= scores(abundance, spectrum, *known)
+        metrics |= scores(abundance, spectrum, *known, albedo)
         seen = kernel.seen.values == 1
         in_view = abundance[:, seen], spectrum, known.abundance[:, seen], known.spectrum
-        metrics["cpr_seen"] = scores(*in_view)["cpr"]
+        metrics["cpr_seen"] = scores(*in_view, albedo)["cpr"]
         if albedo:
             metrics["albedo_error"] = albedo_error(spectrum, known.spectrum)
     history = {f"history_{key}": ("iteration", values) for key, values in fit.history.items()}

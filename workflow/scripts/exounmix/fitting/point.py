@@ -12,34 +12,40 @@ import xarray as xr
 from exounmix.declaration import Method
 from exounmix.evaluate.choice import FAULTS, judged
 from exounmix.evaluate.metrics import scores
-from exounmix.evaluate.resampling import fold_numbers, resampled
+from exounmix.evaluate.resampling import fold_numbers
 from exounmix.fitting.checkpoint import Checkpoints
 from exounmix.fitting.labels import labelled, with_weather
-from exounmix.fitting.placing import with_draw
 from exounmix.fitting.setup import calibration_of, problem_of
 from exounmix.fitting.weather import under_weather, weather_dataset
-from exounmix.limits import nside_of
 from exounmix.registry import declared
 from exounmix.solvers.descent import Fit, iterate
 from exounmix.solvers.problem import Factors, Problem
 
 FOLD_TOLERANCE = 1e-2  # predictions settle long before the maps do
-FOLD_TRIAL_STEPS, FOLD_ITERATIONS = 60, 20
+FOLD_TRIAL_STEPS, FOLD_ITERATIONS = 60, 4
 
 log = logging.getLogger(__name__)
 
 
 def method_at(
-    name: str, settings: dict[str, Any], curve: xr.Dataset, chosen: xr.Dataset | None
+    name: str,
+    settings: dict[str, Any],
+    curve: xr.Dataset,
+    chosen: xr.Dataset | None,
+    weather: xr.Dataset | None,
 ) -> Method:
     """A planned fit's settings, completed by what was unknown when it was planned.
 
-    That is the weight that the ``chosen`` fit has, and the number of an observation's bands.
+    That is the weight that the ``chosen`` fit has, or all of them for a replicate; the number of
+    surfaces that was found with the ``weather``; and the number of an observation's bands.
     """
-    adopted = {} if chosen is None else json.loads(chosen.parameters)
-    known = settings | {key: adopted[key] for key in declared(name).automatic_in(settings)}
+    method, adopted = declared(name), {} if chosen is None else json.loads(chosen.parameters)
+    keys = [w.key for w in method.weights if "replicate" in settings]
+    known = settings | {key: adopted[key] for key in keys or method.automatic_in(settings)}
+    if weather is not None and known["components"] == "auto":
+        known["components"] = int(weather.components)
     known["components"] = min(known["components"], curve.sizes["wavelength"])
-    return declared(name).of(known)
+    return method.of(known)
 
 
 def run_fit(
@@ -50,26 +56,16 @@ def run_fit(
     checkpoints: Checkpoints | None = None,
     weather: xr.Dataset | None = None,
 ) -> xr.Dataset:
-    """Fit, on resampled data if the method has a ``replicate``.
+    """Fit, and test the fit on times held out, unless it is a replicate.
 
     The truth only scores iterates that the solver has already produced. A method that models
-    the ``weather`` finds it here, unless it is given. If the spin was sought, each replicate
-    takes a draw of its own.
+    the ``weather`` finds it here, unless it is given.
     """
-    if method.replicate is not None and "sample" in curve.dims:
-        from exounmix.fitting.kernel import kernel_dataset  # healpy is slow to import
-
-        curve = with_draw(curve, method.replicate)
-        kernel = kernel_dataset(
-            curve, nside_of(kernel.sizes["pixel"]), json.loads(kernel.parameters)
-        )
     problem, calibration = problem_of(curve, kernel), calibration_of(curve, kernel)
     if method.models_weather:
         weather = weather_dataset(curve, kernel) if weather is None else weather
         problem, calibration = under_weather(problem, calibration, weather, method.components)
     solved, scaled, unit = method.in_solver_units(problem, calibration)
-    if method.replicate is not None:
-        scaled = resampled(scaled, method.replicate, solved.settings.get("noise", 0))
     known = None
     if truth is not None and truth.sizes["component"] == method.components:
         known = Factors(truth.abundance_on_fit_grid.values, truth.spectrum.values)
@@ -103,8 +99,15 @@ def fit_point(
     truth: xr.Dataset | None,
     checkpoints: Checkpoints,
 ) -> xr.Dataset:
-    """``run_fit``, for a method's name and a dict of its settings."""
-    return run_fit(declared(name).of(settings), curve, kernel, truth, checkpoints)
+    """``run_fit``, for a method's name and a dict of its settings. A replicate fits twice."""
+    method = declared(name).of(settings)
+    if method.replicate is None:
+        return run_fit(method, curve, kernel, truth, checkpoints)
+    from exounmix.fitting.replicate import refit  # which imports this module
+
+    weather = weather_dataset(curve, kernel) if method.models_weather else None
+    fit = run_fit(method, curve, kernel, weather=weather)
+    return refit(method, fit, curve, kernel, weather, checkpoints)
 
 
 def _begun(

@@ -6,19 +6,21 @@ import logging
 import numpy as np
 import xarray as xr
 
-from exounmix.evaluate.choice import CURES, FAULTS, MARKED_RISE, before_marked_rise
+from exounmix.evaluate.choice import CURES, FAULTS, before_marked_rise, first_minimum
 from exounmix.evaluate.metrics import match
 from exounmix.evaluate.naming import name_earth_components, name_under_weather
 from exounmix.registry import declared
+
+MARKED_GAIN = 0.003
 
 log = logging.getLogger(__name__)
 
 
 def choose_lambda(fits: list[xr.Dataset], key: str) -> xr.Dataset:
     """From a sweep in rising λ, by the residual that the method declares."""
-    # Under weather the map is so small a part of that residual that no λ raises it markedly.
-    rise = 0 if fits[0].attrs.get("weather") == "present" else MARKED_RISE
-    chosen = before_marked_rise(_residuals(fits, declared(fits[0].method).chosen_by), rise)
+    name = declared(fits[0].method).chosen_by
+    rule = first_minimum if name == "held_out_residual" else before_marked_rise
+    chosen = rule(_residuals(fits, name))
     fit = fits[chosen]
     message = f"{fit.dataset}, {fit.method}: chose {key} = {json.loads(fit.parameters)[key]:g}"
     if chosen == len(fits) - 1 and fit.status not in FAULTS:
@@ -28,9 +30,23 @@ def choose_lambda(fits: list[xr.Dataset], key: str) -> xr.Dataset:
     return fit.assign_attrs(chosen_weight=key)
 
 
+def settles_choice(fits: list[xr.Dataset]) -> bool:
+    """Whether no further fit of this sweep in rising λ could be chosen."""
+    name = declared(fits[0].method).chosen_by
+    if name != "held_out_residual" or all(fit.status in FAULTS for fit in fits):
+        return False
+    return first_minimum(_residuals(fits, name)) < len(fits) - 1
+
+
 def best_start(fits: list[xr.Dataset]) -> xr.Dataset:
-    """The sound fit of least mean residual."""
-    fit = fits[int(np.argmin(_residuals(fits, "mean_residual")))]
+    """The sound fit of least residual. Others must predict markedly better than the first.
+
+    They differ in their starts, or in a weight whose presumed value the first has.
+    """
+    name = declared(fits[0].method).chosen_by if len(fits) > 1 else "mean_residual"
+    residuals = _residuals(fits, name)
+    residuals[0] /= 1 + MARKED_GAIN * (name == "held_out_residual")
+    fit = fits[int(np.argmin(residuals))]
     if fit.status in FAULTS:
         log.warning(
             f"{fit.dataset}, {fit.method}: no fit is sound, so do not trust this result "
@@ -41,9 +57,9 @@ def best_start(fits: list[xr.Dataset]) -> xr.Dataset:
 
 def named_by_truth(fit: xr.Dataset, truth: xr.Dataset) -> xr.Dataset:
     """Each component takes its true match's name, and is normalised to that spectrum's mean."""
-    matched = truth.spectrum.isel(
-        component=np.argsort(match(fit.spectrum.values, truth.spectrum.values))
-    )
+    absolute = bool(fit.attrs.get("spectra_are_albedos"))
+    order = match(fit.spectrum.values, truth.spectrum.values, absolute)
+    matched = truth.spectrum.isel(component=np.argsort(order))
     return _named(fit, list(matched.component.values), matched.mean("wavelength").values)
 
 

@@ -18,12 +18,8 @@ CLASSES = {"l1tsv": "L1TSV", "trace": "Trace", "tikhonov": "Tikhonov", "fraction
 
 def problem_of(curve: xr.Dataset, kernel: xr.Dataset) -> Problem:
     """The problem in a light-curve file and its kernel file."""
-    return Problem.from_flux(
-        curve.flux.values,
-        (kernel.left.values, kernel.singular.values, kernel.right.values),
-        kernel.tiles.values,
-        curve.flux_error.values if "flux_error" in curve else None,
-    )
+    factors = kernel.left.values, kernel.singular.values, kernel.right.values
+    return Problem(*table_of(curve)[:2], *factors, kernel.tiles.values)
 
 
 def table_of(curve: xr.Dataset) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

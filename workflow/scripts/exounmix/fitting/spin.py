@@ -108,7 +108,7 @@ def _posterior(found: Search, space: Space) -> xr.Dataset:
     peaks = [peak for peak, share in zip(found.peaks, odds, strict=True) if share > LEAST_ODDS]
     best, (spins, owners) = peaks[0].spin, drawn(space, peaks, DRAWS)
     draws = np.array(spins)
-    own = np.array(drawn(space, peaks[:1], DRAWS)[0])
+    own = np.array(drawn(space, peaks[:1], DRAWS)[0] if len(peaks) > 1 else spins)
     own[:, 2] = best.equinox_phase_deg + (own[:, 2] - best.equinox_phase_deg + 180) % 360 - 180
     intervals = np.quantile(own, [(1 - LEVEL) / 2, (1 + LEVEL) / 2], axis=0)
     dataset = xr.Dataset(

@@ -9,6 +9,7 @@ import xarray as xr
 from exounmix.curves import phase_of
 from exounmix.declaration import Calibration
 from exounmix.fitting.setup import calibration_of, problem_of
+from exounmix.solvers.colour_count import colour_evidence
 from exounmix.solvers.problem import Problem
 from exounmix.solvers.scaling import to_paper_scale
 from exounmix.solvers.weather import Term, Weather
@@ -47,6 +48,11 @@ def weather_dataset(curve: xr.Dataset, kernel: xr.Dataset) -> xr.Dataset:
     if weather.ground is not None:
         dataset["fixed_colours"] = ("fixed_colour", "wavelength"), unit * weather.ground
         dataset["surface_colours"] = found.surface_colours
+    colours = found.surface_colours
+    if not terms:
+        dataset["colour_evidence"] = "fixed_colour", (evidence := colour_evidence(problem, found))
+        colours = int(np.cumprod(evidence > 0).sum())
+    dataset["components"] = int(np.clip(colours + 1, 2, bands))
     for name, term in terms.items():
         dataset[f"{name}_colours"] = (f"{name}_colour", "wavelength"), term.colours
         dataset[f"{name}_curves"] = ("time", f"{name}_curve"), term.curves

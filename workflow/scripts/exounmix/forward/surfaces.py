@@ -1,5 +1,7 @@
 """From land-cover classes to maps of surfaces, for real and for made-up planets."""
 
+from typing import Any
+
 import healpy as hp
 import numpy as np
 import xarray as xr
@@ -82,6 +84,29 @@ def turned(classes: np.ndarray, nside: int, rotation_deg: list[float]) -> np.nda
     rotation = Rotation.from_euler("zyz", rotation_deg, degrees=True)
     before = rotation.apply(unit_vectors(*pixel_centres(nside)), inverse=True)
     return classes[hp.vec2pix(hp.npix2nside(len(classes)), *before.T)]
+
+
+def with_ice_caps(cover: Cover, nside: int, lat_deg: float) -> Cover:
+    """Ice takes everything nearer a pole than this latitude."""
+    cap = np.abs(pixel_centres(nside)[0]) > lat_deg
+    cover = {ICE: 0 * next(iter(cover.values()))} | cover
+    return {kind: np.where(cap, kind == ICE, share) for kind, share in cover.items()}
+
+
+def blurred(maps: np.ndarray, width_deg: float) -> np.ndarray:
+    """Area fractions, smoothed by a Gaussian of this full width at half maximum."""
+    smooth = np.maximum([hp.smoothing(row, np.radians(width_deg)) for row in maps], 0)
+    return smooth / smooth.sum(axis=0)
+
+
+def planned_maps(source: str, cover: Cover, recipe: dict[str, Any]) -> np.ndarray:
+    """Each surface's share of each pixel, as a simulation's recipe asks."""
+    nside = recipe["true_nside"]
+    cover = {kind: turned(share, nside, recipe["rotation_deg"]) for kind, share in cover.items()}
+    if "ice_caps_deg" in recipe:
+        cover = with_ice_caps(cover, nside, recipe["ice_caps_deg"])
+    maps = grouped(source, cover, recipe["classes"], recipe["fill"])
+    return blurred(maps, recipe["blur_deg"]) if "blur_deg" in recipe else maps
 
 
 def random_continents(nside: int, seed: int) -> np.ndarray:

@@ -30,7 +30,7 @@ def read_entry(
     curve = read_observation(source, *geometry, recipe.get("columns"))
     sources = source if isinstance(source, list) else [source]
     (times, bands), where = curve.flux.shape, ", ".join(map(name_of, sources))
-    if recipe["components"] > bands:
+    if recipe["components"] != "auto" and recipe["components"] > bands:
         raise InputError(
             f"{where}: has {bands} bands, which cannot separate {recipe['components']} components. "
             f"Set observations.{name}.components to {bands} or fewer."

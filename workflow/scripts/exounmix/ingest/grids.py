@@ -6,9 +6,8 @@ import numpy as np
 import xarray as xr
 from netCDF4 import default_fillvals
 
-from exounmix.limits import MOST_RASTER_CELLS
+from exounmix.limits import MOST_RASTER_CELLS, STRIP_CELLS
 
-STRIP_CELLS = 2**23  # that are read at once
 # Each axis's name, its own direction and the opposite one.
 LATITUDE, LONGITUDE = ("latitude", "north", "south"), ("longitude", "east", "west")
 

@@ -9,9 +9,8 @@ import rasterio.warp
 from rasterio.windows import Window
 
 from exounmix.ingest.text import read_lines
-from exounmix.limits import MOST_RASTER_CELLS
+from exounmix.limits import MOST_RASTER_CELLS, STRIP_CELLS
 
-STRIP_CELLS = 2**23  # that are read at once
 EARTH_RADII = (6.3e6, 6.4e6)  # metres
 
 

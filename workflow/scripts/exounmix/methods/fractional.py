@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
 
@@ -12,6 +13,8 @@ if TYPE_CHECKING:
     from exounmix.declaration import Solver
     from exounmix.solvers.problem import Problem
 
+PURE, MIXED = 4.0, 1.0  # the two purities that auto chooses between
+
 
 @dataclass(frozen=True, kw_only=True)
 class FractionalMethod(Method):
@@ -21,7 +24,7 @@ class FractionalMethod(Method):
     weights = (
         Weight("lambda_tsv", "λ_TSV", r"$\lambda_\mathrm{TSV}$", automatic=True),
         Weight("lambda_x", "λ_X", r"$\lambda_X$"),
-        Weight("purity", "purity", "Purity"),
+        Weight("purity", "purity", "Purity", automatic=True, presumed=PURE),
     )
     chosen_by = "held_out_residual"
     gives_fractions = True
@@ -42,10 +45,29 @@ class FractionalMethod(Method):
     ceiling: float | None = None
     trial_steps: int | None = None
 
+    @classmethod
+    def rivals(cls, settings: Mapping[str, Any]) -> list[dict[str, float]]:
+        """A mixed planet. An automatic λ_TSV rises as the purity falls, and λ_X somewhat too.
+
+        Otherwise the commonest surface's spectrum, or a rare one's, would move outside the data.
+        """
+        if settings["purity"] != "auto":
+            return []
+        if settings["lambda_tsv"] != "auto":
+            return [{"purity": MIXED}]
+        least = min(settings["sweep"]["lambda_tsv"])
+        raised = {"lambda_tsv": least * PURE / MIXED, "lambda_x": 1.5 * settings["lambda_x"]}
+        return [{"purity": MIXED} | raised]
+
     @property
     def models_weather(self) -> bool:
         """With ``weather: false`` the noise is white."""
         return self.weather == "auto"
+
+    @property
+    def allows_mixing(self) -> bool:
+        """With less than the presumed purity."""
+        return self.purity < PURE
 
     def in_solver_units(
         self, problem: Problem, calibration: Calibration

@@ -8,7 +8,10 @@ from exounmix.plan.simulation import IGBP_SURFACES, PAPER_BANDS
 
 YEAR_DAYS = 365.242190402
 # Without its weather a cloudy fit creeps on for minutes, long after its scores have settled.
-WHITE = {"weather": False, "iterations": 15, "tolerance": 1e-2, "folds": 2}
+WHITE = {"weather": False, "iterations": 15, "tolerance": 1e-2, "folds": 2, "purity": 4}
+TWO_SURFACES = {"ocean": [0, 15], "land": [*range(1, 15), 16]}
+# Barren land alone is 4% of the Earth, but not rare on random continents.
+RARE_SOIL = {"classes": IGBP_SURFACES | {"soil": [16], "vegetation": [*range(1, 15)]}}
 VISITS = (
     {"count": 24, "days": 4, "exposures": 40},
     {"count": 12, "days": 6, "exposures": 80},
@@ -21,18 +24,44 @@ def robustness_cases(config: Config) -> Iterator[tuple[str, Config]]:
     """Names and simulations. Every twelve cases meet each geography at each noise level."""
     draw = random.Random(config["robustness"]["seed"])
     for number in range(config["robustness"]["cases"]):
-        limits = {"inclination_deg": (10, 80), "obliquity_deg": (15, 90)}
-        orbit = {key: round(draw.uniform(*span)) for key, span in limits.items()}
-        orbit["equinox_phase_deg"] = round(draw.uniform(0, 360))
-        turn = [round(draw.uniform(*span)) for span in ((0, 360), (30, 150), (0, 360))]
-        geographies: list[Config] = [
-            {"land_cover": "modis-2019"},
-            {"land_cover": "modis-2019", "rotation_deg": turn},
-            {"land_cover": "random"},
+        yield f"case-{number + 1:02}", _clear_case(draw, number)
+
+
+def varied_cases(config: Config) -> Iterator[Config]:
+    """Clear planets that are not three pure surfaces. Every second one is mixed."""
+    draw = random.Random(config["robustness"]["seed"] + 3)
+    for number in range(config["robustness"]["varied_cases"]):
+        turn = number // 6
+        others = [
+            {"classes": TWO_SURFACES, "spectra": {"land": ("vegetation", "soil")[turn % 2]}},
+            _with_ice(round(draw.uniform(45, 60))),
+            _with_ice(round(draw.uniform(74, 78))) if turn % 3 == 2 else RARE_SOIL,
         ]
-        noise = (0.003, 0.01, 0.03, 0.01)[number % 4]
-        case = {"orbit": orbit, "noise": noise, "seed": int(draw.random() * 10**6)}
-        yield f"case-{number + 1:02}", case | geographies[number % 3]
+        if number % 2:
+            yield _clear_case(draw, turn) | others[number // 2 % 3]
+        else:
+            yield _clear_case(draw, number // 2) | {"blur_deg": round(draw.uniform(10, 30))}
+
+
+def _clear_case(draw: random.Random, number: int) -> Config:
+    limits = {"inclination_deg": (10, 80), "obliquity_deg": (15, 90)}
+    orbit = {key: round(draw.uniform(*span)) for key, span in limits.items()}
+    orbit["equinox_phase_deg"] = round(draw.uniform(0, 360))
+    turn = [round(draw.uniform(*span)) for span in ((0, 360), (30, 150), (0, 360))]
+    geographies: list[Config] = [
+        {"land_cover": "modis-2019"},
+        {"land_cover": "modis-2019", "rotation_deg": turn},
+        {"land_cover": "random"},
+    ]
+    noise = (0.003, 0.01, 0.03, 0.01)[number % 4]
+    case = {"orbit": orbit, "noise": noise, "seed": int(draw.random() * 10**6)}
+    return case | geographies[number % 3]
+
+
+def _with_ice(lat_deg: int) -> Config:
+    """The cloud's spectrum stands in for that of ice."""
+    classes = IGBP_SURFACES | {"ocean": [0], "ice": [15]}
+    return {"ice_caps_deg": lat_deg, "classes": classes, "spectra": {"ice": "cloud"}}
 
 
 def cloudy_cases(config: Config) -> Iterator[Config]:

@@ -151,7 +151,8 @@ class Plan:
         if figure.experiment == "entry":
             datasets = [self.datasets[path.split("/")[0]]]
         elif figure.experiment == "robustness":
-            cases = self.cases(r"[12]\d\d" if figure.data == "cloudy_cases" else r"\d\d")
+            numbers = {"cloudy_cases": r"[12]\d\d", "kinds": r"[18]?\d\d"}
+            cases = self.cases(numbers.get(figure.data, r"\d\d"))
             datasets = [self.datasets[name] for name in cases]
         else:
             datasets = [self.datasets[self.inputs.dataset(figure.experiment)]]
@@ -200,7 +201,7 @@ class Plan:
             "curve": "light_curve",
             "kernel": "kernel",
             "sweep": "figures/sweep",
-            "weather": "weather" * method.models_weather,
+            "weather": "weather" * method.needs_weather,
             "uncertainty": f"{dataset.method}_uncertainty" * bool(method.replicates()),
             "spin": "spin" * dataset.seeks_spin,
         }

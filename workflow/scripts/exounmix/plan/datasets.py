@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from exounmix.limits import Size
-from exounmix.plan.cases import WHITE, cloudy_cases, robustness_cases, spin_cases
+from exounmix.plan.cases import WHITE, cloudy_cases, robustness_cases, spin_cases, varied_cases
 from exounmix.plan.orbits import plain_orbit, seeks_spin
-from exounmix.plan.points import MethodPlan
+from exounmix.plan.points import AUTO, MethodPlan
 from exounmix.plan.settings import Config, config_error, merged
 from exounmix.plan.simulation import simulation_recipe
 from exounmix.registry import DEFAULT_METHOD
@@ -69,10 +69,13 @@ def plan_datasets(config: Config) -> dict[str, Dataset]:
         _dataset(config, "dscovr-sim", "epic_simulation", cloudy, epic, cloudy["times"], 10),
         *(_paper_simulation(config, name, case) for name, case in robustness_cases(config)),
     ]
+    refits = {DEFAULT_METHOD: {"replicates": paper[DEFAULT_METHOD]["replicates"]}}
+    for number, case in enumerate(varied_cases(config), 1):
+        found.append(_simulation(config, f"case-8{number:02}", "robustness", case, refits))
     for number, case in enumerate(cloudy_cases(config), 1):
         # The same light curve twice, for one method with and without its model of the weather.
         white = {DEFAULT_METHOD: WHITE}
-        for name, fitting in ((f"case-1{number:02}", {}), (f"case-2{number:02}", white)):
+        for name, fitting in ((f"case-1{number:02}", refits), (f"case-2{number:02}", white)):
             found.append(_simulation(config, name, "robustness", case, fitting))
     for name, case in spin_cases(config):
         found.append(_simulation(config, name, "robustness", case, {}))
@@ -107,7 +110,7 @@ def _dataset(
     config: Config, name: str, kind: str, recipe: Config, entry: Config, times: int, bands: int
 ) -> Dataset:
     components = entry.get("components", 3)
-    if kind != "observation" and components > bands:
+    if kind != "observation" and components != AUTO and components > bands:
         raise config_error(f"{name}.components: {components} are more than its {bands} bands.")
     methods = {}
     for method, defaults in config["methods"].items():

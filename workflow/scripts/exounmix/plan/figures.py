@@ -80,6 +80,11 @@ PAPER = {
         "Simulated planets under moving clouds, fitted with a model of the weather, with white "
         "noise, and with ℓ1+TSV. The true spectra are those under the average sky.",
     ),
+    "robustness_kinds": Figure(
+        "robustness", "kinds", "kinds", (DEFAULT_METHOD,),
+        "The default method on each kind of simulated planet: its errors, how often its intervals "
+        "hold the true albedos, and how wide they are.",
+    ),
 }  # fmt: skip
 
 ENTRY = {
@@ -88,7 +93,7 @@ ENTRY = {
     ),
     "maps": Figure(
         "entry", "result", "result_maps", (),
-        "The map of each component, with its spread over refits where the method has them. "
+        "The map of each component, with its typical error where the method has refits. "
         "Hatched parts are never seen.",
     ),
     "composite": Figure(
@@ -126,7 +131,9 @@ def figure_inputs(
     """The files that a module of ``collect`` is given, by role."""
     first = datasets[0]
     if data == "sweeps":
-        return first.methods[methods[0]].sweeps()
+        plan = first.methods[methods[0]]
+        adopted = {"centre": [f"results/{first.name}/{methods[0]}.nc"]} if plan.rivals() else {}
+        return plan.sweeps() | adopted
     if data == "weather":
         return {"weather": [f"results/{first.name}/weather.nc"]}
     if data == "spin":
@@ -145,13 +152,16 @@ def figure_inputs(
     files = {"fits": [f"results/{d.name}/{method}.nc" for d in datasets for method in methods]}
     if data == "history":
         files["starts"] = first.methods[methods[0]].candidates()
+    if data == "kinds":
+        files["presumed"] = [d.methods[methods[0]].path() for d in datasets]
+        files["weather"] = [f"results/{d.name}/weather.nc" for d in datasets]
     if data == "light_curve":
         files["curve"] = [f"results/{first.name}/light_curve.nc"]
     if data == "composite":
         files["land"] = ["results/inputs/modis-2019.nc"]
-    if data in ("maps", "result", "robustness") and first.has_truth:
+    if data in ("maps", "result", "robustness", "kinds") and first.has_truth:
         files["truth"] = [f"results/{d.name}/truth.nc" for d in datasets]
     refitted = [method for method in methods if first.methods[method].replicates()]
-    if data in ("result", "robustness") and refitted:
+    if data in ("result", "robustness", "kinds") and refitted:
         files["uncertainty"] = [f"results/{d.name}/{refitted[0]}_uncertainty.nc" for d in datasets]
     return files

@@ -23,7 +23,7 @@ class MethodPlan:
 
     folder: str
     settings: dict[str, Any]
-    components: int
+    components: int | str
     name: str = ""
 
     @property
@@ -40,12 +40,13 @@ class MethodPlan:
         """The adopted λ, with the first start."""
         point = {weight.key: self.settings[weight.key] for weight in self.method.weights}
         first = [("start_number", start) for start in self.settings.get("starts", [])[:1]]
+        point |= self.method.presumed_in(point)
         return point | {"components": self.components} | dict(first)
 
     @property
     def automatic(self) -> str | None:
         """The λ that is chosen from its sweep, if there is one."""
-        return next((key for key, value in self.centre.items() if value == AUTO), None)
+        return next(iter(self.method.automatic_in(self.centre)), None)
 
     @property
     def solver_settings(self) -> dict[str, Any]:
@@ -81,8 +82,13 @@ class MethodPlan:
 
     @property
     def models_weather(self) -> bool:
-        """Whether its fits need the dataset's weather."""
+        """Whether its fits allow for the dataset's weather."""
         return self.method.of(self.settings).models_weather
+
+    @property
+    def needs_weather(self) -> bool:
+        """Whether its fits wait for the weather's file, which also counts the surfaces."""
+        return self.models_weather or self.components == AUTO
 
     def sweep(self, key: str) -> list[str]:
         """The files of one sweep. It passes through the centre."""
@@ -92,14 +98,21 @@ class MethodPlan:
     def sweeps(self) -> dict[str, list[str]]:
         """The files of every sweep that has values, and under ``centre`` the point they share."""
         swept = {key: self.sweep(key) for key in self.centre if self.settings["sweep"].get(key)}
+        for key in self.method.presumed_in(self.settings):
+            swept[key] = list(dict.fromkeys([*swept.get(key, [self.path()]), *self.rivals()]))
         return swept | {"centre": [self.path()]}
 
     def candidates(self) -> list[str]:
-        """The adopted point from each start."""
-        return [self.path(start_number=n) for n in self.settings.get("starts", [])] or [self.path()]
+        """The adopted point from each start, and its rivals."""
+        starts = [self.path(start_number=n) for n in self.settings.get("starts", [])]
+        return (starts or [self.path()]) + self.rivals()
+
+    def rivals(self) -> list[str]:
+        """The fits that may replace the one with the presumed weight."""
+        return [self.path(**changes) for changes in self.method.rivals(self.settings)]
 
     def replicates(self) -> list[str]:
-        """The refits on resampled data."""
+        """The refits that give the intervals."""
         return [
             f"{self.folder}/replicate_{n + 1}.nc" for n in range(self.settings.get("replicates", 0))
         ]

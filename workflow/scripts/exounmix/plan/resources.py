@@ -11,6 +11,7 @@ from exounmix.limits import MOST_TEXT_MB, Size
 from exounmix.registry import declared
 
 SLOWER_MACHINE = 4
+MANY_COMPONENTS = 5
 START_UP_SECONDS = 60  # imports, and compiling where the cache is empty
 
 
@@ -63,4 +64,6 @@ def simulation_mb(recipe: dict[str, Any], size: Size, files_mb: float) -> float:
 
 def fit_seconds(method: str, settings: dict[str, Any], size: Size) -> float:
     """What the method declares."""
+    if settings["components"] == "auto":
+        settings = settings | {"components": MANY_COMPONENTS}
     return declared(method).of(settings).seconds(size)

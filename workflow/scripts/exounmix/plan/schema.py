@@ -6,6 +6,7 @@ from exounmix.declaration import Method
 from exounmix.registry import all_methods
 
 Schema = dict[str, Any]
+AUTO = {"pattern": "^auto$"}
 
 
 def with_methods(schema: Schema) -> Schema:
@@ -13,6 +14,7 @@ def with_methods(schema: Schema) -> Schema:
     top = schema["properties"]
     entries = [top[kind]["additionalProperties"] for kind in ("observations", "simulations")]
     components = entries[0]["properties"]["components"]
+    count = {"type": ["integer", "string"], "description": "a whole number or auto"}
     methods = {name: _keys(method, components) for name, method in all_methods().items()}
     for place in (top["cloudless"], top["epic"], *entries):
         place["properties"] = place.get("properties", {}) | methods
@@ -24,6 +26,7 @@ def with_methods(schema: Schema) -> Schema:
     }
     for entry in entries:
         entry["properties"]["method"] = {"enum": list(methods)}
+        entry["properties"]["components"] = components | AUTO | count
     return schema
 
 
@@ -35,10 +38,8 @@ def _keys(method: type[Method], components: Schema) -> Schema:
         swept["components"] = components
     for weight in method.weights:
         if weight.automatic:
-            auto = {"type": ["number", "string"], "pattern": "^auto$"}
-            keys[weight.key] = (
-                keys[weight.key] | auto | {"description": "a positive number or auto"}
-            )
+            number = {"type": ["number", "string"], "description": "a positive number or auto"}
+            keys[weight.key] = keys[weight.key] | AUTO | number
     lists = {key: {"type": "array", "maxItems": 200, "items": item} for key, item in swept.items()}
     return _closed(keys | method.planned | {"sweep": _closed(lists)})
 

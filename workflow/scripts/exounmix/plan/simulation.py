@@ -32,7 +32,13 @@ def simulation_recipe(key: str, paper: Config, entry: Config) -> Config:
         "fill": entry.get("fill"),
         "spectra": {name: entry.get("spectra", {}).get(name, name) for name in classes},
     }
-    optional = ("phase_angle_deg", "land_cover_layer", "land_cover_ordering", "spectra_columns")
+    optional: tuple[str, ...] = (
+        "phase_angle_deg",
+        "land_cover_layer",
+        "land_cover_ordering",
+        "spectra_columns",
+    )
+    optional += ("ice_caps_deg", "blur_deg")
     recipe |= {name: entry[name] for name in optional if name in entry}
     if entry.get("hide_spin"):
         recipe["hide_spin"] = True

@@ -14,9 +14,10 @@ from exounmix.plots.style import STYLE, stamp
 def plot(fit: xr.Dataset) -> Figure:
     """Draw what ``unmix`` returned, or a ``results/<name>/<method>.nc``, as a pyplot figure."""
     data, count = collect([fit]), fit.sizes["component"]
+    columns = 1 + ("abundance_spread" in data)
     with plt.rc_context(STYLE):
-        figure = plt.figure(figsize=(9.6, 0.9 + 2.1 * count))
-        left, right = figure.subfigures(1, 2, squeeze=False).flat
+        figure = plt.figure(figsize=(4.8 * (1 + columns), 0.9 + 2.1 * count))
+        left, right = figure.subfigures(1, 2, squeeze=False, width_ratios=[columns, 1]).flat
         draw_maps(left, data)
         axes = right.subplots()
         axes.set_box_aspect(0.8)

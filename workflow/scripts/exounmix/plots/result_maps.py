@@ -1,4 +1,4 @@
-"""Each component's map, and its spread over refits."""
+"""Each component's map, and its typical error."""
 
 import numpy as np
 import xarray as xr
@@ -27,7 +27,7 @@ def draw_maps(figure: Figure | SubFigure, data: xr.Dataset) -> None:
         for axes, layer in zip(row, layers, strict=True):
             values = data[layer].sel(component=name).values
             if layer == "abundance_spread":
-                label, options = "Spread over refits", {"cmap": "magma", "vmin": 0, "vmax": 0.5}
+                label, options = "Typical error", {"cmap": "magma", "vmin": 0, "vmax": 0.5}
             elif fractions:
                 label, options = "Area fraction", {"vmin": 0, "vmax": 1}
             else:

@@ -31,8 +31,6 @@ def draw_intervals(axes: Axes, data: xr.Dataset, colours: dict[str, str]) -> Non
             axes.fill_between(
                 data.wavelength, one.spectrum_low, one.spectrum_high, color=colour, alpha=0.25, lw=0
             )
-        heading += (
-            f"\nShaded: {data.level:.0%} intervals from refits, without the regulariser's bias"
-        )
+        heading += f"\nShaded: {data.level:.0%} intervals"
     draw_spectra(axes, data.spectrum, colours, label, data.get("true_spectrum"))
     axes.set_title(heading)

@@ -35,7 +35,12 @@ from exounmix.solvers.completion import completed
 from exounmix.solvers.covariance import Patterns, WithPatterns
 from exounmix.solvers.data_term import DataTerm
 from exounmix.solvers.fraction_step import step_fractions, to_modes, to_pixels
-from exounmix.solvers.laplacian import LARGEST_EIGENVALUE, make_stencil, total_squared_variation
+from exounmix.solvers.laplacian import (
+    LARGEST_EIGENVALUE,
+    make_stencil,
+    roughness_of,
+    total_squared_variation,
+)
 from exounmix.solvers.noise import estimate_noise
 from exounmix.solvers.problem import Factors, Problem, Reduced
 from exounmix.solvers.simd import to_blocks
@@ -150,7 +155,7 @@ class Fractional:
         spread = np.sqrt(np.sum(self.colours.coarse_map(CONTRAST_MODES).var(axis=0)))
         contrast = max(spread, 1e-3 * np.linalg.norm(self.colours.mean))
         signal = (contrast * reduced.singular / self.sigma) ** 2
-        rough = np.array([total_squared_variation(self.stencil, v[None]) for v in reduced.right])
+        rough = roughness_of(self.problem.tiles, reduced.right)
         resolved = np.sum(signal / (signal + self.lambda_tsv * rough))
         return contrast / _shown(resolved), resolved
 

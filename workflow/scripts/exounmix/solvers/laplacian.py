@@ -14,6 +14,7 @@ from exounmix.solvers.compiled import compiled
 
 LARGEST_EIGENVALUE = 12.0  # a bound, reached only on an infinite grid
 FACES = 12
+SPHERE_DEG2 = 41253
 
 
 class Stencil(NamedTuple):
@@ -72,6 +73,34 @@ def apply_laplacian(
 def total_squared_variation(stencil: Stencil, maps: np.ndarray) -> float:
     """The sum over RING maps, and over pairs of neighbours, of the squared difference."""
     return _quadratic_form(stencil, np.ascontiguousarray(maps[:, stencil.order], dtype=float))
+
+
+def roughness_of(tiles: np.ndarray, modes: np.ndarray) -> np.ndarray:
+    """Each RING map's own total squared variation."""
+    stencil = make_stencil(tiles)
+    return np.array([total_squared_variation(stencil, mode[None]) for mode in modes])
+
+
+def diffused(stencil: Stencil, maps: np.ndarray, width_deg: float) -> np.ndarray:
+    """RING maps, smoothed by about a Gaussian of this full width at half maximum.
+
+    Sums and bounds are kept. A step of size τ adds 6τ squared pixels to the variance on each axis.
+    """
+    time = (width_deg / 2.355) ** 2 * maps.shape[1] / SPHERE_DEG2 / 6
+    steps = 1 + int(LARGEST_EIGENVALUE * time)
+    smooth = np.array(maps[:, stencil.order], float, order="C")
+    _diffuse(stencil, smooth, time / steps, steps)
+    return smooth[:, np.argsort(stencil.order)]
+
+
+@compiled
+def _diffuse(stencil: Stencil, maps: np.ndarray, size: float, steps: int) -> None:
+    cells, product = np.empty(stencil.cells), np.empty(maps.shape[1])
+    for k in range(len(maps)):
+        for _ in range(steps):
+            apply_laplacian(stencil, maps[k], cells, product)
+            for j in range(len(product)):
+                maps[k, j] -= size * product[j]
 
 
 @compiled

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from exounmix.solvers.completion import completed
-from exounmix.solvers.laplacian import make_stencil, total_squared_variation
+from exounmix.solvers.laplacian import roughness_of
 from exounmix.solvers.noise import FLOOR, estimate_noise
 from exounmix.solvers.problem import Problem
 from exounmix.solvers.weather import Term, Weather
@@ -99,6 +99,14 @@ def cloud_colour(weather: Weather) -> np.ndarray | None:
     return first if first.sum() >= 0 else -first
 
 
+def surface_curves(problem: Problem) -> np.ndarray:
+    """The light curves of a random map's modes, whose power falls with their roughness."""
+    rough = roughness_of(problem.tiles, problem.right[:SURFACE_MODES])
+    curves = (problem.left * problem.singular)[:, :SURFACE_MODES]
+    curves = curves / np.sqrt(rough + rough.min() + 1e-9)
+    return curves / _size(curves)
+
+
 def _travel(problem: Problem) -> float:
     """The angle through which the kernel's row turns, over all the times."""
     rows = problem.left * problem.singular
@@ -128,17 +136,13 @@ def _first_terms(
 ) -> dict[str, Term]:
     """Each term's curves have a mean square of one, so its colours are its size in flux."""
     modes, uniform = problem.left * problem.singular, problem.uniform_curve[:, None]
-    stencil, span = make_stencil(problem.tiles), max(days[-1] - days[0], 1e-9)
-    rough = np.array(
-        [total_squared_variation(stencil, v[None]) for v in problem.right[:SURFACE_MODES]]
-    )
-    smooth = modes[:, :SURFACE_MODES] / np.sqrt(rough + rough.min() + 1e-9)
+    span = max(days[-1] - days[0], 1e-9)
     fine = np.linalg.norm(modes[:, min(CLOUD_MODES, modes.shape[1] // 2) :], axis=1, keepdims=True)
     across = 2 * (phase - phase.min()) / max(np.ptp(phase), 1e-9) - 1
     degrees = np.arange(1, PHASE_DEGREE + 1)
     bends = uniform * np.polynomial.legendre.legvander(across, PHASE_DEGREE)[:, 1:] / degrees
     kinds = {
-        "surface": (smooth, np.inf, 1),
+        "surface": (surface_curves(problem), np.inf, 1),
         "clouds": (modes[:, :CLOUD_MODES], min(3, span / 10), 0.3),
         "jitter": (fine, 0, 0.1),
         "seasons": (uniform, span / 2, 0.1),

@@ -29,7 +29,7 @@ ALIASED, MOST_ALIASES = 0.6, 40
 class Search(NamedTuple):
     """``gain`` is the log likelihood of the best spin, over that of a planet with only belts.
 
-    ``sphere`` is the log likelihood of the best peaks, and of each trial axis at its best day.
+    ``sphere`` is the log likelihood of every peak, and of each trial axis at its best day.
     """
 
     periodogram: Periodogram
@@ -69,9 +69,12 @@ def search(
             # A spin that is a few degrees off would show up as weather.
             start = roughly_polished(groups, finer, space, best)[1]
             results.append(_from(start, cells, found, coarse, sky, space, noise_at))
-    peaks = [peak for result in results for peak in result.peaks]
+    peaks = without_repeats(space, [peak for result in results for peak in result.peaks])
     winner = max(results, key=lambda result: result.peaks[0].mass)
-    return winner._replace(peaks=without_repeats(space, peaks))
+    # Another day's peaks had another fit of the weather, so only their masses can be compared.
+    level = winner.sphere[winner.peaks[0].spin] - winner.peaks[0].mass
+    others = {peak.spin: level + peak.mass for peak in peaks}
+    return winner._replace(peaks=peaks, sphere=others | winner.sphere)
 
 
 def _from(
@@ -102,7 +105,7 @@ def _from(
     level = evidence / FIT_ERROR + space.log_prior(peaks[0].spin) - peaks[0].mass
     peaks = [peak._replace(mass=peak.mass + level) for peak in peaks]
     gain = likelihood(tops[0]) - likelihood.without_features(tops[0])
-    sphere = {spin: likelihood(spin) for spin in [*tops[:2], *by_axis.values()]}
+    sphere = {spin: likelihood(spin) for spin in [*(p.spin for p in peaks), *by_axis.values()]}
     return Search(found, peaks, noise, gain, tempering, sphere)
 
 

@@ -1,0 +1,25 @@
+"""How many colours a fixed map needs. The surfaces are one more."""
+
+import numpy as np
+
+from exounmix.solvers.covariance import Covariance, Patterns, White, WithPatterns
+from exounmix.solvers.problem import Problem
+from exounmix.solvers.weather_fit import Found, surface_curves
+
+
+def colour_evidence(problem: Problem, found: Found) -> np.ndarray:
+    """For a clear planet, what each further colour of a Gaussian map adds to the log likelihood.
+
+    A colour's own numbers are fitted, so it pays Schwarz's price for each of them.
+    """
+    white = White(problem.weight * found.kept[:, None] / found.noise**2)
+    cells = problem.flux - np.outer(problem.uniform_curve, found.mean)
+    _, sizes, axes = np.linalg.svd(found.colours / found.noise, full_matrices=False)
+    colours, curves = sizes[:, None] * axes * found.noise, surface_curves(problem)
+    covariances: list[Covariance] = [
+        white,
+        *(WithPatterns(white, Patterns(colours[: n + 1], curves)) for n in range(len(colours))),
+    ]
+    costs = [np.vdot(cells, one.divide(cells)) + one.log_determinant for one in covariances]
+    free = cells.shape[1] - np.arange(len(colours))
+    return -0.5 * (np.diff(costs) + free * np.log(len(cells)))
