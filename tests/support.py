@@ -195,8 +195,10 @@ class Scratch:
         options += ["--directory", self.folder, "--cores", str(cores)]
         return [sys.executable, "-m", "snakemake", *options, *map(str, arguments)]
 
-    def run(self, *arguments, fails=False, config=None, cores=2, **options):
-        return run(self.command(*arguments, config=config, cores=cores), fails, **options)
+    def run(self, *arguments, fails=False, config=None, cores=2, warm=True, **options):
+        command = self.command(*arguments, config=config, cores=cores)
+        command[1:3] = [ROOT / "tests/warm.py"] if warm else command[1:3]
+        return run(command, fails, **options)
 
     def plan(self, *arguments, config=None):
         """How many jobs of each rule a run would start."""

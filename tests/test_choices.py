@@ -17,12 +17,20 @@ from exounmix.evaluate.metrics import albedo_error, match
 from exounmix.fitting.kernel import kernel_dataset
 from exounmix.fitting.selection import best_start, choose_lambda, settles_choice
 from exounmix.fitting.weather import weather_dataset
+from exounmix.forward.planet import simulate_planet
 from exounmix.forward.sphere import pixel_centres
-from exounmix.forward.surfaces import blurred, cover_of, planned_maps
+from exounmix.forward.surfaces import (
+    blurred,
+    cover_of,
+    planned_maps,
+    random_continents,
+    surface_maps,
+)
 from exounmix.ingest.entry import read_entry
 from exounmix.limits import Size
 from exounmix.notebook import shipped_settings
 from exounmix.plan.datasets import plan_datasets
+from exounmix.plan.simulation import IGBP_SURFACES
 from exounmix.store import as_stored
 from support import BAND_MEANS, ONE_FIT, ORBIT, continents
 
@@ -68,10 +76,12 @@ def test_another_count_is_refused(value):
         shipped_settings({"simulations": {"b": {"components": value}}})
 
 
-@pytest.mark.parametrize(("maps", "purity"), [(LAND, 4), (blurred(LAND, 45), 1)])
-def test_a_planet_with_gradual_borders_is_fitted_as_mixed(maps, purity):
-    settings = {"sweep": {"lambda_tsv": [0.08, 0.15]}, "folds": 3}
-    fit = exounmix.unmix(observed(maps), orbit=ORBIT, nside=8, fractional=settings)
+@pytest.mark.parametrize(("blur_deg", "purity"), [(0, 4), (25, 1)])
+def test_a_planet_with_gradual_borders_is_fitted_as_mixed(blur_deg, purity):
+    maps = surface_maps("", random_continents(16, 0), IGBP_SURFACES)
+    table = observed(blurred(maps, blur_deg) if blur_deg else maps)
+    settings = {"sweep": {"lambda_tsv": [0.08, 0.15]}, "folds": 2, "weather": False}
+    fit = exounmix.unmix(table, orbit=ORBIT, fractional=settings)
     assert json.loads(fit.parameters)["purity"] == purity
 
 
@@ -134,3 +144,16 @@ def test_a_simulation_has_its_ice_caps_and_its_gradual_borders():
     np.testing.assert_allclose(gradual.sum(axis=0), 1)
     np.testing.assert_allclose(gradual.mean(axis=1), sharp.mean(axis=1), atol=0.005)
     assert gradual[2, hp.ang2pix(16, 0, 60, lonlat=True)] == pytest.approx(0.45, abs=0.15)
+
+
+def test_a_small_polar_cap_does_not_pass_for_weather():
+    orbit = {"inclination_deg": 55, "obliquity_deg": 60, "equinox_phase_deg": 95}
+    entry = {"orbit": orbit, "noise": 0.03, "true_nside": 16}
+    recipe = plan_datasets(shipped_settings({"simulations": {"b": entry}}))["b"].recipe
+    cap = np.abs(pixel_centres(16)[0]) > 72
+    recipe["classes"] = dict.fromkeys("abcd")
+    curve, _ = simulate_planet(
+        recipe, np.vstack([LAND * ~cap, cap]), BAND_MEANS, 8, dataset="b", origin="", sources=""
+    )
+    found = weather_dataset(curve, kernel_dataset(curve, 8, {}))
+    assert (found.weather, found.components) == ("absent", 4)

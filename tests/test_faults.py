@@ -87,7 +87,9 @@ def test_a_write_that_runs_out_of_room_leaves_no_file(tmp_path):
         resource.setrlimit(resource.RLIMIT_FSIZE, (400_000, 400_000))
 
     scratch, target = Scratch(tmp_path), "results/earth-2019/kernel.nc"
-    output = scratch.run(target, config={"nside": 16}, fails=True, preexec_fn=little_room)
+    output = scratch.run(
+        target, config={"nside": 16}, fails=True, warm=False, preexec_fn=little_room
+    )
     assert "kernel.nc: could not be written" in output
     assert {path.name for path in scratch.results.glob("earth-2019/*")} == {
         "light_curve.nc",

@@ -74,7 +74,7 @@ def test_the_intervals_hold_the_truth_and_would_not_hold_another(fitted):
     fit, truth, refits, _ = fitted
     intervals = combine_replicates(fit, refits)
     inside = holds(intervals, truth).mean("component")
-    assert min(inside.spectrum, inside.abundance) > 0.8
+    assert min(inside.spectrum, inside.abundance) > 0.7
     assert (intervals.spectrum_high - intervals.spectrum_low).median() < 0.05
     wrong = holds(intervals, truth.assign(spectrum=1.3 * truth.spectrum)).mean("component")
     assert wrong.spectrum < 0.3

@@ -70,7 +70,7 @@ def test_the_report_needs_no_further_package(checkout):
 def test_the_readmes_five_lines_give_the_workflows_arrays(checkout):
     (lines,) = blocks("README.md", "python")
     assert len(lines.splitlines()) == 5
-    lines = lines.replace("**extras", "intervals=True, **extras")
+    lines = lines.replace("**extras", "intervals=True, fractional=dict(replicates=8), **extras")
     checkout("python", "-c", f"{lines}fit.to_netcdf('call.nc')")
     called, made = (
         load(checkout.results.parent / "call.nc"),

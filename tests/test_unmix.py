@@ -62,7 +62,7 @@ def test_intervals_come_on_request_and_are_drawn():
     plain, fit = (exounmix.unmix(FRAME, intervals=wanted, **KEYS) for wanted in (False, True))
     xr.testing.assert_equal(fit[list(plain)], plain)
     assert ((fit.spectrum_low <= fit.spectrum) & (fit.spectrum < fit.spectrum_high)).all()
-    assert "90% intervals" in exounmix.plot(fit).axes[-1].get_title()
+    assert "90% intervals" in exounmix.plot(fit).axes[-1].get_title("left")
 
 
 def test_another_method_chooses_its_weight_and_then_its_start():

@@ -148,9 +148,10 @@ def test_one_module_and_one_entry_add_a_regulariser(done):
 
 
 def test_robustness_plans_every_kind_of_planet(tmp_path):
-    jobs = Scratch(tmp_path).plan("robustness")
-    assert (jobs["simulate_light_curve"], jobs["combine_replicates"]) == (12 + 24 + 2 * 12, 48)
-    assert jobs["select_fit"] == 4 * 12 + 24 + 3 * 12 + 2  # and two methods on DSCOVR
+    counts = {"cases": 1, "varied_cases": 2, "cloudy_cases": 1}
+    jobs = Scratch(tmp_path).plan("robustness", config={"robustness": counts})
+    assert (jobs["simulate_light_curve"], jobs["combine_replicates"]) == (1 + 2 + 2, 4)
+    assert jobs["select_fit"] == 4 + 2 + 3 + 2  # and two methods on DSCOVR
 
 
 def test_switching_inputs_leaves_no_figure_of_the_others(done, shared):

@@ -37,8 +37,7 @@ def refit(
     The simulated planet is returned too, as ``simulated_abundance`` and ``simulated_spectrum``. If
     the spin was sought, it turns as a draw from the posterior, and is fitted with the best spin.
     """
-    number = method.replicate or 0
-    random, weather = np.random.default_rng([1, number]), weather if method.models_weather else None
+    number, weather = method.replicate or 0, weather if method.models_weather else None
     known = kernel.right.values[: round(diagnose(fit, curve, kernel, weather).resolved)]
     fitted = Factors(fit.abundance.values, fit.spectrum.values)
     # Under weather the data cannot tell a mixed planet from a pure one.
@@ -49,14 +48,13 @@ def refit(
     seen = with_draw(curve, number) if "sample" in curve.dims else curve
     light = kernel_of(seen, kernel.lat.values, kernel.lon.values).times(maps.T)
     flux = fit.kernel_scale * light @ spectra
-    flux += _noise(fit, curve, kernel, weather, number, random)
+    flux += _noise(fit, curve, kernel, weather, number)
     simulated = curve.assign(flux=curve.flux.copy(data=flux).where(curve.flux.notnull()))
     simulated.attrs = curve.attrs | {"origin": "A simulated planet like the fit", "simulated": True}
-    others = {
-        weight.key: method.settings[weight.key] * WEIGHT_RANGE ** random.uniform(-1, 1)
-        for weight in method.weights
-        if weight.automatic
-    }
+    chosen = [weight.key for weight in method.weights if weight.automatic]
+    # Weyl's sequences, as in ``lookalike``.
+    shifts = {key: 2 * (number * 0.755**k % 1) - 1 for k, key in enumerate(chosen, 1)}
+    others = {key: method.settings[key] * WEIGHT_RANGE**shift for key, shift in shifts.items()}
     others["tolerance"] = max(method.settings["tolerance"], TOLERANCE)
     method = method.of(method.settings | others)
     found = run_fit(method, simulated, kernel, None, checkpoints, weather)
@@ -72,7 +70,6 @@ def _noise(
     kernel: xr.Dataset,
     weather: xr.Dataset | None,
     number: int,
-    random: np.random.Generator,
 ) -> np.ndarray:
     """Fresh weather, and the fit's own residuals with a random sign for each block of time.
 
@@ -87,7 +84,8 @@ def _noise(
     signs = np.sign(bootstrap_weights(len(residual), number) - np.log(2))
     noise = max(level / size, 1) * signs[:, None] * residual
     if problem.weather is not None:
-        noise += np.concatenate(list(problem.weather.scaled(level).draw(random, 1))).sum(axis=0)
+        drawn = problem.weather.scaled(level).draw(np.random.default_rng([1, number]), 1)
+        noise += np.concatenate(list(drawn)).sum(axis=0)
         noise += (
             MOST_BRIGHTENING
             * (0.618 * number % 1)

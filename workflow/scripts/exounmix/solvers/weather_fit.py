@@ -19,7 +19,7 @@ ROUNDS, TRIAL_ROUNDS = 24, 5
 SCREENED_ROUNDS = (0, 1, 2, 4, 8)  # among many times, screening is slow
 CLIMATE_RATIO = 3.5
 LEAST_TRAVEL = 16  # radians: weather shows only when the same ground comes round a few times
-LEAST_GAIN = 30  # in log likelihood over white noise
+LEAST_GAIN = 60  # in log likelihood over white noise: about the numbers that are fitted
 LEAST_SIZE = 0.003  # of the flux, at nside 16
 
 
@@ -69,16 +69,16 @@ def find_weather(
         if number + 1 >= TRIAL_ROUNDS and size < least:
             break
     cloudy.screen_afresh()
-    clear = copy(cloudy)
-    clear.terms = {"surface": cloudy.terms["surface"]}
-    for _ in range(TRIAL_ROUNDS):
-        clear.improve(screen=False)
+    clear = _cleared(cloudy, cloudy.terms["surface"], TRIAL_ROUNDS)
     pull = cloudy.pull(cloudy.covariance())[0]
+    if _shows(cloudy, clear, least):
+        # A polar cap changes only with the seasons, and the weather may have taken its colour.
+        _, sizes, axes = np.linalg.svd(np.vstack([t.colours for t in cloudy.terms.values()]))
+        colours = (sizes[:, None] * axes[: len(sizes)])[: len(basis)]
+        again = _cleared(cloudy, cloudy.terms["surface"]._replace(colours=colours), ROUNDS // 2)
+        clear = max(clear, again, key=lambda model: model.likelihood)
     gain = cloudy.likelihood - clear.likelihood
-    # A map that is not Gaussian can pass for slow weather. So what counts is the variance that no
-    # fixed map explains, and that white noise has to take up.
-    unexplained = np.sum(clear.noise**2 - cloudy.noise**2)
-    if gain < LEAST_GAIN or unexplained < least**2:
+    if not _shows(cloudy, clear, least):
         model, weather, surface_colours = clear, Weather(days, {}), 0
     else:
         model, (weather, surface_colours) = cloudy, _with_climate(cloudy)
@@ -86,6 +86,24 @@ def find_weather(
     return Found(
         weather, model.noise, model.kept, pull, gain, model.likelihood, *fixed, surface_colours
     )
+
+
+def _cleared(cloudy: WeatherModel, surface: Term, rounds: int) -> WeatherModel:
+    """The model without its weather, fitted from this surface."""
+    clear = copy(cloudy)
+    clear.terms = {"surface": surface}
+    for _ in range(rounds):
+        clear.improve(screen=False)
+    return clear
+
+
+def _shows(cloudy: WeatherModel, clear: WeatherModel, least: float) -> bool:
+    """A map that is not Gaussian can pass for slow weather.
+
+    So what also counts is the variance that no fixed map explains, and white noise has to take up.
+    """
+    unexplained = np.sum(clear.noise**2 - cloudy.noise**2)
+    return bool(cloudy.likelihood - clear.likelihood >= LEAST_GAIN and unexplained >= least**2)
 
 
 def cloud_colour(weather: Weather) -> np.ndarray | None:
