@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 import exounmix
 import oracle
 from exounmix.errors import InputError
-from exounmix.evaluate.choice import first_minimum
+from exounmix.evaluate.choice import first_minimum, may_be_mixed
 from exounmix.evaluate.metrics import albedo_error, match
 from exounmix.fitting.kernel import kernel_dataset
 from exounmix.fitting.selection import best_start, choose_lambda, settles_choice
@@ -82,7 +82,7 @@ def test_a_planet_with_gradual_borders_is_fitted_as_mixed(blur_deg, purity):
     table = observed(blurred(maps, blur_deg) if blur_deg else maps)
     settings = {"sweep": {"lambda_tsv": [0.08, 0.15]}, "folds": 2, "weather": False}
     fit = exounmix.unmix(table, orbit=ORBIT, fractional=settings)
-    assert json.loads(fit.parameters)["purity"] == purity
+    assert json.loads(fit.parameters)["purity"] == purity, fit.rival_gain
 
 
 def test_a_given_purity_has_no_rival_and_a_given_weight_is_kept():
@@ -96,6 +96,12 @@ def test_a_given_purity_has_no_rival_and_a_given_weight_is_kept():
     assert names(lambda_tsv=1) == [f"tsv_1_x_0.3_purity_{purity}_k_3.nc" for purity in (4, 1)]
 
 
+def test_the_counted_number_joins_the_sweep_of_components():
+    entry = {"components": "auto", "fractional": {"sweep": {"components": [2, 4]}}}
+    plan = plan_datasets(shipped_settings({"simulations": {"b": entry}}))["b"].methods["fractional"]
+    assert [path[-6:] for path in plan.sweeps()["components"]] == ["k_2.nc", "k_4.nc", "sen.nc"]
+
+
 def fits_with(residuals):
     attrs = {"method": "fractional", "dataset": "b"}
     return [
@@ -106,10 +112,14 @@ def fits_with(residuals):
     ]
 
 
-@pytest.mark.parametrize(("residuals", "winner"), [([1, 0.999], 0), ([1, 0.99], 1), ([0, 2], 1)])
+@pytest.mark.parametrize(
+    ("residuals", "winner"), [([1, 0.995], 0), ([1, 0.98], 1), ([0, 2], 1), ([2, 0], 0)]
+)
 def test_a_rival_must_predict_markedly_better(residuals, winner):
     fits = fits_with(residuals)
-    assert best_start(fits) is fits[winner]
+    best = best_start(fits)
+    assert best.parameters == fits[winner].parameters
+    assert may_be_mixed(best) == (residuals[1] > 0)
 
 
 def test_the_first_minimum_passes_over_failed_fits():

@@ -17,13 +17,14 @@ def main(job: Job) -> None:
     )
     method = method_at(job.wildcards.method, job.params.settings, curve, chosen, weather)
     sources = checksums(job.input.curve, job.input.kernel, *job.input.truth, *job.input.weather)
-    if chosen is not None and method.replicate is not None:
-        sources["maps"] = hashlib.sha256(chosen.abundance.values.tobytes()).hexdigest()
+    adopted = None if method.replicate is None else chosen
+    if adopted is not None:
+        sources["maps"] = hashlib.sha256(adopted.abundance.values.tobytes()).hexdigest()
     identity = [method.settings, job.params.code, sources]
     checkpoints = Checkpoints(job.output[0], identity, job.config["checkpoint_seconds"])
     kernel = load(job.input.kernel)
-    if chosen is not None and method.replicate is not None:
-        save(refit(method, chosen, curve, kernel, weather, checkpoints), job.output[0])
+    if adopted is not None:
+        save(refit(method, adopted, curve, kernel, weather, checkpoints), job.output[0])
     else:
         save(run_fit(method, curve, kernel, truth, checkpoints, weather), job.output[0])
     # A job that hangs on a choice reruns whenever the sweep behind it grows. With its last

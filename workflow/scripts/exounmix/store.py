@@ -59,6 +59,7 @@ DESCRIPTIONS = {
     "components": ("1", "number of surfaces that the fixed map's colours show"),
     "colour_evidence": ("1", "log evidence that each further colour of the fixed map adds"),
     "abundance_spread": ("1", "root-mean-square error of the refits' maps"),
+    "rival_gain": ("1", "share by which the best rival lowers the held-out residual"),
     "albedo_error": ("1", "largest relative error in a component's mean albedo"),
 }
 

@@ -4,6 +4,7 @@ import numpy as np
 import xarray as xr
 
 MARKED_RISE = 0.01
+SLIGHT_GAIN = 0.003
 LEAST_LATITUDE_RANGE = 10  # degrees
 FAILED = ("collapsed", "singular")
 # Every status that loses a choice and is marked on figures, with what it tells the user.
@@ -36,6 +37,11 @@ def judged(fit: xr.Dataset) -> str:
 def shows_latitude(fit: xr.Dataset) -> bool:
     """Whether the view moves enough to tell north from south. Older fits do not say."""
     return bool(fit.get("latitude_range_deg", np.inf) >= LEAST_LATITUDE_RANGE)
+
+
+def may_be_mixed(fit: xr.Dataset) -> bool:
+    """Whether the data leave it open: they lean that way, or weather hides the difference."""
+    return "weather_model" in fit or bool(fit.get("rival_gain", 0) > SLIGHT_GAIN)
 
 
 def before_marked_rise(residuals: np.ndarray) -> int:

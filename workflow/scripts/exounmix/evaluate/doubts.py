@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 
-from exounmix.evaluate.choice import CURES, FAULTS, MARKED_RISE, shows_latitude
+from exounmix.evaluate.choice import CURES, FAULTS, MARKED_RISE, may_be_mixed, shows_latitude
 from exounmix.fitting.diagnostics import Diagnostics
 from exounmix.registry import declared
 
@@ -54,6 +54,8 @@ def doubts(
             yield f"{share.component.item()} covers only {share:.1%}, so its spectrum is unsure."
     if declared(fit.method).of(json.loads(fit.parameters)).allows_mixing:
         yield "The planet is fitted as mixed. The true spectra may be more extreme than any patch."
+    elif may_be_mixed(fit) and not cloudy:
+        yield "A mixed planet predicts the data slightly better. The intervals allow for that."
     on_bound = (fit.spectrum <= 1e-9 * fit.spectrum.max()) | (
         fit.spectra_are_albedos * fit.spectrum > 0.9999
     )

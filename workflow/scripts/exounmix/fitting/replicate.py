@@ -5,6 +5,7 @@ import xarray as xr
 
 from exounmix.curves import geometry_in, kernel_of
 from exounmix.declaration import Method
+from exounmix.evaluate.choice import may_be_mixed
 from exounmix.evaluate.lookalike import lookalike
 from exounmix.evaluate.metrics import match
 from exounmix.evaluate.resampling import bootstrap_weights
@@ -18,7 +19,7 @@ from exounmix.forward.geometry import Spin
 from exounmix.solvers.noise import estimate_noise
 from exounmix.solvers.problem import Factors
 
-TOLERANCE = 5e-3  # its effect is far below the intervals
+TOLERANCE = 5e-3  # a refit need not converge as closely as the fit
 LEAST_SPREAD = 0.1  # of the squared phase angle, in radians
 MOST_BRIGHTENING = 1.5  # times the fitted trend
 WEIGHT_RANGE = 2**0.5  # a chosen weight could as well have been this much higher or lower
@@ -40,8 +41,7 @@ def refit(
     number, weather = method.replicate or 0, weather if method.models_weather else None
     known = kernel.right.values[: round(diagnose(fit, curve, kernel, weather).resolved)]
     fitted = Factors(fit.abundance.values, fit.spectrum.values)
-    # Under weather the data cannot tell a mixed planet from a pure one.
-    mixed = method.allows_mixing or ("weather_model" in fit and number % 2 == 0)
+    mixed = method.allows_mixing or (may_be_mixed(fit) and number % 2 == 0)
     maps, spectra = lookalike(
         fitted, kernel.tiles.values, kernel.visibility.values, known, mixed, number
     )
@@ -86,11 +86,8 @@ def _noise(
     if problem.weather is not None:
         drawn = problem.weather.scaled(level).draw(np.random.default_rng([1, number]), 1)
         noise += np.concatenate(list(drawn)).sum(axis=0)
-        noise += (
-            MOST_BRIGHTENING
-            * (0.618 * number % 1)
-            * _brightening(fit, curve, problem.uniform_curve)
-        )
+        share = MOST_BRIGHTENING * (0.618 * number % 1)
+        noise += share * _brightening(fit, curve, problem.uniform_curve)
     return noise
 
 

@@ -6,12 +6,10 @@ import logging
 import numpy as np
 import xarray as xr
 
-from exounmix.evaluate.choice import CURES, FAULTS, before_marked_rise, first_minimum
+from exounmix.evaluate.choice import CURES, FAULTS, MARKED_RISE, before_marked_rise, first_minimum
 from exounmix.evaluate.metrics import match
 from exounmix.evaluate.naming import name_earth_components, name_under_weather
 from exounmix.registry import declared
-
-MARKED_GAIN = 0.003
 
 log = logging.getLogger(__name__)
 
@@ -39,14 +37,18 @@ def settles_choice(fits: list[xr.Dataset]) -> bool:
 
 
 def best_start(fits: list[xr.Dataset]) -> xr.Dataset:
-    """The sound fit of least residual. Others must predict markedly better than the first.
+    """The sound fit of least residual.
 
-    They differ in their starts, or in a weight whose presumed value the first has.
+    Fits that are tested on times held out are the presumed one and its rivals, which must predict
+    markedly better. ``rival_gain`` is by how much the best of them does.
     """
-    name = declared(fits[0].method).chosen_by if len(fits) > 1 else "mean_residual"
-    residuals = _residuals(fits, name)
-    residuals[0] /= 1 + MARKED_GAIN * (name == "held_out_residual")
-    fit = fits[int(np.argmin(residuals))]
+    if len(fits) > 1 and declared(fits[0].method).chosen_by == "held_out_residual":
+        residuals = _residuals(fits, "held_out_residual")
+        rival = 1 + int(np.argmin(residuals[1:]))
+        gain = float(np.clip(1 - residuals[rival] / residuals[0], -1, 1))
+        fit = fits[rival if gain > MARKED_RISE else 0].assign(rival_gain=gain)
+    else:
+        fit = fits[int(np.argmin(_residuals(fits, "mean_residual")))]
     if fit.status in FAULTS:
         log.warning(
             f"{fit.dataset}, {fit.method}: no fit is sound, so do not trust this result "

@@ -98,6 +98,8 @@ class MethodPlan:
     def sweeps(self) -> dict[str, list[str]]:
         """The files of every sweep that has values, and under ``centre`` the point they share."""
         swept = {key: self.sweep(key) for key in self.centre if self.settings["sweep"].get(key)}
+        if self.components == AUTO and "components" in swept:
+            swept["components"].append(self.path())
         for key in self.method.presumed_in(self.settings):
             swept[key] = list(dict.fromkeys([*swept.get(key, [self.path()]), *self.rivals()]))
         return swept | {"centre": [self.path()]}

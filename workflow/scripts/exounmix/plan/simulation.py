@@ -10,6 +10,8 @@ from exounmix.plan.settings import Config, config_error
 IGBP_SURFACES = {"ocean": [0, 15], "soil": [7, 16], "vegetation": [*range(1, 7), *range(8, 15)]}
 BUILT_IN_COVER = ("modis-2008", "modis-2019", "random")
 BUILT_IN_SPECTRA = ("ocean", "soil", "vegetation", "cloud")
+OPTIONAL = ["phase_angle_deg", "land_cover_layer", "land_cover_ordering", "spectra_columns"]
+OPTIONAL += ["ice_caps_deg", "blur_deg"]
 PAPER_BANDS = [[(40 + 5 * n) / 100, (45 + 5 * n) / 100] for n in range(10)]
 
 
@@ -32,14 +34,7 @@ def simulation_recipe(key: str, paper: Config, entry: Config) -> Config:
         "fill": entry.get("fill"),
         "spectra": {name: entry.get("spectra", {}).get(name, name) for name in classes},
     }
-    optional: tuple[str, ...] = (
-        "phase_angle_deg",
-        "land_cover_layer",
-        "land_cover_ordering",
-        "spectra_columns",
-    )
-    optional += ("ice_caps_deg", "blur_deg")
-    recipe |= {name: entry[name] for name in optional if name in entry}
+    recipe |= {name: entry[name] for name in OPTIONAL if name in entry}
     if entry.get("hide_spin"):
         recipe["hide_spin"] = True
     if entry.get("clouds", False) is not False:
