@@ -90,6 +90,13 @@ def test_an_error_that_every_refit_makes_widens_the_interval(fitted):
     assert not intervals.abundance_spread.any()
 
 
+def test_an_albedo_on_its_bound_is_not_taken_as_exact(fitted):
+    dark = fitted[0].spectrum.wavelength == 0.425
+    fit = fitted[0].assign(spectrum=fitted[0].spectrum.where(~dark, 0))
+    intervals = combine_replicates(fit, [fit.assign(spectrum=fit.spectrum + 0.01 * ~dark)] * 3)
+    np.testing.assert_allclose(intervals.spectrum_high[:, 0], 0.02353, rtol=1e-3)
+
+
 def test_a_refit_stays_near_its_weights_and_the_released_call_makes_one(fitted, tmp_path):
     _, _, refits, (curve, kernel, _) = fitted
     weights = [json.loads(as_stored(one).parameters)["lambda_tsv"] for one in refits]

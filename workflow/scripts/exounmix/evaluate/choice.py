@@ -39,6 +39,13 @@ def shows_latitude(fit: xr.Dataset) -> bool:
     return bool(fit.get("latitude_range_deg", np.inf) >= LEAST_LATITUDE_RANGE)
 
 
+def on_bound(fit: xr.Dataset) -> np.ndarray:
+    """Where a spectrum is zero, or an albedo one."""
+    spectrum = fit.spectrum.values
+    white = fit.attrs.get("spectra_are_albedos", 0) * spectrum > 0.9999
+    return white | (spectrum <= 1e-9 * spectrum.max())
+
+
 def may_be_mixed(fit: xr.Dataset) -> bool:
     """Whether the data leave it open: they lean that way, or weather hides the difference."""
     return "weather_model" in fit or bool(fit.get("rival_gain", 0) > SLIGHT_GAIN)

@@ -6,7 +6,14 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 
-from exounmix.evaluate.choice import CURES, FAULTS, MARKED_RISE, may_be_mixed, shows_latitude
+from exounmix.evaluate.choice import (
+    CURES,
+    FAULTS,
+    MARKED_RISE,
+    may_be_mixed,
+    on_bound,
+    shows_latitude,
+)
 from exounmix.fitting.diagnostics import Diagnostics
 from exounmix.registry import declared
 
@@ -56,10 +63,7 @@ def doubts(
         yield "The planet is fitted as mixed. The true spectra may be more extreme than any patch."
     elif may_be_mixed(fit) and not cloudy:
         yield "A mixed planet predicts the data slightly better. The intervals allow for that."
-    on_bound = (fit.spectrum <= 1e-9 * fit.spectrum.max()) | (
-        fit.spectra_are_albedos * fit.spectrum > 0.9999
-    )
-    if on_bound.any():
+    if on_bound(fit).any():
         yield "An albedo sits on a bound. There may be too many components, or a wrong flux scale."
     if cloudy:
         yield "There is weather. Each spectrum is that of a surface under its average sky."

@@ -5,6 +5,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 from scipy.special import stdtrit
 
+from exounmix.evaluate.choice import on_bound
 from exounmix.evaluate.metrics import match
 from exounmix.store import origin_of
 
@@ -25,12 +26,11 @@ def combine_replicates(fit: xr.Dataset, replicates: list[xr.Dataset]) -> xr.Data
     spectra, maps = zip(*(_errors(fit, replicate) for replicate in replicates), strict=True)
     student = stdtrit(len(replicates), (1 + LEVEL) / 2)
     found = {"abundance_spread": fit.abundance.copy(data=_rms(maps)), "seen": fit.seen}
-    for name, values, errors, least, top in (
-        ("spectrum", fit.spectrum, spectra, 0, None),
-        ("share", fit.abundance.mean("pixel"), np.mean(maps, axis=2), 0, 1),
-        ("abundance", fit.abundance, maps, TRACE, 1),
+    for name, values, half, top in (
+        ("spectrum", fit.spectrum, student * _off_bounds(fit, _rms(spectra)), None),
+        ("share", fit.abundance.mean("pixel"), student * _rms(np.mean(maps, axis=2)), 1),
+        ("abundance", fit.abundance, student * _rms(maps) + TRACE, 1),
     ):
-        half = student * _rms(errors) + least
         found[f"{name}_low"] = (values - half).clip(min=0)
         found[f"{name}_high"] = (values + half).clip(max=top)
     return xr.Dataset(
@@ -64,6 +64,12 @@ def _errors(fit: xr.Dataset, replicate: xr.Dataset) -> tuple[np.ndarray, np.ndar
         replicate.spectrum.values[order] - spectrum[own],
         replicate.abundance.values[order] - maps[own],
     )
+
+
+def _off_bounds(fit: xr.Dataset, spread: np.ndarray) -> np.ndarray:
+    """A bound holds the refits too, and hides their error. The other bands' then stands in."""
+    typical = np.median(spread, axis=1, keepdims=True)
+    return np.where(on_bound(fit), np.maximum(spread, typical), spread)
 
 
 def _rms(errors: ArrayLike) -> np.ndarray:

@@ -33,10 +33,11 @@ def draw(data: xr.Dataset, colours: dict[str, str]) -> Figure:
         sweep = data.isel(point=data.parameter == key)
         for axes, measure in zip(column, measures, strict=True):
             _panel(axes, sweep, measure)
-        if not key.startswith("lambda"):
-            column[-1].set_xticks(sweep.value)
-        else:
+        if key.startswith("lambda"):
             column[-1].set_xscale("log")
+        if not key.startswith("lambda") or sweep.value.max() < 20 * sweep.value.min():
+            column[-1].set_xticks(sweep.value, [f"{value:.3g}" for value in sweep.value.values])
+            column[-1].set_xticks([], minor=True)
         column[-1].set_xlabel(PARAMETERS[key])
     for axes, measure in zip(grid[:, 0], measures, strict=True):
         axes.set_ylabel(MEASURES[measure])
