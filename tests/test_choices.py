@@ -54,11 +54,16 @@ def observed(maps, noise=0.01, gaps=0):
     )
 
 
-@pytest.mark.parametrize(("count", "gaps"), [(2, 0), (3, 0), (4, 0), (2, 0.4), (3, 0.4)])
-def test_the_surfaces_are_counted(count, gaps):
-    recipe, table = {"components": "auto", "orbit": ORBIT}, observed(PLANETS[count], gaps=gaps)
+@pytest.mark.parametrize(
+    ("count", "gaps", "noise", "nside"),
+    [(n, 0, 0.01, 8) for n in (2, 3, 4)]
+    + [(n, 0.4, 0.01, 8) for n in (2, 3)]
+    + [(n, 0, 0.001, 4) for n in (2, 3)],
+)
+def test_the_surfaces_are_counted(count, gaps, noise, nside):
+    recipe, table = {"components": "auto", "orbit": ORBIT}, observed(PLANETS[count], noise, gaps)
     curve = as_stored(read_entry("b", recipe, table, None, Size(1, 1, 8, 512), 10**4))
-    assert weather_dataset(curve, kernel_dataset(curve, 8, {})).components == count
+    assert weather_dataset(curve, kernel_dataset(curve, nside, {})).components == count
 
 
 @pytest.mark.parametrize("method", ["fractional", "l1tsv"])

@@ -3,6 +3,7 @@
 import numpy as np
 
 from exounmix.solvers.covariance import Covariance, Patterns, White, WithPatterns
+from exounmix.solvers.noise import FLOOR
 from exounmix.solvers.problem import Problem
 from exounmix.solvers.weather_fit import Found, surface_curves
 
@@ -12,10 +13,13 @@ def colour_evidence(problem: Problem, found: Found) -> np.ndarray:
 
     A colour's own numbers are fitted, so it pays Schwarz's price for each of them.
     """
-    white = White(problem.weight * found.kept[:, None] / found.noise**2)
+    # The errors of a coarse grid would pass for another colour.
+    grid = FLOOR * 3072 / problem.right.shape[1] * np.average(problem.flux, weights=problem.weight)
+    noise = np.maximum(found.noise, grid)
+    white = White(problem.weight * found.kept[:, None] / noise**2)
     cells = problem.flux - np.outer(problem.uniform_curve, found.mean)
-    _, sizes, axes = np.linalg.svd(found.colours / found.noise, full_matrices=False)
-    colours, curves = sizes[:, None] * axes * found.noise, surface_curves(problem)
+    _, sizes, axes = np.linalg.svd(found.colours / noise, full_matrices=False)
+    colours, curves = sizes[:, None] * axes * noise, surface_curves(problem)
     covariances: list[Covariance] = [
         white,
         *(WithPatterns(white, Patterns(colours[: n + 1], curves)) for n in range(len(colours))),
