@@ -127,6 +127,12 @@ def test_a_rival_must_predict_markedly_better(residuals, winner):
     assert may_be_mixed(best) == (residuals[1] > 0)
 
 
+def test_among_faulty_fits_one_that_did_not_fail_wins():
+    fits = fits_with([2, 0])
+    fits[0].attrs["status"] = "iteration_limit"
+    assert choose_lambda(fits, "a").status == best_start(fits).status == "iteration_limit"
+
+
 def test_the_first_minimum_passes_over_failed_fits():
     assert first_minimum(np.array([np.inf, np.inf, 3, 2, 4, 1])) == 3
     assert first_minimum(np.array([3, 2, 1])) == 2

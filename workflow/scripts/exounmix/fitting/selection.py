@@ -6,7 +6,14 @@ import logging
 import numpy as np
 import xarray as xr
 
-from exounmix.evaluate.choice import CURES, FAULTS, MARKED_RISE, before_marked_rise, first_minimum
+from exounmix.evaluate.choice import (
+    CURES,
+    FAILED,
+    FAULTS,
+    MARKED_RISE,
+    before_marked_rise,
+    first_minimum,
+)
 from exounmix.evaluate.metrics import match
 from exounmix.evaluate.naming import name_earth_components, name_under_weather
 from exounmix.registry import declared
@@ -88,7 +95,7 @@ def _named(fit: xr.Dataset, names: list[str], means: np.ndarray | float) -> xr.D
 
 
 def _residuals(fits: list[xr.Dataset], name: str) -> np.ndarray:
-    """Faulty fits lose to any sound one."""
+    """Faulty fits lose to any sound one, and failed fits to any other."""
     residuals = np.array([float(fit[name]) for fit in fits])
-    failed = np.array([fit.status in FAULTS for fit in fits])
-    return residuals if failed.all() else np.where(failed, np.inf, residuals)
+    ranks = np.array([(fit.status in FAULTS) + (fit.status in FAILED) for fit in fits])
+    return np.where(ranks > ranks.min(), np.inf, residuals)
