@@ -9,15 +9,22 @@ import multiprocessing
 import runpy
 import subprocess
 import sys
+import threading
+from multiprocessing.connection import wait
 
 LIBRARIES = ["snakemake.script", "xarray", "netCDF4", "scipy.optimize", "scipy.ndimage", "numba"]
 LIBRARIES += ["healpy", "matplotlib.backends.backend_pdf"]
+# Starting a process also polls the others, and an exit status can be read only once.
+ONE_AT_A_TIME = threading.Lock()
 
 
 def execute_script(self, fname, edit=False):
     job = multiprocessing.Process(target=run_script, args=[fname])
-    job.start()
-    job.join()
+    with ONE_AT_A_TIME:
+        job.start()
+    wait([job.sentinel])
+    with ONE_AT_A_TIME:
+        job.join()
     if job.exitcode:
         raise subprocess.CalledProcessError(job.exitcode, fname)
 
