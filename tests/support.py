@@ -1,19 +1,15 @@
 """Made-up planets and scratch runs of the workflow, for all the tests."""
 
-import os
 import re
 import subprocess
 import sys
-import tomllib
 from dataclasses import dataclass
-from importlib import metadata
 from pathlib import Path
 
 import healpy as hp
 import numpy as np
 import pandas as pd
 import yaml
-from packaging.requirements import Requirement
 
 import oracle
 from exounmix.fitting.kernel import kernel_dataset
@@ -27,6 +23,7 @@ from exounmix.plan.datasets import plan_datasets
 from exounmix.plan.settings import merged
 from exounmix.solvers.problem import Factors, Problem
 from exounmix.store import as_stored, load
+from pythons import warm_python
 
 ROOT = Path(__file__).resolve().parents[1]
 SHARED = ROOT.parent / "shared"
@@ -55,7 +52,6 @@ ONE_FIT = {
     "folds": 2,
     "replicates": 3,
 }
-CLEAN = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
 
 
 @dataclass
@@ -124,27 +120,6 @@ def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
 
 
-def plain_python(folder):
-    """A new environment with links to exounmix's run-time dependencies, and to nothing else."""
-    run([sys.executable, "-m", "venv", "--without-pip", folder])
-    (packages,) = folder.glob("lib/python*/site-packages")
-    waiting = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
-    linked = set()
-    while waiting:
-        wanted = Requirement(waiting.pop())
-        if wanted.name in linked or (wanted.marker and not wanted.marker.evaluate({"extra": ""})):
-            continue
-        linked.add(wanted.name)
-        found = metadata.distribution(wanted.name)
-        waiting += found.requires or []
-        for top in {
-            line.split(",")[0].split("/")[0] for line in found.read_text("RECORD").splitlines()
-        }:
-            if top not in ("..", "__pycache__") and not (packages / top).exists():
-                (packages / top).symlink_to(found.locate_file(top))
-    return folder / "bin/python"
-
-
 def distance(found, expected):
     return np.linalg.norm(np.asarray(found) - np.asarray(expected)) / np.linalg.norm(expected)
 
@@ -196,9 +171,8 @@ class Scratch:
         return [sys.executable, "-m", "snakemake", *options, *map(str, arguments)]
 
     def run(self, *arguments, fails=False, config=None, cores=2, warm=True, **options):
-        command = self.command(*arguments, config=config, cores=cores)
-        command[1:3] = [ROOT / "tests/warm.py"] if warm else command[1:3]
-        return run(command, fails, **options)
+        python, *command = self.command(*arguments, config=config, cores=cores)
+        return run([warm_python() if warm else python, *command], fails, **options)
 
     def plan(self, *arguments, config=None):
         """How many jobs of each rule a run would start."""

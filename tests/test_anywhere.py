@@ -10,13 +10,12 @@ import xarray as xr
 import yaml
 
 from exounmix.store import load
+from pythons import CLEAN, plain_python, warm_python
 from support import (
-    CLEAN,
     ORBIT,
     ROOT,
     TINY,
     Scratch,
-    plain_python,
     planet_table,
     planned,
     refitted,
@@ -76,10 +75,11 @@ def test_the_workflow_is_a_module(repository, tmp_path, form, target, made):
         f"module planets:\n    snakefile: {form.format(repository)!r}\n    config: {TINY!r}\n"
         "use rule * from planets as planets_*\n"
     )
-    command = [plain_python(tmp_path / "venv"), "-m", "snakemake", "-c2", target]
-    run(command, cwd=folder, env=CLEAN)
+    command = ["-m", "snakemake", "-c2", target]
+    run([warm_python(), *command], cwd=folder, env=CLEAN)
     assert (folder / made).exists()
-    assert "Nothing to be done" in run(command, cwd=folder, env=CLEAN)
+    again = run([plain_python(tmp_path / "venv"), *command], cwd=folder, env=CLEAN)
+    assert "Nothing to be done" in again
 
 
 def test_a_module_with_a_prefix_shares_its_parents_config(tmp_path):

@@ -18,7 +18,8 @@ from exounmix.plan.points import parse_point, point_name
 from exounmix.plan.resources import fit_seconds, megabytes, minutes, simulation_mb
 from exounmix.plan.schema import with_methods
 from exounmix.plan.settings import load_settings
-from support import CLEAN, ROOT, Scratch, run
+from pythons import CLEAN
+from support import ROOT, Scratch, run
 
 SCHEMA = ROOT / "workflow/schemas/config.schema.yaml"
 

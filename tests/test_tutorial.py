@@ -8,7 +8,8 @@ import pytest
 import xarray as xr
 
 from exounmix.store import load
-from support import CLEAN, ROOT, blocks, plain_python, run
+from pythons import CLEAN, warm_python
+from support import ROOT, blocks, run
 
 
 @pytest.fixture(scope="module")
@@ -19,7 +20,8 @@ def checkout(tmp_path_factory):
         shutil.copytree(ROOT / name, folder / name)
     for name in ("Snakefile", "environment.yml"):
         shutil.copy(ROOT / name, folder)
-    plain_python(folder / ".venv")
+    (folder / ".venv/bin").mkdir(parents=True)
+    (folder / ".venv/bin/python").symlink_to(warm_python())
     (folder / "scripts/setup").write_text("#!/bin/sh\n")
     path = f"{folder / '.venv/bin'}{os.pathsep}{CLEAN['PATH']}"
     environment = CLEAN | {"PATH": path, "PYTHONPATH": str(folder / "workflow/scripts")}
