@@ -13,7 +13,7 @@ import yaml
 
 import oracle
 from exounmix.fitting.kernel import kernel_dataset
-from exounmix.fitting.point import run_fit
+from exounmix.fitting.run import run_fit
 from exounmix.fitting.selection import named_by_truth
 from exounmix.forward.planet import simulate_planet
 from exounmix.forward.sphere import face_tiles

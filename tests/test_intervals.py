@@ -17,8 +17,9 @@ from exounmix.evaluate.robustness import kinds_table
 from exounmix.evaluate.uncertainty import combine_replicates, holds
 from exounmix.fitting.checkpoint import Checkpoints
 from exounmix.fitting.kernel import kernel_dataset
-from exounmix.fitting.point import fit_point, run_fit
+from exounmix.fitting.point import fit_point
 from exounmix.fitting.replicate import refit
+from exounmix.fitting.run import run_fit
 from exounmix.fitting.selection import named_by_truth
 from exounmix.fitting.weather import weather_dataset
 from exounmix.forward.sphere import face_tiles, pixel_centres

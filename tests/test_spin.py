@@ -105,8 +105,18 @@ def test_an_edge_on_orbit_leaves_a_mirror_image():
     np.testing.assert_allclose(found.peak_odds[:2], 0.5, atol=0.1)
     assert set(found.sample_obliquity_deg.values) == {70}
     assert "cannot separate 2" in drawn(found)
-    for phase in found.peak_equinox_phase_deg.values[:2]:
-        assert found.axis_evidence[found.axis_equinox_phase_deg == phase].max() > -3
+
+
+def test_every_rival_spin_stands_on_a_bright_place_of_the_sphere():
+    # Each of two aliases has a mirror image.
+    orbit = ORBIT | {"inclination_deg": 90}
+    table = planet_table(np.arange(100) * 1.2, orbit)
+    found = spin_dataset(observed(table, orbit | AUTO | {"spin_period_days": [1, 1.4]}))
+    tried = Spin(1, found.axis_obliquity_deg.values, found.axis_equinox_phase_deg.values)
+    rivals = [peak for peak, odds in zip(peaks(found), found.peak_odds, strict=True) if odds > 0.02]
+    assert len(rivals) == 4
+    for rival in rivals:
+        assert found.axis_evidence[np.argmax(tried.axis @ rival.axis)] > -5
 
 
 @pytest.mark.parametrize(

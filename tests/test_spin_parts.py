@@ -16,7 +16,8 @@ from exounmix.spin.harmonics import Harmonics
 from exounmix.spin.likelihood import Likelihood, Noise
 from exounmix.spin.periodogram import periodogram
 from exounmix.spin.posterior import peaks_of
-from exounmix.spin.rough import SIGNAL, groups_of
+from exounmix.spin.rough import SIGNAL, groups_of, rough_evidence
+from exounmix.spin.scan import scanned
 from exounmix.spin.space import Space
 from support import distance
 from test_weather import dense, random_weather
@@ -96,6 +97,21 @@ def test_the_periodogram_is_a_fit_at_each_frequency():
         left = np.linalg.slogdet(group.values.T @ np.linalg.solve(matrix, group.values))[1]
         expected = -45 * left - 1.5 * np.linalg.slogdet(matrix)[1]
         assert found.evidence[index] == pytest.approx(expected, rel=1e-7)
+
+
+@pytest.mark.parametrize("filled", [1, 0.6])
+def test_the_scan_lists_the_peaks_of_spins_tried_one_by_one(filled):
+    random, grid = np.random.default_rng(3), np.linspace(0.7, 1, 45)
+    days, flux = np.sort(random.uniform(0, 30, 200)), random.normal(size=(200, 4))
+    harmonics, axes = Harmonics(ORBIT.sky(days), days, DEGREE), FREE.axes()[::40]
+    groups = groups_of(flux, 1.0 * (random.random(flux.shape) < filled), harmonics.uniform)
+    peaks = []
+    for axis in axes:
+        spins = [axis._replace(spin_period_days=1 / frequency) for frequency in grid]
+        heights = [rough_evidence(groups, harmonics.curves(spin)) for spin in spins]
+        for n, spin in enumerate(spins):
+            peaks += [(-heights[n], spin)] * (heights[n] == max(heights[max(n - 1, 0) : n + 2]))
+    assert scanned(groups, harmonics, axes, [grid]) == [spin for _, spin in sorted(peaks)]
 
 
 def test_the_posterior_has_the_moments_of_a_fine_grid():

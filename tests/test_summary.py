@@ -11,7 +11,7 @@ from exounmix.evaluate.entry_summary import entry_page, rendered
 from exounmix.evaluate.uncertainty import combine_replicates
 from exounmix.fitting.diagnostics import diagnose
 from exounmix.fitting.kernel import kernel_dataset
-from exounmix.fitting.point import run_fit
+from exounmix.fitting.run import run_fit
 from exounmix.fitting.selection import numbered
 from exounmix.fitting.weather import weather_dataset
 from exounmix.plots import result_composite
@@ -68,6 +68,8 @@ def test_a_sound_fit_has_no_doubts_and_a_chi_square_of_one():
     assert f"{share:.1%} ({share * 0.97647:.1%}–{share * 1.02353:.1%})" in rendered(
         "b", page, False
     )
+    assert "too narrow for the shares" in rendered("b", page, False)
+    assert "too narrow" not in rendered("b", entry_page(**found), False)
     assert "&lt;b&gt;" in rendered("<b>", page, True)
     assert measured(results({"noise": [0.1] * 10})).resolved < 0.7 * measured(found).resolved
 

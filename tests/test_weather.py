@@ -18,8 +18,8 @@ from exounmix.curves import SUB_POINTS, phase_of
 from exounmix.evaluate.metrics import match
 from exounmix.evaluate.robustness import cloudy_table
 from exounmix.fitting.kernel import kernel_dataset
-from exounmix.fitting.point import run_fit
 from exounmix.fitting.replicate import refit
+from exounmix.fitting.run import run_fit
 from exounmix.fitting.selection import named_by_truth
 from exounmix.fitting.weather import weather_dataset
 from exounmix.forward.planet import simulate_planet

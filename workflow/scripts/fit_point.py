@@ -3,8 +3,9 @@
 import hashlib
 
 from exounmix.fitting.checkpoint import Checkpoints
-from exounmix.fitting.point import method_at, run_fit
+from exounmix.fitting.point import method_at
 from exounmix.fitting.replicate import refit
+from exounmix.fitting.run import run_fit
 from exounmix.job import Job, run
 from exounmix.store import checksums, load, save
 

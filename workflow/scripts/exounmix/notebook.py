@@ -17,8 +17,9 @@ from exounmix.evaluate.uncertainty import VARIABLES, combine_replicates
 from exounmix.fitting.given_spin import checked
 from exounmix.fitting.kernel import kernel_dataset
 from exounmix.fitting.placing import placed
-from exounmix.fitting.point import method_at, run_fit
+from exounmix.fitting.point import method_at
 from exounmix.fitting.replicate import refit
+from exounmix.fitting.run import run_fit
 from exounmix.fitting.selection import best_start, choose_lambda, numbered, settles_choice
 from exounmix.fitting.spin import spin_dataset
 from exounmix.fitting.weather import weather_dataset

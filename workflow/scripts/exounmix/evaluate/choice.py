@@ -1,7 +1,10 @@
 """Choices made from residuals alone. A failed fit is passed in as an infinite residual."""
 
+from collections.abc import Iterable
+
 import numpy as np
 import xarray as xr
+from numpy.typing import ArrayLike
 
 MARKED_RISE = 0.01
 SLIGHT_GAIN = 0.003
@@ -49,6 +52,12 @@ def on_bound(fit: xr.Dataset) -> np.ndarray:
 def may_be_mixed(fit: xr.Dataset) -> bool:
     """Whether the data leave it open: they lean that way, or weather hides the difference."""
     return "weather_model" in fit or bool(fit.get("rival_gain", 0) > SLIGHT_GAIN)
+
+
+def soundest(residuals: ArrayLike, statuses: Iterable[str]) -> np.ndarray:
+    """The residuals, made infinite so that faulty fits lose to sound ones, and failed to any."""
+    ranks = np.array([(status in FAULTS) + (status in FAILED) for status in statuses])
+    return np.where(ranks > ranks.min(), np.inf, residuals)
 
 
 def before_marked_rise(residuals: np.ndarray) -> int:

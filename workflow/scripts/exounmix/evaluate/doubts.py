@@ -3,7 +3,6 @@
 import json
 from collections.abc import Iterator
 
-import numpy as np
 import xarray as xr
 
 from exounmix.evaluate.choice import (
@@ -13,6 +12,7 @@ from exounmix.evaluate.choice import (
     may_be_mixed,
     on_bound,
     shows_latitude,
+    soundest,
 )
 from exounmix.fitting.diagnostics import Diagnostics
 from exounmix.registry import declared
@@ -78,7 +78,7 @@ def components_sweep(sweep: xr.Dataset) -> xr.Dataset | None:
 def fewest_components(sweep: xr.Dataset) -> int | None:
     """The fewest whose held-out residual is not markedly above the least of the sound fits."""
     own = components_sweep(sweep)
-    if own is None or (faulty := np.isin(own.status, list(FAULTS))).all():
+    if own is None or set(own.status.values) <= set(FAULTS):
         return None
-    residuals = np.where(faulty, np.inf, own.held_out_residual)
+    residuals = soundest(own.held_out_residual, own.status.values)
     return int(own.value.values[residuals <= (1 + MARKED_RISE) * residuals.min()].min())

@@ -151,9 +151,11 @@ def _surfaces(fit: xr.Dataset, intervals: xr.Dataset | None) -> tuple[list[str],
         else "The spectra's unit is arbitrary."
     ]
     if intervals is not None:
-        remarks.append(
+        remarks += [
             f"The {intervals.level:.0%} intervals come from the errors of {intervals.replicates} "
             "refits, each of a simulated planet like this one. They take the orbit, the flux's "
-            "scale and the number of surfaces as exact."
-        )
+            "scale and the number of surfaces as exact.",
+            "On simulated planets the intervals prove too narrow for the shares, and for the "
+            "spectrum of a surface that never fills a resolved patch.",
+        ]
     return remarks, table

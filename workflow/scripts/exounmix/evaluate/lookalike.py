@@ -7,6 +7,7 @@ the replicates spread evenly over a range of each. The ranges were set on simula
 import numpy as np
 from scipy.special import softmax
 
+from exounmix.evaluate.resampling import evenly
 from exounmix.solvers.laplacian import SPHERE_DEG2, Stencil, diffused, make_stencil
 from exounmix.solvers.problem import Factors
 
@@ -31,8 +32,7 @@ def lookalike(
     """The planet of one replicate. ``known`` holds the orthonormal modes that the data resolve."""
     stencil, random, maps = make_stencil(tiles), np.random.default_rng(number), fitted.abundance
     patch_deg = np.sqrt(SPHERE_DEG2 / max(len(known), 4))
-    # Weyl's sequences: any few numbers in a row cover the range.
-    rough, gradual, impure = number * np.array([0.618, 0.414, 0.732]) % 1
+    rough, gradual, impure = (evenly(number, step) for step in (0.618, 0.414, 0.732))
     detail = _detail(stencil, maps.shape, random)
     detail -= detail @ known.T @ known
     sight = np.minimum(visibility / WELL_SEEN, 1)

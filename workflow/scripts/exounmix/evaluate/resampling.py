@@ -1,6 +1,6 @@
-"""Weights on whole blocks of time, for cross-validation and the bootstrap.
+"""What differs from fold to fold, and from replicate to replicate.
 
-Blocks rather than single times, because weather and systematics last for days.
+Weights fall on whole blocks of time, because weather and systematics last for days.
 """
 
 import numpy as np
@@ -17,6 +17,11 @@ def bootstrap_weights(times: int, replicate: int) -> np.ndarray:
     """The Bayesian bootstrap (Rubin 1981): exponential weights with a mean of one."""
     weights = np.random.default_rng(replicate).exponential(size=BLOCKS)[_blocks(times)]
     return weights / weights.mean()
+
+
+def evenly(replicate: int, step: float) -> float:
+    """Weyl's sequence, of which any few in a row cover the range from 0 to 1."""
+    return replicate * step % 1
 
 
 def _blocks(times: int) -> np.ndarray:

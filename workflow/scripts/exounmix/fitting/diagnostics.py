@@ -5,11 +5,10 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from exounmix.fitting.setup import calibration_of, problem_of
-from exounmix.fitting.weather import under_weather
+from exounmix.fitting.weather import problem_under
 from exounmix.solvers.covariance import Patterns
-from exounmix.solvers.laplacian import roughness_of
 from exounmix.solvers.noise import estimate_noise
+from exounmix.solvers.weather_fit import stiffness
 
 MODES = 200
 
@@ -29,14 +28,11 @@ def diagnose(
     fit: xr.Dataset, curve: xr.Dataset, kernel: xr.Dataset, weather: xr.Dataset | None
 ) -> Diagnostics:
     """With the ``weather``, if the fit modelled it."""
-    problem, calibration = problem_of(curve, kernel), calibration_of(curve, kernel)
+    modelled = weather if "frame_used" in fit else None
+    problem, calibration = problem_under(curve, kernel, modelled, fit.sizes["component"])
     stated = calibration.noise
-    if weather is not None and "frame_used" in fit:
-        problem, calibration = under_weather(problem, calibration, weather, fit.sizes["component"])
     cloudy = problem.weather is not None
-    covariance = problem.covariance(
-        calibration.noise if cloudy and calibration.noise else estimate_noise(problem)
-    )
+    covariance = problem.covariance(stated if cloudy and stated else estimate_noise(problem))
     residual, cells = problem.flux - fit.model.values, np.count_nonzero(problem.weight)
     by_errors = (
         2 * problem.misfit(fit.model.values) / stated**2 / cells if stated and not cloudy else None
@@ -45,8 +41,7 @@ def diagnose(
     maps = fit.abundance.values - fit.abundance.values.mean(axis=1, keepdims=True)
     spectra = fit.spectrum.values * fit.attrs.get("kernel_scale", 1)
     _, sizes, colours = np.linalg.svd(maps.T @ spectra, full_matrices=False)
-    rough = roughness_of(problem.tiles, problem.right[:MODES])
-    power = 1 / (rough + rough.min() + 1e-9)
+    power = 1 / stiffness(problem, MODES)
     curves = problem.left[:, :MODES] * problem.singular[:MODES] * np.sqrt(power / power.sum())
     patterns = Patterns(sizes[0] * colours[:1], curves)
     signal = np.maximum(np.linalg.eigvalsh(covariance.gram(patterns, patterns)), 0)

@@ -8,13 +8,12 @@ from exounmix.declaration import Method
 from exounmix.evaluate.choice import may_be_mixed
 from exounmix.evaluate.lookalike import lookalike
 from exounmix.evaluate.metrics import match
-from exounmix.evaluate.resampling import bootstrap_weights
+from exounmix.evaluate.resampling import bootstrap_weights, evenly
 from exounmix.fitting.checkpoint import Checkpoints
 from exounmix.fitting.diagnostics import diagnose
 from exounmix.fitting.placing import with_draw
-from exounmix.fitting.point import run_fit
-from exounmix.fitting.setup import calibration_of, problem_of
-from exounmix.fitting.weather import under_weather
+from exounmix.fitting.run import run_fit
+from exounmix.fitting.weather import problem_under
 from exounmix.forward.geometry import Spin
 from exounmix.solvers.noise import estimate_noise
 from exounmix.solvers.problem import Factors
@@ -52,8 +51,7 @@ def refit(
     simulated = curve.assign(flux=curve.flux.copy(data=flux).where(curve.flux.notnull()))
     simulated.attrs = curve.attrs | {"origin": "A simulated planet like the fit", "simulated": True}
     chosen = [weight.key for weight in method.weights if weight.automatic]
-    # Weyl's sequences, as in ``lookalike``.
-    shifts = {key: 2 * (number * 0.755**k % 1) - 1 for k, key in enumerate(chosen, 1)}
+    shifts = {key: 2 * evenly(number, 0.755**k) - 1 for k, key in enumerate(chosen, 1)}
     others = {key: method.settings[key] * WEIGHT_RANGE**shift for key, shift in shifts.items()}
     others["tolerance"] = max(method.settings["tolerance"], TOLERANCE)
     method = method.of(method.settings | others)
@@ -75,9 +73,7 @@ def _noise(
 
     Residuals keep any systematics. They are scaled up where the fit has taken up part of the noise.
     """
-    problem, calibration = problem_of(curve, kernel), calibration_of(curve, kernel)
-    if weather is not None:
-        problem, calibration = under_weather(problem, calibration, weather, fit.sizes["component"])
+    problem, calibration = problem_under(curve, kernel, weather, fit.sizes["component"])
     level = calibration.noise or estimate_noise(problem)
     residual = problem.flux - np.asarray(fit.model + fit.get("weather_model", 0))
     size = np.sqrt(np.sum(problem.weight * residual**2) / np.count_nonzero(problem.weight))
@@ -86,7 +82,7 @@ def _noise(
     if problem.weather is not None:
         drawn = problem.weather.scaled(level).draw(np.random.default_rng([1, number]), 1)
         noise += np.concatenate(list(drawn)).sum(axis=0)
-        share = MOST_BRIGHTENING * (0.618 * number % 1)
+        share = MOST_BRIGHTENING * evenly(number, 0.618)
         noise += share * _brightening(fit, curve, problem.uniform_curve)
     return noise
 

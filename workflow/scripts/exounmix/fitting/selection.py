@@ -8,11 +8,11 @@ import xarray as xr
 
 from exounmix.evaluate.choice import (
     CURES,
-    FAILED,
     FAULTS,
     MARKED_RISE,
     before_marked_rise,
     first_minimum,
+    soundest,
 )
 from exounmix.evaluate.metrics import match
 from exounmix.evaluate.naming import name_earth_components, name_under_weather
@@ -23,9 +23,8 @@ log = logging.getLogger(__name__)
 
 def choose_lambda(fits: list[xr.Dataset], key: str) -> xr.Dataset:
     """From a sweep in rising λ, by the residual that the method declares."""
-    name = declared(fits[0].method).chosen_by
-    rule = first_minimum if name == "held_out_residual" else before_marked_rise
-    chosen = rule(_residuals(fits, name))
+    rule = first_minimum if _cross_validated(fits) else before_marked_rise
+    chosen = rule(_residuals(fits))
     fit = fits[chosen]
     message = f"{fit.dataset}, {fit.method}: chose {key} = {json.loads(fit.parameters)[key]:g}"
     if chosen == len(fits) - 1 and fit.status not in FAULTS:
@@ -37,25 +36,19 @@ def choose_lambda(fits: list[xr.Dataset], key: str) -> xr.Dataset:
 
 def settles_choice(fits: list[xr.Dataset]) -> bool:
     """Whether no further fit of this sweep in rising λ could be chosen."""
-    name = declared(fits[0].method).chosen_by
-    if name != "held_out_residual" or all(fit.status in FAULTS for fit in fits):
+    if not _cross_validated(fits) or all(fit.status in FAULTS for fit in fits):
         return False
-    return first_minimum(_residuals(fits, name)) < len(fits) - 1
+    return first_minimum(_residuals(fits)) < len(fits) - 1
 
 
 def best_start(fits: list[xr.Dataset]) -> xr.Dataset:
-    """The sound fit of least residual.
-
-    Fits that are tested on times held out are the presumed one and its rivals, which must predict
-    markedly better. ``rival_gain`` is by how much the best of them does.
-    """
-    if len(fits) > 1 and declared(fits[0].method).chosen_by == "held_out_residual":
-        residuals = _residuals(fits, "held_out_residual")
-        rival = 1 + int(np.argmin(residuals[1:]))
-        gain = float(np.clip(1 - residuals[rival] / residuals[0], -1, 1))
-        fit = fits[rival if gain > MARKED_RISE else 0].assign(rival_gain=gain)
+    """The sound start of least residual or, under cross-validation, the presumed fit or a rival."""
+    if len(fits) == 1:
+        fit = fits[0]
+    elif _cross_validated(fits):
+        fit = _presumed_or_rival(fits)
     else:
-        fit = fits[int(np.argmin(_residuals(fits, "mean_residual")))]
+        fit = fits[int(np.argmin(_residuals(fits)))]
     if fit.status in FAULTS:
         log.warning(
             f"{fit.dataset}, {fit.method}: no fit is sound, so do not trust this result "
@@ -94,8 +87,18 @@ def _named(fit: xr.Dataset, names: list[str], means: np.ndarray | float) -> xr.D
     return fit.assign_coords(component=names).assign(normalisation=("component", factor))
 
 
-def _residuals(fits: list[xr.Dataset], name: str) -> np.ndarray:
-    """Faulty fits lose to any sound one, and failed fits to any other."""
-    residuals = np.array([float(fit[name]) for fit in fits])
-    ranks = np.array([(fit.status in FAULTS) + (fit.status in FAILED) for fit in fits])
-    return np.where(ranks > ranks.min(), np.inf, residuals)
+def _presumed_or_rival(fits: list[xr.Dataset]) -> xr.Dataset:
+    """A rival to the first must predict markedly better. ``rival_gain`` is the best one's gain."""
+    residuals = _residuals(fits)
+    rival = 1 + int(np.argmin(residuals[1:]))
+    gain = float(np.clip(1 - residuals[rival] / residuals[0], -1, 1))
+    return fits[rival if gain > MARKED_RISE else 0].assign(rival_gain=gain)
+
+
+def _cross_validated(fits: list[xr.Dataset]) -> bool:
+    return declared(fits[0].method).chosen_by == "held_out_residual"
+
+
+def _residuals(fits: list[xr.Dataset]) -> np.ndarray:
+    name = declared(fits[0].method).chosen_by
+    return soundest([float(fit[name]) for fit in fits], [fit.status for fit in fits])

@@ -70,10 +70,13 @@ def weather_dataset(curve: xr.Dataset, kernel: xr.Dataset) -> xr.Dataset:
     return dataset
 
 
-def under_weather(
-    problem: Problem, calibration: Calibration, weather: xr.Dataset, components: int
+def problem_under(
+    curve: xr.Dataset, kernel: xr.Dataset, weather: xr.Dataset | None, components: int
 ) -> tuple[Problem, Calibration]:
-    """Without its bad frames, and with the weather and the noise that were found, if any was."""
+    """Given the ``weather``, it lacks the bad frames, and has any weather and noise found."""
+    problem, calibration = problem_of(curve, kernel), calibration_of(curve, kernel)
+    if weather is None:
+        return problem, calibration
     weight = problem.weight * weather.frame_used.values[:, None]
     if weather.weather == "absent":
         return replace(problem, weight=weight), calibration

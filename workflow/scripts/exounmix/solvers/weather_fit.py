@@ -119,10 +119,15 @@ def cloud_colour(weather: Weather) -> np.ndarray | None:
 
 def surface_curves(problem: Problem) -> np.ndarray:
     """The light curves of a random map's modes, whose power falls with their roughness."""
-    rough = roughness_of(problem.tiles, problem.right[:SURFACE_MODES])
     curves = (problem.left * problem.singular)[:, :SURFACE_MODES]
-    curves = curves / np.sqrt(rough + rough.min() + 1e-9)
+    curves = curves / np.sqrt(stiffness(problem, SURFACE_MODES))
     return curves / _size(curves)
+
+
+def stiffness(problem: Problem, count: int) -> np.ndarray:
+    """One over a random map's power in each of the first modes, but for a common factor."""
+    rough = roughness_of(problem.tiles, problem.right[:count])
+    return rough + rough.min() + 1e-9
 
 
 def _travel(problem: Problem) -> float:

@@ -48,9 +48,9 @@ class Harmonics:
         return self._factors(2 * np.pi * frequency * self.days)
 
     def spun(self, tilted: np.ndarray, phases: np.ndarray) -> np.ndarray:
-        """The curves of ``tilted``, once the planet turns."""
-        curves = tilted.copy()
-        curves[:, self.degree + 1 :].view(complex)[:] *= phases
+        """The curves of ``tilted``, once the planet turns. A stack of phases gives a stack."""
+        curves = np.tile(tilted, (*phases.shape[:-2], 1, 1))
+        curves[..., self.degree + 1 :].view(complex)[:] *= phases
         return curves
 
     def curves(self, spin: Spin) -> np.ndarray:

@@ -69,8 +69,14 @@ def _group(table: np.ndarray, weight: np.ndarray, rounding: float) -> Group:
 
 def rough_evidence(groups: list[Group], curves: np.ndarray) -> float:
     """``curves`` is time × curve, and their squares sum to about one."""
-    total = 0.0
+    return float(rough_evidences(groups, curves))
+
+
+def rough_evidences(groups: list[Group], stack: np.ndarray) -> np.ndarray:
+    """For each of a stack of such tables."""
+    total = np.zeros(stack.shape[:-2])
     for group in groups:
-        weighted = group.root[:, None] * curves[group.times]
-        total += float(group.evidence(weighted.T @ weighted, weighted.T @ group.values))
+        weighted = stack.take(group.times, axis=-2)
+        weighted *= group.root[:, None]
+        total += group.evidence(weighted.mT @ weighted, weighted.mT @ group.values)
     return total

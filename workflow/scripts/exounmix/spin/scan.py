@@ -6,13 +6,14 @@ from scipy.optimize import minimize
 from exounmix.forward.geometry import Spin
 from exounmix.spin.harmonics import Harmonics
 from exounmix.spin.periodogram import Periodogram
-from exounmix.spin.rough import Group, rough_evidence
+from exounmix.spin.rough import Group, rough_evidence, rough_evidences
 from exounmix.spin.space import Space
 
 MOST_PEAKS = 5
 LEAST_SHARE = 0.5  # of the best peak's evidence, over the median
 STEP = 0.2  # cycles in the span
 SAME = 0.98  # a window this high makes two frequencies the same to the data
+MOST_CELLS = 2**17  # of the curves that are tried at once, so that they stay in the cache
 
 
 def trial_frequencies(found: Periodogram, space: Space) -> list[np.ndarray]:
@@ -45,18 +46,28 @@ def scanned(
 ) -> list[Spin]:
     """Each axis with each frequency that suits it better than its neighbours do, best first."""
     found = []
-    for axis in axes:
-        tilted = harmonics.tilted(axis)
-        for grid in grids:
-            phases, advance = harmonics.phases(grid[0]), harmonics.phases(np.ptp(grid[:2]))
-            heights = [-np.inf]
-            for _ in grid:
-                heights.append(rough_evidence(groups, harmonics.spun(tilted, phases)))
-                phases *= advance
-            rises = np.diff([*heights, -np.inf]) > 0
+    for grid in grids:
+        for axis, heights in zip(axes, _heights(groups, harmonics, axes, grid), strict=True):
+            rises = np.diff([-np.inf, *heights, -np.inf]) > 0
             for index in np.flatnonzero(rises[:-1] & ~rises[1:]):
-                found.append((heights[index + 1], axis._replace(spin_period_days=1 / grid[index])))
+                found.append((heights[index], axis._replace(spin_period_days=1 / grid[index])))
     return [spin for _, spin in sorted(found, reverse=True)]
+
+
+def _heights(
+    groups: list[Group], harmonics: Harmonics, axes: list[Spin], grid: np.ndarray
+) -> np.ndarray:
+    """The rough evidence: axis × frequency. The ``grid`` is evenly spaced."""
+    first = grid[: max(1, MOST_CELLS // harmonics.tilted(axes[0]).size)]
+    start = np.array([harmonics.phases(frequency) for frequency in first])
+    advance = harmonics.phases(len(first) * np.ptp(grid[:2]))
+    heights = np.empty((len(axes), len(grid)))
+    for row, axis in zip(heights, axes, strict=True):
+        tilted, phases = harmonics.tilted(axis), start.copy()
+        for part in np.split(row, range(len(first), len(grid), len(first))):
+            part[:] = rough_evidences(groups, harmonics.spun(tilted, phases[: len(part)]))
+            phases *= advance
+    return heights
 
 
 def roughly_polished(
