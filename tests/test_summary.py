@@ -74,6 +74,12 @@ def test_a_sound_fit_has_no_doubts_and_a_chi_square_of_one():
     assert measured(results({"noise": [0.1] * 10})).resolved < 0.7 * measured(found).resolved
 
 
+def test_clouds_that_the_noise_hides_are_warned_of():
+    found = results({"clouds": True, "times": 60, "noise": [0.15] * 10})
+    assert found["fit"].weather == "absent"
+    assert "could hide weather" in doubts(found)
+
+
 def test_too_few_components_are_named():
     text = doubts(found := results({}, counts=(2, 3)))
     assert "leaves more than noise" in text

@@ -188,6 +188,20 @@ def test_a_clear_planet_has_no_weather_even_with_unstated_uneven_noise(changes):
     assert "no weather" in draw(collect([weather]), {}).get_suptitle()
 
 
+@pytest.mark.parametrize(("clouds", "visits"), [(False, 6), (True, 3)])
+def test_a_spectrographs_many_noisy_bands_neither_make_weather_nor_unsettle_it(clouds, visits):
+    visits = {"count": visits, "days": 3, "exposures": 20}
+    curve, _ = simulated_planet({"clouds": clouds, "visits": visits, "noise": 0})
+    flux = curve.flux.interp(wavelength=np.linspace(0.43, 0.87, 150))
+    random = np.random.default_rng(0)
+    noise = 0.03 * float(flux.mean())
+    flux = (flux + noise * random.normal(size=flux.shape)).where(random.random(flux.shape) > 0.05)
+    weather = weather_of(flux.to_dataset())
+    assert weather.weather == ("present" if clouds else "absent")
+    assert weather.noise.mean() == pytest.approx(noise, rel=0.1)  # the colours take up some
+    assert (weather.amplitude.mean("wavelength") < 0.2 * flux.mean()).all()
+
+
 def test_a_banded_planet_seen_at_low_noise_is_not_taken_for_slow_weather():
     recipe = plan_datasets(shipped_settings({}))["case-01"].recipe  # the Earth, with 0.3% noise
     classes = read_class_map(ROOT / "workflow/resources/modis_2019_nside32.txt")

@@ -44,7 +44,11 @@ def doubts(
             "the composite, which is drawn by longitude."
         )
     elif measures.resolved < FEW_PATCHES:
-        yield f"The data resolve only about {measures.resolved:.0f} patches. Coasts are guesses."
+        hidden = " Such data could hide weather too, which would then be mapped as ground."
+        yield (
+            f"The data resolve only about {measures.resolved:.0f} patches. Coasts are guesses."
+            + hidden * (fit.attrs.get("weather") == "absent")
+        )
     if (unseen := 1 - float(fit.seen.mean())) > MUCH_UNSEEN:
         yield f"{unseen:.0%} of the planet is never seen, and its share of each surface is a guess."
     # Weather is so much of the held-out residual that it hardly tells the number of components.

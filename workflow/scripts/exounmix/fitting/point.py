@@ -8,6 +8,7 @@ import xarray as xr
 from exounmix.declaration import Method
 from exounmix.fitting.checkpoint import Checkpoints
 from exounmix.fitting.replicate import refit
+from exounmix.fitting.run import FOLD_TOLERANCE as FOLD_TOLERANCE  # released here
 from exounmix.fitting.run import run_fit
 from exounmix.fitting.weather import weather_dataset
 from exounmix.registry import declared

@@ -61,6 +61,8 @@ class White:
         if len(left) * len(right) <= self.precision.shape[1]:
             weights = (left[:, None] * right) @ self.precision.T
             return np.block([[down.T @ (w[:, None] * across) for w in row] for row in weights])
+        if len(right) > len(left):  # the table below grows with the second's colours
+            return self.gram(second, first).T
         by_band = np.array([down.T @ (w[:, None] * across) for w in self.precision.T])
         coloured = by_band[:, :, None, :] * right.T[:, None, :, None]
         return (left @ coloured.reshape(len(by_band), -1)).reshape(len(left) * down.shape[1], -1)

@@ -10,7 +10,7 @@ from exounmix.solvers.laplacian import roughness_of
 from exounmix.solvers.noise import FLOOR, estimate_noise
 from exounmix.solvers.problem import Problem
 from exounmix.solvers.weather import Term, Weather
-from exounmix.solvers.weather_model import WeatherModel
+from exounmix.solvers.weather_model import FEW_BANDS, WeatherModel
 
 MOST_COLOURS = 6
 SURFACE_MODES, CLOUD_MODES, REGION_MODES, CLIMATE_MODES = 80, 24, 12, 48
@@ -19,7 +19,7 @@ ROUNDS, TRIAL_ROUNDS = 24, 5
 SCREENED_ROUNDS = (0, 1, 2, 4, 8)  # among many times, screening is slow
 CLIMATE_RATIO = 3.5
 LEAST_TRAVEL = 16  # radians: weather shows only when the same ground comes round a few times
-LEAST_GAIN = 60  # in log likelihood over white noise: about the numbers that are fitted
+LEAST_GAIN = 60  # in log likelihood over white noise, for few bands: about the numbers fitted
 LEAST_SIZE = 0.003  # of the flux, at nside 16
 
 
@@ -103,7 +103,8 @@ def _shows(cloudy: WeatherModel, clear: WeatherModel, least: float) -> bool:
     So what also counts is the variance that no fixed map explains, and white noise has to take up.
     """
     unexplained = np.sum(clear.noise**2 - cloudy.noise**2)
-    return bool(cloudy.likelihood - clear.likelihood >= LEAST_GAIN and unexplained >= least**2)
+    price = LEAST_GAIN * max(1, len(cloudy.mean) / FEW_BANDS)
+    return bool(cloudy.likelihood - clear.likelihood >= price and unexplained >= least**2)
 
 
 def cloud_colour(weather: Weather) -> np.ndarray | None:

@@ -22,6 +22,8 @@ OUTLIER = 8  # standard deviations
 # The terms that share each memory.
 MEMORIES = {"clouds": ("clouds",), "seasons": ("seasons", "regions")}
 SLOWER = 5  # the least ratio of the two memories
+FEW_BANDS = 10
+MOST_TILT = 1.0  # the tangent of a colour's turn in one round
 
 
 class WeatherModel:
@@ -163,12 +165,16 @@ class WeatherModel:
         uniform = self.problem.uniform_curve
         parts = np.column_stack([sum(series[k][:, 0] @ c for k, c in inside.items()), uniform])
         slope = sum(c.T @ (moments[k][0] - moments[k][1:].mean(axis=0)) for k, c in inside.items())
-        # The ridge stands for the parts' own uncertainty, which is about the noise.
-        ridge = np.diag([len(parts) / 4] * len(self.basis) + [0.0])
+        # The ridge stands for the parts' own uncertainty, which is about the noise. The slope errs
+        # alike in each band, so that among many a faint colour's turn would be nothing but error.
+        doubt = len(parts) / 4 * max(1, len(self.mean) / FEW_BANDS)
+        ridge = np.diag([doubt] * len(self.basis) + [0.0])
         normal = np.einsum("tb,ti,tj->bij", self.precision, parts, parts, optimize=True) + ridge
         step = (np.linalg.pinv(normal) @ np.vstack([slope, uniform @ pull]).T[..., None])[..., 0].T
         self.mean = self.mean + step[-1]
         step = step[:-1] - step[:-1] @ self.basis.T @ self.basis
+        left, tilts, right = np.linalg.svd(step, full_matrices=False)
+        step -= left * np.maximum(tilts - MOST_TILT, 0) @ right
         return self.basis.T @ (self.basis + step)
 
 
