@@ -18,8 +18,8 @@ def pytest_addoption(parser):
 
 def pytest_collection_modifyitems(items):
     """The slowest files go first, so that no process is left with a long one at the end."""
-    slow = ["test_workflow", "test_tutorial", "test_anywhere", "test_reproduction"]
-    slow += ["test_spin", "test_own_planet", "test_faults", "test_gaps"]
+    slow = "tutorial anywhere workflow reproduction spin weather faults choices own_planet summary"
+    slow = [f"test_{name}" for name in [*slow.split(), "gaps", "download"]]
     items.sort(key=lambda item: [*slow, item.path.stem].index(item.path.stem))
 
 

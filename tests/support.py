@@ -1,6 +1,7 @@
 """Made-up planets and scratch runs of the workflow, for all the tests."""
 
 import re
+import shutil
 import subprocess
 import sys
 from dataclasses import dataclass
@@ -114,6 +115,16 @@ def planned(config, dataset, method):
     """The settings of a dataset's adopted fit."""
     plan = plan_datasets(shipped_settings(config))[dataset].methods[method]
     return plan.method.of(plan.fit_settings(Path(plan.path()).stem))
+
+
+def copy_of(folder, *more):
+    """The workflow, and these other files and folders of the checkout."""
+    for name in ("workflow", "config", "profiles", "Snakefile", "environment.yml", *more):
+        if (ROOT / name).is_dir():
+            shutil.copytree(ROOT / name, folder / name, ignore=shutil.ignore_patterns("*.pyc*"))
+        else:
+            shutil.copy(ROOT / name, folder)
+    return folder
 
 
 def blocks(page, language):

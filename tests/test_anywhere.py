@@ -16,13 +16,14 @@ from support import (
     ROOT,
     TINY,
     Scratch,
+    copy_of,
     planet_table,
     planned,
     refitted,
     run,
 )
 
-SHIPPED = ["Snakefile", "environment.yml", "pyproject.toml", "README.md", "LICENSE", ".gitignore"]
+SHIPPED = ["pyproject.toml", "README.md", "LICENSE", ".gitignore"]
 PIP = [sys.executable, "-m", "pip", "--quiet"]
 OFFLINE = ["--no-deps", "--no-index", "--no-build-isolation"]
 ONE_JOB, FIGURE_1 = "results/inputs/modis-2019.nc", "results/figures/figure_01.png"
@@ -31,11 +32,7 @@ ONE_JOB, FIGURE_1 = "results/inputs/modis-2019.nc", "results/figures/figure_01.p
 @pytest.fixture(scope="module")
 def repository(tmp_path_factory):
     """The working tree as a git repository of its own."""
-    folder = tmp_path_factory.mktemp("repository")
-    for name in ("workflow", "config", "profiles"):
-        shutil.copytree(ROOT / name, folder / name)
-    for name in SHIPPED:
-        shutil.copy(ROOT / name, folder)
+    folder = copy_of(tmp_path_factory.mktemp("repository"), *SHIPPED)
     git = ["git", "-C", folder, "-c", "user.name=test", "-c", "user.email=test@example.invalid"]
     for command in (["init", "-b", "main"], ["add", "."], ["commit", "-m", "Copy"]):
         run([*git, *command])

@@ -2,24 +2,19 @@
 
 import os
 import re
-import shutil
 
 import pytest
 import xarray as xr
 
 from exounmix.store import load
 from pythons import CLEAN, warm_python
-from support import ROOT, blocks, run
+from support import ROOT, blocks, copy_of, run
 
 
 @pytest.fixture(scope="module")
 def checkout(tmp_path_factory):
     """Runs a command in a checkout in which the tutorial's has been run."""
-    folder = tmp_path_factory.mktemp("checkout")
-    for name in ("workflow", "config", "profiles", "scripts"):
-        shutil.copytree(ROOT / name, folder / name)
-    for name in ("Snakefile", "environment.yml"):
-        shutil.copy(ROOT / name, folder)
+    folder = copy_of(tmp_path_factory.mktemp("checkout"), "scripts")
     (folder / ".venv/bin").mkdir(parents=True)
     (folder / ".venv/bin/python").symlink_to(warm_python())
     (folder / "scripts/setup").write_text("#!/bin/sh\n")

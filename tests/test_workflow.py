@@ -10,7 +10,7 @@ import xarray as xr
 
 from exounmix.evaluate.claims_epic import epic_claims
 from exounmix.store import load
-from support import ROOT, Scratch
+from support import ROOT, Scratch, copy_of
 
 DRAWN = {"draw_figure", "all"}
 
@@ -19,11 +19,7 @@ DRAWN = {"draw_figure", "all"}
 def done(tmp_path_factory):
     """A finished run of a copy of the workflow, whose code the tests may edit."""
     parent = tmp_path_factory.mktemp("workflow")
-    for name in ("workflow", "config", "profiles"):
-        shutil.copytree(ROOT / name, parent / "copy" / name)
-    for name in ("Snakefile", "environment.yml"):
-        shutil.copy(ROOT / name, parent / "copy")
-    scratch = Scratch(parent, parent / "copy")
+    scratch = Scratch(parent, copy_of(parent / "copy"))
     scratch.planned = scratch.plan()
     scratch.output = scratch.run(config={"inputs": "auto"})
     return scratch

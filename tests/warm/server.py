@@ -4,8 +4,10 @@ Imports are most of the time of a dry run or a tiny job. Nothing of exounmix is 
 each fork finds the package as a new process would. The server ends when its input is closed.
 """
 
+import atexit
 import gc
 import importlib
+import io
 import os
 import pickle
 import runpy
@@ -15,10 +17,25 @@ import socket
 import sys
 
 LIBRARIES = """
-    snakemake.cli snakemake.report.html_reporter smart_open jsonschema nbformat tqdm.auto xarray
-    netCDF4 scipy.optimize scipy.ndimage numba.np.linalg healpy astropy.table astropy.time
-    matplotlib.backends.backend_pdf matplotlib.backends.backend_agg
+    snakemake.cli snakemake.report.html_reporter smart_open jsonschema nbformat tqdm.auto netCDF4
+    scipy.optimize scipy.ndimage healpy astropy.table astropy.time
 """
+
+
+def warm_up():
+    """The libraries put off much of their setting-up until they are first used."""
+    for library in LIBRARIES.split():
+        importlib.import_module(library)
+    import numba
+    import xarray
+    from matplotlib.figure import Figure
+
+    numba.njit(lambda: 0)()
+    xarray.backends.list_engines()
+    figure = Figure()
+    figure.subplots().set_title(r"$\lambda$")
+    for form in ("png", "pdf"):
+        figure.savefig(io.BytesIO(), format=form)
 
 
 def forked(listener):
@@ -59,11 +76,24 @@ def act_as_python(arguments, folder, environment):
         runpy.run_path(first, run_name="__main__")
 
 
+def leave():
+    """The last exit handler. Taking the libraries apart would cost as much as a tiny job."""
+    sys.stdout.flush()
+    os._exit(status)
+
+
 if __name__ == "__main__":
+    status = 1
+    atexit.register(leave)
     descriptor, sys.executable = sys.argv[1:]
     gc.disable()
-    for library in LIBRARIES.split():
-        importlib.import_module(library)
+    warm_up()
+    sys.dont_write_bytecode = False  # or each fork would compile the package again
     gc.freeze()
     gc.enable()
-    act_as_python(*forked(socket.socket(fileno=int(descriptor))))
+    try:
+        act_as_python(*forked(socket.socket(fileno=int(descriptor))))
+        status = 0
+    except SystemExit as stop:
+        status = stop.code if isinstance(stop.code, int) else int(stop.code is not None)
+        raise
