@@ -67,6 +67,7 @@ def test_a_killed_workflow_resumes_to_the_same_result(tmp_path):
     scratch, target = Scratch(tmp_path), "results/earth-2019/l1tsv.nc"
     config = {"checkpoint_seconds": 0.1, "cloudless": {"l1tsv": {"iterations": 600, "steps": 200}}}
     fits = scratch.results / "earth-2019/fits/l1tsv"
+    scratch.run("results/earth-2019/kernel.nc", config=config)
     command = scratch.command(target, config=config)
     with subprocess.Popen(command, stderr=subprocess.DEVNULL, start_new_session=True) as process:
         while not list(fits.glob(".*.checkpoint")) and process.poll() is None:

@@ -8,7 +8,9 @@ from dataclasses import replace
 import healpy as hp
 import numpy as np
 import pytest
+import xarray as xr
 
+import exounmix
 import oracle
 from exounmix.collect import result
 from exounmix.collect.robustness import collect
@@ -56,7 +58,7 @@ def observed(tmp_path_factory):
     config = {"download": False, "observations": {NAME: entry}}
     scratch = Scratch(tmp_path_factory.mktemp("own"), config=config)
     write_planet(scratch.folder / entry["light_curve"], UNIT)
-    scratch.run(f"results/{NAME}/fractional.nc", f"results/{NAME}/l1tsv.nc")
+    scratch.run(f"results/{NAME}/fractional_uncertainty.nc", f"results/{NAME}/l1tsv.nc")
     return scratch
 
 
@@ -78,13 +80,23 @@ def test_calibrated_flux_gives_albedos(observed):
 @pytest.mark.parametrize("unit", [1, 1e6])
 def test_the_flux_unit_does_not_change_the_maps(observed, tmp_path, method, unit):
     folder = observed.results / NAME
-    (faint,) = map(load, folder.glob(f"fits/{method}/*.nc"))
+    (faint,) = map(load, folder.glob(f"fits/{method}/*_k_3*.nc"))
     curve = load(folder / "light_curve.nc")
     curve["flux"] *= unit / UNIT
     curve.attrs["reference_pixels"] *= unit / UNIT
     arguments = json.loads(faint.parameters), curve, load(folder / "kernel.nc"), None
     fit = fit_point(method, *arguments, Checkpoints(tmp_path / "fit.nc", unit, 60))
     assert distance(fit.abundance, faint.abundance) < 1e-3
+
+
+def test_the_one_call_gives_the_workflows_intervals(observed):
+    keys = dict(observed.config["observations"][NAME])
+    called = exounmix.unmix(observed.folder / keys.pop("light_curve"), intervals=True, **keys)
+    made, intervals = (
+        load(observed.results / NAME / f"fractional{end}.nc") for end in ("", "_uncertainty")
+    )
+    xr.testing.assert_equal(called, made.assign(intervals))
+    assert set(called.attrs) == {*made.attrs, *intervals.attrs}
 
 
 def test_healpy_opens_the_maps(observed):

@@ -32,10 +32,8 @@ def results(entry, counts=(3,), errors=1):
     curve["flux_error"] *= errors
     kernel = as_stored(kernel_dataset(curve, 8, {}))
     weather = as_stored(weather_dataset(curve, kernel))
-    fits = [
-        as_stored(numbered(run_fit(replace(METHOD, components=n), curve, kernel, weather=weather)))
-        for n in counts
-    ]
+    methods = [replace(METHOD, components=n, folds=2 if len(counts) > 1 else None) for n in counts]
+    fits = [as_stored(numbered(run_fit(one, curve, kernel, weather=weather))) for one in methods]
     sweep = as_stored(sweeps.collect(fits[:1], components=fits))
     return {"fit": fits[0], "curve": curve, "kernel": kernel, "weather": weather, "sweep": sweep}
 

@@ -67,13 +67,11 @@ def test_the_report_needs_no_further_package(checkout):
 def test_the_readmes_five_lines_give_the_workflows_arrays(checkout):
     (lines,) = blocks("README.md", "python")
     assert len(lines.splitlines()) == 5
-    lines = lines.replace("**extras", "intervals=True, fractional=dict(replicates=8), **extras")
     checkout("python", "-c", f"{lines}fit.to_netcdf('call.nc')")
     called, made = (
         load(checkout.results.parent / "call.nc"),
         load(checkout.results / "my-planet/fractional.nc"),
     )
-    intervals = load(checkout.results / "my-planet/fractional_uncertainty.nc")
-    xr.testing.assert_equal(called, made.assign(intervals))
-    assert set(called.attrs) == {*made.attrs, *intervals.attrs}
+    xr.testing.assert_equal(called, made)
+    assert set(called.attrs) == set(made.attrs)
     assert (checkout.results.parent / "map.png").read_bytes().startswith(b"\x89PNG")
