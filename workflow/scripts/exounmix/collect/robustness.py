@@ -4,7 +4,6 @@ import json
 
 import xarray as xr
 
-from exounmix.evaluate.uncertainty import holds
 from exounmix.registry import declared
 
 
@@ -22,6 +21,9 @@ def collect(
         error = abs(refitted.abundance - true_maps)
         # Rounding must not decide it where every refit agrees that a pixel is pure.
         held = (error <= 2 * intervals.abundance_spread + 0.01).where(intervals.seen == 1)
+        inside = (intervals.spectrum_low <= known.spectrum) & (
+            known.spectrum <= intervals.spectrum_high
+        )
         cases.append(
             xr.concat(scores, "method")
             .assign_coords(method=list(own))
@@ -31,7 +33,7 @@ def collect(
                 inclination_deg=recipe["orbit"]["inclination_deg"],
                 obliquity_deg=recipe["orbit"]["obliquity_deg"],
                 albedo_error=refitted.albedo_error,
-                spectrum_coverage=holds(intervals, known).spectrum.sortby("component"),
+                spectrum_coverage=inside.mean("wavelength").sortby("component"),
                 weather_found=refitted.attrs.get("weather") == "present",
                 map_coverage=float(held.mean()),
                 l1tsv_mrsa=own["l1tsv"].history_mrsa,
