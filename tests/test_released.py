@@ -9,6 +9,7 @@ import xarray as xr
 import yaml
 
 import exounmix
+from exounmix.collect.robustness import collect
 from exounmix.evaluate.uncertainty import combine_replicates
 from exounmix.fitting.checkpoint import Checkpoints
 from exounmix.fitting.point import fit_point
@@ -63,6 +64,8 @@ def test_stored_results_go_through_the_later_stages():
     assert len(exounmix.plot(fit).subfigs[0].axes) == 6
     assert len(result_maps.draw(stored("maps"), {}).axes) == 12
     assert len(sweeps.draw(stored("sweep"), {}).axes) == 5
+    given = [stored("l1tsv"), fit], [stored("truth")], [stored("fractional_uncertainty")]
+    assert collect(*given).cpr.sel({"method": "fractional"}) == fit.cpr
 
 
 def test_another_cloudless_earth_does_not_trip_the_cloudy_cases():
