@@ -93,11 +93,8 @@ def test_a_module_with_a_prefix_shares_its_parents_config(tmp_path):
         # As with --sdm conda, Snakemake's own process has none of the jobs' libraries.
         "import sys\nsys.modules.update(netCDF4=None, xarray=None, numba=None, astropy=None)\n"
     )
-    run(
-        [sys.executable, "-m", "snakemake", "-c2", "maps/results/b/kernel.nc"],
-        cwd=folder,
-        env=CLEAN,
-    )
+    command = [warm_python(), "-m", "snakemake", "-c2", "maps/results/b/kernel.nc"]
+    run(command, cwd=folder, env=CLEAN)
     assert load(folder / "maps/results/b/kernel.nc").sizes["time"] == 20
     assert not (folder / "results").exists()
 
@@ -111,10 +108,11 @@ def test_slurm_gives_the_local_numbers_and_a_failure_says_why(tmp_path):
     options += ["--slurm-init-seconds-before-status-checks", 2, "--retries", 0]
     options += ["--seconds-between-status-checks", 2, "--latency-wait", 2]
     config = {"observations": {"bad": {"light_curve": "bad.csv"}}}
+    cluster.run("results/earth-2019/light_curve.nc", config=config)
     command = cluster.command(target, "results/bad/light_curve.nc", *options, config=config)
     output = run([ROOT / "scripts/local-slurm", *command, "--logger=exounmix"], fails=True)
-    (log,) = cluster.folder.glob(".snakemake/log/*")
-    assert log.read_text().count("has been submitted with SLURM jobid") == 4
+    log = max(cluster.folder.glob(".snakemake/log/*"))
+    assert log.read_text().count("has been submitted with SLURM jobid") == 3
     assert "Error: bad.csv: needs one geometry" in output
     local = refitted(cluster.results / "earth-2019", planned(TINY, "earth-2019", "l1tsv"))
     xr.testing.assert_equal(load(cluster.folder / target), local)

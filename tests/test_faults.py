@@ -87,10 +87,9 @@ def test_a_write_that_runs_out_of_room_leaves_no_file(tmp_path):
     def little_room():
         resource.setrlimit(resource.RLIMIT_FSIZE, (400_000, 400_000))
 
-    scratch, target = Scratch(tmp_path), "results/earth-2019/kernel.nc"
-    output = scratch.run(
-        target, config={"nside": 16}, fails=True, warm=False, preexec_fn=little_room
-    )
+    scratch, folder = Scratch(tmp_path, config=TINY | {"nside": 16}), "results/earth-2019"
+    scratch.run(f"{folder}/light_curve.nc")
+    output = scratch.run(f"{folder}/kernel.nc", fails=True, warm=False, preexec_fn=little_room)
     assert "kernel.nc: could not be written" in output
     assert {path.name for path in scratch.results.glob("earth-2019/*")} == {
         "light_curve.nc",

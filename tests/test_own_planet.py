@@ -2,7 +2,6 @@
 
 import io
 import json
-import sys
 from dataclasses import replace
 
 import healpy as hp
@@ -23,9 +22,11 @@ from exounmix.fitting.replicate import refit
 from exounmix.plots import result_maps, result_spectra, visibility
 from exounmix.plots.robustness import draw
 from exounmix.store import load
+from pythons import CLEAN, warm_python
 from support import (
     ONE_FIT,
     ORBIT,
+    ROOT,
     SPECTRA,
     Scratch,
     continents,
@@ -84,7 +85,8 @@ def test_the_flux_unit_does_not_change_the_maps(observed, tmp_path, method, unit
     curve = load(folder / "light_curve.nc")
     curve["flux"] *= unit / UNIT
     curve.attrs["reference_pixels"] *= unit / UNIT
-    arguments = json.loads(faint.parameters), curve, load(folder / "kernel.nc"), None
+    settings = json.loads(faint.parameters) | {"folds": None}
+    arguments = settings, curve, load(folder / "kernel.nc"), None
     fit = fit_point(method, *arguments, Checkpoints(tmp_path / "fit.nc", unit, 60))
     assert distance(fit.abundance, faint.abundance) < 1e-3
 
@@ -110,8 +112,9 @@ def test_the_command_names_a_fault_in_a_few_lines(tmp_path):
     write_planet(tmp_path / "b.csv", 1)
     entry = {"light_curve": "b.csv", "orbit": ORBIT, "components": 7}
     (tmp_path / "b.yaml").write_text(json.dumps({"observations": {"b": entry}}))
-    command = [sys.executable, "-m", "exounmix.cli", "b", "--configfile", "b.yaml"]
-    output = run(command, fails=True, cwd=tmp_path)
+    command = [warm_python(), "-m", "exounmix.cli", "b", "--configfile", "b.yaml"]
+    environment = CLEAN | {"PYTHONPATH": str(ROOT / "workflow/scripts")}
+    output = run(command, fails=True, cwd=tmp_path, env=environment)
     assert "Error: b.csv: has 6 bands, which cannot separate 7 components" in output
     assert "results/logs/b/ingest_observation.log" in output
     assert len(output.splitlines()) <= 6

@@ -79,14 +79,14 @@ def test_clouds_that_the_noise_hides_are_warned_of():
 
 
 def test_too_few_components_are_named():
-    text = doubts(found := results({}, counts=(2, 3)))
+    text = doubts(found := results({"times": 100}, counts=(2, 3)))
     assert "leaves more than noise" in text
     assert "colours suggest 3 components, and this fit has 2" in text
     assert "3 components predict the data best" in doubts(found | {"weather": None})
 
 
 def test_uncertainties_that_are_too_small_are_named():
-    assert "more than their stated uncertainties" in doubts(results({}, errors=0.5))
+    assert "more than their stated uncertainties" in doubts(results({"times": 100}, errors=0.5))
 
 
 def test_under_cloud_chi_square_counts_the_weather():

@@ -230,7 +230,7 @@ def test_a_clear_planet_is_fitted_as_with_white_noise_and_without_its_bad_frames
 def test_weather_with_gaps_uncertainties_and_any_geometry(tmp_path, geometry):
     entry = {
         "clouds": {},
-        "visits": VISITS | {"count": 10, "bands_at_once": 5},
+        "visits": VISITS | {"count": 6, "bands_at_once": 5},
         "noise": [0.01] * 10,
     }
     curve, _ = simulated_planet(entry)
