@@ -10,7 +10,7 @@ from exounmix.solvers.laplacian import roughness_of
 from exounmix.solvers.noise import FLOOR, estimate_noise
 from exounmix.solvers.problem import Problem
 from exounmix.solvers.weather import Term, Weather
-from exounmix.solvers.weather_model import FEW_BANDS, WeatherModel
+from exounmix.solvers.weather_model import WeatherModel
 
 MOST_COLOURS = 6
 SURFACE_MODES, CLOUD_MODES, REGION_MODES, CLIMATE_MODES = 80, 24, 12, 48
@@ -103,7 +103,7 @@ def _shows(cloudy: WeatherModel, clear: WeatherModel, least: float) -> bool:
     So what also counts is the variance that no fixed map explains, and white noise has to take up.
     """
     unexplained = np.sum(clear.noise**2 - cloudy.noise**2)
-    price = LEAST_GAIN * max(1, len(cloudy.mean) / FEW_BANDS)
+    price = LEAST_GAIN * cloudy.band_factor
     return bool(cloudy.likelihood - clear.likelihood >= price and unexplained >= least**2)
 
 

@@ -56,6 +56,11 @@ class WeatherModel:
         return self.problem.weight * self.kept[:, None] / self.noise**2
 
     @property
+    def band_factor(self) -> float:
+        """How many times ``FEW_BANDS`` there are, or one."""
+        return max(1, len(self.mean) / FEW_BANDS)
+
+    @property
     def weather(self) -> Weather:
         """Every term but the surface."""
         return Weather(self.days, {k: term for k, term in self.terms.items() if k != "surface"})
@@ -167,8 +172,7 @@ class WeatherModel:
         slope = sum(c.T @ (moments[k][0] - moments[k][1:].mean(axis=0)) for k, c in inside.items())
         # The ridge stands for the parts' own uncertainty, which is about the noise. The slope errs
         # alike in each band, so that among many a faint colour's turn would be nothing but error.
-        doubt = len(parts) / 4 * max(1, len(self.mean) / FEW_BANDS)
-        ridge = np.diag([doubt] * len(self.basis) + [0.0])
+        ridge = np.diag([len(parts) / 4 * self.band_factor] * len(self.basis) + [0.0])
         normal = np.einsum("tb,ti,tj->bij", self.precision, parts, parts, optimize=True) + ridge
         step = (np.linalg.pinv(normal) @ np.vstack([slope, uniform @ pull]).T[..., None])[..., 0].T
         self.mean = self.mean + step[-1]
