@@ -105,6 +105,8 @@ def test_an_edge_on_orbit_leaves_a_mirror_image():
     np.testing.assert_allclose(found.peak_odds[:2], 0.5, atol=0.1)
     assert set(found.sample_obliquity_deg.values) == {70}
     assert "cannot separate 2" in drawn(found)
+    for phase in found.peak_equinox_phase_deg.values[:2]:
+        assert found.axis_evidence[found.axis_equinox_phase_deg == phase].max() > -3
 
 
 def test_every_rival_spin_stands_on_a_bright_place_of_the_sphere():
