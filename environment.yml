@@ -4,6 +4,7 @@ channels: [conda-forge, bioconda, nodefaults]
 dependencies:
   - python>=3.11,<3.14
   - astropy>=8.0
+  - cftime>=1.6
   - h5py>=3.12
   - healpy>=1.20
   - jsonschema>=4.26

@@ -8,10 +8,11 @@ import xarray as xr
 
 from benchmarks.harness import ROOT, describe_machine, report
 from exounmix.evaluate.metrics import scores
-from exounmix.forward.planet import simulate_planet
 from exounmix.forward.surfaces import random_continents, surface_maps
-from exounmix.notebook import shipped_settings, unmix
+from exounmix.notebook import unmix
 from exounmix.plan.datasets import plan_datasets
+from exounmix.plan.settings import shipped_settings
+from exounmix.simulation.planet import simulate_planet
 
 ORBIT = {
     "inclination_deg": 60,

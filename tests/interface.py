@@ -38,6 +38,15 @@ def public_names(scripts):
     return found
 
 
+def config_keys(schema, path=""):
+    """Every key of a config's schema, with its parents. An entry's name is written as *."""
+    if isinstance(schema, dict):
+        for key, part in schema.get("properties", {}).items():
+            yield path + key
+            yield from config_keys(part, f"{path}{key}.")
+        yield from config_keys(schema.get("additionalProperties"), f"{path}*.")
+
+
 if __name__ == "__main__":
     lines = (
         f"{json.dumps(k)}: {json.dumps(v)}" for k, v in public_names(Path(sys.argv[1])).items()

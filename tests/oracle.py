@@ -27,6 +27,12 @@ def kernel(nside, days, inclination=45, obliquity=23.4, equinox=90, year=YEAR, d
     return np.array(rows)
 
 
+def exposed_kernel(nside, days, lengths, samples, *orbit):
+    """The mean of the kernel at so many evenly spread instants of each exposure."""
+    moments = (np.arange(samples) + 0.5) / samples - 0.5
+    return np.mean([kernel(nside, days + moment * lengths, *orbit) for moment in moments], axis=0)
+
+
 def laplacian(nside):
     pixels = np.arange(12 * nside**2)
     neighbours = hp.get_all_neighbours(nside, pixels)

@@ -16,12 +16,13 @@ import oracle
 from exounmix.fitting.kernel import kernel_dataset
 from exounmix.fitting.run import run_fit
 from exounmix.fitting.selection import named_by_truth
-from exounmix.forward.planet import simulate_planet
+from exounmix.fitting.weather import weather_dataset
 from exounmix.forward.sphere import face_tiles
+from exounmix.forward.surfaces import cover_of, grouped
 from exounmix.limits import nside_of
-from exounmix.notebook import shipped_settings
 from exounmix.plan.datasets import plan_datasets
-from exounmix.plan.settings import merged
+from exounmix.plan.settings import merged, shipped_settings
+from exounmix.simulation.planet import simulate_planet
 from exounmix.solvers.problem import Factors, Problem
 from exounmix.store import as_stored, load
 from pythons import warm_python
@@ -108,13 +109,22 @@ def refitted(folder, method):
     """A dataset's fit, made again from its light curve by the functions that the jobs call."""
     curve, truth = (load(folder / f"{name}.nc") for name in ("light_curve", "truth"))
     kernel = as_stored(kernel_dataset(curve, nside_of(truth.sizes["fit_pixel"]), {}))
-    return named_by_truth(as_stored(run_fit(method, curve, kernel, truth)), truth)
+    return named_by_truth(as_stored(fit_with_weather(method, curve, kernel, truth)), truth)
+
+
+def fit_with_weather(method, curve, kernel, truth=None):
+    weather = weather_dataset(curve, kernel) if method.models_weather else None
+    return run_fit(method, curve, kernel, truth, weather=weather)
+
+
+def surfaces_of(classes, groups, fill=None):
+    return grouped("f", cover_of(classes), groups, fill)
 
 
 def planned(config, dataset, method):
     """The settings of a dataset's adopted fit."""
     plan = plan_datasets(shipped_settings(config))[dataset].methods[method]
-    return plan.method.of(plan.fit_settings(Path(plan.path()).stem))
+    return plan.method.of(plan.solver_settings | plan.at())
 
 
 def copy_of(folder, *more):

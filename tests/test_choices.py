@@ -12,27 +12,27 @@ from hypothesis import strategies as st
 import exounmix
 import oracle
 from exounmix.errors import InputError
-from exounmix.evaluate.choice import first_minimum, may_be_mixed
+from exounmix.evaluate.choice import first_minimum, may_be_mixed, soundest
 from exounmix.evaluate.metrics import albedo_error, match
 from exounmix.fitting.kernel import kernel_dataset
-from exounmix.fitting.selection import best_start, choose_lambda, settles_choice
+from exounmix.fitting.selection import best_start, choose_lambda
 from exounmix.fitting.weather import weather_dataset
-from exounmix.forward.planet import simulate_planet
 from exounmix.forward.sphere import pixel_centres
 from exounmix.forward.surfaces import (
     blurred,
     cover_of,
     planned_maps,
     random_continents,
-    surface_maps,
 )
 from exounmix.ingest.entry import read_entry
 from exounmix.limits import Size
-from exounmix.notebook import shipped_settings
 from exounmix.plan.datasets import plan_datasets
+from exounmix.plan.settings import shipped_settings
 from exounmix.plan.simulation import IGBP_SURFACES
+from exounmix.registry import declared
+from exounmix.simulation.planet import simulate_planet
 from exounmix.store import as_stored
-from support import BAND_MEANS, ONE_FIT, ORBIT, continents
+from support import BAND_MEANS, ONE_FIT, ORBIT, continents, surfaces_of
 
 DAYS = np.linspace(0, 120, 200)
 KERNEL, LAND = oracle.kernel(16, DAYS, *ORBIT.values()), continents(16)
@@ -83,7 +83,7 @@ def test_another_count_is_refused(value):
 
 @pytest.mark.parametrize(("blur_deg", "purity"), [(0, 4), (25, 1)])
 def test_a_planet_with_gradual_borders_is_fitted_as_mixed(blur_deg, purity):
-    maps = surface_maps("", random_continents(16, 0), IGBP_SURFACES)
+    maps = surfaces_of(random_continents(16, 0), IGBP_SURFACES)
     table = observed(blurred(maps, blur_deg) if blur_deg else maps)
     settings = {"sweep": {"lambda_tsv": [0.08, 0.15]}, "folds": 2, "weather": False}
     fit = exounmix.unmix(table, orbit=ORBIT, fractional=settings)
@@ -141,9 +141,15 @@ def test_the_first_minimum_passes_over_failed_fits():
 @given(st.lists(st.integers(0, 4), min_size=2, max_size=6))
 def test_stopping_early_never_changes_the_choice(residuals):
     fits = fits_with(residuals)
-    for count in range(1, len(fits)):
-        if settles_choice(fits[:count]):
-            assert choose_lambda(fits[:count], "a").identical(choose_lambda(fits, "a"))
+    offered, statuses = iter(fits), [fit.status for fit in fits]
+    best = first_minimum(soundest([fit.held_out_residual for fit in fits], statuses))
+    assert choose_lambda(offered, "a").parameters == fits[best].parameters
+    assert len(list(offered)) == max(len(fits) - best - 2, 0)
+
+
+def test_no_method_can_choose_by_the_truth():
+    with pytest.raises(TypeError, match="may not see the truth"):
+        type("Peeking", (declared("l1tsv"),), {"chosen_by": "mrsa"})
 
 
 def test_albedos_are_paired_by_size_as_well_as_by_shape():

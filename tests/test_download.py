@@ -9,10 +9,10 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 import pytest
 
 from exounmix.atomic import write_text
+from exounmix.download import Access, Source, obtain
 from exounmix.errors import InputError
-from exounmix.ingest.download import Access, Source, obtain
-from exounmix.notebook import shipped_settings
 from exounmix.plan.inputs import NOTICES, Inputs, marker_path, source_path
+from exounmix.plan.settings import shipped_settings
 from support import Scratch
 
 CONTENT = b"0.4 0.5\n" * 200

@@ -48,6 +48,14 @@ def test_components_are_named_by_what_they_are(order):
     assert names == [["ocean", "land 1", "land 2", "cloud"][k] for k in order]
 
 
+def test_bright_land_is_not_taken_for_a_fainter_belt_of_cloud():
+    lat, lon = pixel_centres(8)
+    maps = np.array([lon < 0, 2 + 3 * (lon > 0) + (lat > 0) / 2, lat < -50])
+    spectra = np.array([SPECTRA[0], SPECTRA[2], np.full(6, 0.6)])
+    names = name_earth_components(np.arange(4, 10) / 10, lat, maps, spectra)
+    assert names == ["ocean", "land 1", "cloud"]
+
+
 def test_a_faint_red_belt_is_not_taken_for_the_cloud():
     lat, lon = pixel_centres(8)
     maps = np.array([lon < 0, 0.01 * (np.abs(lat) < 20), lon > 0])

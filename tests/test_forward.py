@@ -15,7 +15,8 @@ from exounmix.errors import InputError
 from exounmix.forward.ephemeris import dscovr_geometry
 from exounmix.forward.factor import factor_kernel
 from exounmix.forward.geometry import Orbit, lat_lon, unit_vectors
-from exounmix.forward.kernel import Kernel, lambert_kernel
+from exounmix.forward.kernel import Kernel
+from exounmix.forward.light import Light
 from exounmix.forward.sphere import face_tiles, pixel_centres, roughness
 from exounmix.forward.surfaces import turned
 from exounmix.solvers.laplacian import make_stencil, total_squared_variation
@@ -25,8 +26,10 @@ DSCOVR = json.loads((ROOT / "workflow/resources/dscovr_orbit.json").read_text())
 
 
 def dense(orbit, days, nside):
-    return lambert_kernel(orbit.geometry(days), unit_vectors(*pixel_centres(nside))).rows(
-        slice(None)
+    return (
+        Light(days, orbit.geometry(days))
+        .kernel(unit_vectors(*pixel_centres(nside)))
+        .rows(slice(None))
     )
 
 

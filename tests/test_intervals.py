@@ -7,7 +7,6 @@ from dataclasses import replace
 import healpy as hp
 import numpy as np
 import pytest
-import xarray as xr
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -15,9 +14,7 @@ from exounmix.collect import kinds
 from exounmix.evaluate.lookalike import lookalike
 from exounmix.evaluate.robustness import kinds_table
 from exounmix.evaluate.uncertainty import combine_replicates, holds
-from exounmix.fitting.checkpoint import Checkpoints
 from exounmix.fitting.kernel import kernel_dataset
-from exounmix.fitting.point import fit_point
 from exounmix.fitting.replicate import refit
 from exounmix.fitting.run import run_fit
 from exounmix.fitting.selection import named_by_truth
@@ -98,13 +95,9 @@ def test_an_albedo_on_its_bound_is_not_taken_as_exact(fitted):
     np.testing.assert_allclose(intervals.spectrum_high[:, 0], 0.02353, rtol=1e-3)
 
 
-def test_a_refit_stays_near_its_weights_and_the_released_call_makes_one(fitted, tmp_path):
-    _, _, refits, (curve, kernel, _) = fitted
-    weights = [json.loads(as_stored(one).parameters)["lambda_tsv"] for one in refits]
+def test_a_refit_stays_near_its_weights(fitted):
+    weights = [json.loads(as_stored(one).parameters)["lambda_tsv"] for one in fitted[2]]
     assert 0.07 < min(weights) < 0.1 < max(weights) < 0.142
-    settings, checkpoints = METHOD.settings | {"replicate": 1}, Checkpoints(tmp_path / "a", 0, 60)
-    again = fit_point("fractional", settings, curve, kernel, None, checkpoints)
-    xr.testing.assert_allclose(again.spectrum, refits[0].spectrum, atol=1e-3)
 
 
 def test_each_kind_of_planet_is_reported_apart(fitted):

@@ -10,12 +10,12 @@ import xarray as xr
 from rasterio.transform import Affine
 
 from exounmix.errors import InputError
-from exounmix.forward.surfaces import grouped, surface_maps
+from exounmix.forward.surfaces import grouped
 from exounmix.ingest.bundled import read_class_map
 from exounmix.ingest.land_cover import read_cover, read_land_cover
 from exounmix.plan.inputs import FILES
 from exounmix.store import checksums, load
-from support import ROOT, Scratch
+from support import ROOT, Scratch, surfaces_of
 
 LON, LAT = hp.pix2ang(8, np.arange(768), lonlat=True)
 
@@ -105,11 +105,11 @@ def test_a_wrong_grid_is_refused(tmp_path, text, message):
 
 def test_no_class_and_no_gap_is_passed_over():
     classes, groups = np.array([0, 1, 2, np.nan]), {"sea": [0], "rock": [1, 2]}
-    assert surface_maps("f", classes, groups, "sea").tolist() == [[1, 0, 0, 1], [0, 1, 1, 0]]
+    assert surfaces_of(classes, groups, "sea").tolist() == [[1, 0, 0, 1], [0, 1, 1, 0]]
     with pytest.raises(InputError, match=r"no data for 25\.0%.*fill"):
-        surface_maps("f", classes, groups)
+        surfaces_of(classes, groups)
     with pytest.raises(InputError, match=r"classes \[2\] belong to no surface"):
-        surface_maps("f", classes, groups | {"rock": [1]}, "sea")
+        surfaces_of(classes, groups | {"rock": [1]}, "sea")
 
 
 def test_the_bundled_map_is_the_earth():

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 from exounmix.curves import phase_of
 from exounmix.errors import InputError
 from exounmix.ingest.observation import read_observation
-from exounmix.notebook import shipped_settings
 from exounmix.plan.datasets import plan_datasets
+from exounmix.plan.settings import shipped_settings
 from support import ORBIT, planet_table
 
 DAYS = np.linspace(0, 200, 25)

@@ -15,12 +15,11 @@ from exounmix.collect import result
 from exounmix.collect.robustness import collect
 from exounmix.evaluate.robustness import robustness_table
 from exounmix.evaluate.uncertainty import combine_replicates
-from exounmix.fitting.checkpoint import Checkpoints
 from exounmix.fitting.kernel import kernel_dataset
-from exounmix.fitting.point import fit_point
 from exounmix.fitting.replicate import refit
 from exounmix.plots import result_maps, result_spectra, visibility
 from exounmix.plots.robustness import draw
+from exounmix.registry import declared
 from exounmix.store import load
 from pythons import CLEAN, warm_python
 from support import (
@@ -31,6 +30,7 @@ from support import (
     Scratch,
     continents,
     distance,
+    fit_with_weather,
     planet_table,
     planned,
     refitted,
@@ -79,15 +79,14 @@ def test_calibrated_flux_gives_albedos(observed):
 
 @pytest.mark.parametrize("method", ["fractional", "l1tsv"])
 @pytest.mark.parametrize("unit", [1, 1e6])
-def test_the_flux_unit_does_not_change_the_maps(observed, tmp_path, method, unit):
+def test_the_flux_unit_does_not_change_the_maps(observed, method, unit):
     folder = observed.results / NAME
     (faint,) = map(load, folder.glob(f"fits/{method}/*_k_3*.nc"))
     curve = load(folder / "light_curve.nc")
     curve["flux"] *= unit / UNIT
     curve.attrs["reference_pixels"] *= unit / UNIT
     settings = json.loads(faint.parameters) | {"folds": None}
-    arguments = settings, curve, load(folder / "kernel.nc"), None
-    fit = fit_point(method, *arguments, Checkpoints(tmp_path / "fit.nc", unit, 60))
+    fit = fit_with_weather(declared(method).of(settings), curve, load(folder / "kernel.nc"))
     assert distance(fit.abundance, faint.abundance) < 1e-3
 
 

@@ -261,9 +261,7 @@ ASKED = {
     "['flux1', 'flux2', 'flux3'] is a wavelength": headed("t", "flux1", "flux2", "flux3"),
     "the bands ['V', 'R', 'J'] in column 'filter'": FILTERS,
     "the bands ['1', '2', '3'] in column 'filter'": FILTERS.assign(filter=[1, 2, 3] * 16),
-    "has ['mjd_start', 'mjd_end']": WIDE.rename(columns={"time": "mjd_start"}).assign(
-        mjd_end=DAYS + 0.1
-    ),
+    "has ['t_obj', 't_ref']": WIDE.rename(columns={"time": "t_obj"}).assign(t_ref=2 * DAYS),
     "of the kinds ['planet', 'star']": headed("t", *(f"planet {n}" for n in NAMES)).assign(
         **{f"star {n}": 1 for n in NAMES}
     ),
@@ -336,7 +334,10 @@ def test_sub_points_west_or_in_radians(unit, factor):
 def test_a_dataset_with_bounds_on_its_times_and_any_name_for_its_bands():
     times = xr.Variable("time", DAYS, {"bounds": "edges"})
     dataset = xr.Dataset(
-        {"flux": (("time", "lam"), FLUX), "edges": (("time", "two"), np.c_[DAYS, DAYS + 1])},
+        {
+            "flux": (("time", "lam"), FLUX),
+            "edges": (("time", "two"), np.c_[DAYS - 0.3, DAYS + 0.3]),
+        },
         {"time": times, "lam": MICRONS},
     )
     assert_clean(read_file(dataset))

@@ -8,7 +8,7 @@ import oracle
 from exounmix.fitting.setup import problem_of
 from exounmix.ingest.epic import read_epic
 from exounmix.solvers.descent import solve
-from exounmix.solvers.scaling import scaled_settings, to_paper_scale
+from exounmix.solvers.scaling import scale_of, to_paper_scale
 from exounmix.solvers.starts import random_start
 from exounmix.solvers.trace import Trace
 from exounmix.store import load
@@ -83,8 +83,7 @@ def test_tikhonov_converges_and_its_residual_is_against_the_full_kernel(results,
 
 def test_scaling_to_the_data_leaves_the_papers_own_problem_as_it_is(problem):
     scaled, *units = to_paper_scale(problem)
-    settings = scaled_settings(scaled, 3, {"lambda_a": 0.1, "lambda_x": 100})
-    assert [*units, settings["lambda_a"]] == pytest.approx([1, 1, 0.1], rel=0.01)
+    assert [*units, *scale_of(scaled, 3)[:2]] == pytest.approx([1, 1, 1, 1], rel=0.01)
 
 
 def test_real_dscovr_shows_ocean_cloud_and_land(results, shared):

@@ -1,16 +1,20 @@
 """Simulated clouds, visits, phase angles and noise."""
 
+import json
+
 import numpy as np
 import pytest
 
-import oracle
 from exounmix.curves import phase_of
 from exounmix.errors import InputError
-from exounmix.forward.clouds import Clouds, covered
-from exounmix.forward.kernel import Kernel
-from exounmix.forward.simulate import under_clouds
+from exounmix.fitting.kernel import kernel_dataset
+from exounmix.forward.clouds import Clouds
 from exounmix.forward.sphere import pixel_centres
-from support import continents, simulated_planet
+from exounmix.ingest.bundled import read_class_map
+from exounmix.plan.datasets import plan_datasets
+from exounmix.plan.settings import shipped_settings
+from exounmix.simulation.epic import simulate_epic
+from support import ROOT, continents, simulated_planet
 
 CENTRES, MAPS = pixel_centres(8), continents(8)
 LAT = CENTRES[0]
@@ -18,11 +22,8 @@ LAT = CENTRES[0]
 
 def cover_of(days, star_lat=0, rows=None, **settings):
     """The cloud's light curve through these rows of a kernel, and its mean map."""
-    rows = np.ones((len(days), 768)) if rows is None else rows
-    kernel, star = Kernel(rows.shape, lambda span: rows[span]), star_lat + 0 * days
-    curves, cover = covered(Clouds(**settings), kernel, MAPS, days, star, CENTRES, 1)
-    np.testing.assert_allclose(curves.sum(axis=1), rows.sum(axis=1))  # cloud hides what it covers
-    return curves[:, -1], cover
+    cover = Clouds(**settings).over(1 - MAPS[0], days, star_lat + 0 * days, CENTRES, 1)(slice(None))
+    return np.sum(cover if rows is None else rows * cover, axis=1), cover.mean(axis=0)
 
 
 def test_the_cover_the_belts_and_the_preference_are_as_asked():
@@ -47,23 +48,38 @@ def test_still_cloud_forgets_itself_in_its_memory_and_wind_carries_it_east():
 
 
 def test_the_default_weather_is_about_three_percent_at_full_phase():
-    days, sizes = np.arange(400) * 0.77, []
+    days = np.arange(400) * 0.77
     rows = np.maximum(
         np.cos(np.radians(LAT)) * np.cos(np.radians(CENTRES[1] + 360 * days[:, None])), 0
     )
-    kernel, albedos = Kernel(rows.shape, lambda span: rows[span] ** 2), [0.085, 0.33, 0.24, 0.63]
+    ground, sizes = np.array([0.085, 0.33, 0.24]) @ MAPS, []
     for seed in range(8):
-        curves, cover = covered(Clouds(), kernel, MAPS, days, 0 * days, CENTRES, seed)
-        fixed = rows**2 @ np.vstack([MAPS * (1 - cover), cover]).T
-        sizes.append(np.std((curves - fixed) @ albedos) / np.mean(curves @ albedos))
+        cover = Clouds().over(1 - MAPS[0], days, 0 * days, CENTRES, seed)(slice(None))
+        albedo = (1 - cover) * ground + 0.63 * cover
+        curve = np.sum(rows**2 * albedo, axis=1)
+        sizes.append(np.std(curve - rows**2 @ albedo.mean(axis=0)) / curve.mean())
     assert 0.025 < np.mean(sizes) < 0.04
 
 
-def test_dscovrs_simulated_clouds_are_the_released_ones():
-    days = np.array([0.0, 3, 50])
-    rows = oracle.kernel(8, days)
-    curves, _ = under_clouds(Kernel(rows.shape, lambda span: rows[span]), MAPS, days, *CENTRES, 34)
-    np.testing.assert_allclose(curves[:, -1], [33.67034622, 29.06938324, 19.26435721])
+def test_cloud_hides_what_it_covers():
+    entry = {"times": 20, "noise": 0}
+    clear, cloudy = (simulated_planet(entry | {"clouds": c}, [3] * 4)[0] for c in (False, True))
+    np.testing.assert_allclose(cloudy.flux, clear.flux)
+
+
+def test_dscovrs_simulation_has_the_real_earths_brightness_weather_and_four_fixed_colours():
+    recipe = plan_datasets(shipped_settings({}))["dscovr-sim"].recipe | {"true_nside": 8}
+    resources = ROOT / "workflow/resources"
+    classes = read_class_map(resources / "modis_2019_nside32.txt")
+    orbit = json.loads((resources / "dscovr_orbit.json").read_text())
+    curve, _ = simulate_epic(recipe, classes, resources / "band_means.csv", orbit, 8, {})
+    flux, modes = curve.flux.values / 128, kernel_dataset(curve, 4, {"max_rank": 40}).left.values
+    fixed = modes.T @ flux
+    real = [0.281, 0.281, 0.216, 0.21, 0.135, 0.09, 0.233]
+    np.testing.assert_allclose(flux.mean(axis=0), real, rtol=0.2)
+    assert np.std(flux - modes @ fixed) / flux.mean() == pytest.approx(0.031, abs=0.005)
+    # The real Earth's fourth colour is 0.0057 of the flux. Under 0.003, Tikhonov has no minimum.
+    assert np.linalg.svd(fixed)[1][3] / np.sqrt(flux.size) / flux.mean() > 0.0045
 
 
 def test_only_the_cloud_brightens_towards_crescent():
@@ -97,6 +113,15 @@ def test_visits_keep_to_the_phase_angles_and_take_the_filters_in_turn():
         ({"noise": [0.1, 0.2]}, "one for each of the 10 bands"),
         ({"visits": {"count": 30, "days": 5, "exposures": 9}}, "Make them fewer or shorter"),
         ({"visits": {"count": 3, "days": 5, "exposures": 9}, "times": 20}, "Keep one"),
+        ({"visits": {"count": 20, "days": 1}}, "lacks exposure_hours or exposures"),
+        ({"visits": {"count": 20, "days": 1, "exposures": 9, "exposure_hours": 3}}, "do not fit"),
+        ({"glint": {"surface": "lake"}}, "glint.surface: must be one of"),
+        ({"clouds": {"file": "a.nc", "cover": 0.5}}, "only for clouds without a file"),
+        ({"clouds": {"variable": "clt"}}, "only for clouds from a file"),
+        ({"star": {"distance_pc": 5}}, "no effect without a telescope"),
+        ({"telescope": {"diameter_m": 8}}, "star: is needed"),
+        ({"telescope": {"diameter_m": 8}, "star": {"distance_pc": 5}, "noise": 0.1}, "Keep one"),
+        ({"telescope": {"diameter_m": 4}, "star": {"distance_pc": 20}}, "at most 24 mas .* 61 mas"),
         ({"clouds": {"belts": [[10, 0, 1]]}}, "clouds.belts.0.1: is 0"),
     ],
 )

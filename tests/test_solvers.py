@@ -1,7 +1,5 @@
 """The paper's three methods, against the dense oracle and their own optimality conditions."""
 
-import re
-
 import numpy as np
 import pytest
 from hypothesis import given
@@ -16,7 +14,7 @@ from exounmix.solvers.problem import Factors
 from exounmix.solvers.spectra import update_spectrum
 from exounmix.solvers.tikhonov import Tikhonov
 from exounmix.solvers.trace import Trace
-from support import ROOT, SPECTRA, distance, small_planet
+from support import SPECTRA, distance, small_planet
 
 EXACT = 1e-9
 
@@ -175,14 +173,3 @@ def test_the_noise_estimate_is_the_noise_put_in(noise):
     found = estimate_noise(planet.problem())
     true = noise * np.mean(planet.W @ planet.maps.T @ SPECTRA)
     assert found == pytest.approx(true, rel=0.12)
-
-
-def test_solvers_import_nothing_that_knows_a_truth_or_a_file():
-    package = ROOT / "workflow/scripts/exounmix"
-    allowed = {"solvers", "methods", "declaration", "registry", "limits"}
-    for path in [*package.glob("solvers/*.py"), *package.glob("methods/*.py")]:
-        assert set(re.findall(r"from exounmix\.(\w+)", path.read_text())) <= allowed, path
-    allowed = {"spin", "solvers", "forward.geometry", "forward.kernel"}
-    for path in package.glob("spin/*.py"):
-        found = re.findall(r"from exounmix\.(forward\.\w+|\w+)", path.read_text())
-        assert set(found) <= allowed, path

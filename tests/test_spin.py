@@ -9,19 +9,19 @@ import yaml
 
 import exounmix
 from exounmix.collect.spin import collect
-from exounmix.curves import geometry_in
+from exounmix.curves import light_in
 from exounmix.errors import InputError
 from exounmix.evaluate.spin import aligned_truth
 from exounmix.evaluate.spin_table import spin_table
 from exounmix.fitting.given_spin import checked
-from exounmix.fitting.placing import longitude_gaps, placed, spin_in, with_draw
 from exounmix.fitting.spin import spin_dataset
 from exounmix.forward.ephemeris import dscovr_geometry, dscovr_sky
 from exounmix.forward.geometry import Spin
 from exounmix.ingest.entry import read_entry
 from exounmix.limits import Size
-from exounmix.notebook import shipped_settings
+from exounmix.placing import longitude_gaps, placed, spin_in, with_draw
 from exounmix.plan.datasets import plan_datasets
+from exounmix.plan.settings import shipped_settings
 from exounmix.plots.spin import draw
 from exounmix.store import as_stored, load
 from support import ONE_FIT, ORBIT, ROOT, Scratch, blocks, planet_table, simulated_planet
@@ -80,9 +80,12 @@ def test_each_refit_has_its_own_draw_at_the_same_longitudes(cloudy):
     for number in (1, 2):
         other = with_draw(best, number)
         assert other.obliquity_deg == found.sample_obliquity_deg[number] != best.obliquity_deg
-        own = geometry_in(curve).turned(spin_in(other).frames(curve.time.values))
-        np.testing.assert_allclose(geometry_in(other).star[:, 2], own.star[:, 2], atol=1e-9)
-        assert abs(np.angle(longitude_gaps(geometry_in(other), geometry_in(best)).sum())) < 1e-9
+        own = light_in(curve).turning(spin_in(other)).geometry
+        np.testing.assert_allclose(light_in(other).geometry.star[:, 2], own.star[:, 2], atol=1e-9)
+        assert (
+            abs(np.angle(longitude_gaps(light_in(other).geometry, light_in(best).geometry).sum()))
+            < 1e-9
+        )
 
 
 def test_evenly_spaced_times_leave_aliases_and_the_map_says_so(caplog):

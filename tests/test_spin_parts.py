@@ -11,6 +11,7 @@ from scipy.stats import multivariate_normal
 
 import oracle
 from exounmix.forward.geometry import Orbit, Spin
+from exounmix.forward.light import Light
 from exounmix.solvers.weather import Cloudy, Term, Weather
 from exounmix.spin.harmonics import Harmonics
 from exounmix.spin.likelihood import Likelihood, Noise
@@ -30,11 +31,11 @@ POWER = [(2 * n + 1) / (n * (n + 1) + 1.5) for n in range(DEGREE + 1)]
 MAP = np.polynomial.legendre.legval(PIXELS.T @ PIXELS, POWER)
 
 
-def fixed_covariance(days, spin):
-    """W C Wᵀ, with a mean variance of one."""
-    W = oracle.kernel(8, days, 50, *spin[1:], 40, spin.spin_period_days)
-    matrix = W @ MAP @ W.T
-    return matrix / matrix.diagonal().mean()
+def fixed_covariance(days, spin, lengths):
+    """W C Wᵀ, with a mean variance of one for instants."""
+    orbit = 50, *spin[1:], 40, spin.spin_period_days
+    sharp, W = oracle.kernel(8, days, *orbit), oracle.exposed_kernel(8, days, lengths, 20, *orbit)
+    return W @ MAP @ W.T / np.mean(np.sum(sharp @ MAP * sharp, axis=1))
 
 
 @given(SPINS, st.floats(0, 0.8))
@@ -46,11 +47,11 @@ def test_a_spin_turns_the_sky_into_the_orbits_geometry(spin, eccentricity):
     np.testing.assert_allclose(spin.frames(days) @ spin.axis, [[0, 0, 1]] * 9, atol=1e-9)
 
 
-@given(SPINS)
-def test_the_harmonics_have_the_covariance_of_a_random_map(spin):
-    days = np.linspace(0, 30, 25)
-    curves = Harmonics(ORBIT.sky(days), days, DEGREE).curves(spin)
-    assert distance(curves @ curves.T, fixed_covariance(days, spin)) < 0.005
+@given(SPINS, st.sampled_from([0, 0.12]))
+def test_the_harmonics_have_the_covariance_of_a_random_map(spin, longest):
+    days, lengths = np.linspace(0, 30, 25), np.linspace(0, longest, 25)
+    curves = Harmonics(Light(days, ORBIT.sky(days), lengths), DEGREE).curves(spin)
+    assert distance(curves @ curves.T, fixed_covariance(days, spin, lengths)) < 0.005
 
 
 @given(SPINS, st.sampled_from([(None, None), (60, None), (None, 60)]), st.integers(0, 99))
@@ -68,7 +69,7 @@ def test_the_likelihood_is_that_of_the_dense_covariance(first, second, seed):
     colours, present, days = random.normal(size=(2, 8)), random.random((40, 8)) < 0.7, weather.days
     terms = weather.terms | {"surface": Term(colours, np.zeros((40, 1)), 0)}
     noise = Noise(Cloudy(present / 0.3, Weather(days, terms)), cells, colours, True, True, 0)
-    harmonics = Harmonics(ORBIT.sky(days), days, DEGREE)
+    harmonics = Harmonics(Light(days, ORBIT.sky(days)), DEGREE)
 
     def literal(spin):
         curves = harmonics.curves(spin)
@@ -88,11 +89,12 @@ def test_the_periodogram_is_a_fit_at_each_frequency():
     days, flux = np.sort(random.uniform(0, 30, 90)), random.normal(size=(90, 3))
     uniform, weight = random.uniform(0.5, 1, 90), np.tile(random.uniform(0.5, 2, (90, 1)), 3)
     (group,) = groups = groups_of(flux, weight, uniform)
-    found = periodogram(groups, days, uniform, FREE)
+    found = periodogram(groups, Light(days, ORBIT.sky(days), 0.05), uniform, FREE)
     for index in (0, 7, 333, len(found.frequency) - 1):
         rates = np.add.outer(found.frequency[index] * np.arange(-3, 4), np.arange(-2, 3) / 40)
         shape = group.root * uniform / np.sqrt(35 * np.mean(uniform**2))
         prior = np.cos(2 * np.pi * np.subtract.outer(days, days)[..., None] * rates.ravel())
+        prior *= np.repeat(np.sinc(0.05 * found.frequency[index] * np.arange(-3, 4)) ** 2, 5)
         matrix = np.eye(90) + SIGNAL**2 * np.outer(shape, shape) * prior.sum(axis=2)
         left = np.linalg.slogdet(group.values.T @ np.linalg.solve(matrix, group.values))[1]
         expected = -45 * left - 1.5 * np.linalg.slogdet(matrix)[1]
@@ -103,7 +105,8 @@ def test_the_periodogram_is_a_fit_at_each_frequency():
 def test_the_scan_lists_the_peaks_of_spins_tried_one_by_one(filled):
     random, grid = np.random.default_rng(3), np.linspace(0.7, 1, 45)
     days, flux = np.sort(random.uniform(0, 30, 200)), random.normal(size=(200, 4))
-    harmonics, axes = Harmonics(ORBIT.sky(days), days, DEGREE), FREE.axes()[::40]
+    sky = Light(days, ORBIT.sky(days), random.uniform(0, 0.3, 200))
+    harmonics, axes = Harmonics(sky, DEGREE), FREE.axes()[::40]
     groups = groups_of(flux, 1.0 * (random.random(flux.shape) < filled), harmonics.uniform)
     peaks = []
     for axis in axes:
@@ -117,7 +120,7 @@ def test_the_scan_lists_the_peaks_of_spins_tried_one_by_one(filled):
 def test_the_posterior_has_the_moments_of_a_fine_grid():
     random, true = np.random.default_rng(2), Spin(1.3, 60, 100)
     days, space = np.sort(random.uniform(0, 30, 150)), Space((1.3, 1.3), None, 100, 30, 40)
-    harmonics, colours = Harmonics(ORBIT.sky(days), days, DEGREE), np.array([[12.0]])
+    harmonics, colours = Harmonics(Light(days, ORBIT.sky(days)), DEGREE), np.array([[12.0]])
     cells = harmonics.curves(true) @ random.normal(size=(36, 1)) * 12 + random.normal(size=(150, 1))
     white = Cloudy(np.ones((150, 1)), Weather(days, {"": Term(colours, np.zeros((150, 1)), 0)}))
     likelihood = Likelihood(harmonics, Noise(white, cells, colours, False, True, 0), space)

@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 
 from exounmix.collect import result, sweeps
-from exounmix.evaluate.entry_summary import entry_page, rendered
 from exounmix.evaluate.uncertainty import combine_replicates
 from exounmix.fitting.diagnostics import diagnose
 from exounmix.fitting.kernel import kernel_dataset
@@ -15,8 +14,9 @@ from exounmix.fitting.run import run_fit
 from exounmix.fitting.selection import numbered
 from exounmix.fitting.weather import weather_dataset
 from exounmix.plots import result_composite
+from exounmix.report.entry_summary import entry_page, rendered
 from exounmix.store import as_stored
-from support import ONE_FIT, ORBIT, planned, simulated_planet
+from support import ONE_FIT, ORBIT, fit_with_weather, planned, simulated_planet
 
 METHOD = planned(
     {"simulations": {"b": {"fractional": ONE_FIT | {"iterations": 12}}}}, "b", "fractional"
@@ -72,6 +72,19 @@ def test_a_sound_fit_has_no_doubts_and_a_chi_square_of_one():
     assert measured(results({"noise": [0.1] * 10})).resolved < 0.7 * measured(found).resolved
 
 
+def test_rows_far_apart_with_no_length_are_said_to_be_taken_as_instants():
+    found = results({"times": 60})
+    curve, recipe = found["curve"], {"light_curve": "b.csv", "orbit": ORBIT}
+
+    def said(curve, **keys):
+        return doubts(found | {"curve": as_stored(curve.assign_attrs(parameters=recipe | keys))})
+
+    assert "taken as instants, yet they are 1.5 of a rotation apart" in said(curve)
+    assert "instants" not in said(curve, exposure_hours=0)
+    assert "instants" not in said(curve, orbit=ORBIT | {"spin_period_days": 50})
+    assert "instants" not in said(curve.assign(exposure_hours=1 + 0 * curve.time))
+
+
 def test_clouds_that_the_noise_hides_are_warned_of():
     found = results({"clouds": True, "times": 60, "noise": [0.15] * 10})
     assert found["fit"].weather == "absent"
@@ -102,7 +115,7 @@ def test_ground_that_changes_with_the_seasons_is_doubted():
     first, second = (simulated_planet(entry, order)[0] for order in ((0, 1, 2), (0, 2, 1)))
     autumn = 0.5 + 0.3 * np.sin(first.time / 19)
     curve = as_stored(first.assign(flux=first.flux * autumn + second.flux * (1 - autumn)))
-    fit = run_fit(replace(METHOD, folds=None), curve, kernel_dataset(curve, 8, {}))
+    fit = fit_with_weather(replace(METHOD, folds=None), curve, kernel_dataset(curve, 8, {}))
     assert "change slowly" in fit.caution
 
 

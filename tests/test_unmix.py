@@ -4,6 +4,7 @@ import re
 import sys
 
 import astropy.units as u
+import healpy as hp
 import numpy as np
 import pandas as pd
 import pytest
@@ -12,7 +13,11 @@ from astropy.table import QTable, Table
 
 import exounmix
 from exounmix.errors import InputError
+from exounmix.ingest.entry import read_entry
 from exounmix.ingest.observation import read_observation
+from exounmix.limits import Size
+from exounmix.plan.datasets import plan_datasets
+from exounmix.plan.settings import shipped_settings
 from support import ONE_FIT, ORBIT, blocks, planet_table, run
 
 FRAME = planet_table(np.arange(60) * 2.0)
@@ -104,3 +109,64 @@ def test_the_example_of_the_solvers_runs_as_written(capsys):
     assert "converged" in capsys.readouterr().out
     found = names["fit"].current.abundance
     assert max(np.corrcoef(row, names["land"])[0, 1] for row in found) > 0.9
+
+
+SIMULATION = {"land_cover": "random", "true_nside": 8, "orbit": ORBIT}
+VISITS = {"count": 12, "days": 2, "exposure_hours": 4}
+
+
+def test_a_simulated_light_curve_is_fitted_as_it_is_and_scored(tmp_path):
+    telescope = {"telescope": {"diameter_m": 30}, "star": {"distance_pc": 2}}
+    curve, truth = exounmix.simulate(**SIMULATION, **telescope, visits=VISITS)
+    np.testing.assert_allclose(24 * (curve.time[:12] - curve.time[0]), 4 * np.arange(12))
+    keys = {"nside": 8, "fractional": ONE_FIT | {"iterations": 5}}
+    fit = exounmix.unmix(curve, truth=truth, **keys)
+    assert (fit.simulated, fit.spectra_are_albedos) == (1, 1)
+    maps, true_maps = (
+        np.array([hp.ud_grade(row, 16) for row in rows.sel(component=truth.component).values])
+        for rows in (fit.abundance, truth.abundance)
+    )
+    seen = hp.ud_grade(fit.seen.values, 16) == 1
+    error = (
+        np.sum((maps - true_maps)[:, seen] ** 2) / seen.sum() / true_maps[:, seen].var(axis=1).sum()
+    )
+    assert fit.skill == pytest.approx(1 - error)
+    assert fit.skill > 0.3
+    curve.to_netcdf(tmp_path / "b.nc")
+    blind = exounmix.unmix(tmp_path / "b.nc", **keys)
+    assert "skill" not in blind
+    np.testing.assert_array_equal(blind.model, fit.model)
+    with pytest.raises(InputError, match="truth: is not that of this light curve"):
+        exounmix.unmix(curve, truth=curve, **keys)
+
+
+def test_an_orbit_outranks_a_simulations_own_geometry_and_a_hidden_spin_stays_sought():
+    def read(curve, **recipe):
+        return read_entry("b", {"components": 3} | recipe, curve, None, Size(1, 1, 2, 9), 10**4)
+
+    known, hidden = (
+        exounmix.simulate(**SIMULATION, visits=VISITS, hide_spin=h)[0] for h in (False, True)
+    )
+    assert "sought" in read(hidden).attrs
+    placed = read(hidden, orbit=ORBIT)
+    xr.testing.assert_allclose(placed, known, atol=1e-6)
+    assert ("sought" in placed.attrs, placed.reference_pixels, placed.simulated) == (
+        False,
+        768,
+        True,
+    )
+
+
+def test_a_radius_and_an_orbit_give_the_fluxs_scale_in_its_own_unit():
+    def scale(unit, **keys):
+        table = FRAME.rename(columns={name: f"{name} {unit}".strip() for name in BANDS})
+        entry = {"light_curve": "b", "radius_earths": 2, "orbit": ORBIT | keys}
+        recipe = plan_datasets(shipped_settings({"observations": {"b": entry}}))["b"].recipe
+        return read_entry("b", recipe, table, None, Size(1, 1, 2, 9), 10**4).reference_pixels / 4
+
+    found = [scale(unit, semi_major_axis_au=0.5) for unit in ("", "[ppb]")]
+    assert found == pytest.approx([16 * 1.8137e-9, 16 * 1.8137], rel=1e-3)
+    with pytest.raises(InputError, match="needs the planet's flux over the star's"):
+        scale("[nJy]", semi_major_axis_au=0.5)
+    with pytest.raises(InputError, match=r"together with orbit\.semi_major_axis_au"):
+        scale("")

@@ -22,16 +22,15 @@ from exounmix.fitting.replicate import refit
 from exounmix.fitting.run import run_fit
 from exounmix.fitting.selection import named_by_truth
 from exounmix.fitting.weather import weather_dataset
-from exounmix.forward.planet import simulate_planet
-from exounmix.forward.surfaces import surface_maps
 from exounmix.ingest.bundled import read_class_map
 from exounmix.ingest.observation import read_observation
-from exounmix.notebook import shipped_settings
 from exounmix.plan.datasets import plan_datasets
+from exounmix.plan.settings import shipped_settings
 from exounmix.plots import cloudy_cases as cloudy_plot
 from exounmix.plots import light_curve as curve_plot
 from exounmix.plots import result_spectra
 from exounmix.plots.weather import draw
+from exounmix.simulation.planet import simulate_planet
 from exounmix.solvers.covariance import Patterns
 from exounmix.solvers.weather import Cloudy, Term, Weather
 from exounmix.store import as_stored, load, save
@@ -41,9 +40,11 @@ from support import (
     ORBIT,
     ROOT,
     distance,
+    fit_with_weather,
     planet_table,
     planned,
     simulated_planet,
+    surfaces_of,
 )
 
 VISITS = {"count": 16, "days": 4, "exposures": 32}
@@ -205,7 +206,7 @@ def test_a_spectrographs_many_noisy_bands_neither_make_weather_nor_unsettle_it(c
 def test_a_banded_planet_seen_at_low_noise_is_not_taken_for_slow_weather():
     recipe = plan_datasets(shipped_settings({}))["case-01"].recipe  # the Earth, with 0.3% noise
     classes = read_class_map(ROOT / "workflow/resources/modis_2019_nside32.txt")
-    maps = surface_maps("", classes.astype(float), recipe["classes"])
+    maps = surfaces_of(classes.astype(float), recipe["classes"])
     spectra = BAND_MEANS[:3]
     curve, _ = simulate_planet(recipe, maps, spectra, 16, dataset="b", origin="", sources="")
     assert weather_dataset(curve, kernel_dataset(curve, 16, {})).weather == "absent"
@@ -259,7 +260,7 @@ def test_what_no_map_can_give_is_not_painted_on_the_poles(change):
     changed = curve.assign(flux=curve.flux * (1 + 0.4 * np.outer(shape - shape.mean(), tint)))
     rough = replace(METHOD, tolerance=0.1, iterations=3)
     fit, white = (
-        run_fit(replace(rough, weather=w), changed, kernel, truth) for w in ("auto", False)
+        fit_with_weather(replace(rough, weather=w), changed, kernel, truth) for w in ("auto", False)
     )
     poles, errors = np.abs(kernel.lat.values) > 50, []
     for found in (fit, white):
@@ -271,7 +272,7 @@ def test_what_no_map_can_give_is_not_painted_on_the_poles(change):
 
 def test_clouds_over_a_featureless_planet_give_no_map_to_trust():
     curve, _ = simulated_planet({"clouds": {}, "visits": VISITS | {"count": 10}}, [0, 0, 0, 3])
-    fit = run_fit(replace(METHOD, iterations=2), curve, kernel_dataset(curve, 4, {}))
+    fit = fit_with_weather(replace(METHOD, iterations=2), curve, kernel_dataset(curve, 4, {}))
     assert (fit.weather, fit.status) == ("present", "uninformative")
 
 

@@ -2,6 +2,7 @@
 
 import base64
 import json
+import os
 import shutil
 
 import numpy as np
@@ -12,6 +13,7 @@ from exounmix.evaluate.claims_epic import epic_claims
 from exounmix.store import load
 from support import ROOT, Scratch, copy_of
 
+WITH_PLUGIN = os.environ | {"PYTHONPATH": str(ROOT / "workflow/scripts")}
 DRAWN = {"draw_figure", "all"}
 
 
@@ -94,6 +96,19 @@ def test_an_edited_module_reruns_what_uses_it(done, module, fits):
     assert fits or set(jobs) == DRAWN
 
 
+def test_the_rules_about_weather_and_spin_rerun_none_of_the_papers_fits(done):
+    names = "solvers/weather_fit solvers/weather_model solvers/colour_count fitting/weather"
+    paths = [done.root / f"workflow/scripts/exounmix/{name}.py" for name in names.split()]
+    paths += done.root.glob("workflow/scripts/exounmix/spin/*.py")
+    originals = {path: path.read_text() for path in paths}
+    for path, original in originals.items():
+        path.write_text(original + "# edited\n")
+    jobs = done.plan()
+    for path, original in originals.items():
+        path.write_text(original)
+    assert jobs == {}
+
+
 def test_a_colour_redraws_and_a_patience_setting_does_nothing(done):
     assert set(done.plan(config={"colours": {"ocean": "#000080"}})) == DRAWN
     assert done.plan(config={"checkpoint_seconds": 5, "download_attempts": 9, "mirror": "x"}) == {}
@@ -118,10 +133,13 @@ def test_one_core_gives_the_same_arrays_as_two(done):
 
 def test_a_longer_sweep_does_not_recompute_fits_that_hang_on_the_same_choice(done):
     longer = {"epic": {"l1tsv": {"sweep": {"lambda_x": [1, 10, 1e60]}}}}
-    output = done.run("results/dscovr-sim/l1tsv.nc", config=longer)
+    output = done.run(
+        "results/dscovr-sim/l1tsv.nc", "--logger=exounmix", config=longer, env=WITH_PLUGIN
+    )
     failed = load(done.results / "dscovr-sim/fits/l1tsv/l1_0.01_tsv_0.01_x_1e60_k_4_start_34.nc")
     assert failed.status in ("collapsed", "singular")
-    assert failed.status in output
+    assert failed.status not in output
+    assert "1 of 4 trial fits failed" in output
     assert not any(values.isnull().any() for values in failed.values())
     (log,) = done.results.glob("logs/dscovr-sim/l1tsv/*x_auto*.log")
     assert "resuming from iteration 20" in log.read_text()

@@ -10,7 +10,7 @@ from exounmix.plan.figures import ENTRY, PAPER
 from exounmix.plan.inputs import FILES, NOTICES, DATASETS, source_path
 from exounmix.plan.points import POINT_PATTERN
 from exounmix.plan.settings import config_error, load_settings
-from exounmix.plan.simulation import BUILT_IN_SPECTRA, IGBP_SURFACES, PAPER_BANDS
+from exounmix.plan.simulation import BUILT_IN_SPECTRA, PAPER_BANDS
 from exounmix.registry import DEFAULT_METHOD
 
 
@@ -51,9 +51,14 @@ plan = ask(
 
 
 def asked_for():
-    """The run's targets and its chosen fits, for the closing lines of --logger exounmix."""
+    """The run's targets, its chosen fits and its trial fits, for the closing lines of --logger exounmix."""
     targets = [str(file) for job in workflow.dag.targetjobs for file in job.output or job.input]
-    return targets, [str(job.output.fit) for job in workflow.dag.jobs if job.output.get("fit")]
+    jobs = list(workflow.dag.jobs)
+    points = [
+        job for job in jobs if not job.wildcards.get("point", "replicate").startswith("replicate")
+    ]
+    chosen = [str(job.output.fit) for job in jobs if job.output.get("fit")]
+    return targets, chosen, [str(job.output[0]) for job in points]
 
 
 logger.info("", extra={"asked_for": asked_for})
@@ -72,29 +77,49 @@ def dataset_of(wildcards):
     return plan.datasets[wildcards.dataset]
 
 
-def fit_settings(wildcards):
-    """All that one fit depends on: its method's settings, and its point or its replicate."""
-    return ask(plan.method(wildcards).fit_settings, wildcards.point)
+def step_of(stage, wildcards):
+    """The step of this name in ``plan.stages``, for a job's dataset and any method and point."""
+    arguments = [wildcards.method] if "method" in wildcards.keys() else []
+    if "point" in wildcards.keys():
+        arguments.append(ask(plan.method(wildcards).point, wildcards.point))
+    return getattr(plan.stages(wildcards.dataset), stage)(*arguments)
 
 
-def fit_choice(wildcards):
-    """The chosen fit, for a point whose λ is automatic; the adopted one, for a replicate."""
-    method, settings = plan.method(wildcards), fit_settings(wildcards)
-    if "replicate" in settings:
-        return [f"results/{wildcards.dataset}/{wildcards.method}.nc"]
-    return [method.path()] if method.method.automatic_in(settings) else []
+def inputs_of(stage):
+    return lambda wildcards: step_of(stage, wildcards).files
+
+
+def call_of(stage):
+    """What ``stage_job.result_of`` needs."""
+
+    def call(wildcards):
+        step = step_of(stage, wildcards)
+        return {"function": step.function, "roles": list(step.files), "settings": step.settings}
+
+    return call
+
+
+def code_of(stage, script="run_stage"):
+    """The hash of the script, of the step's function, and of any method that it is for."""
+
+    def code(wildcards):
+        home = step_of(stage, wildcards).function.partition(":")[0]
+        method = [f"exounmix.methods.{name}" for name in [wildcards.get("method")] if name]
+        return code_hash(script, home, *method)
+
+    return code
 
 
 def fit_minutes(wildcards, attempt):
-    seconds = needs.fit_seconds(
-        wildcards.method, fit_settings(wildcards), plan.size(wildcards.dataset)
-    )
+    settings = step_of("point", wildcards).settings["settings"]
+    seconds = needs.fit_seconds(wildcards.method, settings, plan.size(wildcards.dataset))
     return needs.minutes(seconds, attempt)
 
 
 def simulation_minutes(wildcards, attempt):
     recipe = dataset_of(wildcards).recipe
-    return needs.minutes(needs.simulation_seconds(recipe["times"], recipe["true_nside"]), attempt)
+    size = recipe["times"], recipe["true_nside"], needs.simulation_passes(recipe)
+    return needs.minutes(needs.simulation_seconds(*size), attempt)
 
 
 def simulation_megabytes(wildcards, input, attempt):

@@ -4,11 +4,7 @@
 rule fit_point:
     """Fit one point of a sweep, or a simulated planet like the adopted fit."""
     input:
-        curve="results/{dataset}/light_curve.nc",
-        kernel="results/{dataset}/kernel.nc",
-        truth=lambda w: plan.truth(w.dataset),
-        weather=lambda w: [f"results/{w.dataset}/weather.nc"] * plan.method(w).needs_weather,
-        chosen=fit_choice,
+        unpack(inputs_of("point")),
     output:
         "results/{dataset}/fits/{method}/{point}.nc",
     log:
@@ -22,8 +18,8 @@ rule fit_point:
         mem_mb=fit_megabytes,
         runtime=fit_minutes,
     params:
-        settings=fit_settings,
-        code=lambda w: code_hash("fit_point", f"exounmix.methods.{w.method}"),
+        step=call_of("point"),
+        code=code_of("point", "fit_point"),
     script:
         script_file("fit_point")
 
@@ -31,7 +27,7 @@ rule fit_point:
 rule choose_lambda:
     """Choose an automatic λ from its sweep, without the truth."""
     input:
-        lambda w: plan.method(w).sweep(plan.method(w).automatic),
+        unpack(inputs_of("chosen")),
     output:
         "results/{dataset}/fits/{method}/chosen.nc",
     log:
@@ -41,18 +37,16 @@ rule choose_lambda:
     conda:
         "../../environment.yml"
     params:
-        key=lambda w: plan.method(w).automatic,
-        code=code_hash("choose_lambda"),
+        step=call_of("chosen"),
+        code=code_of("chosen"),
     script:
-        script_file("choose_lambda")
+        script_file("run_stage")
 
 
 rule select_fit:
     """Keep the best start or rival, name its components, and write its maps as FITS too."""
     input:
-        fits=lambda w: plan.method(w).candidates(),
-        truth=lambda w: plan.truth(w.dataset),
-        land=lambda w: ["results/inputs/modis-2019.nc"] * dataset_of(w).kind.startswith("epic"),
+        unpack(inputs_of("fit")),
     output:
         fit="results/{dataset}/{method}.nc",
         maps="results/{dataset}/{method}_maps.fits",
@@ -62,7 +56,8 @@ rule select_fit:
     conda:
         "../../environment.yml"
     params:
-        code=code_hash("select_fit"),
+        step=call_of("fit"),
+        code=code_of("fit", "select_fit"),
     script:
         script_file("select_fit")
 
@@ -70,8 +65,7 @@ rule select_fit:
 rule combine_replicates:
     """Turn the refits' errors into intervals for the spectra, the shares and the maps."""
     input:
-        fit="results/{dataset}/{method}.nc",
-        replicates=lambda w: plan.method(w).replicates(),
+        unpack(inputs_of("uncertainty")),
     output:
         "results/{dataset}/{method}_uncertainty.nc",
     log:
@@ -82,6 +76,7 @@ rule combine_replicates:
     conda:
         "../../environment.yml"
     params:
-        code=code_hash("combine_replicates"),
+        step=call_of("uncertainty"),
+        code=code_of("uncertainty"),
     script:
-        script_file("combine_replicates")
+        script_file("run_stage")

@@ -4,7 +4,7 @@
 rule factor_kernel:
     """Build the kernel in blocks and keep its leading singular vectors."""
     input:
-        "results/{dataset}/light_curve.nc",
+        unpack(inputs_of("kernel")),
     output:
         "results/{dataset}/kernel.nc",
     log:
@@ -17,8 +17,7 @@ rule factor_kernel:
             needs.kernel_seconds(plan.size(w.dataset)), attempt
         ),
     params:
-        nside=lambda w: dataset_of(w).size.nside,
-        settings=config["kernel"],
-        code=code_hash("factor_kernel"),
+        step=call_of("kernel"),
+        code=code_of("kernel"),
     script:
-        script_file("factor_kernel")
+        script_file("run_stage")

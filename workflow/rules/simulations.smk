@@ -6,6 +6,7 @@ rule simulate_light_curve:
     input:
         cover=lambda w: ask(plan.land_cover_input, w.dataset),
         spectra=lambda w: list(ask(plan.spectrum_files, w.dataset).values()),
+        climate=lambda w: ask(plan.climate_input, w.dataset),
         means=bundled_file("band_means.csv"),
     output:
         curve="results/{dataset}/light_curve.nc",
@@ -23,7 +24,6 @@ rule simulate_light_curve:
         recipe=lambda w: dataset_of(w).recipe,
         cover=lambda w: plan.land_cover(w.dataset),
         from_files=lambda w: list(plan.spectrum_files(w.dataset)),
-        built_in=BUILT_IN_SPECTRA,
         nside=lambda w: dataset_of(w).size.nside,
         code=code_hash("simulate_light_curve"),
     script:
@@ -50,8 +50,6 @@ rule simulate_epic:
         runtime=simulation_minutes,
     params:
         recipe=lambda w: dataset_of(w).recipe,
-        classes=IGBP_SURFACES,
-        bands=PAPER_BANDS,
         nside=config["nside"],
         code=code_hash("simulate_epic"),
     script:

@@ -29,7 +29,7 @@ use rule ingest_epic as ingest_epic_photometry with:
 rule find_spin:
     """Search for the period and the axis, with the map integrated out."""
     input:
-        "results/{dataset}/photometry.nc",
+        unpack(inputs_of("spin")),
     output:
         "results/{dataset}/spin.nc",
     log:
@@ -40,16 +40,16 @@ rule find_spin:
         mem_mb=spin_megabytes,
         runtime=lambda w, attempt: needs.minutes(needs.spin_seconds(plan.size(w.dataset)), attempt),
     params:
-        code=code_hash("find_spin"),
+        step=call_of("spin"),
+        code=code_of("spin"),
     script:
-        script_file("find_spin")
+        script_file("run_stage")
 
 
 rule apply_spin:
     """Put the light curve in the planet's frame. Without a spin it fails, once the figure is drawn."""
     input:
-        photometry="results/{dataset}/photometry.nc",
-        spin="results/{dataset}/spin.nc",
+        unpack(inputs_of("curve")),
         figure=ancient("results/{dataset}/figures/spin.png"),
     output:
         "results/{dataset}/light_curve.nc",
@@ -61,16 +61,16 @@ rule apply_spin:
     conda:
         "../../environment.yml"
     params:
-        code=code_hash("apply_spin"),
+        step=call_of("curve"),
+        code=code_of("curve"),
     script:
-        script_file("apply_spin")
+        script_file("run_stage")
 
 
 rule align_truth:
     """Score a spin that was hidden, and turn the true maps to the longitudes that it gives."""
     input:
-        truth="results/{dataset}/hidden_truth.nc",
-        spin="results/{dataset}/spin.nc",
+        unpack(inputs_of("truth")),
     output:
         "results/{dataset}/truth.nc",
     log:
@@ -81,6 +81,7 @@ rule align_truth:
     conda:
         "../../environment.yml"
     params:
-        code=code_hash("align_truth"),
+        step=call_of("truth"),
+        code=code_of("truth"),
     script:
-        script_file("align_truth")
+        script_file("run_stage")

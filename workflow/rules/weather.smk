@@ -4,8 +4,7 @@
 rule fit_weather:
     """Find the weather's colours, sizes and memory by marginal likelihood, and any bad frames."""
     input:
-        curve="results/{dataset}/light_curve.nc",
-        kernel="results/{dataset}/kernel.nc",
+        unpack(inputs_of("weather")),
     output:
         "results/{dataset}/weather.nc",
     log:
@@ -18,6 +17,7 @@ rule fit_weather:
             needs.weather_seconds(plan.size(w.dataset)), attempt
         ),
     params:
-        code=code_hash("fit_weather"),
+        step=call_of("weather"),
+        code=code_of("weather"),
     script:
-        script_file("fit_weather")
+        script_file("run_stage")

@@ -45,6 +45,7 @@ properties:
           equinox_phase_deg: &angle {type: number, minimum: -360, maximum: 360}
           orbital_period_days: *positive
           spin_period_days: *positive
+          semi_major_axis_au: *positive
           eccentricity: {type: number, minimum: 0, maximum: 0.99}
           periastron_phase_deg: *angle
           planet_argument_of_periastron_deg: *angle
@@ -73,6 +74,7 @@ properties:
         <<: &entry
           components: {type: integer, minimum: 2, maximum: 12}
           nside: *nside
+          radius_earths: *positive
         light_curve: {type: [string, array], minLength: 1, minItems: 1, items: &path {type: string, minLength: 1}}
         columns:
           type: object
@@ -81,6 +83,10 @@ properties:
             time: {type: [string, array], minItems: 2, maxItems: 2, items: *path}
             time_unit: *path
             time_offset: {type: number}
+            start: *path
+            end: *path
+            exposure: *path
+            exposure_unit: *path
             flux: *path
             flux_unit: *path
             error: *path
@@ -90,6 +96,7 @@ properties:
             wavelengths: {type: object, additionalProperties: {type: [number, string], exclusiveMinimum: 0}}
             mask: *path
             flags: {type: array, items: {type: number}}
+        exposure_hours: {type: [number, array], minimum: 0, items: *positive}
         kernel: *path
         kernel_ordering: {enum: [ring, nested]}
         flux_of_white_disc: *positive
@@ -168,14 +175,53 @@ properties:
             land_preference: *odds
             brightening: *positive
             spectrum: *path
+            albedo: &share {type: number, exclusiveMinimum: 0, maximum: 1}
+            file: *path
+            variable: *path
+            snow: {type: [array, string], items: *path}
+            snow_spectrum: *path
+            equinox_day: {type: number}
+        air:
+          type: [object, boolean]
+          additionalProperties: false
+          properties:
+            pressure_bar: {type: number, exclusiveMinimum: 0, maximum: 10}
+        glint:
+          type: [object, boolean]
+          additionalProperties: false
+          properties:
+            surface: {type: string}
+            wind_m_per_s: {type: number, minimum: 0, maximum: 30}
+            refractive_index: {type: number, exclusiveMinimum: 1, maximum: 3}
+        telescope:
+          type: object
+          additionalProperties: false
+          required: [diameter_m]
+          properties:
+            diameter_m: *positive
+            throughput: *share
+            contrast: {type: number, minimum: 0, maximum: 1}
+            inner_working_angle: &not_negative {type: number, minimum: 0}
+            dark_current: *not_negative
+        star:
+          type: object
+          additionalProperties: false
+          required: [distance_pc]
+          properties:
+            distance_pc: *positive
+            temperature_k: {type: number, minimum: 2000, maximum: 50000}
+            luminosity_suns: *positive
+            mass_suns: *positive
+            exozodis: *not_negative
         visits:
           type: object
           additionalProperties: false
-          required: [count, days, exposures]
+          required: [count, days]
           properties:
             count: &count {type: integer, minimum: 1}
             days: *positive
             exposures: {type: integer, minimum: 2}
+            exposure_hours: *positive
             bands_at_once: *count
         phase_angle_deg: {type: array, minItems: 2, maxItems: 2, items: *half_turn}
         hide_spin: {type: boolean}

@@ -1,13 +1,5 @@
-"""Choose an automatic λ from its sweep, without the truth."""
+"""A released name. The rule now runs run_stage.py."""
 
-from exounmix.fitting.selection import choose_lambda
-from exounmix.job import Job, run
-from exounmix.store import load, save
+from exounmix.released.scripts import choose_lambda_main
 
-
-def main(job: Job) -> None:
-    save(choose_lambda([load(path) for path in job.input], job.params.key), job.output[0])
-
-
-if __name__ == "__main__":
-    run(main, globals()["snakemake"])
+main = choose_lambda_main

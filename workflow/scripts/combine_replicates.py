@@ -1,14 +1,5 @@
-"""Intervals from the errors of the refits."""
+"""A released name. The rule now runs run_stage.py."""
 
-from exounmix.evaluate.uncertainty import combine_replicates
-from exounmix.job import Job, run
-from exounmix.store import load, save
+from exounmix.released.scripts import combine_replicates_main
 
-
-def main(job: Job) -> None:
-    replicates = [load(path) for path in job.input.replicates]
-    save(combine_replicates(load(job.input.fit), replicates), job.output[0])
-
-
-if __name__ == "__main__":
-    run(main, globals()["snakemake"])
+main = combine_replicates_main

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from exounmix.ingest.download import Access, Source, deliver
+from exounmix.download import Access, Source, deliver
 from exounmix.job import Job, run
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from exounmix.curves import all_sought, light_curve
 from exounmix.errors import InputError
 from exounmix.forward.ephemeris import YEAR_DAYS, days_of, dscovr_geometry, dscovr_sky
+from exounmix.forward.light import SPHERE
 from exounmix.ingest.epic import WAVELENGTH, read_epic
 from exounmix.job import Job, run
 from exounmix.store import checksums, save
@@ -30,8 +31,7 @@ def main(job: Job) -> None:
     curve = light_curve(
         days_of(dates[kept]),
         WAVELENGTH,
-        # The kernel of a white planet at full phase sums to a sixth of the pixels.
-        reflectance[kept] * pixels / 6,
+        reflectance[kept] * pixels / SPHERE,
         (dscovr_sky if hidden else dscovr_geometry)(
             dates[kept], json.loads(Path(job.input.orbit).read_text())
         ),

@@ -3,6 +3,7 @@
 import json
 
 from exounmix.atomic import write_text
+from exounmix.errors import InputError
 from exounmix.fitting.given_spin import checked
 from exounmix.ingest.entry import read_entry
 from exounmix.job import Job, run
@@ -16,6 +17,10 @@ def main(job: Job) -> None:
     files = given if isinstance(given, str) else list(given), job.input.get("kernel")
     limit = job.config["memory_limit_mb"]
     curve = read_entry(job.wildcards.dataset, job.params.recipe, *files, planned, limit)
+    if "sought" in curve.attrs and "orbit" not in job.params.recipe:
+        raise InputError(
+            f"{given}: its spin is unknown. Give the entry an orbit, with auto for it."
+        )
     save(checked(curve, job.params.recipe.get("orbit")), job.output[0])
     # For Snakemake's own process, which sizes the later jobs and may be unable to read netCDF.
     write_text(job.output.lengths, json.dumps(dict(curve.sizes)))

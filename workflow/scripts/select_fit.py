@@ -6,27 +6,16 @@ import xarray as xr
 from astropy.io import fits
 
 from exounmix.atomic import atomic_file
-from exounmix.fitting.selection import best_start, named_as_earth, named_by_truth, numbered
 from exounmix.job import Job, run
 from exounmix.limits import nside_of
-from exounmix.store import load, save
+from exounmix.stage_job import result_of
+from exounmix.store import save
 
 
 def main(job: Job) -> None:
-    fit = best_start([load(path) for path in job.input.fits])
-    nside = nside_of(fit.sizes["pixel"])
-    if job.input.land:
-        from exounmix.forward.sphere import regrade  # healpy is slow to import
-        from exounmix.forward.surfaces import ice_free_land
-
-        land = ice_free_land(load(job.input.land[0]).classes.values)
-        fit = named_as_earth(fit, regrade(land[None], nside)[0])
-    elif "mrsa" in fit:
-        fit = named_by_truth(fit, load(job.input.truth[0]))
-    else:
-        fit = numbered(fit)
+    fit = result_of(job)
     with atomic_file(job.output.maps) as file:
-        file.write(healpix_fits(fit, nside))
+        file.write(healpix_fits(fit, nside_of(fit.sizes["pixel"])))
     save(fit, job.output.fit)
 
 

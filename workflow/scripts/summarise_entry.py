@@ -1,8 +1,8 @@
 """One page about one entry's result."""
 
 from exounmix.atomic import write_text
-from exounmix.evaluate.entry_summary import entry_page, rendered
 from exounmix.job import Job, run
+from exounmix.report.entry_summary import entry_page, rendered
 from exounmix.store import load
 
 

@@ -6,16 +6,10 @@ from pathlib import Path
 
 from exounmix.errors import InputError
 from exounmix.plan.config_files import check_config_file
+from exounmix.shipped import workflow_root
 
 SHIPPED = ("config/", "profiles/")
 FULL_OUTPUT = "--full-output"
-
-
-def workflow_root() -> Path:
-    """The folder with the Snakefile: beside the installed package, or the checkout around it."""
-    package = Path(__file__).resolve().parent
-    installed = package.with_name("exounmix_workflow")
-    return installed if installed.is_dir() else package.parents[2]
 
 
 def config_files(arguments: list[str]) -> list[str]:

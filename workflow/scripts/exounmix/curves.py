@@ -6,7 +6,8 @@ import numpy as np
 import xarray as xr
 
 from exounmix.forward.geometry import Geometry, Spin, lat_lon, unit_vectors
-from exounmix.forward.kernel import Kernel, lambert_kernel
+from exounmix.forward.kernel import Kernel
+from exounmix.forward.light import Light
 
 SUB_POINTS = ("sub_observer_lat", "sub_observer_lon", "sub_stellar_lat", "sub_stellar_lon")
 
@@ -15,7 +16,7 @@ def light_curve(
     days: np.ndarray,
     wavelength: np.ndarray,
     flux: np.ndarray,
-    geometry: Geometry | np.ndarray,
+    geometry: Light | Geometry | np.ndarray,
     **attributes: Any,
 ) -> xr.Dataset:
     """Label a light curve. ``geometry`` may be a ready kernel matrix in RING order.
@@ -30,19 +31,29 @@ def light_curve(
     )
     if isinstance(geometry, np.ndarray):
         return dataset.assign(kernel=(("time", "pixel"), geometry))
-    return with_geometry(dataset, geometry)
+    return with_light(dataset, geometry if isinstance(geometry, Light) else Light(days, geometry))
 
 
-def with_geometry(curve: xr.Dataset, geometry: Geometry) -> xr.Dataset:
-    """The light curve with these sub-points."""
+def with_light(curve: xr.Dataset, light: Light) -> xr.Dataset:
+    """The light curve with these sub-points and, unless they are instants, these exposures."""
+    geometry = light.geometry
     angles = (*lat_lon(geometry.observer), *lat_lon(geometry.star))
     points = {name: ("time", angle) for name, angle in zip(SUB_POINTS, angles, strict=True)}
-    return curve.assign(points).assign(illumination=("time", geometry.illumination))
+    curve = curve.assign(points).assign(illumination=("time", geometry.illumination))
+    if not light.lengths.any():
+        return curve
+    return curve.assign(
+        exposure_hours=("time", 24 * light.lengths), turns_per_day=light.turns_per_day
+    )
 
 
-def geometry_in(curve: xr.Dataset) -> Geometry:
-    """The inverse of ``with_geometry``."""
-    return geometry_of([curve[name].values for name in SUB_POINTS], curve.illumination.values)
+def light_in(curve: xr.Dataset) -> Light:
+    """The inverse of ``with_light``."""
+    geometry = geometry_of([curve[name].values for name in SUB_POINTS], curve.illumination.values)
+    hours, turns = (
+        np.asarray(curve.get(name, 0.0)) for name in ("exposure_hours", "turns_per_day")
+    )
+    return Light(curve.time.values, geometry, hours / 24, float(turns))
 
 
 def all_sought(year_days: float) -> dict[str, Any]:
@@ -62,7 +73,7 @@ def phase_of(curve: xr.Dataset, uniform_curve: np.ndarray) -> np.ndarray:
     """
     if "kernel" in curve:
         return -np.cbrt(uniform_curve)
-    return geometry_in(curve).phase_angle_deg
+    return light_in(curve).geometry.phase_angle_deg
 
 
 def kernel_of(curve: xr.Dataset, lat: np.ndarray, lon: np.ndarray) -> Kernel:
@@ -70,7 +81,7 @@ def kernel_of(curve: xr.Dataset, lat: np.ndarray, lon: np.ndarray) -> Kernel:
     if "kernel" in curve:
         matrix = curve.kernel.values
         return Kernel(matrix.shape, lambda span: matrix[span].astype(float))
-    return lambert_kernel(geometry_in(curve), unit_vectors(lat, lon))
+    return light_in(curve).kernel(unit_vectors(lat, lon))
 
 
 def truth_dataset(

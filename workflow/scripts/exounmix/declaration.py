@@ -8,13 +8,14 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import MISSING, dataclass, fields
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, NamedTuple, Self
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, NamedTuple, Self, get_args
 
 from exounmix.limits import Size
 
 if TYPE_CHECKING:
     import exounmix.solvers.descent as descent
     from exounmix.solvers.problem import Factors, Problem
+    from exounmix.solvers.scaling import Scale
 
     Solver = tuple[descent.Method, Callable[[], Factors]]
 
@@ -24,14 +25,7 @@ Flag = Annotated[bool, {"type": "boolean"}]
 NotNegative = Annotated[float, {"type": "number", "minimum": 0}]
 Positive = Annotated[float, {"type": "number", "exclusiveMinimum": 0}]
 Tolerance = Annotated[float, {"type": "number", "exclusiveMinimum": 0, "maximum": 0.1}]
-
-
-class Scale(NamedTuple):
-    """A problem against the paper's: a pixel's area, the number of times, 1 / colours' volume."""
-
-    area: float
-    length: float
-    volume: float
+Residual = Literal["mean_residual", "held_out_residual"]
 
 
 class Calibration(NamedTuple):
@@ -69,9 +63,8 @@ class Method:
 
     label: ClassVar[str]
     weights: ClassVar[tuple[Weight, ...]]
-    # The residual by which an automatic weight is chosen: ``mean_residual`` or, for a method with
-    # the field ``folds``, ``held_out_residual``.
-    chosen_by: ClassVar[str] = "mean_residual"
+    # What an automatic weight is chosen by. The second needs the field ``folds``.
+    chosen_by: ClassVar[Residual] = "mean_residual"
     gives_fractions: ClassVar[bool] = False
     # Config keys that say which fits to make, with their schemas: ``starts`` and ``replicates``.
     planned: ClassVar[dict[str, Any]] = {}
@@ -80,6 +73,13 @@ class Method:
     iterations: Count
     rank_tolerance: Tolerance
     replicate: int | None = None
+
+    def __init_subclass__(cls) -> None:
+        if cls.chosen_by not in get_args(Residual):
+            raise TypeError(
+                f"{cls.__name__}.chosen_by is {cls.chosen_by!r}. A choice may not see the truth, "
+                f"so use one of {get_args(Residual)}."
+            )
 
     @classmethod
     def name(cls) -> str:

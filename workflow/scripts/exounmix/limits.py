@@ -8,6 +8,7 @@ from pathlib import Path
 
 from exounmix.errors import InputError
 
+FEWEST_TIMES = 12  # in each band
 MOST_TIMES = 1_000_000
 MOST_BANDS = 1000
 MOST_TEXT_MB = 500

@@ -1,46 +1,76 @@
-"""From a light curve to a map in one call, by the functions that the workflow's jobs run."""
+"""A simulated light curve, or a map, in one call, by the functions that the workflow's jobs run."""
 
+import logging
 import os
-from functools import cache
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import xarray as xr
 from threadpoolctl import threadpool_limits
-from tqdm.auto import tqdm
 from tqdm.contrib.logging import logging_redirect_tqdm
 
-from exounmix.cli import workflow_root
 from exounmix.errors import InputError
-from exounmix.evaluate.uncertainty import VARIABLES, combine_replicates
+from exounmix.evaluate.uncertainty import VARIABLES
 from exounmix.fitting.given_spin import checked
-from exounmix.fitting.kernel import kernel_dataset
-from exounmix.fitting.placing import placed
-from exounmix.fitting.point import method_at
-from exounmix.fitting.replicate import refit
-from exounmix.fitting.run import run_fit
-from exounmix.fitting.selection import best_start, choose_lambda, numbered, settles_choice
-from exounmix.fitting.spin import spin_dataset
-from exounmix.fitting.weather import weather_dataset
+from exounmix.forward.sphere import regrade
 from exounmix.ingest.entry import read_entry
 from exounmix.ingest.tables import Source, name_of
+from exounmix.limits import nside_of
 from exounmix.plan.context import Plan
 from exounmix.plan.datasets import NAME, RESERVED
-from exounmix.plan.points import CHOSEN, MethodPlan
-from exounmix.plan.settings import Config, load_settings
+from exounmix.plan.settings import shipped_settings
+from exounmix.plan.stages import Stages
 from exounmix.registry import DEFAULT_METHOD
+from exounmix.shipped import workflow_root
+from exounmix.simulation.entry import simulate_entry
 from exounmix.store import as_stored
+from exounmix.walk import walk
+
+log = logging.getLogger(__name__)
 
 
-def unmix(light_curve: Source | list[Source], intervals: bool = False, **keys: Any) -> xr.Dataset:
+def simulate(**keys: Any) -> tuple[xr.Dataset, xr.Dataset]:
+    """Simulate a planet, and return its light curve and its truth.
+
+    ``keys`` are those of an entry under ``simulations`` in config/README.md. The built-in map and
+    spectra are the bundled ones, so nothing is downloaded, and nothing is written. A fault in the
+    keys raises ``errors.InputError``.
+    """
+    name, resources = "planet", workflow_root() / "workflow/resources"
+    config = shipped_settings({"inputs": "bundled", "simulations": {name: _plain(keys)}})
+    plan = Plan(config, [], True, log.info)
+    dataset, cover = plan.datasets[name], plan.land_cover(name)
+    if cover == "modis-2008":
+        raise InputError("land_cover: only the workflow fetches modis-2008. Use modis-2019.")
+    with threadpool_limits(1):
+        curve, truth = simulate_entry(
+            name,
+            dataset.recipe,
+            dataset.size.nside,
+            cover,
+            str(resources / "modis_2019_nside32.txt") if cover == "modis-2019" else cover,
+            plan.spectrum_files(name),
+            str(resources / "band_means.csv"),
+            next(iter(plan.climate_input(name)), None),
+        )
+    return as_stored(curve), as_stored(truth)
+
+
+def unmix(
+    light_curve: Source | list[Source],
+    intervals: bool = False,
+    truth: xr.Dataset | None = None,
+    **keys: Any,
+) -> xr.Dataset:
     """Fit a light curve, and return what ``results/<name>/<method>.nc`` would hold.
 
     ``light_curve`` is a file's path, an astropy Table, a DataFrame or a Dataset, or a list of
     them. ``keys`` are those of an entry under ``observations`` in config/README.md, such as
     ``orbit``, ``components`` and ``method``. With ``intervals``, the variables of
-    ``<method>_uncertainty.nc`` are added. Nothing is written. A fault in the light curve or the
-    keys raises ``errors.InputError``, and so does a spin that is sought and not found.
+    ``<method>_uncertainty.nc`` are added. With the ``truth`` from ``simulate``, the finished fit is
+    scored against it. Nothing is written. A fault in the light curve or the keys
+    raises ``errors.InputError``, and so does a spin that is sought and not found.
     """
     sources = list(light_curve) if isinstance(light_curve, list | tuple) else [light_curve]
     names = [name_of(source) for source in sources]
@@ -59,66 +89,30 @@ def unmix(light_curve: Source | list[Source], intervals: bool = False, **keys: A
     ]
     matrix = plan.user_file(name, "kernel", entry["kernel"]) if "kernel" in entry else None
     # One thread, as in a job: the arrays are then the workflow's, and small products are faster.
-    with threadpool_limits(1):
+    with threadpool_limits(1), logging_redirect_tqdm():
         curve = read_entry(
             name, dataset.recipe, sources, matrix, dataset.size, config["memory_limit_mb"]
         )
-        curve = as_stored(checked(curve, dataset.recipe.get("orbit")))
-        if dataset.seeks_spin:
-            curve = as_stored(placed(curve, as_stored(spin_dataset(curve))))
-        kernel = as_stored(kernel_dataset(curve, dataset.size.nside, config["kernel"]))
-        weather = as_stored(weather_dataset(curve, kernel)) if method.needs_weather else None
-        with logging_redirect_tqdm():
-            fit = as_stored(numbered(_best_fit(method, curve, kernel, weather)))
-            return _with_intervals(fit, method, curve, kernel, weather) if intervals else fit
+        curve = checked(curve, dataset.recipe.get("orbit"))
+        stages = Stages(dataset, config["kernel"], "sought" in curve.attrs, truth is not None)
+        made = {stages.measured().path: as_stored(curve)}
+        if truth is not None:
+            made[stages.simulated().path] = _on_grid(truth, curve, dataset.size.nside)
+        fit = walk(stages.fit(dataset.method), made, f"{name}, {dataset.method}")
+        if not intervals:
+            return fit
+        found = walk(stages.uncertainty(dataset.method), made, f"{name}, intervals")
+    return fit.assign(found[VARIABLES]).assign_attrs(level=found.level, replicates=found.replicates)
 
 
-def shipped_settings(given: Config) -> Config:
-    """``given``, checked and laid over the defaults."""
-    root = workflow_root()
-    defaults, schema = root / "config/config.yaml", root / "workflow/schemas/config.schema.yaml"
-    return load_settings(given, str(defaults), str(schema))
-
-
-def _best_fit(
-    plan: MethodPlan, curve: xr.Dataset, kernel: xr.Dataset, weather: xr.Dataset | None
-) -> xr.Dataset:
-    """Make the files that the workflow would, in memory, as far as they could be chosen."""
-    sweep = plan.sweep(plan.automatic) if plan.automatic else []
-    planned = {path for path in [*sweep, *plan.candidates()] if Path(path).stem != CHOSEN}
-
-    @cache
-    def made(path: str) -> xr.Dataset:
-        if Path(path).stem == CHOSEN:
-            fits = [made(sweep[0])]
-            while len(fits) < len(sweep) and not settles_choice(fits):
-                fits.append(made(sweep[len(fits)]))
-            bar.total -= len(sweep) - len(fits)
-            return choose_lambda(fits, str(plan.automatic))
-        settings = plan.fit_settings(Path(path).stem)
-        chosen = made(plan.path()) if plan.method.automatic_in(settings) else None
-        method = method_at(plan.name, settings, curve, chosen, weather)
-        fit = as_stored(run_fit(method, curve, kernel, weather=weather))
-        bar.update()
-        return fit
-
-    with tqdm(desc=f"{curve.dataset}, {plan.name}", total=len(planned), unit="fit") as bar:
-        return best_start([made(path) for path in plan.candidates()])
-
-
-def _with_intervals(
-    fit: xr.Dataset,
-    plan: MethodPlan,
-    curve: xr.Dataset,
-    kernel: xr.Dataset,
-    weather: xr.Dataset | None,
-) -> xr.Dataset:
-    refits = []
-    for path in tqdm(plan.replicates(), f"{curve.dataset}, intervals", unit="refit"):
-        method = method_at(plan.name, plan.fit_settings(Path(path).stem), curve, fit, weather)
-        refits.append(refit(method, fit, curve, kernel, weather))
-    found = combine_replicates(fit, refits)
-    return fit.assign(found[VARIABLES]).assign_attrs(level=found.level, replicates=len(refits))
+def _on_grid(truth: xr.Dataset, curve: xr.Dataset, nside: int) -> xr.Dataset:
+    """The truth in the light curve's bands, with its maps on the fit's grid too."""
+    is_truth = isinstance(truth, xr.Dataset) and "abundance_on_fit_grid" in truth
+    if not is_truth or not np.isin(curve.wavelength, truth.wavelength).all():
+        raise InputError("truth: is not that of this light curve. Give the pair from simulate.")
+    coarse = regrade(truth.abundance.values, nside_of(curve.sizes.get("pixel", 12 * nside**2)))
+    truth = truth.drop_vars("abundance_on_fit_grid").sel(wavelength=curve.wavelength)
+    return truth.assign(abundance_on_fit_grid=(("component", "fit_pixel"), coarse))
 
 
 def _is_path(source: Source) -> bool:

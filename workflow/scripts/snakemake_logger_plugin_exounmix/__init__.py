@@ -32,7 +32,7 @@ class LogHandler(LogHandlerBase):
         self.brief = self.finished = False
         self.bar: tqdm | None = None
         self.submitted: set[int] = set()
-        self.asked_for: Callable[[], tuple[list[str], list[str]]] | None = None
+        self.asked_for: Callable[[], tuple[list[str], list[str], list[str]]] | None = None
         self.log_line = ""
 
     def emit(self, record: logging.LogRecord) -> None:
@@ -68,7 +68,7 @@ class LogHandler(LogHandlerBase):
         if self.bar is not None:
             self.bar.close()
         if self.finished and self.asked_for:
-            from exounmix.headlines import headlines  # slow to import, and not always needed
+            from exounmix.report.headlines import headlines  # slow to import, and not always needed
 
             self._say("\n".join(headlines(*self.asked_for())))
         if self.log_line:

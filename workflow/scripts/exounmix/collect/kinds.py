@@ -4,7 +4,7 @@ import json
 
 import xarray as xr
 
-from exounmix.evaluate.doubts import LEAST_SHARE
+from exounmix.evaluate.choice import LEAST_SHARE
 from exounmix.evaluate.uncertainty import holds
 
 

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 MARKED_RISE = 0.01
 SLIGHT_GAIN = 0.003
 LEAST_LATITUDE_RANGE = 10  # degrees
+LEAST_SHARE = 0.05  # of the planet: a rarer surface has an unsure spectrum
 FAILED = ("collapsed", "singular")
 # Every status that loses a choice and is marked on figures, with what it tells the user.
 FAULTS = {

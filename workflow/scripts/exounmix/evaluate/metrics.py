@@ -39,6 +39,15 @@ def scores(
     }
 
 
+def skill(maps: np.ndarray, true_maps: np.ndarray) -> float:
+    """One less the squared error over the true maps' variance, for matched area fractions.
+
+    A blank map with the right shares scores zero, and a confident wrong one less.
+    """
+    variance = np.sum((true_maps - true_maps.mean(axis=1, keepdims=True)) ** 2)
+    return float(1 - np.sum((maps - true_maps) ** 2) / variance) if variance else np.nan
+
+
 def albedo_error(spectrum: np.ndarray, true_spectrum: np.ndarray) -> float:
     """The largest relative error in a component's mean albedo."""
     matched = spectrum[match(spectrum, true_spectrum, absolute=True)]

@@ -9,15 +9,13 @@ def name_earth_components(
     """``ocean``, ``cloud``, and ``land 1``, ``land 2``, … in the components' own order.
 
     The ocean is the bluest, by its ratio of 0.78 to 0.44 µm. The cloud is bright and lies in belts:
-    of the others that reflect at least half as much light as any of them, it has the largest share
-    of its map's power in its zonal means. The rest are land, in order of their red edge (0.76 over
-    0.68 µm), so that land 1 is the most like soil.
+    of the others, its light varies most with latitude. The rest are land, in order of their red
+    edge (0.76 over 0.68 µm), so that land 1 is the most like soil.
     """
     blue, red, edge, infrared = _bands(wavelength, spectrum)
     ocean, *rest = np.argsort(np.arctan2(infrared, blue))
-    belted = _zonal_power(lat, abundance)
-    light = abundance.mean(axis=1) * spectrum.mean(axis=1)
-    cloud = max(rest, key=lambda k: (light[k] >= light[rest].max() / 2, belted[k]))
+    light = (abundance - abundance.mean(axis=1, keepdims=True)) * spectrum.mean(axis=1)[:, None]
+    cloud = rest[np.argmax((_zonal_power(lat, light) * light.var(axis=1))[rest])]
     lands = [k for k in np.argsort(np.arctan2(edge, red)) if k not in (ocean, cloud)]
     names = {ocean: "ocean", cloud: "cloud"} | {k: f"land {n}" for n, k in enumerate(lands, 1)}
     return [names[k] for k in range(len(spectrum))]

@@ -4,8 +4,7 @@ import numpy as np
 import xarray as xr
 from tabulate import tabulate
 
-from exounmix.evaluate.choice import FAULTS
-from exounmix.evaluate.doubts import LEAST_SHARE
+from exounmix.evaluate.choice import FAULTS, LEAST_SHARE
 
 
 def robustness_table(data: xr.Dataset, epic: list[xr.Dataset]) -> str:

@@ -6,11 +6,11 @@ import numpy as np
 import xarray as xr
 from scipy.stats import chi2
 
-from exounmix.fitting.placing import longitude_gaps, spin_in
 from exounmix.forward.geometry import Orbit, Spin
 from exounmix.forward.sphere import regrade
 from exounmix.forward.surfaces import turned
 from exounmix.limits import nside_of
+from exounmix.placing import longitude_gaps, spin_in
 from exounmix.spin.space import offsets
 
 FEWEST_DRAWS = 10  # that outline a peak
@@ -22,7 +22,7 @@ def aligned_truth(truth: xr.Dataset, found: xr.Dataset) -> xr.Dataset:
     The turn follows from the two spins alone, so it cannot favour any fitted map.
     """
     orbit, days = Orbit(**json.loads(truth.parameters)["orbit"]), found.time.values
-    true = Spin(*(getattr(orbit, key) for key in Spin._fields))
+    true = orbit.spin
     best, sky = spin_in(found.isel(peak=0), "peak_"), orbit.sky(days)
     gaps = longitude_gaps(sky.turned(best.frames(days)), sky.turned(true.frames(days)))
     turn, pixels = np.angle(gaps.sum(), deg=True), truth.sizes["pixel"]

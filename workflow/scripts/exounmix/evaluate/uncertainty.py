@@ -1,5 +1,7 @@
 """Intervals from the errors of refits, and how often intervals hold a truth."""
 
+from collections.abc import Iterable
+
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
@@ -17,14 +19,14 @@ VARIABLES = [
 ]
 
 
-def combine_replicates(fit: xr.Dataset, replicates: list[xr.Dataset]) -> xr.Dataset:
+def combine_replicates(fit: xr.Dataset, replicates: Iterable[xr.Dataset]) -> xr.Dataset:
     """The 90% intervals of the spectra, the shares and the maps, and each map's spread.
 
     A spread is the refits' root-mean-square error, so it includes their bias. An interval is the
     fit, give or take Student's t times that.
     """
     spectra, maps = zip(*(_errors(fit, replicate) for replicate in replicates), strict=True)
-    student = stdtrit(len(replicates), (1 + LEVEL) / 2)
+    student = stdtrit(len(maps), (1 + LEVEL) / 2)
     found = {"abundance_spread": fit.abundance.copy(data=_rms(maps)), "seen": fit.seen}
     for name, values, half, top in (
         ("spectrum", fit.spectrum, student * _off_bounds(fit, _rms(spectra)), None),
@@ -36,7 +38,7 @@ def combine_replicates(fit: xr.Dataset, replicates: list[xr.Dataset]) -> xr.Data
     return xr.Dataset(
         {name: (values.dims, values.values) for name, values in found.items()},
         coords={**fit.spectrum.coords, **fit.seen.coords},
-        attrs=origin_of(fit) | {"level": LEVEL, "replicates": len(replicates)},
+        attrs=origin_of(fit) | {"level": LEVEL, "replicates": len(maps)},
     )
 
 

@@ -26,8 +26,13 @@ class Checkpoints:
 
     def __init__(self, output: str | Path, identity: Any, seconds: float) -> None:
         self.output, self.seconds = Path(output), seconds
-        self.key = hashlib.sha256(json.dumps(identity, sort_keys=True).encode()).hexdigest()
+        self.key = ""
         self.used: list[Path] = []
+        self.depend_on(identity)
+
+    def depend_on(self, more: Any) -> None:
+        """Add to the identity."""
+        self.key = hashlib.sha256(json.dumps([self.key, more], sort_keys=True).encode()).hexdigest()
 
     def run(
         self, label: str, method: Method, start: Callable[[], Factors]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from exounmix.fitting.weather import problem_under
+from exounmix.fitting.setup import problem_under
 from exounmix.solvers.covariance import Patterns
 from exounmix.solvers.noise import estimate_noise
 from exounmix.solvers.weather_fit import stiffness

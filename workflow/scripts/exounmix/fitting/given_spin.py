@@ -5,10 +5,10 @@ from typing import Any
 
 import xarray as xr
 
-from exounmix.curves import geometry_in
-from exounmix.fitting.placing import spin_text
+from exounmix.curves import light_in
 from exounmix.fitting.setup import table_of
 from exounmix.forward.geometry import Spin
+from exounmix.placing import spin_text
 from exounmix.spin.nearby import better_spin
 
 log = logging.getLogger(__name__)
@@ -27,7 +27,7 @@ def checked(curve: xr.Dataset, orbit: dict[str, Any] | None) -> xr.Dataset:
 
 def doubt_about(curve: xr.Dataset, given: Spin, year: float) -> str | None:
     """What to tell the user, if the light curve, placed with this spin, prefers another."""
-    sky = geometry_in(curve).turned(given.frames(curve.time.values).mT)
+    sky = light_in(curve).unturned(given)
     better = better_spin(*table_of(curve), sky, year, given)
     if better is None:
         return None

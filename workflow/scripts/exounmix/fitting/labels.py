@@ -5,18 +5,16 @@ import xarray as xr
 
 from exounmix.curves import kernel_of
 from exounmix.declaration import Method
-from exounmix.evaluate.metrics import albedo_error, scores
+from exounmix.evaluate.metrics import albedo_error, match, scores, skill
 from exounmix.forward.geometry import Spin
+from exounmix.limits import nside_of
+from exounmix.registry import declared
 from exounmix.solvers.descent import Fit
 from exounmix.solvers.problem import Factors, Problem
 from exounmix.solvers.spectra import normalised_volume
 from exounmix.store import origin_of
 
-MOST_REGIONAL = 0.75  # the slow regional change, over the moving clouds
-SEASONAL = (
-    "The planet's regional colours change slowly, by about as much as its clouds do. Seasons or a "
-    "wrong spin do that, and either misplaces the surfaces."
-)
+SKILL_NSIDE = 16
 
 
 def labelled(
@@ -77,6 +75,26 @@ def labelled(
     ).drop_vars("history_iteration")
 
 
+def skill_of(fit: xr.Dataset, truth: xr.Dataset) -> float:
+    """Over the seen pixels at nside 16, whatever the fit's, so that all fits can be compared.
+
+    Maps that are not area fractions are first scaled as the true spectra's means imply.
+    """
+    maps, spectra, known = fit.abundance.values, fit.spectrum.values, truth.spectrum.values
+    order = match(spectra, known, fit.spectra_are_albedos)
+    maps, true_maps, seen = maps[order], truth.abundance_on_fit_grid.values, fit.seen.values[None]
+    if not declared(fit.method).gives_fractions:
+        brightness = spectra[order].mean(axis=1) / known.mean(axis=1)
+        maps = maps * brightness[:, None] * maps.shape[1] / truth.reference_pixels
+    if nside_of(maps.shape[1]) != SKILL_NSIDE:
+        from exounmix.forward.sphere import regrade  # healpy is slow to import
+
+        maps, true_maps, seen = (
+            regrade(rows, SKILL_NSIDE) for rows in (maps, truth.abundance.values, seen)
+        )
+    return skill(maps[:, seen[0] > 0], true_maps[:, seen[0] > 0])
+
+
 def _latitude_range(problem: Problem, lat: np.ndarray) -> float:
     """Of the middle of the light's source, over the times that are not far too faint to count."""
     light = problem.uniform_curve
@@ -92,9 +110,8 @@ def with_weather(fit: xr.Dataset, problem: Problem, weather: xr.Dataset) -> xr.D
         return fit
     pull = problem.covariance(1).divide(problem.flux - fit.model.values)
     fit["weather_model"] = fit.model.dims, problem.weather.times(pull)
-    sizes = dict(zip(weather.term.values, np.linalg.norm(weather.amplitude, axis=1), strict=True))
-    if sizes.get("regions", 0) > MOST_REGIONAL * sizes.get("clouds", 0):
-        fit.attrs.setdefault("caution", SEASONAL)
+    if "seasonal" in weather.attrs:
+        fit.attrs.setdefault("caution", weather.seasonal)
     fit["surface_colours"] = weather.surface_colours
     fit.spectrum.attrs["long_name"] = "spectrum of each surface under its average sky"
     return fit

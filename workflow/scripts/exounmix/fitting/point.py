@@ -7,10 +7,8 @@ import xarray as xr
 
 from exounmix.declaration import Method
 from exounmix.fitting.checkpoint import Checkpoints
-from exounmix.fitting.replicate import refit
-from exounmix.fitting.run import FOLD_TOLERANCE as FOLD_TOLERANCE  # released here
 from exounmix.fitting.run import run_fit
-from exounmix.fitting.weather import weather_dataset
+from exounmix.lazy import released
 from exounmix.registry import declared
 
 
@@ -35,18 +33,21 @@ def method_at(
     return method.of(known)
 
 
-def fit_point(
+def fit_at(
     name: str,
     settings: dict[str, Any],
     curve: xr.Dataset,
     kernel: xr.Dataset,
-    truth: xr.Dataset | None,
-    checkpoints: Checkpoints,
+    truth: xr.Dataset | None = None,
+    weather: xr.Dataset | None = None,
+    chosen: xr.Dataset | None = None,
+    checkpoints: Checkpoints | None = None,
 ) -> xr.Dataset:
-    """``run_fit``, for a method's name and a dict of its settings. A replicate fits twice."""
-    method = declared(name).of(settings)
-    if method.replicate is None:
-        return run_fit(method, curve, kernel, truth, checkpoints)
-    weather = weather_dataset(curve, kernel) if method.models_weather else None
-    fit = run_fit(method, curve, kernel, weather=weather)
-    return refit(method, fit, curve, kernel, weather, checkpoints)
+    """The fit of a planned point."""
+    method = method_at(name, settings, curve, chosen, weather)
+    if checkpoints:
+        checkpoints.depend_on(method.settings)
+    return run_fit(method, curve, kernel, truth, checkpoints, weather)
+
+
+__getattr__ = released(__name__, "fitting", "fit_point", "FOLD_TOLERANCE")

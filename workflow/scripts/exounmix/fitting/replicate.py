@@ -1,9 +1,12 @@
 """One refit for the intervals: of a simulated observation of a planet like the fitted one."""
 
+import hashlib
+from typing import Any
+
 import numpy as np
 import xarray as xr
 
-from exounmix.curves import geometry_in, kernel_of
+from exounmix.curves import kernel_of, light_in
 from exounmix.declaration import Method
 from exounmix.evaluate.choice import may_be_mixed
 from exounmix.evaluate.lookalike import lookalike
@@ -11,10 +14,11 @@ from exounmix.evaluate.metrics import match
 from exounmix.evaluate.resampling import bootstrap_weights, evenly
 from exounmix.fitting.checkpoint import Checkpoints
 from exounmix.fitting.diagnostics import diagnose
-from exounmix.fitting.placing import with_draw
+from exounmix.fitting.point import method_at
 from exounmix.fitting.run import run_fit
-from exounmix.fitting.weather import problem_under
+from exounmix.fitting.setup import problem_under
 from exounmix.forward.geometry import Spin
+from exounmix.placing import with_draw
 from exounmix.solvers.noise import estimate_noise
 from exounmix.solvers.problem import Factors
 
@@ -22,6 +26,23 @@ TOLERANCE = 5e-3  # a refit need not converge as closely as the fit
 LEAST_SPREAD = 0.1  # of the squared phase angle, in radians
 MOST_BRIGHTENING = 1.5  # times the fitted trend
 WEIGHT_RANGE = 2**0.5  # a chosen weight could as well have been this much higher or lower
+
+
+def refit_at(
+    name: str,
+    settings: dict[str, Any],
+    curve: xr.Dataset,
+    kernel: xr.Dataset,
+    chosen: xr.Dataset,
+    weather: xr.Dataset | None = None,
+    checkpoints: Checkpoints | None = None,
+) -> xr.Dataset:
+    """A planned replicate of the ``chosen`` fit."""
+    method = method_at(name, settings, curve, chosen, weather)
+    if checkpoints:
+        maps = hashlib.sha256(chosen.abundance.values.tobytes()).hexdigest()
+        checkpoints.depend_on([method.settings, maps])
+    return refit(method, chosen, curve, kernel, weather, checkpoints)
 
 
 def refit(
@@ -94,7 +115,7 @@ def _brightening(fit: xr.Dataset, curve: xr.Dataset, uniform: np.ndarray) -> np.
     """
     if "kernel" in curve:
         return np.zeros(fit.model.shape)
-    squares = np.radians(geometry_in(curve).phase_angle_deg) ** 2
+    squares = np.radians(light_in(curve).geometry.phase_angle_deg) ** 2
     middle = np.average(squares, weights=uniform**2)
     trend = uniform * (squares - middle)
     # The ridge keeps a nearly face-on orbit from being extrapolated without limit.

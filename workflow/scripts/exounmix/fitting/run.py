@@ -12,8 +12,8 @@ from exounmix.evaluate.choice import FAULTS, judged
 from exounmix.evaluate.metrics import scores
 from exounmix.evaluate.resampling import fold_numbers
 from exounmix.fitting.checkpoint import Checkpoints
-from exounmix.fitting.labels import labelled, with_weather
-from exounmix.fitting.weather import problem_under, weather_dataset
+from exounmix.fitting.labels import labelled, skill_of, with_weather
+from exounmix.fitting.setup import problem_under
 from exounmix.solvers.descent import Fit, iterate
 from exounmix.solvers.problem import Factors, Problem
 
@@ -34,12 +34,12 @@ def run_fit(
     """Fit, and test the fit on times held out, unless it is a replicate.
 
     The truth only scores iterates that the solver has already produced. A method that models
-    the ``weather`` finds it here, unless it is given.
+    the ``weather`` must be given it.
     """
     if not method.models_weather:
         weather = None
     elif weather is None:
-        weather = weather_dataset(curve, kernel)
+        raise TypeError(f"{method.name()} models the weather, and was given none")
     problem, calibration = problem_under(curve, kernel, weather, method.components)
     solved, scaled, unit = method.in_solver_units(problem, calibration)
     known = None
@@ -52,6 +52,8 @@ def run_fit(
                 fit.history.setdefault(score, []).append(value)
         log.info("  ".join(f"{key} {values[-1]:.6g}" for key, values in fit.history.items()))
     result = labelled(method, fit, problem, unit, curve, kernel, known)
+    if truth is not None and known is not None:
+        result["skill"] = skill_of(result, truth)
     if method.settings.get("folds") and method.replicate is None:
         result["held_out_residual"] = _held_out_residual(solved, scaled, checkpoints)
     if weather is not None:
@@ -59,7 +61,8 @@ def run_fit(
     status = fit.status if method.replicate is not None else judged(result)
     point = ", ".join(f"{w.symbol} {method.settings.get(w.key, 0):g}" for w in method.weights)
     log.log(
-        logging.WARNING if status in FAULTS else logging.INFO,
+        # A trial fit may fail: the choice among them warns if none is sound.
+        logging.WARNING if status in FAULTS and method.replicate is not None else logging.INFO,
         f"{curve.dataset}, {method.name()} at {point}, {method.components} components: {status} "
         f"after {fit.iteration} iterations. {FAULTS.get(status, '')}",
     )

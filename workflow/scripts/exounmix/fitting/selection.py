@@ -2,6 +2,7 @@
 
 import json
 import logging
+from collections.abc import Iterable
 
 import numpy as np
 import xarray as xr
@@ -16,13 +17,22 @@ from exounmix.evaluate.choice import (
 )
 from exounmix.evaluate.metrics import match
 from exounmix.evaluate.naming import name_earth_components, name_under_weather
+from exounmix.limits import nside_of
 from exounmix.registry import declared
 
 log = logging.getLogger(__name__)
 
 
-def choose_lambda(fits: list[xr.Dataset], key: str) -> xr.Dataset:
-    """From a sweep in rising λ, by the residual that the method declares."""
+def choose_lambda(fits: Iterable[xr.Dataset], key: str) -> xr.Dataset:
+    """From a sweep in rising λ, by the residual that the method declares.
+
+    It takes no more of the fits than the choice needs.
+    """
+    offered, fits = fits, list[xr.Dataset]()
+    for fit in offered:
+        fits.append(fit)
+        if _settled(fits):
+            break
     rule = first_minimum if _cross_validated(fits) else before_marked_rise
     chosen = rule(_residuals(fits))
     fit = fits[chosen]
@@ -34,11 +44,18 @@ def choose_lambda(fits: list[xr.Dataset], key: str) -> xr.Dataset:
     return fit.assign_attrs(chosen_weight=key)
 
 
-def settles_choice(fits: list[xr.Dataset]) -> bool:
-    """Whether no further fit of this sweep in rising λ could be chosen."""
-    if not _cross_validated(fits) or all(fit.status in FAULTS for fit in fits):
-        return False
-    return first_minimum(_residuals(fits)) < len(fits) - 1
+def adopted(
+    fits: Iterable[xr.Dataset], truth: xr.Dataset | None = None, land: xr.Dataset | None = None
+) -> xr.Dataset:
+    """The best start, with names for its components. ``land`` is the Earth's class map."""
+    fit = best_start(list(fits))
+    if land is not None:
+        from exounmix.forward.sphere import regrade  # healpy is slow to import
+        from exounmix.forward.surfaces import ice_free_land
+
+        share = regrade(ice_free_land(land.classes.values)[None], nside_of(fit.sizes["pixel"]))
+        return named_as_earth(fit, share[0])
+    return named_by_truth(fit, truth) if truth is not None and "mrsa" in fit else numbered(fit)
 
 
 def best_start(fits: list[xr.Dataset]) -> xr.Dataset:
@@ -87,6 +104,13 @@ def _named(fit: xr.Dataset, names: list[str], means: np.ndarray | float) -> xr.D
     return fit.assign_coords(component=names).assign(normalisation=("component", factor))
 
 
+def _settled(fits: list[xr.Dataset]) -> bool:
+    """Whether no further fit of this sweep in rising λ could be chosen."""
+    if not _cross_validated(fits) or all(fit.status in FAULTS for fit in fits):
+        return False
+    return first_minimum(_residuals(fits)) < len(fits) - 1
+
+
 def _presumed_or_rival(fits: list[xr.Dataset]) -> xr.Dataset:
     """A rival to the first must predict markedly better. ``rival_gain`` is the best one's gain."""
     residuals = _residuals(fits)
@@ -100,5 +124,5 @@ def _cross_validated(fits: list[xr.Dataset]) -> bool:
 
 
 def _residuals(fits: list[xr.Dataset]) -> np.ndarray:
-    name = declared(fits[0].method).chosen_by
+    name = "held_out_residual" if _cross_validated(fits) else "mean_residual"
     return soundest([float(fit[name]) for fit in fits], [fit.status for fit in fits])

@@ -1,31 +1,26 @@
-"""From result files and a method's settings to a solver with its start."""
+"""From result files to a solver's problem."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 import xarray as xr
 
 from exounmix.declaration import Calibration
-from exounmix.registry import declared
-from exounmix.solvers.descent import Method
-from exounmix.solvers.problem import Factors, Problem, weighted
-
-# The solver that ``Setup.solver`` gives for each built-in method, in ``solvers.<name>``.
-CLASSES = {"l1tsv": "L1TSV", "trace": "Trace", "tikhonov": "Tikhonov", "fractional": "Fractional"}
+from exounmix.lazy import released
+from exounmix.solvers.problem import Problem, weighted
+from exounmix.solvers.weather import Term, Weather
 
 
 def problem_of(curve: xr.Dataset, kernel: xr.Dataset) -> Problem:
     """The problem in a light-curve file and its kernel file."""
     factors = kernel.left.values, kernel.singular.values, kernel.right.values
-    return Problem(*table_of(curve)[:2], *factors, kernel.tiles.values)
+    return Problem(*table_of(curve), *factors, kernel.tiles.values)
 
 
-def table_of(curve: xr.Dataset) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The flux and the weights as a problem has them, and the days."""
+def table_of(curve: xr.Dataset) -> tuple[np.ndarray, np.ndarray]:
+    """The flux and the weights as a problem has them."""
     errors = curve.flux_error.values if "flux_error" in curve else None
-    return *weighted(curve.flux.values, errors), curve.time.values
+    return weighted(curve.flux.values, errors)
 
 
 def calibration_of(curve: xr.Dataset, kernel: xr.Dataset) -> Calibration:
@@ -39,25 +34,28 @@ def calibration_of(curve: xr.Dataset, kernel: xr.Dataset) -> Calibration:
     return Calibration(noise, white)
 
 
-@dataclass
-class Setup:
-    """``declaration.Method`` for programs that hold a method's name and a dict of its settings.
+def problem_under(
+    curve: xr.Dataset, kernel: xr.Dataset, weather: xr.Dataset | None, components: int
+) -> tuple[Problem, Calibration]:
+    """Given the ``weather``, it lacks the bad frames, and has any weather and noise found."""
+    problem, calibration = problem_of(curve, kernel), calibration_of(curve, kernel)
+    if weather is None:
+        return problem, calibration
+    weight = problem.weight * weather.frame_used.values[:, None]
+    if weather.weather == "absent":
+        return replace(problem, weight=weight), calibration
+    noise = float(np.exp(np.log(weather.noise).mean()))
+    terms = {
+        str(name): Term(weather[f"{name}_colours"].values, weather[f"{name}_curves"].values, memory)
+        for name, memory in zip(weather.term.values, weather.memory_days.values, strict=True)
+    }
+    # The surfaces need one colour fewer than their number, even if the weather nearly hides it.
+    hidden = max(components - 1 - int(weather.surface_colours), 0)
+    if (climate := terms.pop("climate", None)) and hidden < len(climate.colours):
+        terms["climate"] = climate._replace(colours=climate.colours[hidden:])
+    found = Weather(weather.time.values, terms, weather.fixed_colours.values).scaled(1 / noise)
+    weight *= (noise / weather.noise.values) ** 2
+    return replace(problem, weight=weight, weather=found), calibration._replace(noise=noise)
 
-    A solved spectrum times ``spectrum_unit`` is in the flux's units over the kernel's.
-    """
 
-    name: str
-    problem: Problem
-    settings: dict[str, Any]
-    spectrum_unit: float
-
-    @classmethod
-    def of(cls, name: str, curve: xr.Dataset, kernel: xr.Dataset, settings: dict) -> "Setup":
-        """``settings`` holds the method's config and the point's λ, components and start."""
-        given = problem_of(curve, kernel), calibration_of(curve, kernel)
-        method, problem, unit = declared(name).of(settings).in_solver_units(*given)
-        return cls(name, problem, settings | method.settings, unit)
-
-    def solver(self, problem: Problem, **changes: Any) -> tuple[Method, Callable[[], Factors]]:
-        """The method and its start, for this problem or a reweighted copy of it."""
-        return declared(self.name).of(self.settings | changes).solver(problem)
+__getattr__ = released(__name__, "fitting", "Setup", "CLASSES")

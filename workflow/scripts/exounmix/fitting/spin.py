@@ -7,12 +7,12 @@ from functools import partial
 import numpy as np
 import xarray as xr
 
-from exounmix.curves import geometry_in
+from exounmix.curves import light_in
 from exounmix.fitting.given_spin import doubt_about
 from exounmix.fitting.kernel import kernel_dataset
-from exounmix.fitting.placing import SAMPLES, seen_with, spin_text
 from exounmix.fitting.setup import calibration_of, problem_of, table_of
 from exounmix.forward.geometry import Spin, lat_lon
+from exounmix.placing import SAMPLES, seen_with, spin_text
 from exounmix.solvers.scaling import to_paper_scale
 from exounmix.solvers.weather import Cloudy, Term, Weather
 from exounmix.solvers.weather_fit import find_weather
@@ -34,9 +34,9 @@ log = logging.getLogger(__name__)
 
 def spin_dataset(photometry: xr.Dataset) -> xr.Dataset:
     """Its attribute ``sought`` holds the orbit's period and the three keys of the spin."""
-    space, sky = _space_of(photometry), geometry_in(photometry)
+    space, sky = _space_of(photometry), light_in(photometry)
     found = search(*table_of(photometry), sky, space, partial(_noise_at, photometry))
-    status, reason = verdict(found, space, sky)
+    status, reason = verdict(found, space, sky.geometry)
     if status != "not_found" and space.size < len(Spin._fields):
         best = found.peaks[0].spin
         if doubt := doubt_about(seen_with(photometry, best), best, space.year):
@@ -75,31 +75,25 @@ def _space_of(photometry: xr.Dataset) -> Space:
 
 def _noise_at(photometry: xr.Dataset, spin: Spin) -> Noise:
     """The weather as a fit finds it for this spin. Fixed cloud is left in the map."""
-    curve, days = seen_with(photometry, spin), photometry.time.values
+    curve, sky, days = seen_with(photometry, spin), light_in(photometry), photometry.time.values
     kernel = kernel_dataset(curve, WEATHER_NSIDE, WEATHER_KERNEL)
     problem, unit, _ = to_paper_scale(problem_of(curve, kernel))
     stated = (calibration_of(curve, kernel).noise or 0) / unit
     # Weather is looked for however slow the spin, or clouds would pass for a slow planet's ground.
-    found = find_weather(problem, days, geometry_in(curve).phase_angle_deg, stated, least_travel=0)
+    found = find_weather(problem, days, sky.geometry.phase_angle_deg, stated, least_travel=0)
     terms = {name: term for name, term in found.weather.terms.items() if name != "climate"}
     cloudy = bool(terms)
     # An empty term makes the filter keep the fixed map's colours.
     terms["surface"] = Term(found.colours, np.zeros((len(days), 1)), 0)
     precision = problem.weight * found.kept[:, None] / found.noise**2
     # The coarse grid's own phase curve would bring in errors that turn with the assumed spin.
-    uniform = _lambert(photometry)
+    uniform = sky.uniform
     uniform *= uniform @ problem.uniform_curve / (uniform @ uniform)
     departure = problem.flux - np.outer(uniform, found.mean)
     distinct = not cloudy or found.surface_colours > 0
     log.info("for %s, weather gains %.0f", spin_text(spin), found.gain)
     covariance = Cloudy(precision, Weather(days, terms))
     return Noise(covariance, departure, found.colours, cloudy, distinct, found.likelihood)
-
-
-def _lambert(curve: xr.Dataset) -> np.ndarray:
-    """A uniform planet's light."""
-    angle = np.radians(geometry_in(curve).phase_angle_deg)
-    return (np.sin(angle) + (np.pi - angle) * np.cos(angle)) * curve.illumination.values
 
 
 def _posterior(found: Search, space: Space) -> xr.Dataset:
@@ -146,7 +140,8 @@ def _evidence(found: Search) -> xr.Dataset:
 def _folded(found: Search, photometry: xr.Dataset) -> xr.Dataset:
     """The band in which the fixed map varies most, over a uniform planet's light."""
     band = photometry.flux[:, np.linalg.norm(found.noise.colours, axis=0).argmax()]
-    uniform, view = _lambert(photometry), geometry_in(seen_with(photometry, found.peaks[0].spin))
+    light = light_in(photometry).turning(found.peaks[0].spin)
+    uniform, view = light.uniform, light.geometry
     ratio = band.where(uniform > CRESCENT * uniform.max()) / np.maximum(uniform, 1e-300)
     longitude = lat_lon(view.observer + view.star)[1]
     folded = xr.Dataset({"folded_flux": ratio / ratio.mean(), "folded_lon": ("time", longitude)})

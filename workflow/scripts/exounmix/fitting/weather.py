@@ -1,23 +1,26 @@
-"""The weather file: making it from a light curve, and putting a problem under it."""
+"""The weather file: making it from a light curve."""
 
 import logging
-from dataclasses import replace
 
 import numpy as np
 import xarray as xr
 
 from exounmix.curves import phase_of
-from exounmix.declaration import Calibration
 from exounmix.fitting.setup import calibration_of, problem_of
 from exounmix.solvers.colour_count import colour_evidence
 from exounmix.solvers.problem import Problem
 from exounmix.solvers.scaling import to_paper_scale
-from exounmix.solvers.weather import Term, Weather
+from exounmix.solvers.weather import Term
 from exounmix.solvers.weather_fit import cloud_colour, find_weather
 from exounmix.store import origin_of
 
 SNAPSHOTS = 48
 IN_VIEW = 0.05  # of the greatest kernel weight within a memory of the time
+MOST_REGIONAL = 0.75  # the slow regional change, over the moving clouds
+SEASONAL = (
+    "The planet's regional colours change slowly, by about as much as its clouds do. Seasons or a "
+    "wrong spin do that, and either misplaces the surfaces."
+)
 
 log = logging.getLogger(__name__)
 
@@ -56,6 +59,9 @@ def weather_dataset(curve: xr.Dataset, kernel: xr.Dataset) -> xr.Dataset:
     for name, term in terms.items():
         dataset[f"{name}_colours"] = (f"{name}_colour", "wavelength"), term.colours
         dataset[f"{name}_curves"] = ("time", f"{name}_curve"), term.curves
+    size = dict(zip(terms, np.linalg.norm(sizes, axis=1), strict=True))
+    if size.get("regions", 0) > MOST_REGIONAL * size.get("clouds", 0):
+        dataset.attrs["seasonal"] = SEASONAL
     if (colour := cloud_colour(weather)) is not None:
         dataset["colour"] = "wavelength", colour / np.abs(colour).mean()
     if mapped := [terms[name] for name in ("clouds", "regions") if name in terms]:
@@ -68,30 +74,6 @@ def weather_dataset(curve: xr.Dataset, kernel: xr.Dataset) -> xr.Dataset:
             f"are left out of fits that model weather. The first are at days {bad}."
         )
     return dataset
-
-
-def problem_under(
-    curve: xr.Dataset, kernel: xr.Dataset, weather: xr.Dataset | None, components: int
-) -> tuple[Problem, Calibration]:
-    """Given the ``weather``, it lacks the bad frames, and has any weather and noise found."""
-    problem, calibration = problem_of(curve, kernel), calibration_of(curve, kernel)
-    if weather is None:
-        return problem, calibration
-    weight = problem.weight * weather.frame_used.values[:, None]
-    if weather.weather == "absent":
-        return replace(problem, weight=weight), calibration
-    noise = float(np.exp(np.log(weather.noise).mean()))
-    terms = {
-        str(name): Term(weather[f"{name}_colours"].values, weather[f"{name}_curves"].values, memory)
-        for name, memory in zip(weather.term.values, weather.memory_days.values, strict=True)
-    }
-    # The surfaces need one colour fewer than their number, even if the weather nearly hides it.
-    hidden = max(components - 1 - int(weather.surface_colours), 0)
-    if (climate := terms.pop("climate", None)) and hidden < len(climate.colours):
-        terms["climate"] = climate._replace(colours=climate.colours[hidden:])
-    found = Weather(weather.time.values, terms, weather.fixed_colours.values).scaled(1 / noise)
-    weight *= (noise / weather.noise.values) ** 2
-    return replace(problem, weight=weight, weather=found), calibration._replace(noise=noise)
 
 
 def _cloud_maps(

@@ -1,1 +1,1 @@
-"""Geometry, kernel and simulation."""
+"""Geometry, light and noise. Arrays in and out."""

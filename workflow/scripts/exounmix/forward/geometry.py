@@ -87,6 +87,19 @@ class Orbit:
         return self._mean_anomaly_at_zero / (2 * np.pi) * self.orbital_period_days
 
     @property
+    def equinox_day(self) -> float:
+        """The time of a northern spring equinox."""
+        from_it = replace(
+            self, periastron_phase_deg=self.periastron_phase_deg - self.equinox_phase_deg
+        )
+        return from_it.days_since_periastron - self.days_since_periastron
+
+    @property
+    def spin(self) -> Spin:
+        """Its three keys of the spin."""
+        return Spin(self.spin_period_days, self.obliquity_deg, self.equinox_phase_deg)
+
+    @property
     def _mean_anomaly_at_zero(self) -> float:
         e, periastron = self.eccentricity, np.radians(self.periastron_phase_deg)
         eccentric = np.arctan2(-np.sqrt(1 - e**2) * np.sin(periastron), e + np.cos(periastron))

@@ -5,9 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from exounmix.forward.geometry import Geometry
+from exounmix.lazy import released
 
 BLOCK_CELLS = 2**22
+
+
+def spans(times: int, pixels: int) -> Iterator[slice]:
+    """Consecutive slices of time, each short enough for its rows to be held."""
+    size = max(128, BLOCK_CELLS // pixels)
+    return (slice(first, min(first + size, times)) for first in range(0, times, size))
 
 
 @dataclass(frozen=True)
@@ -19,11 +25,7 @@ class Kernel:
 
     def blocks(self) -> Iterator[tuple[slice, np.ndarray]]:
         """Consecutive slices of time, each with its rows."""
-        times, pixels = self.shape
-        size = max(128, BLOCK_CELLS // pixels)
-        for first in range(0, times, size):
-            span = slice(first, min(first + size, times))
-            yield span, self.rows(span)
+        return ((span, self.rows(span)) for span in spans(*self.shape))
 
     def times(self, matrix: np.ndarray) -> np.ndarray:
         """The product ``W @ matrix``."""
@@ -33,17 +35,4 @@ class Kernel:
         return product
 
 
-def lambert_kernel(geometry: Geometry, normals: np.ndarray) -> Kernel:
-    """W[i, j] = max(0, star·normal) · max(0, observer·normal) · illumination.
-
-    There is no pixel area and no 1/π: the paper's λ assume this scale.
-    """
-
-    def rows(span: slice) -> np.ndarray:
-        lit = (geometry.star[span] * geometry.illumination[span, None]) @ normals.T
-        seen = geometry.observer[span] @ normals.T
-        np.maximum(lit, 0, out=lit)
-        lit *= np.maximum(seen, 0, out=seen)
-        return lit
-
-    return Kernel((len(geometry.star), len(normals)), rows)
+__getattr__ = released(__name__, "forward", "lambert_kernel")

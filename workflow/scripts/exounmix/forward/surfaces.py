@@ -10,6 +10,7 @@ from scipy.spatial.transform import Rotation
 from exounmix.errors import InputError
 from exounmix.forward.geometry import unit_vectors
 from exounmix.forward.sphere import pixel_centres
+from exounmix.lazy import released
 
 WATER, GRASSLAND, ICE, BARREN = 0, 10, 15, 16  # IGBP classes
 MOST_CLASSES = 256
@@ -44,13 +45,6 @@ def cover_of(classes: np.ndarray) -> Cover:
     return {int(kind): np.where(empty, np.nan, classes == kind).astype("f2") for kind in kinds}
 
 
-def surface_maps(
-    source: str, classes: np.ndarray, groups: dict[str, list[int]], fill: str | None = None
-) -> np.ndarray:
-    """One map of zeros and ones for each group. ``fill`` takes the pixels with no class."""
-    return grouped(source, cover_of(classes), groups, fill)
-
-
 def grouped(
     source: str, cover: Cover, groups: dict[str, list[int]], fill: str | None
 ) -> np.ndarray:
@@ -81,9 +75,13 @@ def grouped(
 
 def turned(classes: np.ndarray, nside: int, rotation_deg: list[float]) -> np.ndarray:
     """A class map at ``nside``, after Euler rotations about the fixed z, y and z axes."""
+    return classes[hp.vec2pix(hp.npix2nside(len(classes)), *origins(nside, rotation_deg).T)]
+
+
+def origins(nside: int, rotation_deg: list[float]) -> np.ndarray:
+    """Where each pixel was before those rotations, as a unit vector."""
     rotation = Rotation.from_euler("zyz", rotation_deg, degrees=True)
-    before = rotation.apply(unit_vectors(*pixel_centres(nside)), inverse=True)
-    return classes[hp.vec2pix(hp.npix2nside(len(classes)), *before.T)]
+    return rotation.apply(unit_vectors(*pixel_centres(nside)), inverse=True)
 
 
 def with_ice_caps(cover: Cover, nside: int, lat_deg: float) -> Cover:
@@ -126,3 +124,6 @@ def random_continents(nside: int, seed: int) -> np.ndarray:
     land = height > np.quantile(height, 0.65)
     barren = dryness > np.quantile(dryness[land], 0.65)
     return np.where(land, np.where(barren, BARREN, GRASSLAND), WATER).astype(float)
+
+
+__getattr__ = released(__name__, "forward", "surface_maps")

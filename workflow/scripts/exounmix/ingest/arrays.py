@@ -62,6 +62,9 @@ def array_cells(dataset: xr.Dataset, is_key: Callable[[str], bool]) -> pd.DataFr
             if variable.dims and set(variable.dims) <= set(sizes)
         }
     )
+    if (bounds := variables.get(keys[0].attrs.get("bounds"))) is not None:
+        for word, ends in zip(("start", "end"), bounds.transpose(rows, ...).T, strict=True):
+            cells[heading(f"time_{word}", _unit(keys[0]))] = _values(ends.set_dims(sizes)).ravel()
     for name, values in dataset.coords.items():
         if across and set(values.dims) == across:
             cells.attrs.setdefault(SECOND_AXIS, heading(name, _unit(values.variable)))

@@ -34,9 +34,12 @@ def band_means_text(bands: np.ndarray, means: dict[str, np.ndarray]) -> str:
 
 
 def bundled_means(path: str | Path, surface: str, bands: np.ndarray) -> np.ndarray:
-    """A surface's reflectance in some of the paper's ten bands."""
-    table = pd.read_csv(path, comment="#", float_precision="round_trip", index_col=["low", "high"])
-    return table.loc[[tuple(band) for band in bands], surface].to_numpy()
+    """A surface's reflectance in bands within the paper's ten, each taken as flat."""
+    table = pd.read_csv(path, comment="#", dtype=str).astype(float)  # to the last digit
+    low, high = table.low.to_numpy(), table.high.to_numpy()
+    ends = bands + np.where(np.diff(bands) == 0, [-1e-9, 1e-9], 0)  # a band may have no width
+    overlaps = np.maximum(np.minimum(high, ends[:, 1:]) - np.maximum(low, ends[:, :1]), 0)
+    return overlaps / overlaps.sum(axis=1, keepdims=True) @ table[surface].to_numpy()
 
 
 def _commented(text: str) -> str:

@@ -15,8 +15,8 @@ from exounmix.errors import InputError
 from exounmix.ingest.headings import UNIT_WORDS, named, plain_name
 from exounmix.ingest.stated import Stated, refusal
 from exounmix.ingest.times import is_time
-from exounmix.ingest.wavelengths import BAND as BAND
 from exounmix.ingest.wavelengths import UNIT, band_names, to_be_filled
+from exounmix.lazy import released
 from exounmix.limits import MOST_BANDS
 
 ERROR = r"errors?|errs?|sigma|σ|uncertainty|unc|stdev|std|sd|e"
@@ -55,16 +55,6 @@ class _Band(NamedTuple):
     heading: str
     microns: float
     stem: str
-
-
-def identify(path: str, names: list[str]) -> Columns:
-    """``roles``, for a wide table with one column of times."""
-    times = [name for name in names if is_time(name)]
-    if len(times) != 1:
-        raise InputError(f"{path}: needs one column of times, and has {times or 'none'}.")
-    columns = roles(path, [name for name in names if name not in times], times[0], Stated())
-    check_count(path, len(columns.wavelength), names)
-    return columns
 
 
 def roles(
@@ -223,3 +213,6 @@ def _report_unused(path: str, names: list[str], bands: dict, stated: Stated) -> 
             raise refusal(path, problem, wavelengths=to_be_filled([name]))
     if names:
         log.warning("%s: these columns are not used: %s.", path, ", ".join(names))
+
+
+__getattr__ = released(__name__, "ingest", "identify", "BAND")

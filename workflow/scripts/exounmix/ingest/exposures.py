@@ -1,6 +1,6 @@
 """One file of a light curve as times, bands and perhaps a geometry, whatever its layout."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -9,36 +9,43 @@ import pandas as pd
 from exounmix.errors import InputError
 from exounmix.ingest.arrays import SECOND_AXIS
 from exounmix.ingest.cells import place, to_numbers
+from exounmix.ingest.clock import MIDDLE, Clock, clock_in, is_clock
 from exounmix.ingest.columns import Columns, roles
 from exounmix.ingest.fluxes import Band
 from exounmix.ingest.headings import heading, plain_name
+from exounmix.ingest.lengths import duration_columns, from_column, from_keywords
 from exounmix.ingest.stated import Stated, refusal
 from exounmix.ingest.tables import Source, Table, read_table
-from exounmix.ingest.times import Times, is_time, times_in
+from exounmix.ingest.times import Times
 from exounmix.ingest.wavelengths import band_names, of_labels, to_be_filled
 
 
 @dataclass(frozen=True)
 class Exposures:
-    """Each row of the file has a time. ``geometry`` holds its sub-point columns, if any."""
+    """Each row of the file has a time, at the share ``moment`` of its exposure.
+
+    ``geometry`` holds its sub-point columns, if any.
+    """
 
     path: str
     times: Times
+    moment: float
     bands: list[Band]
     columns: Columns
     geometry: pd.DataFrame
 
 
-def read_exposures(source: Source, stated: Stated, first_row: int) -> Exposures:
-    """The file's rows are numbered from ``first_row``."""
-    wanted = set(map(plain_name, stated.time_names))
-    key = (
-        " and ".join(stated.time_names) or "a time column (time, jd, mjd or date, or columns.time)"
-    )
-    is_key = (lambda name: plain_name(name) in wanted) if wanted else is_time
+def read_exposures(source: Source, stated: Stated, first_row: int, timed: bool) -> Exposures:
+    """Its rows are numbered from ``first_row``. If ``timed``, its own lengths are not needed."""
+    given = [*stated.time_names, *filter(None, [stated.start, stated.end])]
+    wanted = set(map(plain_name, given))
+    key = " and ".join(given) or "a time column (time, jd, mjd or date, or columns.time)"
+    is_key = (lambda name: plain_name(name) in wanted) if wanted else is_clock
     table = read_table(source, is_key, f"{key} and the bands")
-    times, spent = times_in(table, stated)
-    names = [name for name in table.cells if name not in spent]
+    durations = duration_columns(table.path, list(table.cells), stated)
+    others = replace(table, cells=table.cells.drop(columns=list(durations.values())))
+    clock, spent = clock_in(others, stated)
+    times, names = clock.times, [name for name in others.cells if name not in spent]
     columns = roles(table.path, names, times.heading, stated, table.meta.get(SECOND_AXIS))
     geometry = [*columns.sub_points, *filter(None, [columns.illumination])]
     used = list(dict.fromkeys([*columns.bands, *columns.errors, *geometry]))
@@ -58,8 +65,35 @@ def read_exposures(source: Source, stated: Stated, first_row: int) -> Exposures:
         flux = numbers[columns.bands[index]].iloc[own]
         if columns.unit:
             flux = flux.rename(_in_unit(table.path, flux, table.cells[columns.unit].iloc[own]))
-        bands.append(Band(table.path, microns, rows[own], flux, error))
-    return Exposures(table.path, times, bands, columns, numbers[geometry])
+        name = durations.get(microns, durations.get(None))
+        lengths = None if timed else _lengths(table, clock, name, own, flux, stated)
+        bands.append(Band(table.path, microns, rows[own], flux, error, lengths))
+    if clock.lengths is not None:  # the middles are then known, whatever the entry says
+        times = replace(times, days=times.days + (MIDDLE - clock.moment) * clock.lengths)
+    moment = clock.moment if clock.lengths is None else MIDDLE
+    return Exposures(table.path, times, moment, bands, columns, numbers[geometry])
+
+
+def usual_gap(days: np.ndarray) -> float:
+    """The median time from one exposure to the next."""
+    gaps = np.diff(np.unique(days))
+    return float(np.median(gaps)) if gaps.size else np.inf
+
+
+def _lengths(
+    table: Table, clock: Clock, column: str | None, own: np.ndarray, flux: pd.Series, stated: Stated
+) -> np.ndarray | None:
+    """Of one band's rows: from their starts and ends, or else a column, or else a keyword."""
+    if clock.lengths is not None:
+        return clock.lengths[own]
+    needed = flux.notna().to_numpy()
+    gap = usual_gap(clock.times.days[own][needed])
+    if column:
+        found = from_column(table, table.cells[column].iloc[own], needed, gap, stated)
+        if found is not None:
+            return found
+    length = from_keywords(table, clock.times.unit, gap)
+    return None if length is None else np.full(len(own), length)
 
 
 def _in_unit(path: str, flux: pd.Series, units: pd.Series) -> str:

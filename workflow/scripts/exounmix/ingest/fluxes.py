@@ -25,7 +25,8 @@ log = logging.getLogger(__name__)
 class Band:
     """``flux`` and ``error`` are named by their headings, and indexed by their place in the file.
 
-    ``rows`` numbers each value's row among those of all the files.
+    ``rows`` numbers each value's row among those of all the files. ``lengths`` are the exposures',
+    in days, if the file gives them.
     """
 
     path: str
@@ -33,6 +34,7 @@ class Band:
     rows: np.ndarray
     flux: pd.Series
     error: pd.Series | None
+    lengths: np.ndarray | None = None
     unit: str = ""
 
 

@@ -17,9 +17,7 @@ def sample_netcdf(
 ) -> np.ndarray:
     """The variable of this name, or the only one. Percentages become fractions."""
     with xr.open_dataset(path, engine="netcdf4", decode_times=False) as dataset:
-        north, east = _axis(dataset, *LATITUDE), _axis(dataset, *LONGITUDE)
-        if np.abs(north).max() <= np.pi / 2 + 1e-6 and np.abs(east).max() <= 2 * np.pi + 1e-6:
-            raise ValueError("its coordinates seem to be radians, so give them the units radians")
+        north, east = coordinates(dataset, 1)
         dims = (north.dims[0], east.dims[0])
         layers = {k: v.squeeze() for k, v in dataset.data_vars.items() if set(dims) <= set(v.dims)}
         chosen = [layer for key, layer in layers.items() if name in (None, key)]
@@ -42,9 +40,19 @@ def sample_netcdf(
     return values / (100 if layer.attrs.get("units") in ("%", "percent") else 1)
 
 
-def _axis(dataset: xr.Dataset, name: str, direction: str, opposite: str) -> xr.Variable:
+def coordinates(dataset: xr.Dataset, most_dims: int) -> tuple[xr.Variable, xr.Variable]:
+    """Latitude and east longitude in degrees, each over at most so many dimensions."""
+    north, east = _axis(dataset, most_dims, *LATITUDE), _axis(dataset, most_dims, *LONGITUDE)
+    if np.abs(north).max() <= np.pi / 2 + 1e-6 and np.abs(east).max() <= 2 * np.pi + 1e-6:
+        raise ValueError("its coordinates seem to be radians, so give them the units radians")
+    return north, east
+
+
+def _axis(
+    dataset: xr.Dataset, most_dims: int, name: str, direction: str, opposite: str
+) -> xr.Variable:
     """In degrees north or east."""
-    for key, variable in dataset.variables.items():
+    for key, variable in sorted(dataset.variables.items(), key=lambda item: item[1].ndim):
         units = str(variable.attrs.get("units", "")).lower()
         about = " ".join(str(variable.attrs.get(k, "")) for k in ("positive", "long_name")).lower()
         called = {str(key).lower(), variable.attrs.get("standard_name")} & {name, name[:3]}
@@ -53,7 +61,7 @@ def _axis(dataset: xr.Dataset, name: str, direction: str, opposite: str) -> xr.V
             for side in (direction, opposite)
             if side in units or units.endswith((f"_{side[0]}", f" {side[0]}"))
         ]
-        if (called or sides) and variable.ndim == 1 and variable.size > 1:
+        if (called or sides) and variable.ndim <= most_dims and variable.size > 1:
             sign = (
                 -1
                 if (sides or [side for side in (direction, opposite) if side in about])

@@ -1,8 +1,7 @@
 """A user's light curve, with its geometry."""
 
 import logging
-import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -12,19 +11,19 @@ import xarray as xr
 
 from exounmix.curves import geometry_of, light_curve
 from exounmix.errors import InputError
-from exounmix.forward.geometry import Geometry, Orbit
-from exounmix.ingest.cells import place
+from exounmix.forward.geometry import Orbit
+from exounmix.forward.light import Light
 from exounmix.ingest.columns import check_count
 from exounmix.ingest.epochs import since_epoch
 from exounmix.ingest.exposures import Exposures, read_exposures
 from exounmix.ingest.fluxes import Band, alike, linear
 from exounmix.ingest.kernel_matrix import read_kernel_matrix
 from exounmix.ingest.stated import Stated, refusal
+from exounmix.ingest.sub_points import sub_points, turns_per_day
 from exounmix.ingest.tables import Source
-from exounmix.limits import MOST_TIMES
+from exounmix.ingest.timing import timed_rows
+from exounmix.limits import FEWEST_TIMES, MOST_TIMES
 from exounmix.plan.orbits import SPIN_KEYS, seeks_spin
-
-FEWEST_TIMES = 12
 
 log = logging.getLogger(__name__)
 
@@ -35,16 +34,18 @@ def read_observation(
     kernel: str | Path | None = None,
     kernel_ordering: str | None = None,
     columns: Mapping[str, Any] | None = None,
+    exposure_hours: float | Sequence[float] | None = None,
 ) -> xr.Dataset:
     """The light curve in order of time and wavelength. Missing fluxes are NaN.
 
     The geometry is ``orbit``, a ``kernel`` file with one row for each exposure, or the table's own
     sub-point columns. If the orbit's spin is sought, it is in the orbit's frame. The attribute
-    ``understood`` says what was made of the files.
+    ``understood`` says what was made of the files, and ``flux_unit`` what the fluxes are in.
     """
     stated, files, said = Stated(**columns or {}), list[Exposures](), list[str]()
     for source in path if isinstance(path, list) else [path]:
-        files.append(read_exposures(source, stated, sum(len(f.times.days) for f in files)))
+        first_row, timed = sum(len(f.times.days) for f in files), exposure_hours is not None
+        files.append(read_exposures(source, stated, first_row, timed or bool(kernel)))
     where = ", ".join(file.path for file in files)
     _check_geometry(where, files, orbit, kernel)
     bands = alike([linear(band, stated, said) for file in files for band in file.bands], said)
@@ -59,20 +60,29 @@ def read_observation(
             f"{where}: has {len(first)} rows. Give from {FEWEST_TIMES} to {MOST_TIMES} times."
         )
     days, (flux, error) = days[first], _tables(where, bands, exposure, wavelength)
-    geometry: Geometry | np.ndarray
-    if orbit:
-        geometry = _orbit(orbit).sky(days) if seeks_spin(orbit) else _orbit(orbit).geometry(days)
-    elif kernel:
+    if repeats := len(days) - len(np.unique(days)):
+        log.warning("%s: %d rows repeat another's time; all are used.", where, repeats)
+    geometry: Light | np.ndarray
+    if kernel:
         geometry = read_kernel_matrix(kernel, len(days), kernel_ordering)
     else:
-        angles = np.vstack([_sub_points(file, said) for file in files])[first].T
-        geometry = geometry_of(list(angles[:4]), angles[4])
+        rows = timed_rows(files, exposure, days, wavelength, np.isfinite(flux), exposure_hours)
+        days, flux = rows.days, np.where(rows.holds, flux[rows.source], np.nan)
+        error = None if error is None else np.where(rows.holds, error[rows.source], np.nan)
+        if orbit and seeks_spin(orbit):
+            geometry = Light(days, _orbit(orbit).sky(days), rows.lengths)
+        elif orbit:
+            motion = _orbit(orbit)
+            geometry = Light(days, motion.geometry(days), rows.lengths, motion.spin.frequency)
+        else:
+            angles = np.vstack([sub_points(file, said) for file in files])[first[rows.source]].T
+            own = geometry_of(list(angles[:4]), angles[4])
+            geometry = Light(days, own, rows.lengths, turns_per_day(days, own))
     curve = light_curve(days, wavelength, flux, geometry)
     if error is not None:
         curve["flux_error"] = curve.flux.dims, error
-    if repeats := len(days) - len(np.unique(days)):
-        log.warning("%s: %d rows repeat another's time; all are used.", where, repeats)
     curve.attrs["understood"] = _understood(curve, files, bands[0].unit, said)
+    curve.attrs["flux_unit"] = bands[0].unit
     return curve.isel(time=np.lexsort((flux[:, 0], days)))
 
 
@@ -140,30 +150,6 @@ def _tables(
     return flux, None if bands[0].error is None else error
 
 
-def _sub_points(file: Exposures, said: list[str]) -> np.ndarray:
-    """For each row, the four angles in degrees east and north, and the illumination."""
-    path, numbers, angles = file.path, file.geometry, []
-    for name, limit in zip(file.columns.sub_points, (90, 360, 90, 360), strict=True):
-        words = set(re.findall(r"[a-z]+", name.lower()))
-        radians, west = (
-            bool(words & {"rad", "radian", "radians"}),
-            bool(words & {"w", "west", "s", "south"}),
-        )
-        angles.append(numbers[name] * (180 / np.pi if radians else 1) * (-1 if west else 1))
-        said += ["radians to degrees"] * radians + [f"the sign of '{name}' changed"] * west
-        if (wrong := ~(angles[-1].abs() <= limit + 1e-4)).any():
-            raise InputError(
-                f"{path}: {place(numbers[name], wrong)} is not an angle within ±{limit}°. "
-                "Give degrees."
-            )
-    if np.abs(angles).max() <= 2 * np.pi:
-        raise InputError(f"{path}: the sub-point columns never pass 2π. Give degrees, not radians.")
-    light = numbers[file.columns.illumination] if file.columns.illumination else angles[0] * 0 + 1
-    if not (light > 0).all():
-        raise InputError(f"{path}: {place(light, ~(light > 0))} must be a positive (a/r)².")
-    return np.column_stack([*angles, light])
-
-
 def _understood(curve: xr.Dataset, files: list[Exposures], unit: str, said: list[str]) -> str:
     days, microns = curve.time.values, [f"{value:g}" for value in curve.wavelength.values]
     shown = microns if len(microns) <= 10 else [*microns[:3], "…", *microns[-3:]]
@@ -176,6 +162,18 @@ def _understood(curve: xr.Dataset, files: list[Exposures], unit: str, said: list
         f"in {', '.join(dict.fromkeys(sources))}",
         f"{len(microns)} bands at {', '.join(shown)} µm, in {unit or 'no stated unit'}, "
         f"{'with' if 'flux_error' in curve else 'without'} uncertainties",
+        *_exposures(curve, files),
         *(["converted: " + "; ".join(dict.fromkeys(said))] if said else []),
     ]
     return "\n".join(lines)
+
+
+def _exposures(curve: xr.Dataset, files: list[Exposures]) -> list[str]:
+    """A line on their lengths, unless they are instants."""
+    if "exposure_hours" not in curve:
+        return []
+    ends = dict.fromkeys(f"{hours:.4g}" for hours in np.quantile(curve.exposure_hours, [0, 1]))
+    line = f"exposures of {' to '.join(ends)} h, with the times at their middles"
+    if files[0].columns.sub_points and (turns := abs(float(curve.turns_per_day))):
+        line += f"; a turn in {1 / turns:.3g} days, the slowest that the sub-points allow"
+    return [line]

@@ -17,6 +17,10 @@ class Stated:
     time: str | Sequence[str] | None = None
     time_unit: str | None = None
     time_offset: float | None = None
+    start: str | None = None
+    end: str | None = None
+    exposure: str | None = None
+    exposure_unit: str | None = None
     flux: str | None = None
     flux_unit: str | None = None
     error: str | None = None

@@ -2,6 +2,7 @@
 
 import io
 import os
+import re
 import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -18,12 +19,13 @@ from astropy.utils.exceptions import AstropyWarning
 from exounmix.errors import InputError
 from exounmix.ingest.arrays import array_cells, open_arrays
 from exounmix.ingest.delimited import Lines
-from exounmix.ingest.headings import heading
+from exounmix.ingest.headings import heading, split
 from exounmix.ingest.text import FOREIGN, read_lines, signature
 from exounmix.ingest.text_table import keywords, text_cells
 from exounmix.limits import MOST_BINARY_MB, check_file
 
 Source: TypeAlias = str | os.PathLike[str] | AstropyTable | pd.DataFrame | xr.Dataset
+UNIT_OF = "UNIT OF "  # in ``meta``, before the name of a keyword whose unit is known
 
 
 @dataclass(frozen=True)
@@ -102,7 +104,7 @@ def _opened(
         case None:
             text = Lines(path, lines)
             cells = text_cells(text, path, is_key, key)
-            return Table(path, cells, text.separator, _upper(keywords(text)))
+            return Table(path, cells, text.separator, _upper(_with_units(keywords(text))))
         case "votable":
             content = "\n".join(filled)
             file = io.BytesIO(content[content.index("<VOTABLE") :].encode())
@@ -120,7 +122,10 @@ def _from_fits(path: str, is_key: Callable[[str], bool]) -> AstropyTable:
         hdu = next((hdu for hdu in tables if any(map(is_key, hdu.columns.names))), tables[0])
         # Only a time coordinate is left to astropy, which knows nothing of BJDREF.
         table = AstropyTable.read(hdu, astropy_native=bool(hdu.header["TCTYP*"]))
+        cards = [*file[0].header.cards, *hdu.header.cards]
+        units = {card.keyword: re.match(r"\s*\[(\w+)\]", card.comment) for card in cards}
         table.meta = {**file[0].header, **hdu.header}
+        table.meta |= {UNIT_OF + key: found[1] for key, found in units.items() if found}
         return table
 
 
@@ -160,7 +165,13 @@ def _from_frame(frame: pd.DataFrame) -> pd.DataFrame:
         raise ValueError(f"it has two columns '{frame.columns[frame.columns.duplicated()][0]}'")
     for name in frame.select_dtypes("timedelta"):
         frame[name] = frame[name] / pd.Timedelta(days=1)
+        frame = frame.rename(columns={name: heading(split(name)[0], "d")})
     return frame
+
+
+def _with_units(found: dict[str, tuple[str, str]]) -> dict[str, str]:
+    values = {key: value for key, (value, _) in found.items()}
+    return values | {UNIT_OF + key: unit for key, (_, unit) in found.items() if unit}
 
 
 def _upper(meta: Mapping[Any, Any]) -> dict[str, Any]:

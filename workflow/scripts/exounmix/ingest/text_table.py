@@ -10,7 +10,7 @@ from exounmix.errors import InputError
 from exounmix.ingest.delimited import Lines
 from exounmix.ingest.headings import heading, parsed
 
-KEYWORD = re.compile(r"\W*([A-Za-z]+)\s*[=:]\s*'?([^\s',;]+)")
+KEYWORD = re.compile(r"\W*([A-Za-z_]+)\s*[=:]\s*'?([^\s',;]+)[\s/(\[]*([a-z]*)")
 
 log = logging.getLogger(__name__)
 
@@ -39,11 +39,11 @@ def text_cells(text: Lines, path: str, is_key: Callable[[str], bool], key: str) 
     return cells
 
 
-def keywords(text: Lines) -> dict[str, str]:
-    """The lines above the data that have the form ``KEY = value``."""
+def keywords(text: Lines) -> dict[str, tuple[str, str]]:
+    """The lines above the data that have the form ``KEY = value``, with any unit after it."""
     first = text.first_data()
     found = (KEYWORD.match(line) for number, line in text.filled.items() if number < first)
-    return {match[1]: match[2] for match in found if match}
+    return {m[1]: (m[2], m[3] if parsed(m[3]) or parsed(m[3][:-1]) else "") for m in found if m}
 
 
 def _with_units(text: Lines, header: int, cells: pd.DataFrame) -> tuple[list[str], pd.DataFrame]:

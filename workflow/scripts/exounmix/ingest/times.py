@@ -10,16 +10,16 @@ import pandas as pd
 
 from exounmix.errors import InputError
 from exounmix.ingest.cells import place, to_numbers
-from exounmix.ingest.dates import MJD_ZERO as MJD_ZERO
 from exounmix.ingest.dates import from_dates, holds_clock_times, holds_dates, mjd_of
 from exounmix.ingest.headings import named, parsed
 from exounmix.ingest.stated import Stated, refusal
 from exounmix.ingest.tables import Table
+from exounmix.lazy import released
 
 NAME = re.compile(
     r"(?:(?:obs|mid|int_mid)[_ ]?)?"
     r"(t|times?|days?|date|date[_ -]?(?:time|obs)|timestamp|ut|utc|[bh]?m?jd|b[tk]jd)"
-    r"(?:[_ ]+[(\[]?|[(\[]|(?=-\s?\d)|$)(.*)",
+    r"(?:[_ ]+[(\[]?|[(\[]|-(?=obs)|(?=-\s?\d)|$)(.*)",
     re.IGNORECASE,
 )
 # Names that give way to a plainer one beside them.
@@ -43,6 +43,7 @@ class Times:
     """``days`` are Modified Julian Dates if ``absolute``, and otherwise a count from some zero.
 
     ``zero`` is the MJD that the file's own numbers count from, where one was added to them.
+    ``unit`` is theirs, in days.
     """
 
     heading: str
@@ -50,6 +51,7 @@ class Times:
     absolute: bool
     zero: float | None = None
     conversion: str = ""
+    unit: float = 1.0
 
     @property
     def shortened(self) -> bool:
@@ -74,10 +76,10 @@ def times_in(table: Table, stated: Stated) -> tuple[Times, list[str]]:
     clocks = [name for name in found if holds_clock_times(cells[name])]
     if len(found) == 2 and len(dated) == len(clocks) == 1:
         joined = cells[dated[0]].astype(str) + " " + cells[clocks[0]].astype(str)
-        return _read(table, joined.rename(" and ".join(found)), stated), found
+        return times_of(table, joined.rename(" and ".join(found)), stated), found
     if len(usual := [name for name in found if not UNUSUAL.search(name)]) == 1:
         found = usual
-    readings = [_read(table, cells[name], stated) for name in found]
+    readings = [times_of(table, cells[name], stated) for name in found]
     whole = [times for times in readings if times.absolute]
     if len(readings) == 1:
         return readings[0], found
@@ -92,12 +94,6 @@ def times_in(table: Table, stated: Stated) -> tuple[Times, list[str]]:
         f"needs one column of times, and has {found or 'none'}. Call one time, jd, mjd or date."
     )
     raise refusal(path, problem, time=next(iter([*found, *cells])))
-
-
-def read_times(path: str | Path, column: pd.Series, separator: str) -> tuple[np.ndarray, bool]:
-    """Days, and whether they are Modified Julian Dates rather than a count from some zero."""
-    times = _read(Table(str(path), column.to_frame(), separator), column, Stated())
-    return times.days, times.absolute
 
 
 def from_epoch(
@@ -145,10 +141,11 @@ def _words(heading: str) -> list[str]:
 
 
 def _known(heading: str) -> set[str]:
-    return SCALES | {word for word in _words(heading) if _days_in(word)}
+    return SCALES | {word for word in _words(heading) if days_in(word)}
 
 
-def _days_in(word: str) -> float | None:
+def days_in(word: str) -> float | None:
+    """The days in a unit of this name, if it is one of time."""
     known = [days for unit, days in DAYS_IN.items() if unit.startswith(word) and word != "m"]
     unit = parsed(word)
     if not known and unit is not None and unit.is_equivalent(u.day):
@@ -156,8 +153,9 @@ def _days_in(word: str) -> float | None:
     return known[0] if known else None
 
 
-def _read(table: Table, column: pd.Series, stated: Stated) -> Times:
-    path, heading = table.path, str(column.name)
+def times_of(table: Table, column: pd.Series, stated: Stated, heading: str = "") -> Times:
+    """One column of the table, read by its own heading or by this one."""
+    path, heading = table.path, heading or str(column.name)
     if holds_dates(column):
         times = Times(heading, from_dates(path, column), True, conversion="calendar dates")
     else:
@@ -179,7 +177,7 @@ def _from_numbers(table: Table, heading: str, numbers: np.ndarray, stated: State
     keyword = "" if julian else str(meta.get("TIMEUNIT", ""))
     units = [stated.time_unit, *(word for word in words[1:] if word not in SCALES), keyword, "days"]
     name = next(filter(None, units)).lower()
-    if (unit := _days_in(name)) is None:
+    if (unit := days_in(name)) is None:
         problem = (
             f"the unit in column '{heading}' is unknown. Call it time (in days), time [h], "
             "time [s], jd, mjd or date."
@@ -193,13 +191,18 @@ def _from_numbers(table: Table, heading: str, numbers: np.ndarray, stated: State
         is_jd = unit == 1 and whole
         said += ["JD"] if is_jd else ["MJD"] * bool(modified)
         return Times(
-            heading, days - JD_OF_MJD_ZERO * is_jd, bool(is_jd or modified), None, ", ".join(said)
+            heading,
+            days - JD_OF_MJD_ZERO * is_jd,
+            bool(is_jd or modified),
+            None,
+            ", ".join(said),
+            unit,
         )
     zero = offset - JD_OF_MJD_ZERO * (offset > WHOLE_JD)
     absolute = bool(offset > DATED or modified or "since" in heading)
     own_zero = zero if absolute and "since" not in heading else None
     said.append(f"plus {offset:.10g} days from {source}")
-    return Times(heading, days + zero, absolute, own_zero, ", ".join(said))
+    return Times(heading, days + zero, absolute, own_zero, ", ".join(said), unit)
 
 
 def _offset(table: Table, heading: str, use_keywords: bool) -> tuple[float | None, str]:
@@ -211,7 +214,7 @@ def _offset(table: Table, heading: str, use_keywords: bool) -> tuple[float | Non
     written = [float(number) for number in OFFSET.findall(heading)] + missions
     try:
         meta = {key: float(value) for key, value in table.meta.items() if _is_reference(key)}
-        unit = _days_in(str(table.meta.get("TIMEUNIT", "d")).lower()) or 1
+        unit = days_in(str(table.meta.get("TIMEUNIT", "d")).lower()) or 1
     except (TypeError, ValueError) as error:
         raise refusal(
             table.path, f"a keyword of its times is no number ({error}).", time_offset=0
@@ -228,3 +231,6 @@ def _offset(table: Table, heading: str, use_keywords: bool) -> tuple[float | Non
 
 def _is_reference(key: str) -> bool:
     return bool(re.fullmatch(r"[BM]?JDREF[IF]?|TIMEZERO|TIMEOFFS", key))
+
+
+__getattr__ = released(__name__, "ingest", "read_times", "MJD_ZERO")

@@ -5,11 +5,12 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
 
-from exounmix.declaration import Calibration, Count, Flag, Method, Positive, Scale, Weight
+from exounmix.declaration import Calibration, Count, Flag, Method, Positive, Weight
 from exounmix.limits import Size
 
 if TYPE_CHECKING:
     from exounmix.solvers.problem import Factors, Problem
+    from exounmix.solvers.scaling import Scale
 
 VOLUME = Weight("lambda_x", "λ_X", r"$\lambda_X$", lambda _, scale: scale.volume, automatic=True)
 SEED = {"type": "integer", "minimum": 0, "maximum": 2**32 - 1}

@@ -5,12 +5,13 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Annotated, Self
 
-from exounmix.declaration import Positive, Scale, Weight
+from exounmix.declaration import Positive, Weight
 from exounmix.methods._paper import VOLUME, PaperMethod
 
 if TYPE_CHECKING:
     from exounmix.declaration import Solver
     from exounmix.solvers.problem import Problem
+    from exounmix.solvers.scaling import Scale
 
 
 @dataclass(frozen=True, kw_only=True)

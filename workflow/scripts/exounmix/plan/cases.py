@@ -3,10 +3,10 @@
 import random
 from collections.abc import Iterator
 
+from exounmix.plan.orbits import YEAR_DAYS
 from exounmix.plan.settings import Config
 from exounmix.plan.simulation import IGBP_SURFACES, PAPER_BANDS
 
-YEAR_DAYS = 365.242190402
 # Without its weather a cloudy fit creeps on for minutes, long after its scores have settled.
 WHITE = {"weather": False, "iterations": 15, "tolerance": 1e-2, "folds": 2, "purity": 4}
 TWO_SURFACES = {"ocean": [0, 15], "land": [*range(1, 15), 16]}

@@ -17,6 +17,7 @@ from exounmix.plan.points import MethodPlan
 from exounmix.plan.resources import memory_limit_mb
 from exounmix.plan.settings import Config
 from exounmix.plan.simulation import BUILT_IN_COVER, BUILT_IN_SPECTRA, PAPER_BANDS
+from exounmix.plan.stages import Stages
 
 
 class Plan:
@@ -64,9 +65,14 @@ class Plan:
         """The plan of the method that a job's wildcards name."""
         return self.datasets[wildcards.dataset].methods[wildcards.method]
 
+    def stages(self, name: str) -> Stages:
+        """The dataset's steps."""
+        dataset = self.datasets[name]
+        return Stages(dataset, self.config["kernel"], dataset.seeks_spin, dataset.has_truth)
+
     def truth(self, name: str) -> list[str]:
         """The dataset's truth file, if it has one."""
-        return [f"results/{name}/truth.nc"] if self.datasets[name].has_truth else []
+        return [self.stages(name).truth().path] * self.datasets[name].has_truth
 
     def size(self, name: str) -> Size:
         """The dataset's size, from its light curve once an observation has been read."""
@@ -122,20 +128,35 @@ class Plan:
             return []
         return [f"results/inputs/{cover}.nc" if cover in BUILT_IN_COVER else cover]
 
+    def climate_input(self, name: str) -> list[str]:
+        """The climate model's file, if there is one."""
+        clouds = self.datasets[name].recipe.get("clouds", {})
+        return [self.user_file(name, "clouds.file", clouds["file"])] if "file" in clouds else []
+
     def spectrum_files(self, name: str) -> dict[str, str]:
         """Each surface's spectrum file. The surfaces left out take the bundled band means."""
         recipe, files = self.datasets[name].recipe, {}
         for surface, spectrum in recipe["spectra"].items():
             if spectrum not in BUILT_IN_SPECTRA:
                 files[surface] = self.user_file(name, f"spectra.{surface}", spectrum)
-            elif name == "earth-2008" or any(b not in PAPER_BANDS for b in recipe["bands_um"]):
-                if self.config["inputs"] == "bundled" and name != "earth-2008":
-                    raise InputError(
-                        f"{name}: the bundled '{spectrum}' spectrum has only the paper's bands. "
-                        f"Name a file under spectra.{surface}, or use inputs=published."
-                    )
+            elif name == "earth-2008" or not self._means_serve(name, surface):
                 files[surface] = f"results/inputs/{spectrum}_spectrum.nc"
         return files
+
+    def _means_serve(self, name: str, surface: str) -> bool:
+        """They are exact in the paper's bands, and stand in for others with bundled inputs."""
+        recipe, low, high = self.datasets[name].recipe, PAPER_BANDS[0][0], PAPER_BANDS[-1][1]
+        if all(band in PAPER_BANDS for band in recipe["bands_um"]):
+            return True
+        if all(low <= end <= high for band in recipe["bands_um"] for end in band):
+            return self.inputs.mode("cloudless") == "bundled"
+        if self.config["inputs"] == "bundled":
+            raise InputError(
+                f"{name}: the bundled '{recipe['spectra'][surface]}' spectrum has only the paper's "
+                f"bands, {low:g}–{high:g} µm. Name a file under spectra.{surface}, or run the "
+                "workflow with inputs=published."
+            )
+        return False
 
     def figure(self, path: str) -> Figure:
         """The figure at ``figures/<name>`` or ``<entry>/figures/<name>``."""

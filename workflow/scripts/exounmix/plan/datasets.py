@@ -6,7 +6,7 @@ from typing import Any
 
 from exounmix.limits import Size
 from exounmix.plan.cases import WHITE, cloudy_cases, robustness_cases, spin_cases, varied_cases
-from exounmix.plan.orbits import plain_orbit, seeks_spin
+from exounmix.plan.orbits import flux_of_white_disc, plain_orbit, seeks_spin
 from exounmix.plan.points import AUTO, MethodPlan
 from exounmix.plan.settings import Config, config_error, merged
 from exounmix.plan.simulation import simulation_recipe
@@ -66,7 +66,7 @@ def plan_datasets(config: Config) -> dict[str, Dataset]:
             EPIC_FRAMES // epic["stride"],
             7,
         ),
-        _dataset(config, "dscovr-sim", "epic_simulation", cloudy, epic, cloudy["times"], 10),
+        _dataset(config, "dscovr-sim", "epic_simulation", cloudy, epic, cloudy["times"], 7),
         *(_paper_simulation(config, name, case) for name, case in robustness_cases(config)),
     ]
     refits = {DEFAULT_METHOD: {"replicates": paper[DEFAULT_METHOD]["replicates"]}}
@@ -87,8 +87,22 @@ def plan_datasets(config: Config) -> dict[str, Dataset]:
         recipe = {"components": 3} | {key: v for key, v in entry.items() if key not in apart}
         if "orbit" in recipe:
             recipe["orbit"] = plain_orbit(f"observations.{name}", recipe["orbit"])
+        _add_flux_scale(f"observations.{name}", recipe)
         found.append(_dataset(config, name, "observation", recipe, entry, 1, 1))
     return {dataset.name: dataset for dataset in found}
+
+
+def _add_flux_scale(key: str, recipe: Config) -> None:
+    """Work out an observation's ``flux_of_white_disc``, in place, if it gives a radius."""
+    distance = recipe.get("orbit", {}).pop("semi_major_axis_au", None)
+    if "radius_earths" not in recipe:
+        return
+    if "flux_of_white_disc" in recipe or distance is None:
+        raise config_error(
+            f"{key}.radius_earths: stands in for flux_of_white_disc, together with "
+            "orbit.semi_major_axis_au. Give those two, or flux_of_white_disc alone."
+        )
+    recipe["flux_of_white_disc"] = flux_of_white_disc(recipe["radius_earths"], distance)
 
 
 def _paper_simulation(config: Config, name: str, changes: Config) -> Dataset:

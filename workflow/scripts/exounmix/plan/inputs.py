@@ -4,8 +4,8 @@ import os
 from collections.abc import Callable
 from pathlib import Path
 
+from exounmix.download import Access, Source, is_at_hand, prefetch
 from exounmix.errors import InputError
-from exounmix.ingest.download import Access, Source, is_at_hand, prefetch
 from exounmix.plan.settings import Config
 
 FILES = {

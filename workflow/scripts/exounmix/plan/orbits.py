@@ -10,11 +10,28 @@ PERIASTRON_KEYS = {
     "star_argument_of_periastron_deg": 270,
 }
 SPIN_KEYS = ("spin_period_days", "obliquity_deg", "equinox_phase_deg")
+EARTH_RADIUS_AU = 6371.0 / 149_597_870.7
+YEAR_DAYS = 365.242190402
 
 
 def seeks_spin(orbit: Config) -> bool:
     """Whether a key of the spin is ``auto``, or a range."""
     return any(isinstance(orbit.get(name), str | list) for name in SPIN_KEYS)
+
+
+def flux_of_white_disc(radius_earths: float, semi_major_axis_au: float) -> float:
+    """Over the star's flux."""
+    return (radius_earths * EARTH_RADIUS_AU / semi_major_axis_au) ** 2
+
+
+def by_keplers_law(entry: Config, orbit: Config, distance_au: float | None) -> tuple[float, float]:
+    """A simulation's year in days and its semi-major axis: whichever it lacks, from the other."""
+    mass, year = entry.get("star", {}).get("mass_suns", 1), orbit["orbital_period_days"]
+    if distance_au is None:
+        return year, (mass * (year / YEAR_DAYS) ** 2) ** (1 / 3)
+    if "orbital_period_days" in entry.get("orbit", {}):
+        return year, distance_au
+    return YEAR_DAYS * (distance_au**3 / mass) ** 0.5, distance_au
 
 
 def plain_orbit(key: str, orbit: Config) -> Config:

@@ -56,9 +56,21 @@ class MethodPlan:
 
     def path(self, **changes: Any) -> str:
         """The file of the point that differs from the centre in ``changes``."""
-        name = point_name(self.centre | changes)
-        chosen = self.automatic and name == point_name(self.centre)
-        return f"{self.folder}/{CHOSEN if chosen else name}.nc"
+        return self.file(self.at(**changes))
+
+    def at(self, **changes: Any) -> Point:
+        """The point that differs from the centre in ``changes``, as exact as a file's name."""
+        return {key: _rounded(key, value) for key, value in (self.centre | changes).items()}
+
+    def is_chosen(self, point: Point) -> bool:
+        """Whether its fit is the one that wins the choice of an automatic λ."""
+        return bool(self.automatic) and point == self.at()
+
+    def file(self, point: Point) -> str:
+        """Where a point's fit is kept."""
+        if "replicate" in point:
+            return f"{self.folder}/replicate_{point['replicate']}.nc"
+        return f"{self.folder}/{CHOSEN if self.is_chosen(point) else point_name(point)}.nc"
 
     def point(self, name: str) -> Point:
         """The point, or the replicate of the centre, that a file is named after."""
@@ -76,10 +88,6 @@ class MethodPlan:
             )
         return point
 
-    def fit_settings(self, name: str) -> dict[str, Any]:
-        """All that the fit in the file of this name depends on."""
-        return self.solver_settings | self.point(name)
-
     @property
     def models_weather(self) -> bool:
         """Whether its fits allow for the dataset's weather."""
@@ -91,9 +99,13 @@ class MethodPlan:
         return self.models_weather or self.components == AUTO
 
     def sweep(self, key: str) -> list[str]:
-        """The files of one sweep. It passes through the centre."""
-        values = {*self.settings["sweep"][key], self.centre[key]} - {AUTO}
-        return list(dict.fromkeys(self.path(**{key: value}) for value in sorted(values)))
+        """The files of one sweep."""
+        return list(map(self.file, self.sweep_points(key)))
+
+    def sweep_points(self, key: str) -> list[Point]:
+        """In rising order, through the centre."""
+        values = {_rounded(key, v) for v in (*self.settings["sweep"][key], self.centre[key])}
+        return [self.at(**{key: value}) for value in sorted(values - {AUTO})]
 
     def sweeps(self) -> dict[str, list[str]]:
         """The files of every sweep that has values, and under ``centre`` the point they share."""
@@ -105,19 +117,30 @@ class MethodPlan:
         return swept | {"centre": [self.path()]}
 
     def candidates(self) -> list[str]:
+        """The files that the adopted fit is picked from."""
+        return list(map(self.file, self.candidate_points()))
+
+    def candidate_points(self) -> list[Point]:
         """The adopted point from each start, and its rivals."""
-        starts = [self.path(start_number=n) for n in self.settings.get("starts", [])]
-        return (starts or [self.path()]) + self.rivals()
+        starts = [{"start_number": number} for number in self.settings.get("starts", [])]
+        return [self.at(**one) for one in [*(starts or [{}]), *self.method.rivals(self.settings)]]
 
     def rivals(self) -> list[str]:
         """The fits that may replace the one with the presumed weight."""
         return [self.path(**changes) for changes in self.method.rivals(self.settings)]
 
     def replicates(self) -> list[str]:
-        """The refits that give the intervals."""
-        return [
-            f"{self.folder}/replicate_{n + 1}.nc" for n in range(self.settings.get("replicates", 0))
-        ]
+        """The files of the refits that give the intervals."""
+        return list(map(self.file, self.replicate_points()))
+
+    def replicate_points(self) -> list[Point]:
+        """The centre, with each refit's number."""
+        count = self.settings.get("replicates", 0)
+        return [self.centre | {"replicate": number + 1} for number in range(count)]
+
+
+def _rounded(key: str, value: Any) -> Any:
+    return value if key in WHOLE or value == AUTO else float(f"{value:.6g}")
 
 
 def point_name(point: Point) -> str:

@@ -45,9 +45,16 @@ def spin_seconds(size: Size) -> float:
     return 10 + 30 * size.table
 
 
-def simulation_seconds(times: int, nside: int) -> float:
-    """One pass over the kernel."""
-    return 3 + 4e-8 * times * 12 * nside**2
+def simulation_seconds(times: int, nside: int, passes: float = 1) -> float:
+    """For so many passes over the kernel."""
+    return 3 + 4e-8 * passes * times * 12 * nside**2
+
+
+def simulation_passes(recipe: dict[str, Any]) -> float:
+    """One for each law of reflection, in each band under air, at each moment of an exposure."""
+    day = recipe.get("orbit", {}).get("spin_period_days", 1)
+    moments = 1 + 2 * recipe.get("exposure_hours", 0) / day
+    return moments * (1 + ("glint" in recipe)) * (len(recipe["bands_um"]) if "air" in recipe else 1)
 
 
 def simulation_mb(recipe: dict[str, Any], size: Size, files_mb: float) -> float:

@@ -12,6 +12,7 @@ from jsonschema import Draft202012Validator, ValidationError
 
 from exounmix.errors import InputError
 from exounmix.plan.schema import with_methods
+from exounmix.shipped import workflow_root
 
 Config = dict[str, Any]
 
@@ -40,6 +41,13 @@ def load_settings(
     if faults:
         raise config_error(*faults)
     return config
+
+
+def shipped_settings(given: Config) -> Config:
+    """``given``, checked and laid over the defaults."""
+    root = workflow_root()
+    defaults, schema = root / "config/config.yaml", root / "workflow/schemas/config.schema.yaml"
+    return load_settings(given, str(defaults), str(schema))
 
 
 def config_error(*faults: str) -> InputError:

@@ -2,8 +2,8 @@
 
 from itertools import pairwise
 
-from exounmix.limits import MOST_TIMES
-from exounmix.plan.orbits import plain_orbit
+from exounmix.plan.observing import observing_faults, observing_keys
+from exounmix.plan.orbits import by_keplers_law, plain_orbit
 from exounmix.plan.settings import Config, config_error
 
 # The paper's grouping of the IGBP classes. It counts snow and ice (15) as ocean.
@@ -12,12 +12,17 @@ BUILT_IN_COVER = ("modis-2008", "modis-2019", "random")
 BUILT_IN_SPECTRA = ("ocean", "soil", "vegetation", "cloud")
 OPTIONAL = ["phase_angle_deg", "land_cover_layer", "land_cover_ordering", "spectra_columns"]
 OPTIONAL += ["ice_caps_deg", "blur_deg"]
+TOY_CLOUDS = ["cover", "memory_days", "wind_deg_per_day", "belts", "belts_follow_star"]
+TOY_CLOUDS += ["land_preference"]
+FILED_CLOUDS = ["variable", "snow", "snow_spectrum", "equinox_day"]
 PAPER_BANDS = [[(40 + 5 * n) / 100, (45 + 5 * n) / 100] for n in range(10)]
 
 
 def simulation_recipe(key: str, paper: Config, entry: Config) -> Config:
     """``key`` is the entry's place in the config. A ``land_cover`` of None follows ``inputs``."""
     orbit = plain_orbit("cloudless", paper["orbit"]) | plain_orbit(key, entry.get("orbit", {}))
+    distance = orbit.pop("semi_major_axis_au", None)
+    orbit["orbital_period_days"], distance = by_keplers_law(entry, orbit, distance)
     edges: list[float] = (paper | entry)["band_edges_um"]
     classes = entry.get("classes", IGBP_SURFACES)
     recipe: Config = {
@@ -37,11 +42,18 @@ def simulation_recipe(key: str, paper: Config, entry: Config) -> Config:
     recipe |= {name: entry[name] for name in OPTIONAL if name in entry}
     if entry.get("hide_spin"):
         recipe["hide_spin"] = True
-    if entry.get("clouds", False) is not False:
-        recipe["clouds"] = {} if entry["clouds"] is True else dict(entry["clouds"])
-        recipe["spectra"]["clouds.spectrum"] = recipe["clouds"].pop("spectrum", "cloud")
-    if visits := entry.get("visits"):
-        recipe |= {"visits": visits, "times": visits["count"] * visits["exposures"]}
+    for name in ("clouds", "air", "glint"):
+        if entry.get(name, False) is not False:
+            recipe[name] = {} if entry[name] is True else dict(entry[name])
+    clouds = recipe.get("clouds", {})
+    for name in ["spectrum"] * ("clouds" in recipe) + ["snow_spectrum"] * ("file" in clouds):
+        recipe["spectra"][f"clouds.{name}"] = clouds.pop(name, "cloud")
+    if "glint" in recipe:
+        recipe["glint"].setdefault(
+            "surface", "ocean" if "ocean" in classes else next(iter(classes))
+        )
+    recipe |= observing_keys(key, entry, distance)
+    stray = sorted(set(clouds) & set(TOY_CLOUDS if "file" in clouds else FILED_CLOUDS))
     members = [member for group in classes.values() for member in set(group)]
     twice = sorted({member for member in members if members.count(member) > 1})
     unused = sorted(set(entry.get("spectra", {})) - set(classes))
@@ -61,32 +73,12 @@ def simulation_recipe(key: str, paper: Config, entry: Config) -> Config:
             any(low > high for low, high in bands)
             or len({sum(band) for band in bands}) < len(bands)
         ),
-    } | _observing_faults(recipe, entry)
+        f"glint.surface: must be one of the surfaces {list(classes)}.": (
+            "glint" in recipe and recipe["glint"]["surface"] not in classes
+        ),
+        f"clouds: {stray} are only for clouds {'without' if 'file' in clouds else 'from'} a file. "
+        "Take them out.": stray,
+    } | observing_faults(recipe, entry)
     if any(faults.values()):
         raise config_error(*(f"{key}.{text}" for text, found in faults.items() if found))
     return recipe
-
-
-def _observing_faults(recipe: Config, entry: Config) -> Config:
-    """Each message about the noise, the phase angles and the visits, and whether it applies."""
-    bands, noise, times = recipe["bands_um"], recipe["noise"], recipe["times"]
-    low, high = entry.get("phase_angle_deg", (0, 180))
-    faults: Config = {"phase_angle_deg: must run upward.": low >= high}
-    if isinstance(noise, list):
-        unsorted = entry.get("bands_um", bands) != bands
-        faults |= {
-            f"noise: needs one number, or one for each of the {len(bands)} bands.": (
-                len(noise) != len(bands)
-            ),
-            "noise: a list runs from blue to red, so list bands_um in that order too.": unsorted,
-        }
-    if visits := entry.get("visits"):
-        spare = recipe["duration_days"] - visits["count"] * visits["days"]
-        each = times * min(visits.get("bands_at_once", len(bands)) / len(bands), 1)
-        faults |= {
-            "times: is given with visits, which set the times. Keep one.": "times" in entry,
-            f"visits: give each band {each:.0f} exposures, and it needs 12. Add more.": each < 12,
-            f"visits: make {times} exposures, and the limit is {MOST_TIMES}.": times > MOST_TIMES,
-            "visits: do not fit into duration_days. Make them fewer or shorter.": spare < 0,
-        }
-    return faults

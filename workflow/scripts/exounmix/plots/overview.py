@@ -5,7 +5,7 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from exounmix.collect.result import collect
-from exounmix.notebook import shipped_settings
+from exounmix.plan.settings import shipped_settings
 from exounmix.plots.result_maps import draw_maps
 from exounmix.plots.result_spectra import draw_intervals
 from exounmix.plots.style import STYLE, stamp

@@ -12,8 +12,8 @@ from matplotlib.colors import SymLogNorm
 from matplotlib.figure import Figure
 
 from exounmix.evaluate.spin import drawn_axes, regions
-from exounmix.fitting.placing import spin_in, spin_text
 from exounmix.forward.geometry import Spin
+from exounmix.placing import spin_in, spin_text
 from exounmix.plots.style import PALETTE, WARNING_COLOUR, as_text, title
 from exounmix.spin.space import Space, offsets
 

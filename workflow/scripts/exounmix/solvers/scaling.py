@@ -1,12 +1,11 @@
 """Putting any light curve on the scale of the paper's, so that the paper's λ mean the same."""
 
 from dataclasses import replace
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
-from exounmix.declaration import Scale
-from exounmix.registry import declared
+from exounmix.lazy import released
 from exounmix.solvers.problem import Problem
 from exounmix.solvers.spectra import volume
 from exounmix.solvers.starts import colour_start
@@ -16,6 +15,14 @@ PIXELS, TIMES = 3072, 512
 UNIFORM_NORM = 5083  # of the light curve of a map of ones
 SPECTRUM_NORM = 1.848  # of the mean spectrum
 START_VOLUME = 20.99  # det(X Xᵀ) of the extreme colours
+
+
+class Scale(NamedTuple):
+    """A problem against the paper's: a pixel's area, the number of times, 1 / colours' volume."""
+
+    area: float
+    length: float
+    volume: float
 
 
 def to_paper_scale(problem: Problem) -> tuple[Problem, float, float]:
@@ -37,11 +44,4 @@ def scale_of(problem: Problem, components: int) -> Scale:
     return Scale(area, length, START_VOLUME / max(size, 1e-100))
 
 
-def scaled_settings(problem: Problem, components: int, settings: dict) -> dict:
-    """The arguments of one of the paper's solvers, known by its keys, given λ in the paper's units.
-
-    The problem is one from ``to_paper_scale``.
-    """
-    trace_or_tikhonov = "trace" if "non_negative" in settings else "tikhonov"
-    method: Any = declared("l1tsv" if "lambda_l1" in settings else trace_or_tikhonov)
-    return settings | method.of(settings).scaled(scale_of(problem, components)).settings
+__getattr__ = released(__name__, "solvers", "scaled_settings")

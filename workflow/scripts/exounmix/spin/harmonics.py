@@ -9,8 +9,8 @@ from functools import cache
 import numpy as np
 from scipy.special import sph_harm_y_all
 
-from exounmix.forward.geometry import Geometry, Spin
-from exounmix.forward.kernel import lambert_kernel
+from exounmix.forward.geometry import Spin
+from exounmix.forward.light import Light
 
 RINGS = 48  # of the Gauss–Legendre grid
 
@@ -18,17 +18,17 @@ RINGS = 48  # of the Gauss–Legendre grid
 class Harmonics:
     """The light curve of each harmonic of a random map, for any spin.
 
-    ``sky`` is the geometry in the orbit's frame. The map's power falls as 1 / l(l + 1), as that of
-    continents does, and the curves' squares sum to one at the average time.
+    ``sky`` is in the orbit's frame. The map's power falls as 1 / l(l + 1), as that of continents
+    does. Before exposures blur them, the curves' squares sum to one at the average time.
     """
 
-    def __init__(self, sky: Geometry, days: np.ndarray, degree: int) -> None:
-        self.days, self.degree = days, degree
+    def __init__(self, sky: Light, degree: int) -> None:
+        self.sky, self.degree = sky, degree
         points, areas = _grid()
         degrees, self._orders = _indices(degree)
         degrees = np.append(np.arange(degree + 1), np.repeat(degrees, 2))
         sizes = 1 / np.sqrt(degrees * (degrees + 1) + 1.5)
-        table = lambert_kernel(sky, points).times(areas[:, None] * _on_grid(degree) * sizes)
+        table = sky.kernel(points).times(areas[:, None] * _on_grid(degree) * sizes)
         self._table = table / max(np.sqrt(np.mean(np.sum(table**2, axis=1))), 1e-300)
 
     @property
@@ -44,8 +44,12 @@ class Harmonics:
         return self._table @ (self._turned(turned, -tilt) @ swap.T)
 
     def phases(self, frequency: float) -> np.ndarray:
-        """What the spin multiplies each pair by, at each time."""
-        return self._factors(2 * np.pi * frequency * self.days)
+        """What the spin multiplies each pair by, in the middle of each exposure."""
+        return self._factors(2 * np.pi * frequency * self.sky.days)
+
+    def blur(self, frequency: float) -> np.ndarray:
+        """What averaging over each exposure then multiplies it by."""
+        return self.sky.blur(frequency * np.arange(1, self.degree + 1))[:, self._orders - 1]
 
     def spun(self, tilted: np.ndarray, phases: np.ndarray) -> np.ndarray:
         """The curves of ``tilted``, once the planet turns. A stack of phases gives a stack."""
@@ -55,7 +59,7 @@ class Harmonics:
 
     def curves(self, spin: Spin) -> np.ndarray:
         """The curves (time × harmonic) for this spin."""
-        return self.spun(self.tilted(spin), self.phases(spin.frequency))
+        return self.spun(self.tilted(spin), self.phases(spin.frequency) * self.blur(spin.frequency))
 
     def _turned(self, table: np.ndarray, angle: float) -> np.ndarray:
         return self.spun(table, self._factors(np.array([angle])))

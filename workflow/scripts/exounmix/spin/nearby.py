@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from exounmix.forward.geometry import Geometry, Spin
+from exounmix.forward.geometry import Spin
+from exounmix.forward.light import Light
 from exounmix.spin.harmonics import Harmonics
 from exounmix.spin.rough import groups_of, rough_evidence
 from exounmix.spin.scan import distinct, grid_about, roughly_polished, scanned
@@ -15,15 +16,14 @@ LEAST_GAIN, GAIN_PER_TIME = 30, 0.15
 
 
 def better_spin(
-    flux: np.ndarray, weight: np.ndarray, days: np.ndarray, sky: Geometry, year: float, given: Spin
+    flux: np.ndarray, weight: np.ndarray, sky: Light, year: float, given: Spin
 ) -> Spin | None:
     """It looks a few rotations an orbit to either side, and at the axes around."""
-    used = np.sort(np.random.default_rng(0).permutation(len(days))[:MOST_TIMES])
-    span, period = float(np.ptp(days)), given.spin_period_days
+    used = np.sort(np.random.default_rng(0).permutation(len(flux))[:MOST_TIMES])
+    span, period = float(np.ptp(sky.days)), given.spin_period_days
     if span < period:
         return None
-    sky = Geometry(sky.observer[used], sky.star[used], sky.illumination[used])
-    harmonics = Harmonics(sky, days[used], DEGREE)
+    harmonics = Harmonics(sky.at(used), DEGREE)
     groups = groups_of(flux[used], weight[used], harmonics.uniform)
     space = Space((period / 2, 2 * period), None, None, span, year)
     lobes = scanned(groups, harmonics, [given], [grid_about(given.frequency, space)])

@@ -62,10 +62,12 @@ def _heights(
     start = np.array([harmonics.phases(frequency) for frequency in first])
     advance = harmonics.phases(len(first) * np.ptp(grid[:2]))
     heights = np.empty((len(axes), len(grid)))
+    ends = range(len(first), len(grid), len(first))
+    blurs = np.split(np.array([harmonics.blur(frequency) for frequency in grid]), ends)
     for row, axis in zip(heights, axes, strict=True):
         tilted, phases = harmonics.tilted(axis), start.copy()
-        for part in np.split(row, range(len(first), len(grid), len(first))):
-            part[:] = rough_evidences(groups, harmonics.spun(tilted, phases[: len(part)]))
+        for part, blur in zip(np.split(row, ends), blurs, strict=True):
+            part[:] = rough_evidences(groups, harmonics.spun(tilted, phases[: len(part)] * blur))
             phases *= advance
     return heights
 

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.signal import find_peaks
 
-from exounmix.forward.geometry import Geometry, Spin
+from exounmix.forward.geometry import Spin
+from exounmix.forward.light import Light
 from exounmix.spin.harmonics import Harmonics
 from exounmix.spin.likelihood import Likelihood, Noise
 from exounmix.spin.periodogram import Periodogram, periodogram
@@ -43,15 +44,14 @@ class Search(NamedTuple):
 def search(
     flux: np.ndarray,
     weight: np.ndarray,
-    days: np.ndarray,
-    sky: Geometry,
+    sky: Light,
     space: Space,
     noise_at: Callable[[Spin], Noise],
 ) -> Search:
     """``noise_at`` fits the weather and the map's colours, for a spin."""
-    coarse = Harmonics(sky, days, SCAN_DEGREE)
+    coarse = Harmonics(sky, SCAN_DEGREE)
     groups = groups_of(flux, weight, coarse.uniform)
-    found = periodogram(groups, days, coarse.uniform, space)
+    found = periodogram(groups, sky, coarse.uniform, space)
     grids = trial_frequencies(found, space)
     # Bands that are not measured together can take on colours that suit a wrong day, and hide
     # the right one. Each likely day then needs a fit of its own.
@@ -63,12 +63,12 @@ def search(
         families.append((height, best, cells))
     families.sort(reverse=True)
     least = families[0][0] - CLOSE * abs(families[0][0])
-    finer, results = Harmonics(sky, days, CLOUDY_DEGREE), []
+    finer, results = Harmonics(sky, CLOUDY_DEGREE), []
     for height, best, cells in families[:MOST_FAMILIES]:
         if height >= least:
             # A spin that is a few degrees off would show up as weather.
             start = roughly_polished(groups, finer, space, best)[1]
-            results.append(_from(start, cells, found, coarse, sky, space, noise_at))
+            results.append(_from(start, cells, found, coarse, space, noise_at))
     peaks = without_repeats(space, [peak for result in results for peak in result.peaks])
     winner = max(results, key=lambda result: result.peaks[0].mass)
     # Another day's peaks had another fit of the weather, so only their masses can be compared.
@@ -82,7 +82,6 @@ def _from(
     cells: list[Spin],
     found: Periodogram,
     coarse: Harmonics,
-    sky: Geometry,
     space: Space,
     noise_at: Callable[[Spin], Noise],
 ) -> Search:
@@ -94,7 +93,7 @@ def _from(
         quick = Likelihood(coarse, noise, space)
         starts = distinct(sorted(trials, key=quick, reverse=True), space, APART, STARTS)
         finalists = distinct(_polished(quick, starts), space, SAME, FINALISTS)
-        fine = Harmonics(sky, coarse.days, CLOUDY_DEGREE if noise.cloudy else CLEAR_DEGREE)
+        fine = Harmonics(coarse.sky, CLOUDY_DEGREE if noise.cloudy else CLEAR_DEGREE)
         likelihood = Likelihood(fine, noise, space)
         tops = _polished(likelihood, distinct([*tops[:2], *finalists], space, SAME, FINALISTS + 2))
         if likelihood(tops[0]) - likelihood(assumed) < SETTLED:
@@ -123,7 +122,7 @@ def _with_images(likelihood: Likelihood, tops: list[Spin], found: Periodogram) -
     tops = _polished(likelihood, distinct([*tops[:2], mirror], space, SAME, 3)) + tops[2:]
     rivals = [top for top in tops[:3] if likelihood(top) > likelihood(tops[0]) - HOPELESS]
     starts = []
-    for shift in _rhythms(found, likelihood.harmonics.days):
+    for shift in _rhythms(found, likelihood.harmonics.sky.days):
         for spin in distinct(rivals, space, SAME, 2):
             for frequency in (spin.frequency + shift, spin.frequency - shift):
                 image = Spin.about(np.sign(frequency) * spin.axis, 1 / max(abs(frequency), 1e-300))

@@ -3,11 +3,12 @@
 import json
 from pathlib import Path
 
+import netCDF4
 import numpy as np
 import xarray as xr
 
 from exounmix.evaluate.choice import FAULTS
-from exounmix.fitting.placing import spin_in, spin_text
+from exounmix.placing import spin_in, spin_text
 from exounmix.registry import declared
 from exounmix.store import load
 
@@ -20,10 +21,11 @@ MEASURES = {
 }
 
 
-def headlines(targets: list[str], chosen: list[str]) -> list[str]:
-    """For the files that were asked for, and the chosen fits that they were made from."""
+def headlines(targets: list[str], chosen: list[str], tried: list[str]) -> list[str]:
+    """For the files that were asked for, and the fits that were chosen and tried for them."""
     fits = [load(path) for path in sorted(chosen) if Path(path).exists()]
     lines = [_described(fit) for fit in fits] if len(fits) <= MOST_FITS else _medians(fits)
+    lines += _faults(tried)
     lines += [
         f"DO NOT TRUST {fit.dataset}, {fit.method}. {FAULTS[fit.status]}"
         for fit in fits
@@ -52,10 +54,23 @@ def headlines(targets: list[str], chosen: list[str]) -> list[str]:
     return [*lines, f"Results, in {Path.cwd()}:", *(f"  {place}" for place in places)]
 
 
+def _faults(tried: list[str]) -> list[str]:
+    """One line for all the trial fits that did not end well, if there are any."""
+    count = 0
+    for path in filter(Path.exists, map(Path, tried)):
+        with netCDF4.Dataset(path) as fit:
+            count += fit.status in FAULTS
+    return [
+        f"{count} of {len(tried)} trial fits failed or did not settle, as is expected at a sweep's "
+        "far end. The sweeps' figures mark them."
+    ] * bool(count)
+
+
 def _described(fit: xr.Dataset) -> str:
     method = declared(fit.method)
     parts = [text.format(float(fit[name])) for name, text in MEASURES.items() if name in fit]
     if method.gives_fractions:
+        parts += [f"skill {float(fit.skill):.2f}"] if "skill" in fit else []
         parts.append("shares " + " / ".join(f"{s:.0%}" for s in fit.abundance.mean("pixel").values))
     if "weather" in fit.attrs:
         parts.append(f"weather {fit.weather}")

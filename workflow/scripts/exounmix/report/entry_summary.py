@@ -7,10 +7,10 @@ import xarray as xr
 from tabulate import tabulate
 
 from exounmix.evaluate.claims import HTML_HEAD
-from exounmix.evaluate.doubts import components_sweep, doubts
 from exounmix.fitting.diagnostics import diagnose
-from exounmix.fitting.placing import spin_in, spin_text
+from exounmix.placing import spin_in, spin_text
 from exounmix.registry import declared
+from exounmix.report.doubts import components_sweep, doubts
 from exounmix.solvers.laplacian import SPHERE_DEG2
 
 # Under each title, remarks and then perhaps a table by its columns.
@@ -43,9 +43,14 @@ def entry_page(
         f"{seen:.0%} of the planet is seen. The data resolve about {measures.resolved:.0f} "
         f"patches, each some {width:.0f}° across; anything finer comes from the regulariser.",
     ]
+    if "skill" in fit:
+        quality.append(
+            f"Against the simulation's truth the maps' skill is {float(fit.skill):.2f}. A perfect "
+            "map scores 1, a blank one 0, and a confident wrong one less."
+        )
     return {
         "Reasons for doubt": (
-            list(doubts(fit, sweep, measures, weather)) or ["None was found."],
+            list(doubts(fit, curve, sweep, measures, weather)) or ["None was found."],
             {},
         ),
         "What was read": ([curve.origin, *curve.attrs.get("understood", read).splitlines()], {}),

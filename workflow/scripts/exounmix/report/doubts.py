@@ -5,9 +5,11 @@ from collections.abc import Iterator
 
 import xarray as xr
 
+from exounmix.curves import light_in
 from exounmix.evaluate.choice import (
     CURES,
     FAULTS,
+    LEAST_SHARE,
     MARKED_RISE,
     may_be_mixed,
     on_bound,
@@ -15,16 +17,22 @@ from exounmix.evaluate.choice import (
     soundest,
 )
 from exounmix.fitting.diagnostics import Diagnostics
+from exounmix.ingest.exposures import usual_gap
+from exounmix.ingest.sub_points import turns_per_day
 from exounmix.registry import declared
 
 POOR_FIT = 1.5  # χ² for each cell
-LEAST_SHARE = 0.05
 FEW_PATCHES = 25
 MUCH_UNSEEN = 0.1
+BLURRING = 1 / 16  # of a rotation: an exposure this long takes a tenth from the fourth harmonic
 
 
 def doubts(
-    fit: xr.Dataset, sweep: xr.Dataset, measures: Diagnostics, weather: xr.Dataset | None
+    fit: xr.Dataset,
+    curve: xr.Dataset,
+    sweep: xr.Dataset,
+    measures: Diagnostics,
+    weather: xr.Dataset | None,
 ) -> Iterator[str]:
     """The gravest first."""
     if fit.status in FAULTS:
@@ -38,6 +46,12 @@ def doubts(
         )
     elif (measures.stated_chi_square or 0) > POOR_FIT:
         yield "The fluxes scatter by more than their stated uncertainties, which the fit believes."
+    if (turns := _turns_between_instants(curve)) > BLURRING:
+        yield (
+            f"No exposure length is given, so the rows were taken as instants, yet they are "
+            f"{turns:.2g} of a rotation apart. Exposures that long would blur the maps and bias "
+            "the spectra. Give exposure_hours, which may be 0."
+        )
     if not shows_latitude(fit):
         yield (
             "The view hardly moves in latitude, so the maps' latitudes are only smoothing. Read "
@@ -71,6 +85,19 @@ def doubts(
         yield "An albedo sits on a bound. There may be too many components, or a wrong flux scale."
     if cloudy:
         yield "There is weather. Each spectrum is that of a surface under its average sky."
+
+
+def _turns_between_instants(curve: xr.Dataset) -> float:
+    """From one row to the next, if an observation says nothing of its exposures; or else zero."""
+    recipe = json.loads(curve.parameters)
+    if "light_curve" not in recipe or {"exposure_hours", "kernel"} & {*recipe, *curve.data_vars}:
+        return 0.0
+    light, day = (
+        light_in(curve),
+        curve.get("spin_period_days", recipe.get("orbit", {}).get("spin_period_days")),
+    )
+    speed = turns_per_day(light.days, light.geometry) if day is None else 1 / float(day)
+    return abs(speed) * usual_gap(light.days)
 
 
 def components_sweep(sweep: xr.Dataset) -> xr.Dataset | None:

@@ -1,9 +1,11 @@
 """Putting a light curve in the planet's frame, once its spin has been sought."""
 
+from dataclasses import replace
+
 import numpy as np
 import xarray as xr
 
-from exounmix.curves import geometry_in, with_geometry
+from exounmix.curves import light_in, with_light
 from exounmix.errors import InputError
 from exounmix.forward.geometry import Geometry, Spin
 
@@ -23,8 +25,7 @@ def spin_text(spin: Spin) -> str:
 
 def seen_with(photometry: xr.Dataset, spin: Spin) -> xr.Dataset:
     """``photometry`` is a light curve whose sub-points are in the orbit's frame."""
-    frames = spin.frames(photometry.time.values)
-    return with_geometry(photometry, geometry_in(photometry).turned(frames))
+    return with_light(photometry, light_in(photometry).turning(spin))
 
 
 def placed(photometry: xr.Dataset, found: xr.Dataset) -> xr.Dataset:
@@ -41,11 +42,12 @@ def placed(photometry: xr.Dataset, found: xr.Dataset) -> xr.Dataset:
 
 def with_draw(curve: xr.Dataset, number: int) -> xr.Dataset:
     """A placed light curve for one of its draws, with longitudes as near the same as can be."""
-    days, best = curve.time.values, geometry_in(curve)
+    best = light_in(curve)
     draw = spin_in(curve.isel(sample=number % curve.sizes["sample"]), "sample_")
-    other = best.turned(draw.frames(days) @ spin_in(curve).frames(days).mT)
-    turn = Spin(np.inf, 0, np.angle(longitude_gaps(other, best).sum(), deg=True))
-    return with_geometry(curve, other.turned(turn.frames(days))).assign(draw._asdict())
+    other = best.unturned(spin_in(curve)).turning(draw)
+    turn = Spin(np.inf, 0, np.angle(longitude_gaps(other.geometry, best.geometry).sum(), deg=True))
+    other = replace(other, geometry=other.geometry.turned(turn.frames(best.days)))
+    return with_light(curve, other).assign(draw._asdict())
 
 
 def longitude_gaps(first: Geometry, second: Geometry) -> np.ndarray:

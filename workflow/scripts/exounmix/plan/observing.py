@@ -1,0 +1,72 @@
+"""How a simulated planet is observed: its visits, its exposures, and its telescope or its noise."""
+
+from exounmix.limits import FEWEST_TIMES, MOST_TIMES
+from exounmix.plan.orbits import flux_of_white_disc
+from exounmix.plan.settings import Config, config_error
+
+TELESCOPE_HOURS = 1.0  # of an exposure that is not part of a visit
+
+
+def observing_keys(key: str, entry: Config, distance_au: float) -> Config:
+    """What an entry's ``visits`` and ``telescope`` add to its recipe."""
+    found: Config = {}
+    if "telescope" in entry:
+        star = {name: v for name, v in entry.get("star", {}).items() if name != "mass_suns"}
+        found = {"telescope": entry["telescope"], "star": star, "semi_major_axis_au": distance_au}
+        found["flux_of_white_disc"] = flux_of_white_disc(entry.get("radius_earths", 1), distance_au)
+        found |= {"exposure_hours": TELESCOPE_HOURS, "noise": None}
+    if "visits" not in entry:
+        return found
+    visits = dict(entry["visits"])
+    if "exposure_hours" in visits:
+        found["exposure_hours"] = hours = visits["exposure_hours"]
+        found["back_to_back"] = "exposures" not in visits
+        visits.setdefault("exposures", int(24 * visits["days"] / hours + 1e-9))
+    elif "exposures" not in visits:
+        raise config_error(f"{key}.visits: lacks exposure_hours or exposures. Add one.")
+    elif "telescope" in entry:
+        found["exposure_hours"] = 24 * visits["days"] / visits["exposures"]
+    return found | {"visits": visits, "times": visits["count"] * visits["exposures"]}
+
+
+def observing_faults(recipe: Config, entry: Config) -> Config:
+    """Each message about the noise, the telescope and the visits, and whether it applies."""
+    bands, noise, times = recipe["bands_um"], recipe["noise"], recipe["times"]
+    low, high = entry.get("phase_angle_deg", (0, 180))
+    faults: Config = {"phase_angle_deg: must run upward.": low >= high}
+    if "telescope" in entry:
+        faults |= {
+            "star: is needed with a telescope. Add it, as in {distance_pc: 5}.": "star"
+            not in entry,
+            "noise: is given with a telescope, which sets the noise. Keep one.": "noise" in entry,
+            "bands_um: a band with no width gets no photons. Widen it.": any(
+                a == b for a, b in bands
+            ),
+        }
+    else:
+        idle = "has no effect without a telescope. Add one, as in {diameter_m: 8}."
+        faults |= {f"{name}: {idle}": name in entry for name in ("star", "radius_earths")}
+    if isinstance(noise, list):
+        unsorted = entry.get("bands_um", bands) != bands
+        faults |= {
+            f"noise: needs one number, or one for each of the {len(bands)} bands.": (
+                len(noise) != len(bands)
+            ),
+            "noise: a list runs from blue to red, so list bands_um in that order too.": unsorted,
+        }
+    if visits := recipe.get("visits"):
+        spare = recipe["duration_days"] - visits["count"] * visits["days"]
+        each = times * min(visits.get("bands_at_once", len(bands)) / len(bands), 1)
+        faults |= {
+            "times: is given with visits, which set the times. Keep one.": "times" in entry,
+            f"visits: give each band {each:.0f} exposures, under {FEWEST_TIMES}. Add more.": each
+            < FEWEST_TIMES,
+            "visits: the exposures do not fit into a visit. Make them fewer or shorter.": (
+                not 0
+                < visits["exposures"]
+                <= 24 * visits["days"] / recipe.get("exposure_hours", 1e-9) + 1e-9
+            ),
+            f"visits: make {times} exposures, and the limit is {MOST_TIMES}.": times > MOST_TIMES,
+            "visits: do not fit into duration_days. Make them fewer or shorter.": spare < 0,
+        }
+    return faults

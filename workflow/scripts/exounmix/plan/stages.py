@@ -1,0 +1,131 @@
+"""The stages from a light curve to its intervals: what each result is made from, and by what.
+
+This is the one place that holds their order. The rules ask it for their inputs and parameters, and
+``unmix`` walks it in memory.
+"""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from exounmix.plan.datasets import Dataset
+from exounmix.plan.points import Point
+
+LAND = "results/inputs/modis-2019.nc"
+
+
+@dataclass(frozen=True)
+class Step:
+    """The result at ``path`` is ``function(**inputs, **settings)``.
+
+    ``function`` is written ``module:name``. A source has none: it is read or simulated. An input
+    that is None is left out.
+    """
+
+    path: str
+    function: str = ""
+    inputs: dict[str, "Step | list[Step] | None"] = field(default_factory=dict)
+    settings: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def files(self) -> dict[str, str | list[str]]:
+        """The inputs' paths."""
+        return {
+            role: [step.path for step in given] if isinstance(given, list) else given.path
+            for role, given in self.inputs.items()
+            if given is not None
+        }
+
+
+@dataclass(frozen=True)
+class Stages:
+    """One dataset's steps. ``factoring`` is the config's ``kernel``."""
+
+    dataset: Dataset
+    factoring: dict[str, Any]
+    seeks_spin: bool
+    has_truth: bool
+
+    def measured(self) -> Step:
+        """The source of the fluxes. Where the spin is sought, it is in the orbit's frame."""
+        return Step(self._path("photometry" if self.seeks_spin else "light_curve"))
+
+    def simulated(self) -> Step:
+        """The source of the truth."""
+        return Step(self._path("hidden_truth" if self.seeks_spin else "truth"))
+
+    def spin(self) -> Step:
+        """The search for the spin."""
+        inputs: dict = {"photometry": self.measured()}
+        return Step(self._path("spin"), "exounmix.fitting.spin:spin_dataset", inputs)
+
+    def curve(self) -> Step:
+        """The light curve in the planet's frame."""
+        if not self.seeks_spin:
+            return self.measured()
+        inputs: dict = {"photometry": self.measured(), "found": self.spin()}
+        return Step(self._path("light_curve"), "exounmix.placing:placed", inputs)
+
+    def truth(self) -> Step:
+        """The truth, with the longitudes that the maps will have."""
+        if not self.seeks_spin:
+            return self.simulated()
+        inputs: dict = {"truth": self.simulated(), "found": self.spin()}
+        return Step(self._path("truth"), "exounmix.evaluate.spin:aligned_truth", inputs)
+
+    def kernel(self) -> Step:
+        """The factored kernel."""
+        return Step(
+            self._path("kernel"),
+            "exounmix.fitting.kernel:kernel_dataset",
+            {"curve": self.curve()},
+            {"nside": self.dataset.size.nside, "settings": self.factoring},
+        )
+
+    def weather(self) -> Step:
+        """The weather, and the count of surfaces."""
+        inputs: dict = {"curve": self.curve(), "kernel": self.kernel()}
+        return Step(self._path("weather"), "exounmix.fitting.weather:weather_dataset", inputs)
+
+    def point(self, method: str, point: Point) -> Step:
+        """One fit, or a refit of the adopted one."""
+        plan = self.dataset.methods[method]
+        inputs: dict = {"curve": self.curve(), "kernel": self.kernel()}
+        inputs["weather"] = self.weather() if plan.needs_weather else None
+        if "replicate" in point:
+            function, inputs["chosen"] = "exounmix.fitting.replicate:refit_at", self.fit(method)
+        else:
+            function = "exounmix.fitting.point:fit_at"
+            inputs["truth"] = self.truth() if self.has_truth else None
+            inputs["chosen"] = self.chosen(method) if plan.method.automatic_in(point) else None
+        settings = {"name": method, "settings": plan.solver_settings | point}
+        return Step(plan.file(point), function, inputs, settings)
+
+    def chosen(self, method: str) -> Step:
+        """The choice of an automatic λ."""
+        plan = self.dataset.methods[method]
+        key = str(plan.automatic)
+        inputs: dict = {"fits": [self.point(method, point) for point in plan.sweep_points(key)]}
+        return Step(plan.path(), "exounmix.fitting.selection:choose_lambda", inputs, {"key": key})
+
+    def fit(self, method: str) -> Step:
+        """The adopted fit."""
+        plan = self.dataset.methods[method]
+        fits = [
+            self.chosen(method) if plan.is_chosen(point) else self.point(method, point)
+            for point in plan.candidate_points()
+        ]
+        inputs: dict = {"fits": fits, "truth": self.truth() if self.has_truth else None}
+        inputs["land"] = Step(LAND) if self.dataset.kind.startswith("epic") else None
+        return Step(self._path(method), "exounmix.fitting.selection:adopted", inputs)
+
+    def uncertainty(self, method: str) -> Step:
+        """The intervals."""
+        points = self.dataset.methods[method].replicate_points()
+        return Step(
+            self._path(f"{method}_uncertainty"),
+            "exounmix.evaluate.uncertainty:combine_replicates",
+            {"fit": self.fit(method), "replicates": [self.point(method, one) for one in points]},
+        )
+
+    def _path(self, name: str) -> str:
+        return f"results/{self.dataset.name}/{name}.nc"

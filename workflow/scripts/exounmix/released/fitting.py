@@ -1,0 +1,61 @@
+"""Once in ``fitting.point`` and ``fitting.setup``."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import xarray as xr
+
+from exounmix.fitting.checkpoint import Checkpoints
+from exounmix.fitting.replicate import refit
+from exounmix.fitting.run import FOLD_TOLERANCE as FOLD_TOLERANCE
+from exounmix.fitting.run import run_fit
+from exounmix.fitting.setup import calibration_of, problem_of
+from exounmix.fitting.weather import weather_dataset
+from exounmix.registry import declared
+from exounmix.solvers.descent import Method
+from exounmix.solvers.problem import Factors, Problem
+
+# The solver that ``Setup.solver`` gives for each built-in method, in ``solvers.<name>``.
+CLASSES = {"l1tsv": "L1TSV", "trace": "Trace", "tikhonov": "Tikhonov", "fractional": "Fractional"}
+
+
+@dataclass
+class Setup:
+    """``declaration.Method`` for programs that hold a method's name and a dict of its settings.
+
+    A solved spectrum times ``spectrum_unit`` is in the flux's units over the kernel's.
+    """
+
+    name: str
+    problem: Problem
+    settings: dict[str, Any]
+    spectrum_unit: float
+
+    @classmethod
+    def of(cls, name: str, curve: xr.Dataset, kernel: xr.Dataset, settings: dict) -> "Setup":
+        """``settings`` holds the method's config and the point's λ, components and start."""
+        given = problem_of(curve, kernel), calibration_of(curve, kernel)
+        method, problem, unit = declared(name).of(settings).in_solver_units(*given)
+        return cls(name, problem, settings | method.settings, unit)
+
+    def solver(self, problem: Problem, **changes: Any) -> tuple[Method, Callable[[], Factors]]:
+        """The method and its start, for this problem or a reweighted copy of it."""
+        return declared(self.name).of(self.settings | changes).solver(problem)
+
+
+def fit_point(
+    name: str,
+    settings: dict[str, Any],
+    curve: xr.Dataset,
+    kernel: xr.Dataset,
+    truth: xr.Dataset | None,
+    checkpoints: Checkpoints,
+) -> xr.Dataset:
+    """``run_fit``, for a method's name and a dict of its settings. A replicate fits twice."""
+    method = declared(name).of(settings)
+    weather = weather_dataset(curve, kernel) if method.models_weather else None
+    if method.replicate is None:
+        return run_fit(method, curve, kernel, truth, checkpoints, weather)
+    fit = run_fit(method, curve, kernel, weather=weather)
+    return refit(method, fit, curve, kernel, weather, checkpoints)

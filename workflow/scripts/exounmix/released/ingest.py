@@ -1,0 +1,30 @@
+"""Once in ``ingest.columns`` and ``ingest.times``."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from exounmix.errors import InputError
+from exounmix.ingest.columns import Columns, check_count, roles
+from exounmix.ingest.dates import MJD_ZERO as MJD_ZERO
+from exounmix.ingest.stated import Stated
+from exounmix.ingest.tables import Table
+from exounmix.ingest.times import is_time, times_of
+from exounmix.ingest.wavelengths import BAND as BAND
+
+
+def identify(path: str, names: list[str]) -> Columns:
+    """``roles``, for a wide table with one column of times."""
+    times = [name for name in names if is_time(name)]
+    if len(times) != 1:
+        raise InputError(f"{path}: needs one column of times, and has {times or 'none'}.")
+    columns = roles(path, [name for name in names if name not in times], times[0], Stated())
+    check_count(path, len(columns.wavelength), names)
+    return columns
+
+
+def read_times(path: str | Path, column: pd.Series, separator: str) -> tuple[np.ndarray, bool]:
+    """Days, and whether they are Modified Julian Dates rather than a count from some zero."""
+    times = times_of(Table(str(path), column.to_frame(), separator), column, Stated())
+    return times.days, times.absolute

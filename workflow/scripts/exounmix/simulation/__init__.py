@@ -1,0 +1,1 @@
+"""Simulated light curves, each with its truth."""

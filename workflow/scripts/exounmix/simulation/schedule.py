@@ -1,0 +1,67 @@
+"""When a simulated planet is observed, and through which filters."""
+
+from typing import Any
+
+import numpy as np
+
+from exounmix.errors import InputError
+from exounmix.forward.geometry import Orbit
+from exounmix.simulation.instrument import Instrument
+
+GRID = 20000  # the fewest times at which the planet's place is looked at
+
+
+def observing_days(name: str, recipe: dict[str, Any], instrument: Instrument | None) -> np.ndarray:
+    """The middle of each exposure.
+
+    Visits, or else single exposures, are spread evenly over the time that the coronagraph leaves.
+    """
+    length = recipe.get("exposure_hours", 0) / 24
+    visits = recipe.get("visits", {"count": recipe["times"], "days": length, "exposures": 1})
+    starts = recipe["first_day"] + np.linspace(
+        0, recipe["duration_days"] - visits["days"], visits["count"]
+    )
+    if "phase_angle_deg" in recipe or instrument:
+        starts = _while_in_view(name, recipe, instrument, visits["count"], visits["days"])
+    span = visits["days"] - length
+    if recipe.get("back_to_back"):
+        span = (visits["exposures"] - 1) * length
+    return np.add.outer(starts, length / 2 + np.linspace(0, span, visits["exposures"])).ravel()
+
+
+def filters_used(times: int, bands: int, at_once: int) -> np.ndarray:
+    """Which cells a filter wheel measures: the next ``at_once`` bands at each exposure."""
+    return (np.arange(bands) - at_once * np.arange(times)[:, None]) % bands < at_once
+
+
+def _while_in_view(
+    name: str, recipe: dict[str, Any], instrument: Instrument | None, count: int, days: float
+) -> np.ndarray:
+    """The starts of visits, all through which the phase is allowed and two bands are seen."""
+    (low, high), steps = recipe.get("phase_angle_deg", (0, 180)), max(GRID, 10 * count)
+    grid = recipe["first_day"] + np.linspace(0, recipe["duration_days"], steps + 1)
+    geometry = Orbit(**recipe["orbit"]).geometry(grid)
+    angle = geometry.phase_angle_deg
+    length = 1 + int(np.ceil(days / recipe["duration_days"] * steps))
+
+    def spread(hidden: np.ndarray, fault: str) -> np.ndarray:
+        total = np.append(0, np.cumsum(hidden))
+        allowed = grid[: len(grid) + 1 - length][total[length:] == total[:-length]]
+        picked = np.linspace(0, len(allowed) - 1, count).astype(int)
+        if not allowed.size or np.any(np.diff(allowed[picked]) <= days):
+            raise InputError(f"simulations.{name}.{fault}")
+        return allowed[picked]
+
+    hidden = (angle < low) | (angle > high)
+    starts = spread(
+        hidden,
+        f"phase_angle_deg: {low:g}–{high:g}° leaves too little time, as the orbit shows "
+        f"{angle.min():.0f}–{angle.max():.0f}°. Widen it, or observe less.",
+    )
+    if instrument is None:
+        return starts
+    return spread(
+        hidden | instrument.hides(geometry, slice(2)).any(axis=1),
+        f"telescope: {instrument.reach(geometry)} That leaves too little time in two bands. Take a "
+        "larger telescope, a nearer star or bluer bands, or observe less.",
+    )

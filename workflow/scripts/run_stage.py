@@ -1,0 +1,13 @@
+"""Any stage that writes one result and nothing else."""
+
+from exounmix.job import Job, run
+from exounmix.stage_job import result_of
+from exounmix.store import save
+
+
+def main(job: Job) -> None:
+    save(result_of(job), job.output[0])
+
+
+if __name__ == "__main__":
+    run(main, globals()["snakemake"])
