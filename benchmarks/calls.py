@@ -3,16 +3,11 @@
 import json
 import time
 
-import numpy as np
 import xarray as xr
 
 from benchmarks.harness import ROOT, describe_machine, report
 from exounmix.evaluate.metrics import scores
-from exounmix.forward.surfaces import random_continents, surface_maps
-from exounmix.notebook import unmix
-from exounmix.plan.datasets import plan_datasets
-from exounmix.plan.settings import shipped_settings
-from exounmix.simulation.planet import simulate_planet
+from exounmix.notebook import simulate, unmix
 
 ORBIT = {
     "inclination_deg": 60,
@@ -31,14 +26,9 @@ PLANETS: dict[str, dict] = {
 
 
 def simulated(entry: dict) -> tuple[xr.Dataset, xr.Dataset]:
-    """Random continents, with the paper's spectra and noise."""
-    config = shipped_settings({"simulations": {"b": entry | {"orbit": ORBIT}}})
-    recipe = plan_datasets(config)["b"].recipe
-    maps = surface_maps("", random_continents(32, recipe["seed"]), recipe["classes"])
-    means = np.loadtxt(ROOT / "workflow/resources/band_means.csv", delimiter=",", skiprows=3)
-    curve, truth = simulate_planet(recipe, maps, means.T[2:5], 16, dataset="b")
-    curve.wavelength.attrs["units"] = "um"
-    return curve[["flux"]], truth
+    """Random continents, with the paper's spectra and noise, as a plain table."""
+    curve, truth = simulate(**entry, orbit=ORBIT, land_cover="random")
+    return curve[["flux"]].drop_attrs(deep=False), truth
 
 
 def main() -> None:

@@ -16,8 +16,10 @@ import exounmix
 import oracle
 from exounmix.curves import SUB_POINTS, kernel_of
 from exounmix.errors import InputError
+from exounmix.fitting.spin import spin_dataset
 from exounmix.forward.sphere import pixel_centres
 from exounmix.ingest.observation import read_observation
+from exounmix.spin.scan import trial_frequencies
 from support import ONE_FIT, ORBIT, SPECTRA, continents, distance
 
 STARTS, HOURS = np.arange(14) * 0.5, 4
@@ -181,6 +183,21 @@ def test_the_field_files_long_exposures_give_its_albedos(shared):
     albedos = [[0.12, 0.07, 0.05, 0.04], [0.05, 0.12, 0.05, 0.55], [0.15, 0.28, 0.38, 0.45]]
     np.testing.assert_allclose(fit.spectrum, albedos, atol=0.03)
     np.testing.assert_allclose(fit.abundance.mean("pixel"), [0.708, 0.117, 0.174], atol=0.02)
+
+
+def test_exposures_that_follow_one_another_do_not_lead_to_a_fast_alias(monkeypatch):
+    orbit, visits = ORBIT | {"spin_period_days": 2}, {"count": 9, "days": 6, "exposure_hours": 8}
+    keys = {"land_cover": "random", "true_nside": 8, "duration_days": 118, "hide_spin": True}
+    curve, _ = exounmix.simulate(**keys, orbit=orbit, visits=visits)
+
+    def misled(found, space):
+        """The periodogram may rank an alias first: here, three exposures and half a turn a day."""
+        return trial_frequencies(found, space) if space.periods else [np.linspace(3.49, 3.51, 9)]
+
+    monkeypatch.setattr("exounmix.spin.search.trial_frequencies", misled)
+    found = spin_dataset(curve)
+    assert (found.status, found.spin_period_days) == ("found", pytest.approx(2, abs=1e-3))
+    assert found.peak_radius_deg[0] < 1.5
 
 
 def test_the_spin_and_the_map_are_found_through_exposures_of_a_fifth_of_the_day():

@@ -261,7 +261,7 @@ ASKED = {
     "['flux1', 'flux2', 'flux3'] is a wavelength": headed("t", "flux1", "flux2", "flux3"),
     "the bands ['V', 'R', 'J'] in column 'filter'": FILTERS,
     "the bands ['1', '2', '3'] in column 'filter'": FILTERS.assign(filter=[1, 2, 3] * 16),
-    "has ['t_obj', 't_ref']": WIDE.rename(columns={"time": "t_obj"}).assign(t_ref=2 * DAYS),
+    "has ['time', 't']": WIDE.assign(t=2 * DAYS),
     "of the kinds ['planet', 'star']": headed("t", *(f"planet {n}" for n in NAMES)).assign(
         **{f"star {n}": 1 for n in NAMES}
     ),

@@ -89,12 +89,11 @@ def test_the_periodogram_is_a_fit_at_each_frequency():
     days, flux = np.sort(random.uniform(0, 30, 90)), random.normal(size=(90, 3))
     uniform, weight = random.uniform(0.5, 1, 90), np.tile(random.uniform(0.5, 2, (90, 1)), 3)
     (group,) = groups = groups_of(flux, weight, uniform)
-    found = periodogram(groups, Light(days, ORBIT.sky(days), 0.05), uniform, FREE)
+    found = periodogram(groups, days, uniform, FREE)
     for index in (0, 7, 333, len(found.frequency) - 1):
         rates = np.add.outer(found.frequency[index] * np.arange(-3, 4), np.arange(-2, 3) / 40)
         shape = group.root * uniform / np.sqrt(35 * np.mean(uniform**2))
         prior = np.cos(2 * np.pi * np.subtract.outer(days, days)[..., None] * rates.ravel())
-        prior *= np.repeat(np.sinc(0.05 * found.frequency[index] * np.arange(-3, 4)) ** 2, 5)
         matrix = np.eye(90) + SIGNAL**2 * np.outer(shape, shape) * prior.sum(axis=2)
         left = np.linalg.slogdet(group.values.T @ np.linalg.solve(matrix, group.values))[1]
         expected = -45 * left - 1.5 * np.linalg.slogdet(matrix)[1]

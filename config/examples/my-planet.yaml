@@ -4,6 +4,7 @@ observations:
     light_curve: my-planet.csv
     simulated: true # says so on every figure; leave it out for real data
     components: 3
+    exposure_hours: 0 # the example's are instants; a column of the file may give it too
     flux_of_white_disc: 1.8e-9 # (radius / semi-major axis)², for a flux ratio
     orbit:
       inclination_deg: 60
@@ -17,6 +18,7 @@ observations:
   unknown-spin:
     light_curve: my-planet.csv
     simulated: true
+    exposure_hours: 0
     orbit:
       inclination_deg: 60
       orbital_period_days: 365.25

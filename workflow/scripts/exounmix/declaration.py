@@ -32,11 +32,12 @@ class Calibration(NamedTuple):
     """What a light curve says of itself, if anything.
 
     ``noise`` is the uncertainty of a cell of weight one, and ``white`` the spectrum of an albedo
-    of one.
+    of one. ``sharpness`` is about what the exposures leave of a map's detail.
     """
 
     noise: float | None
     white: float | None
+    sharpness: float = 1.0
 
 
 @dataclass(frozen=True)

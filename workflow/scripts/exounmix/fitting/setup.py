@@ -5,10 +5,13 @@ from dataclasses import replace
 import numpy as np
 import xarray as xr
 
+from exounmix.curves import light_in
 from exounmix.declaration import Calibration
 from exounmix.lazy import released
 from exounmix.solvers.problem import Problem, weighted
 from exounmix.solvers.weather import Term, Weather
+
+DETAIL_ORDERS = 8  # the waves in longitude that a light curve can show
 
 
 def problem_of(curve: xr.Dataset, kernel: xr.Dataset) -> Problem:
@@ -24,14 +27,18 @@ def table_of(curve: xr.Dataset) -> tuple[np.ndarray, np.ndarray]:
 
 
 def calibration_of(curve: xr.Dataset, kernel: xr.Dataset) -> Calibration:
-    """What the light curve states of its noise and of its scale."""
+    """What the light curve states of its noise, its scale and its exposures."""
     noise = white = None
     if "flux_error" in curve:
         errors = curve.flux_error.values[np.isfinite(curve.flux.values)]
         noise = float(np.mean((errors / errors.min()) ** -2) ** -0.5 * errors.min())
     if "reference_pixels" in curve.attrs:
         white = curve.reference_pixels / kernel.sizes["pixel"]
-    return Calibration(noise, white)
+    if "exposure_hours" not in curve:
+        return Calibration(noise, white)
+    light = light_in(curve)
+    blur = light.blur(light.turns_per_day * np.arange(1, 1 + DETAIL_ORDERS))
+    return Calibration(noise, white, float(np.sqrt(np.mean(blur**2))))
 
 
 def problem_under(

@@ -79,7 +79,10 @@ class FractionalMethod(Method):
         problem, flux_unit, spectrum_unit = to_paper_scale(problem)
         noise = calibration.noise / flux_unit if calibration.noise else estimate_noise(problem)
         ceiling = calibration.white / spectrum_unit if calibration.white else self.ceiling
-        return replace(self, noise=noise, ceiling=ceiling), problem, spectrum_unit
+        # Exposures weaken the fine modes, of which the fit should keep about as many as without.
+        tolerance = self.rank_tolerance and self.rank_tolerance * calibration.sharpness
+        solved = replace(self, noise=noise, ceiling=ceiling, rank_tolerance=tolerance)
+        return solved, problem, spectrum_unit
 
     def solver(self, problem: Problem) -> Solver:
         """See ``solvers.fractional``."""

@@ -46,8 +46,12 @@ class Stages:
     has_truth: bool
 
     def measured(self) -> Step:
-        """The source of the fluxes. Where the spin is sought, it is in the orbit's frame."""
-        return Step(self._path("photometry" if self.seeks_spin else "light_curve"))
+        """The source of the fluxes."""
+        return self.photometry() if self.seeks_spin else Step(self._path("light_curve"))
+
+    def photometry(self) -> Step:
+        """That source in the orbit's frame, which DSCOVR has too."""
+        return Step(self._path("photometry"))
 
     def simulated(self) -> Step:
         """The source of the truth."""
@@ -55,14 +59,14 @@ class Stages:
 
     def spin(self) -> Step:
         """The search for the spin."""
-        inputs: dict = {"photometry": self.measured()}
+        inputs: dict = {"photometry": self.photometry()}
         return Step(self._path("spin"), "exounmix.fitting.spin:spin_dataset", inputs)
 
     def curve(self) -> Step:
         """The light curve in the planet's frame."""
         if not self.seeks_spin:
             return self.measured()
-        inputs: dict = {"photometry": self.measured(), "found": self.spin()}
+        inputs: dict = {"photometry": self.photometry(), "found": self.spin()}
         return Step(self._path("light_curve"), "exounmix.placing:placed", inputs)
 
     def truth(self) -> Step:

@@ -2,15 +2,14 @@
 
 The curves are the phase curve times exp(2πi (m f + j / year) t), for small m and j: a few
 harmonics of the day, each changing through the year. On a grid of f that divides 1 / year, all
-their products are entries of two Fourier transforms (Palmer 2009). Each harmonic is blurred as by
-the median exposure.
+their products are entries of two Fourier transforms (Palmer 2009). The amplitudes are free, so they
+take up the blur of exposures. Blurred curves would favour fast aliases, whose prior would narrow.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from exounmix.forward.light import Light
 from exounmix.spin.rough import Group
 from exounmix.spin.space import SHORTEST_DAYS, Space
 
@@ -26,9 +25,11 @@ class Periodogram(NamedTuple):
     window: np.ndarray
 
 
-def periodogram(groups: list[Group], sky: Light, uniform: np.ndarray, space: Space) -> Periodogram:
+def periodogram(
+    groups: list[Group], days: np.ndarray, uniform: np.ndarray, space: Space
+) -> Periodogram:
     """Over every likely frequency, sought or not, from zero. The window goes on twice as far."""
-    days, span, year = sky.days, space.span, min(space.year, 4 * space.span)
+    span, year = space.span, min(space.year, 4 * space.span)
     highest = max(space.frequencies[1], 1 / SHORTEST_DAYS)
     steps = 2 if span <= 1.1 * year else int(np.ceil(4 * span / year))  # in 1 / year
     step, count = 1 / (steps * year), int(highest * steps * year) + 2
@@ -41,13 +42,10 @@ def periodogram(groups: list[Group], sky: Light, uniform: np.ndarray, space: Spa
         squares = _two_sided(_transform(times, curve[:, None] ** 2, step, reach)[:, 0])
         signal = _two_sided(_transform(times, curve[:, None] * group.values, step, reach // 2))
         window += np.abs(squares[: 2 * count] / squares[0]) / len(groups)
-        usual = sky.at(group.times[np.argsort(sky.lengths[group.times])[[len(times) // 2]]])
         for first in range(0, count, TOGETHER):
-            index = np.outer(np.arange(first, min(first + TOGETHER, count)), daily)
-            blur = usual.blur(step * index).reshape(*index.shape, 1)
-            index += steps * yearly
-            gram = squares[index[:, :, None] - index[:, None]] * (blur * blur.mT)
-            evidence[first : first + TOGETHER] += group.evidence(gram, blur * signal[index])
+            index = np.outer(np.arange(first, min(first + TOGETHER, count)), daily) + steps * yearly
+            gram = squares[index[:, :, None] - index[:, None]]
+            evidence[first : first + TOGETHER] += group.evidence(gram, signal[index])
     return Periodogram(step * np.arange(count), evidence, window)
 
 

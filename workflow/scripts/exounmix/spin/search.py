@@ -1,6 +1,7 @@
 """The blind search, from a periodogram to the posterior and what can be said of it."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ from exounmix.spin.harmonics import Harmonics
 from exounmix.spin.likelihood import Likelihood, Noise
 from exounmix.spin.periodogram import Periodogram, periodogram
 from exounmix.spin.posterior import Peak, peaks_of, without_repeats
-from exounmix.spin.rough import groups_of
+from exounmix.spin.rough import Group, groups_of
 from exounmix.spin.scan import distinct, roughly_polished, scanned, trial_frequencies
 from exounmix.spin.space import Space
 
@@ -51,18 +52,15 @@ def search(
     """``noise_at`` fits the weather and the map's colours, for a spin."""
     coarse = Harmonics(sky, SCAN_DEGREE)
     groups = groups_of(flux, weight, coarse.uniform)
-    found = periodogram(groups, sky, coarse.uniform, space)
-    grids = trial_frequencies(found, space)
-    # Bands that are not measured together can take on colours that suit a wrong day, and hide
-    # the right one. Each likely day then needs a fit of its own.
-    families = []
-    for own in [grids] if len(groups) == 1 else [[grid] for grid in grids]:
-        cells = scanned(groups, coarse, space.axes(), own)
-        starts = distinct(cells, space, APART, ROUGH_STARTS)
-        height, best = max(roughly_polished(groups, coarse, space, start) for start in starts)
-        families.append((height, best, cells))
-    families.sort(reverse=True)
+    found = periodogram(groups, sky.days, coarse.uniform, space)
+    families = _families(groups, coarse, found, space)
     least = families[0][0] - CLOSE * abs(families[0][0])
+    # A day under two exposures has a slower alias if they follow one another, which needs far less
+    # contrast to give the same light. So the search starts from that, if it fits about as well.
+    shortest, longest = 2 * float(np.median(sky.lengths)), 1 / space.frequencies[0]
+    if families[0][1].spin_period_days < shortest < longest:
+        slower = _families(groups, coarse, found, replace(space, periods=(shortest, longest)))
+        families = slower if slower[0][0] >= least else families
     finer, results = Harmonics(sky, CLOUDY_DEGREE), []
     for height, best, cells in families[:MOST_FAMILIES]:
         if height >= least:
@@ -77,6 +75,23 @@ def search(
     return winner._replace(peaks=peaks, sphere=others | winner.sphere)
 
 
+def _families(
+    groups: list[Group], coarse: Harmonics, found: Periodogram, space: Space
+) -> list[tuple[float, Spin, list[Spin]]]:
+    """From the best: a rough evidence, its spin, and the cells of the scan about it.
+
+    Bands that are not measured together can take on colours that suit a wrong day, and hide the
+    right one. Each likely day is then a family, with a fit of its own.
+    """
+    grids, families = trial_frequencies(found, space), []
+    for own in [grids] if len(groups) == 1 else [[grid] for grid in grids]:
+        cells = scanned(groups, coarse, space.axes(), own)
+        starts = distinct(cells, space, APART, ROUGH_STARTS)
+        height, best = max(roughly_polished(groups, coarse, space, start) for start in starts)
+        families.append((height, best, cells))
+    return sorted(families, reverse=True)
+
+
 def _from(
     start: Spin,
     cells: list[Spin],
@@ -88,7 +103,7 @@ def _from(
     """The weather needs a spin and the spin needs the weather, so the two are found in turn."""
     tops, by_axis = [start], {cell[1:]: cell for cell in reversed(cells)}
     trials = list(dict.fromkeys([*by_axis.values(), *cells[:RANKED]]))
-    for _ in range(MOST_FITS):
+    for left in reversed(range(MOST_FITS)):
         assumed, noise = tops[0], noise_at(tops[0])
         quick = Likelihood(coarse, noise, space)
         starts = distinct(sorted(trials, key=quick, reverse=True), space, APART, STARTS)
@@ -96,9 +111,11 @@ def _from(
         fine = Harmonics(coarse.sky, CLOUDY_DEGREE if noise.cloudy else CLEAR_DEGREE)
         likelihood = Likelihood(fine, noise, space)
         tops = _polished(likelihood, distinct([*tops[:2], *finalists], space, SAME, FINALISTS + 2))
-        if likelihood(tops[0]) - likelihood(assumed) < SETTLED:
-            break
-    tops = _with_images(likelihood, tops, found)
+        enough = likelihood(assumed) + SETTLED
+        if likelihood(tops[0]) < enough or not left:
+            tops = _with_images(likelihood, tops, found)
+            if likelihood(tops[0]) < enough:
+                break
     peaks, tempering = peaks_of(likelihood, tops)
     evidence = noise.evidence + likelihood(tops[0]) - likelihood(assumed)
     level = evidence / FIT_ERROR + space.log_prior(peaks[0].spin) - peaks[0].mass
