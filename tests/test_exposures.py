@@ -44,6 +44,11 @@ COLUMNS = {
     "time is the start": {"time": STARTS, "time_begin": STARTS, "time_stop": ENDS},
     "time beside a start": {"time": MIDS, "tstart": STARTS},
     "dates": {"DATE-BEG": DATES[:14].astype(str), "DATE-END": DATES[14:].astype(str)},
+    "times of day": {
+        "date": DATES[:14].strftime("%Y-%m-%d"),
+        "time_start": DATES[:14].strftime("%H:%M:%S"),
+        "time_end": DATES[14:].strftime("%H:%M:%S"),
+    },
     "a start by convention": {"MJD-OBS": 60000 + STARTS, "exptime [s]": 3600 * HOURS},
     "HST": {"EXPSTART": STARTS, "EXPEND": ENDS, "EXPTIME": 3600 * HOURS},
     "JWST": {
@@ -111,10 +116,21 @@ def test_bins_bounds_comments_and_the_entrys_own_words(tmp_path):
     check(FLUX.assign(time=MIDS, dwell=240), columns={"exposure": "dwell", "exposure_unit": "min"})
 
 
+def test_an_exposure_may_pass_midnight():
+    dates = pd.date_range("2023-02-25", periods=14).strftime("%Y-%m-%d")
+    table = FLUX.assign(date_start=dates, time_start="22:00", time_end="03:00")
+    curve = read_observation(table, ORBIT | {"epoch": 60000})
+    np.testing.assert_allclose(curve.time, 1 + 0.5 / 24 + np.arange(14))
+    np.testing.assert_allclose(curve.exposure_hours, 5)
+
+
 def test_what_only_looks_like_a_length_is_none(tmp_path):
     counted = read_observation(FLUX.assign(time_min=1440 * MIDS, exposure=range(14)), ORBIT)
     np.testing.assert_allclose(counted.time, MIDS)
+    named = FLUX.assign(time=MIDS, exposure=[f"jw{n}" for n in range(14)], start=0.4, end=0.7)
+    assert "exposure_hours" not in read_observation(named, ORBIT)
     table = Table.from_pandas(FLUX.assign(time=MIDS))
+    table.meta["EXPTIME"] = 4  # hours or seconds
     table.meta["EXPOSURE"] = 14 * 43000  # of all together
     assert "exposure_hours" not in {*counted, *read_observation(table, ORBIT)}
 

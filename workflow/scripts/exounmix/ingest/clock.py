@@ -4,9 +4,11 @@ import re
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 
 from exounmix.errors import InputError
 from exounmix.ingest.cells import place
+from exounmix.ingest.dates import from_dates, holds_clock_times, holds_dates
 from exounmix.ingest.headings import heading, named, split
 from exounmix.ingest.stated import Stated
 from exounmix.ingest.tables import Table
@@ -40,16 +42,16 @@ def is_clock(name: str) -> bool:
 
 def clock_in(table: Table, stated: Stated) -> tuple[Clock, list[str]]:
     """The clock, and the headings that are spent on it."""
-    marks = _marks(table, stated)
     own = [named(table.path, table.cells, name, "columns.time") for name in stated.time_names]
-    plain = [name for name in own or filter(is_time, table.cells) if name not in marks]
-    readings = {name: _read(table, name, marks[name][1], stated) for name in marks}
-    times, spent = None, list(marks)
-    if plain or not marks:
-        times, used = times_in(replace(table, cells=table.cells.drop(columns=spent)), stated)
+    marks = {n: mark for n, mark in _marks(table, stated).items() if len(own) < 2 or n not in own}
+    readings, spent = _readings(table, marks, stated)
+    times = None
+    if not marks or set(own or filter(is_time, table.cells)) - set(spent):
+        others = table.cells.drop(columns=[name for name in spent if name not in own])
+        times, used = times_in(replace(table, cells=others), stated)
         spent += used
     # Of several clocks, that of the column that the entry names, or else a barycentric one.
-    order = sorted(marks, key=lambda name: (name not in own, "bjd" not in name.lower()))
+    order = sorted(readings, key=lambda name: (name not in own, "bjd" not in name.lower()))
     start, middle, end = (
         next((readings[name] for name in order if marks[name][0] == moment), None)
         for moment in (START, MIDDLE, END)
@@ -105,8 +107,26 @@ def _marks(table: Table, stated: Stated) -> dict[str, tuple[float, str]]:
     return marks
 
 
-def _read(table: Table, name: str, plain: str, stated: Stated) -> Times:
-    return replace(times_of(table, table.cells[name], stated, plain), heading=name)
+def _readings(
+    table: Table, marks: dict[str, tuple[float, str]], stated: Stated
+) -> tuple[dict[str, Times], list[str]]:
+    """The times in these columns, and the headings spent. A time of day needs a column of dates."""
+    cells, readings, spent = table.cells, dict[str, Times](), list(marks)
+    dates = [name for name in cells if is_clock(name) and holds_dates(cells[name])]
+    hours = [name for name in marks if dates and holds_clock_times(cells[name])]
+    for name in sorted(hours, key=marks.__getitem__):
+        alike = [one for one in dates if one in marks and marks[one][0] == marks[name][0]]
+        spent.append(date := (alike or dates)[0])
+        days = from_dates(table.path, cells[date].astype(str) + " " + cells[name].astype(str))
+        if np.isnan(days).any():
+            raise InputError(
+                f"{table.path}: {place(cells[name], np.isnan(days))} is not a time. Correct it."
+            )
+        past_midnight = days < next(iter(readings.values())).days if readings else 0
+        readings[name] = Times(name, days + past_midnight, True, conversion="calendar dates")
+    for name in (name for name in marks if name not in (*hours, *spent[len(marks) :])):
+        readings[name] = replace(times_of(table, cells[name], stated, marks[name][1]), heading=name)
+    return readings, list(dict.fromkeys(spent))
 
 
 def _moment_of(table: Table, times: Times, start: Times | None, end: Times | None) -> float:
@@ -118,7 +138,7 @@ def _moment_of(table: Table, times: Times, start: Times | None, end: Times | Non
             (m for m, t in ends.items() if np.all(abs(times.days - t.days) <= near)), MIDDLE
         )
     if "TIMEPIXR" in table.meta:
-        if not 0 <= (moment := np.nan_to_num(_number(table.meta["TIMEPIXR"]), nan=-1)) <= 1:
+        if not 0 <= (moment := pd.to_numeric(str(table.meta["TIMEPIXR"]), errors="coerce")) <= 1:
             raise InputError(f"{table.path}: TIMEPIXR must be a number from 0 to 1. Correct it.")
         return float(moment)
     if BY_CONVENTION.match(times.heading.lower()) and not start:
@@ -126,19 +146,9 @@ def _moment_of(table: Table, times: Times, start: Times | None, end: Times | Non
     if end and end.absolute == times.absolute:
         # As middles, the starts of exposures that follow one another would overlap.
         gaps = np.diff(np.unique(times.days))
-        return (
-            START
-            if gaps.size and np.median(end.days - times.days) > (MIDDLE + ALIKE) * np.median(gaps)
-            else MIDDLE
-        )
+        if gaps.size and np.median(end.days - times.days) > (MIDDLE + ALIKE) * np.median(gaps):
+            return START
     return MIDDLE
-
-
-def _number(value: object) -> float:
-    try:
-        return float(str(value))
-    except ValueError:
-        return np.nan
 
 
 def _between(table: Table, first: Times, last: Times) -> np.ndarray:

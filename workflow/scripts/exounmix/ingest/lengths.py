@@ -35,6 +35,8 @@ ABUTTING, ABSURD = 1.05, 8
 def duration_columns(path: str, names: list[str], stated: Stated) -> dict[float | None, str]:
     """The heading for each wavelength that has its own, and under None that for the others."""
     wanted = plain_name(stated.exposure or "")
+    taken = {plain_name(name) for name in [*stated.time_names, stated.band or ""]}
+    names = [name for name in names if plain_name(name) not in taken]
 
     def is_duration(words: str) -> bool:
         found = DURATION.fullmatch(words)
@@ -60,23 +62,16 @@ def duration_columns(path: str, names: list[str], stated: Stated) -> dict[float 
 def from_column(
     table: Table, column: pd.Series, needed: np.ndarray, gap: float, stated: Stated
 ) -> np.ndarray | None:
-    """In days, or None if it only numbers the exposures. ``gap`` is the usual one between them.
-
-    A number with no unit is in seconds, unless hours would fit as well.
-    """
+    """In days, or None if it labels the exposures. ``gap`` is the usual one between them."""
     path, name = table.path, str(column.name)
-    values = to_numbers(path, column.to_frame(), table.separator).iloc[:, 0].to_numpy()
     words = [word for word in plain_name(name).split()[1:] if word != "t" and days_in(word)]
     unit = stated.exposure_unit or split(name)[1] or "".join(words[-1:])
-    if not unit and len(kinds := np.unique(values)) > 2 and np.all(np.diff(kinds) == 1):
+    if not unit and plain_name(name) in ("exp", "exposure") and _are_labels(column):
         return None
+    values = to_numbers(path, column.to_frame(), table.separator).iloc[:, 0].to_numpy()
     if (wrong := needed & ~(values >= 0)).any():
         raise InputError(f"{path}: {place(column, wrong)} is not an exposure's length. Give one.")
-    usual, days = (
-        np.median(values[needed]) if needed.any() else 0,
-        days_in(unit.lower()) if unit else SECOND,
-    )
-    if days is None or (not unit and 0 < usual / 24 <= ABUTTING * gap):
+    if (days := _days_in(unit, np.median(values[needed]) if needed.any() else 0, gap)) is None:
         problem = f"the unit of column '{name}' is not clear. Write it as in exptime [s]."
         raise refusal(path, problem, exposure_unit="s")
     return np.nan_to_num(values) * days
@@ -90,12 +85,10 @@ def from_keywords(table: Table, time_unit: float, gap: float) -> float | None:
         unit = unit or table.meta.get(UNIT_OF + key, "h" * key.endswith("HOURS"))
         if key in ("TIMEDEL", "XPOSURE"):  # the FITS standard's own
             unit = unit or table.meta.get("TIMEUNIT", "")
-        as_times = key == "TIMEDEL" and value * time_unit <= ABUTTING * gap
-        days = value * (
-            days_in(unit.lower()) or np.nan if unit else time_unit if as_times else SECOND
-        )
-        if 0 <= days <= ABSURD * gap:
-            return days
+        as_times = key == "TIMEDEL" and not unit and value * time_unit <= ABUTTING * gap
+        days = time_unit if as_times else _days_in(unit, value, gap)
+        if days and 0 <= value * days <= ABSURD * gap:
+            return value * days
     return None
 
 
@@ -106,3 +99,16 @@ def check_overlap(path: str, lengths: np.ndarray, gap: float) -> None:
             f"{path}: exposures of {24 * usual:g} h cannot come every {24 * gap:.3g} h. Correct "
             "their unit, or exposure_hours."
         )
+
+
+def _days_in(unit: str, usual: float, gap: float) -> float | None:
+    """A length with no unit is in seconds, unless hours would fit between the rows as well."""
+    if unit:
+        return days_in(unit.lower())
+    return None if 0 < usual / 24 <= ABUTTING * gap else SECOND
+
+
+def _are_labels(column: pd.Series) -> bool:
+    """Names, or whole numbers that never repeat."""
+    numbers = pd.to_numeric(column.astype(str).str.replace(",", "."), errors="coerce")
+    return bool(numbers.isna().all() or (numbers.is_unique and (numbers % 1 == 0).all()))

@@ -2,13 +2,16 @@
 
 import os
 
+import netCDF4
 import numpy as np
 import xarray as xr
 
 from exounmix.curves import SUB_POINTS
 from exounmix.errors import InputError
 from exounmix.ingest.tables import Source, name_of
+from exounmix.ingest.text import signature
 from exounmix.limits import FEWEST_TIMES
+from exounmix.store import load
 
 GEOMETRY = [*SUB_POINTS, "illumination"]
 KEPT = ["flux", "flux_error", "exposure_hours", "turns_per_day", *GEOMETRY]
@@ -16,13 +19,8 @@ KEPT = ["flux", "flux_error", "exposure_hours", "turns_per_day", *GEOMETRY]
 
 def own_light_curve(source: Source | list[Source]) -> xr.Dataset | None:
     """Its variables and attributes, if it is one from ``simulate`` or a ``light_curve.nc``."""
-    if isinstance(source, str | os.PathLike):
-        try:
-            with xr.open_dataset(source, engine="netcdf4", decode_cf=False) as header:
-                if header.attrs.get("Conventions") == "exounmix":
-                    source = xr.load_dataset(source, engine="netcdf4", decode_timedelta=False)
-        except (OSError, ValueError, RuntimeError):
-            return None  # for the reader of tables to explain
+    if isinstance(source, str | os.PathLike) and _is_ours(source):
+        source = load(name_of(source))
     if not isinstance(source, xr.Dataset) or source.attrs.get("Conventions") != "exounmix":
         return None
     if not {"flux", *GEOMETRY} <= set(source) or set(source.flux.dims) != {"time", "wavelength"}:
@@ -45,3 +43,13 @@ def check_own(source: Source, curve: xr.Dataset) -> None:
             f"{name_of(source)}: needs two bands or more, each with {FEWEST_TIMES} fluxes. Keep "
             "more times, or leave out the bands that have fewer."
         )
+
+
+def _is_ours(path: str | os.PathLike[str]) -> bool:
+    if signature(name_of(path)) != "netcdf":
+        return False
+    try:
+        with netCDF4.Dataset(path) as file:
+            return getattr(file, "Conventions", "") == "exounmix"
+    except OSError:
+        return False  # for the reader of tables to explain

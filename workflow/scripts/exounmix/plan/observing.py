@@ -54,6 +54,9 @@ def observing_faults(recipe: Config, entry: Config) -> Config:
             ),
             "noise: a list runs from blue to red, so list bands_um in that order too.": unsorted,
         }
+    if "telescope" in entry and "visits" not in entry:
+        crowded = times * TELESCOPE_HOURS > 24 * recipe["duration_days"]
+        faults["times: are too many exposures of an hour for duration_days. Give visits."] = crowded
     if visits := recipe.get("visits"):
         spare = recipe["duration_days"] - visits["count"] * visits["days"]
         each = times * min(visits.get("bands_at_once", len(bands)) / len(bands), 1)

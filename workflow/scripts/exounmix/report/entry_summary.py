@@ -28,7 +28,6 @@ def entry_page(
 ) -> Page:
     """``sweep`` holds the numbers of the sweep's figure."""
     measures, seen = diagnose(fit, curve, kernel, weather), float(fit.seen.mean())
-    read = f"{curve.sizes['time']} times in {curve.sizes['wavelength']} bands"
     width = np.sqrt(SPHERE_DEG2 * seen / max(measures.resolved, 1))
     quality = [
         f"{declared(fit.method).label}, with the status {fit.status}. The residual is "
@@ -53,7 +52,7 @@ def entry_page(
             list(doubts(fit, curve, sweep, measures, weather)) or ["None was found."],
             {},
         ),
-        "What was read": ([curve.origin, *curve.attrs.get("understood", read).splitlines()], {}),
+        "What was read": ([curve.origin, *_read(curve)], {}),
         "Spin and weather": ([*_spin(spin), *_weather(weather)], {}),
         "The fit": (quality, {}),
         "The number of surfaces": _components(fit, sweep, weather),
@@ -80,6 +79,18 @@ def rendered(title: str, page: Page, html: bool) -> str:
                 tabulate(table, "keys", "html" if html else "github", disable_numparse=True)
             )
     return "\n\n".join(parts) + "\n"
+
+
+def _read(curve: xr.Dataset) -> list[str]:
+    size = f"{curve.sizes['time']} times in {curve.sizes['wavelength']} bands"
+    if "exposure_hours" in curve:
+        size += f", in exposures of {float(curve.exposure_hours.median()):.4g} h"
+    lines = curve.attrs.get("understood", size).splitlines()
+    if "flux_error" in curve:
+        lines.append(
+            f"the median flux has an S/N of {float((curve.flux / curve.flux_error).median()):.3g}"
+        )
+    return lines
 
 
 def _spin(spin: xr.Dataset | None) -> list[str]:

@@ -22,7 +22,7 @@ def observing_days(name: str, recipe: dict[str, Any], instrument: Instrument | N
         0, recipe["duration_days"] - visits["days"], visits["count"]
     )
     if "phase_angle_deg" in recipe or instrument:
-        starts = _while_in_view(name, recipe, instrument, visits["count"], visits["days"])
+        starts = _while_in_view(name, recipe, instrument, starts, visits["days"])
     span = visits["days"] - length
     if recipe.get("back_to_back"):
         span = (visits["exposures"] - 1) * length
@@ -35,10 +35,14 @@ def filters_used(times: int, bands: int, at_once: int) -> np.ndarray:
 
 
 def _while_in_view(
-    name: str, recipe: dict[str, Any], instrument: Instrument | None, count: int, days: float
+    name: str,
+    recipe: dict[str, Any],
+    instrument: Instrument | None,
+    starts: np.ndarray,
+    days: float,
 ) -> np.ndarray:
-    """The starts of visits, all through which the phase is allowed and two bands are seen."""
-    (low, high), steps = recipe.get("phase_angle_deg", (0, 180)), max(GRID, 10 * count)
+    """As many starts of visits, all through which the phase is allowed and two bands are seen."""
+    (low, high), steps = recipe.get("phase_angle_deg", (0, 180)), max(GRID, 10 * len(starts))
     grid = recipe["first_day"] + np.linspace(0, recipe["duration_days"], steps + 1)
     geometry = Orbit(**recipe["orbit"]).geometry(grid)
     angle = geometry.phase_angle_deg
@@ -47,21 +51,22 @@ def _while_in_view(
     def spread(hidden: np.ndarray, fault: str) -> np.ndarray:
         total = np.append(0, np.cumsum(hidden))
         allowed = grid[: len(grid) + 1 - length][total[length:] == total[:-length]]
-        picked = np.linspace(0, len(allowed) - 1, count).astype(int)
+        picked = np.linspace(0, len(allowed) - 1, len(starts)).astype(int)
         if not allowed.size or np.any(np.diff(allowed[picked]) <= days):
             raise InputError(f"simulations.{name}.{fault}")
         return allowed[picked]
 
     hidden = (angle < low) | (angle > high)
-    starts = spread(
-        hidden,
-        f"phase_angle_deg: {low:g}–{high:g}° leaves too little time, as the orbit shows "
-        f"{angle.min():.0f}–{angle.max():.0f}°. Widen it, or observe less.",
-    )
-    if instrument is None:
-        return starts
-    return spread(
-        hidden | instrument.hides(geometry, slice(2)).any(axis=1),
-        f"telescope: {instrument.reach(geometry)} That leaves too little time in two bands. Take a "
-        "larger telescope, a nearer star or bluer bands, or observe less.",
-    )
+    if "phase_angle_deg" in recipe:
+        starts = spread(
+            hidden,
+            f"phase_angle_deg: {low:g}–{high:g}° leaves too little time, as the orbit shows "
+            f"{angle.min():.0f}–{angle.max():.0f}°. Widen it, or observe less.",
+        )
+    if instrument and (close := instrument.hides(geometry, slice(2)).any(axis=1)).any():
+        starts = spread(
+            hidden | close,
+            f"telescope: {instrument.reach(geometry)} That leaves too little time in two bands. "
+            "Take a larger telescope, a nearer star or bluer bands, or observe less.",
+        )
+    return starts
