@@ -173,3 +173,11 @@ def test_the_noise_estimate_is_the_noise_put_in(noise):
     found = estimate_noise(planet.problem())
     true = noise * np.mean(planet.W @ planet.maps.T @ SPECTRA)
     assert found == pytest.approx(true, rel=0.12)
+
+
+def test_tikhonov_gives_up_soon_where_the_map_has_a_colour_too_few(planet):
+    problem = planet.problem(planet.W @ planet.maps.T @ SPECTRA[[0, 1, 1]])
+    fit = solve(Tikhonov(problem, lambda_a=1e-2, lambda_x=1), planet.start)
+    spectra = fit.current.spectrum / np.linalg.norm(fit.current.spectrum, axis=1, keepdims=True)
+    assert (fit.status, fit.iteration < 100) == ("singular", True)
+    assert 1e-5 <= np.linalg.svd(spectra)[1][-1] < 1e-2

@@ -148,15 +148,16 @@ class Plan:
         recipe, low, high = self.datasets[name].recipe, PAPER_BANDS[0][0], PAPER_BANDS[-1][1]
         if all(band in PAPER_BANDS for band in recipe["bands_um"]):
             return True
-        if all(low <= end <= high for band in recipe["bands_um"] for end in band):
-            return self.inputs.mode("cloudless") == "bundled"
-        if self.config["inputs"] == "bundled":
+        within = all(low <= end <= high for band in recipe["bands_um"] for end in band)
+        if self.config["inputs"] == "auto":
+            return within and self.inputs.mode("cloudless") == "bundled"
+        if self.config["inputs"] == "bundled" and not within:
             raise InputError(
                 f"{name}: the bundled '{recipe['spectra'][surface]}' spectrum has only the paper's "
                 f"bands, {low:g}–{high:g} µm. Name a file under spectra.{surface}, or run the "
                 "workflow with inputs=published."
             )
-        return False
+        return self.config["inputs"] == "bundled"
 
     def figure(self, path: str) -> Figure:
         """The figure at ``figures/<name>`` or ``<entry>/figures/<name>``."""

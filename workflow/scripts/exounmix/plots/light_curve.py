@@ -38,9 +38,7 @@ def draw(data: xr.Dataset, colours: dict[str, str]) -> Figure:
         )
         axes.set_ylabel("Flux")
         title(axes, number, f"{band.wavelength:g} µm")
-    figure.legend(
-        *curves[0].get_legend_handles_labels(), loc="outside upper right", ncols=2, markerscale=3
-    )
+    curves[0].legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, markerscale=3)
     residual = (100 * (data.flux - data.model) / data.flux.mean()).stack(cell=data.flux.dims)
     mixed = np.random.default_rng(0).permutation(residual.size)  # so that no band hides the rest
     time, wavelength = residual.time.values[mixed], residual.wavelength.values[mixed]

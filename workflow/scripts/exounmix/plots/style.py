@@ -59,7 +59,8 @@ def fit_note(status: str) -> str:
 def stamp(figure: Figure, data: xr.Dataset) -> None:
     """Say at the foot which data the figure shows, and across the top if its fit is in doubt."""
     colour = WARNING_COLOUR if data.simulated else "0.3"
-    figure.supxlabel(as_text(data.origin), x=0.99, ha="right", fontsize=8, color=colour)
+    origin = textwrap.fill(as_text(data.origin), int(16 * figure.get_figwidth()))
+    figure.supxlabel(origin, x=0.99, ha="right", fontsize=8, color=colour)
     heading = []
     if fault := FAULTS.get(data.attrs.get("status", "")):
         heading += [f"Do not trust this result ({data.status}).", fault]

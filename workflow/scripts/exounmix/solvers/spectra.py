@@ -24,13 +24,13 @@ def normalised_volume(spectrum: np.ndarray) -> float:
     return volume(spectrum / np.maximum(spectrum.sum(axis=1, keepdims=True), 1e-300))
 
 
-def checked(factors: Factors) -> Factors:
+def checked(factors: Factors, thinnest: float = 1e-10) -> Factors:
     """Raise ``DegenerateError`` unless each component has a map and a spectrum of its own."""
     norms = np.linalg.norm(factors.spectrum, axis=1)
     sizes = np.linalg.norm(factors.abundance, axis=1) * norms
     if not np.all(np.isfinite(sizes)) or sizes.min() <= 1e-12 * sizes.max():
         raise DegenerateError("collapsed")
-    if np.linalg.svd(factors.spectrum / norms[:, None], compute_uv=False)[-1] < 1e-10:
+    if np.linalg.svd(factors.spectrum / norms[:, None], compute_uv=False)[-1] < thinnest:
         raise DegenerateError("singular")
     return factors
 

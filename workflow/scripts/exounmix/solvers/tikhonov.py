@@ -19,6 +19,7 @@ from exounmix.solvers.ridge_maps import RidgeMaps
 from exounmix.solvers.spectra import checked, update_spectrum, volume
 
 WARM_UP = 20
+THINNEST = 1e-5  # of the spectra's singular values: a Newton step inverts their squares
 
 
 @dataclass
@@ -111,7 +112,7 @@ class Tikhonov:
             guess = dual + length * np.tensordot(step, response, 1)
             trial = Factors(ridge.maps(ridge.solve(moved, data, guess)), moved / gain)
             if value_of(trial) <= value + 1e-4 * length * slope:
-                return checked(trial), False
+                return checked(trial, THINNEST), False
             length /= 3
         return here, False
 
