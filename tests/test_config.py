@@ -169,6 +169,11 @@ def test_a_simulations_memory_follows_its_true_grid():
         assert peak < simulation_mb(plan.datasets["b"].recipe, plan.size("b"), 0) < 2 * peak
 
 
+def test_a_simulations_memory_allows_for_air_glint_and_snow():
+    plan = plan_of("simulations: {b: {true_nside: 128, air: true, glint: true, clouds: {file: f}}}")
+    assert 1.2 < simulation_mb(plan.datasets["b"].recipe, plan.size("b"), 0) / 2290 < 2  # measured
+
+
 def test_setup_prefers_a_python_with_wheels_and_falls_back_to_the_ranges(tmp_path):
     for name in ("scripts/setup", "requirements.lock", "pyproject.toml"):
         (tmp_path / name).parent.mkdir(exist_ok=True)

@@ -110,6 +110,11 @@ def test_bins_bounds_comments_and_the_entrys_own_words(tmp_path):
         "# EXPTIME = 4 hours\n" + FLUX.assign(t=MIDS).to_csv(index=False)
     )
     check(tmp_path / "b.csv")
+    header, rows = (
+        FLUX.assign(**{"t [d]": MIDS, "exptime [h]": 4}).to_csv(index=False).split("\n", 1)
+    )
+    (tmp_path / "b.csv").write_text(f"{header}\n-,-,d,h\n{rows}")  # the units are given twice
+    check(tmp_path / "b.csv")
     check(FLUX.assign(time=MIDS, exptime=1), exposure_hours=HOURS)
     check(FLUX.assign(tstart=STARTS), exposure_hours=HOURS)
     check(FLUX.assign(opened=STARTS, closed=ENDS), columns={"start": "opened", "end": "closed"})

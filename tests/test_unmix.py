@@ -103,6 +103,11 @@ def test_planning_imports_no_numerics():
     assert run([sys.executable, "-c", code]) == "set()\n"
 
 
+def test_the_example_of_simulate_runs_as_written(capsys):
+    exec(blocks("docs/python.md", "python")[1], {})
+    assert -3 < float(capsys.readouterr().out) < 1
+
+
 def test_the_example_of_the_solvers_runs_as_written(capsys):
     names = {}
     exec(blocks("docs/python.md", "python")[-1], names)

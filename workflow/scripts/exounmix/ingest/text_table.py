@@ -8,7 +8,7 @@ import pandas as pd
 
 from exounmix.errors import InputError
 from exounmix.ingest.delimited import Lines
-from exounmix.ingest.headings import heading, parsed
+from exounmix.ingest.headings import heading, parsed, split
 
 KEYWORD = re.compile(r"\W*([A-Za-z_]+)\s*[=:]\s*'?([^\s',;]+)[\s/(\[]*([a-z]*)")
 
@@ -62,6 +62,7 @@ def _with_units(text: Lines, header: int, cells: pd.DataFrame) -> tuple[list[str
     units = [re.sub(r"^\((.*)\)$", r"\1", unit.strip("-=[] ")) for unit in units] + [""] * len(
         names
     )
+    units = [unit * (unit != split(name)[1]) for name, unit in zip(names, units, strict=False)]
     return [name and heading(name, unit) for name, unit in zip(names, units, strict=False)], cells
 
 

@@ -12,6 +12,7 @@ from exounmix.registry import declared
 
 SLOWER_MACHINE = 4
 MANY_COMPONENTS = 5
+FURTHER_LIGHT = {"air", "glint", "file"}  # keys of a simulation, or of its clouds
 START_UP_SECONDS = 60  # imports, and compiling where the cache is empty
 
 
@@ -65,6 +66,7 @@ def simulation_mb(recipe: dict[str, Any], size: Size, files_mb: float) -> float:
     pixels = 12 * recipe["true_nside"] ** 2
     cloudy = "clouds" in recipe or "orbit" not in recipe
     rows = (128 * 5 + 300 if cloudy else 128 * 4) + 100
+    rows += 128 * 2 * len(FURTHER_LIGHT & {*recipe, *recipe.get("clouds", ())})
     table = 12 * size.times * size.bands
     return 700 + 8 * (rows * pixels + table) / 2**20 + 20 * min(files_mb, MOST_TEXT_MB)
 
