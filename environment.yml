@@ -3,6 +3,7 @@ name: exounmix
 channels: [conda-forge, bioconda, nodefaults]
 dependencies:
   - python>=3.11,<3.14
+  - arviz>=0.23,<1
   - astropy>=8.0
   - cftime>=1.6
   - h5py>=3.12
@@ -13,6 +14,7 @@ dependencies:
   - netcdf4>=1.7
   - numba>=0.68
   - numpy>=2.4
+  - nutpie>=0.16.8
   - pandas>=3.1
   - psutil>=7.2
   - pyerfa>=2.0

@@ -67,6 +67,7 @@ methods:
     iterations: 200
     tolerance: 1.0e-3
     rank_tolerance: 2.0e-3
+  posterior: {chains: 4, warmup: 250, draws: 1000, seed: 0}
 
 # Figures 1–4, 9 and 10, and the robustness cases. The keys down to orbit are also the defaults of
 # your own simulations.

@@ -1,6 +1,7 @@
 # A simulated observation of the Earth, for a mission study. Whatever is left out is as in the paper.
 simulations:
   my-earth:
+    method: posterior
     land_cover: modis-2019
     times: 300
     noise: 0.02

@@ -3,6 +3,7 @@ observations:
   my-planet:
     light_curve: my-planet.csv
     simulated: true # says so on every figure; leave it out for real data
+    method: posterior
     components: 3
     exposure_hours: 0 # the example's are instants; a column of the file may give it too
     flux_of_white_disc: 1.8e-9 # (radius / semi-major axis)², for a flux ratio
@@ -12,12 +13,14 @@ observations:
       equinox_phase_deg: 90
       orbital_period_days: 365.25
       spin_period_days: 0.997
+    posterior: {warmup: 150, draws: 250} # few, to be quick
     fractional:
       sweep: {lambda_tsv: [0.08, 0.15, 0.3], components: [2, 4]}
       replicates: 8
   unknown-spin:
     light_curve: my-planet.csv
     simulated: true
+    method: posterior
     exposure_hours: 0
     orbit:
       inclination_deg: 60

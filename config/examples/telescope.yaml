@@ -2,6 +2,7 @@
 inputs: bundled # so nothing is downloaded
 simulations:
   earth-at-5pc:
+    method: posterior
     telescope: {diameter_m: 8}
     star: {distance_pc: 5}
     land_cover: modis-2019

@@ -11,7 +11,7 @@ from exounmix.plan.inputs import FILES, NOTICES, DATASETS, source_path
 from exounmix.plan.points import POINT_PATTERN
 from exounmix.plan.settings import config_error, load_settings
 from exounmix.plan.simulation import BUILT_IN_SPECTRA, PAPER_BANDS
-from exounmix.registry import DEFAULT_METHOD
+from exounmix.registry import DEFAULT_METHOD, POSTERIOR
 
 
 def ask(function, *arguments):
@@ -66,7 +66,8 @@ logger.info("", extra={"asked_for": asked_for})
 
 wildcard_constraints:
     dataset=plan.names(),
-    method="|".join(config["methods"]),
+    method="|".join(name for name in config["methods"] if name != POSTERIOR),
+    number=r"[1-9]\d*",
     figure=f"figures/(?:{'|'.join(PAPER)})|(?:{plan.names()})/figures/(?:{'|'.join(ENTRY)})",
 
 
@@ -78,8 +79,10 @@ def dataset_of(wildcards):
 
 
 def step_of(stage, wildcards):
-    """The step of this name in ``plan.stages``, for a job's dataset and any method and point."""
+    """The step of this name in ``plan.stages``, for a job's dataset and any method, point or number."""
     arguments = [wildcards.method] if "method" in wildcards.keys() else []
+    if "number" in wildcards.keys():
+        arguments.append(int(wildcards.number))
     if "point" in wildcards.keys():
         arguments.append(ask(plan.method(wildcards).point, wildcards.point))
     return getattr(plan.stages(wildcards.dataset), stage)(*arguments)
@@ -114,6 +117,22 @@ def fit_minutes(wildcards, attempt):
     settings = step_of("point", wildcards).settings["settings"]
     seconds = needs.fit_seconds(wildcards.method, settings, plan.size(wildcards.dataset))
     return needs.minutes(seconds, attempt)
+
+
+def weather_minutes(wildcards, attempt):
+    return needs.minutes(needs.weather_seconds(plan.size(wildcards.dataset)), attempt)
+
+
+def chain_minutes(wildcards, attempt):
+    settings = step_of("chain", wildcards).settings["settings"]
+    return needs.minutes(
+        needs.fit_seconds(POSTERIOR, settings, plan.size(wildcards.dataset)), attempt
+    )
+
+
+def draws_megabytes(wildcards, attempt):
+    settings = dataset_of(wildcards).methods[POSTERIOR].settings
+    return needs.megabytes(needs.draws_mb(settings, plan.size(wildcards.dataset)), attempt)
 
 
 def simulation_minutes(wildcards, attempt):

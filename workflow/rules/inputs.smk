@@ -129,6 +129,23 @@ rule ingest_bundled_map:
         script_file("ingest_bundled_map")
 
 
+rule ingest_library:
+    """Read the bundled spectra, with which a posterior's are compared."""
+    input:
+        bundled_file("band_means.csv"),
+    output:
+        "results/inputs/library.nc",
+    log:
+        "results/logs/ingest_library.log",
+    localrule: True
+    conda:
+        "../../environment.yml"
+    params:
+        code=code_hash("ingest_library"),
+    script:
+        script_file("ingest_library")
+
+
 rule ingest_epic:
     """Turn the EPIC series into screened reflectances with their geometry."""
     input:

@@ -42,9 +42,7 @@ rule summarise_entry:
         "../../environment.yml"
     resources:
         mem_mb=weather_megabytes,
-        runtime=lambda w, attempt: needs.minutes(
-            needs.weather_seconds(plan.size(w.dataset)), attempt
-        ),
+        runtime=weather_minutes,
     params:
         code=code_hash("summarise_entry"),
     script:

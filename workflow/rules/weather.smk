@@ -13,9 +13,7 @@ rule fit_weather:
         "../../environment.yml"
     resources:
         mem_mb=weather_megabytes,
-        runtime=lambda w, attempt: needs.minutes(
-            needs.weather_seconds(plan.size(w.dataset)), attempt
-        ),
+        runtime=weather_minutes,
     params:
         step=call_of("weather"),
         code=code_of("weather"),

@@ -1,4 +1,4 @@
-"""Keep the best start, name its components, and write its maps as HEALPix FITS too."""
+"""A method's result, with its maps as HEALPix FITS too."""
 
 import io
 

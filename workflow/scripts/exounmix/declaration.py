@@ -59,21 +59,19 @@ class Weight:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Method:
-    """One fit's settings. A module of ``exounmix.methods`` subclasses it, and gives it its name."""
+class Declaration:
+    """What the plan asks of any method. A module of ``exounmix.methods`` gives it its name."""
 
     label: ClassVar[str]
-    weights: ClassVar[tuple[Weight, ...]]
+    weights: ClassVar[tuple[Weight, ...]] = ()
     # What an automatic weight is chosen by. The second needs the field ``folds``.
     chosen_by: ClassVar[Residual] = "mean_residual"
     gives_fractions: ClassVar[bool] = False
-    # Config keys that say which fits to make, with their schemas: ``starts`` and ``replicates``.
+    sampled: ClassVar[bool] = False
+    # Config keys that say which jobs to run, such as ``starts`` or ``chains``, with their schemas.
     planned: ClassVar[dict[str, Any]] = {}
 
     components: int
-    iterations: Count
-    rank_tolerance: Tolerance
-    replicate: int | None = None
 
     def __init_subclass__(cls) -> None:
         if cls.chosen_by not in get_args(Residual):
@@ -119,6 +117,19 @@ class Method:
         """Whether its problem is to carry the light curve's weather, which a job finds first."""
         return False
 
+    def seconds(self, size: Size) -> float:
+        """About how long one job takes on one core."""
+        raise NotImplementedError
+
+
+@dataclass(frozen=True, kw_only=True)
+class Method(Declaration):
+    """The settings of one fit, which a solver makes by descent."""
+
+    iterations: Count
+    rank_tolerance: Tolerance
+    replicate: int | None = None
+
     @property
     def allows_mixing(self) -> bool:
         """Whether it takes the planet's pixels to be mixtures rather than pure."""
@@ -136,8 +147,4 @@ class Method:
 
     def solver(self, problem: Problem) -> Solver:
         """The solver, and the function that gives its start."""
-        raise NotImplementedError
-
-    def seconds(self, size: Size) -> float:
-        """About how long the fit takes on one core."""
         raise NotImplementedError

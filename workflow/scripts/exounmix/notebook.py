@@ -11,17 +11,19 @@ from threadpoolctl import threadpool_limits
 from tqdm.contrib.logging import logging_redirect_tqdm
 
 from exounmix.errors import InputError
+from exounmix.evaluate.choice import advice
 from exounmix.evaluate.uncertainty import VARIABLES
 from exounmix.fitting.given_spin import checked
 from exounmix.forward.sphere import regrade
+from exounmix.ingest.bundled import spectrum_library
 from exounmix.ingest.entry import read_entry
 from exounmix.ingest.tables import Source, name_of
 from exounmix.limits import nside_of
 from exounmix.plan.context import Plan
 from exounmix.plan.datasets import NAME, RESERVED
 from exounmix.plan.settings import shipped_settings
-from exounmix.plan.stages import Stages
-from exounmix.registry import DEFAULT_METHOD
+from exounmix.plan.stages import LIBRARY, Stages
+from exounmix.registry import DEFAULT_METHOD, POSTERIOR
 from exounmix.shipped import workflow_root
 from exounmix.simulation.entry import simulate_entry
 from exounmix.store import as_stored
@@ -68,9 +70,9 @@ def unmix(
     ``light_curve`` is a file's path, an astropy Table, a DataFrame or a Dataset, or a list of
     them. ``keys`` are those of an entry under ``observations`` in config/README.md, such as
     ``orbit``, ``components`` and ``method``. With ``intervals``, the variables of
-    ``<method>_uncertainty.nc`` are added. With the ``truth`` from ``simulate``, the finished fit is
-    scored against it. Nothing is written. A fault in the light curve or the keys
-    raises ``errors.InputError``, and so does a spin that is sought and not found.
+    ``<method>_uncertainty.nc`` are added; the posterior always has them. With the ``truth`` from
+    ``simulate``, the finished fit is scored against it. Nothing is written. A fault in the light
+    curve or the keys raises ``errors.InputError``, and so does a spin that is sought and not found.
     """
     sources = list(light_curve) if isinstance(light_curve, list | tuple) else [light_curve]
     names = [name_of(source) for source in sources]
@@ -81,8 +83,11 @@ def unmix(
     plan = Plan(config, [], True, print)
     dataset = plan.datasets[name]
     method = dataset.methods[dataset.method]
-    if intervals and not method.replicates():
-        raise InputError(f"{dataset.method} gives no intervals. Use {DEFAULT_METHOD}.")
+    refits = intervals and not method.method.sampled
+    if refits and not method.replicates():
+        raise InputError(
+            f"{dataset.method} gives no intervals. Use {POSTERIOR} or {DEFAULT_METHOD}."
+        )
     sources = [
         plan.user_file(name, "light_curve", name_of(one)) if _is_path(one) else one
         for one in sources
@@ -96,10 +101,13 @@ def unmix(
         curve = checked(curve, dataset.recipe.get("orbit"))
         stages = Stages(dataset, config["kernel"], "sought" in curve.attrs, truth is not None)
         made = {stages.measured().path: as_stored(curve)}
+        made[LIBRARY] = spectrum_library(workflow_root() / "workflow/resources/band_means.csv")
         if truth is not None:
             made[stages.simulated().path] = _on_grid(truth, curve, dataset.size.nside)
         fit = walk(stages.fit(dataset.method), made, f"{name}, {dataset.method}")
-        if not intervals:
+        if pointer := advice(fit):
+            log.warning(f"{name}: {pointer}")
+        if not refits:
             return fit
         found = walk(stages.uncertainty(dataset.method), made, f"{name}, intervals")
     return fit.assign(found[VARIABLES]).assign_attrs(level=found.level, replicates=found.replicates)

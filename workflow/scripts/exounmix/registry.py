@@ -5,26 +5,26 @@ import pkgutil
 from functools import cache
 from pathlib import Path
 
-from exounmix.declaration import Method, Weight
+from exounmix.declaration import Declaration, Weight
 
-DEFAULT_METHOD = "fractional"
+DEFAULT_METHOD, POSTERIOR = "fractional", "posterior"
 
 
 @cache
-def declared(name: str) -> type[Method]:
+def declared(name: str) -> type[Declaration]:
     """The method of this name. Imported by name, so that a change to it refits no other."""
     module = importlib.import_module(f"exounmix.methods.{name}")
     (method,) = (
         kind
         for kind in vars(module).values()
         if isinstance(kind, type)
-        and issubclass(kind, Method)
+        and issubclass(kind, Declaration)
         and kind.__module__ == module.__name__
     )
     return method
 
 
-def all_methods() -> dict[str, type[Method]]:
+def all_methods() -> dict[str, type[Declaration]]:
     """Every method, by name."""
     modules = pkgutil.iter_modules([str(Path(__file__).with_name("methods"))])
     return {found.name: declared(found.name) for found in modules if found.name[0] != "_"}

@@ -61,7 +61,20 @@ DESCRIPTIONS = {
     "latitude_range_deg": ("degree", "range of the mean latitude that the light comes from"),
     "components": ("1", "number of surfaces that the fixed map's colours show"),
     "colour_evidence": ("1", "log evidence that each further colour of the fixed map adds"),
-    "abundance_spread": ("1", "root-mean-square error of the refits' maps"),
+    "abundance_spread": ("1", "typical error of the map"),
+    "abundance_draw": ("1", "single maps from the posterior"),
+    "share": ("1", "share of the planet's area"),
+    "field": ("1", "real spherical harmonics of the field whose softmax is the map"),
+    "learned": ("1", "share of a pixel's variance that the data have removed"),
+    "pattern_learned": ("1", "share of a drawn map's variance that the mean map holds"),
+    "spectrum_learned": (
+        "1",
+        "share of a log spectrum's prior variance that the data have removed",
+    ),
+    "resemblance": ("1", "share of the draws whose spectrum is shaped most like each surface's"),
+    "r_hat": ("1", "worst rank-normalised split R-hat of the spectra and shares"),
+    "ess": ("1", "least bulk effective sample of the spectra and shares"),
+    "chi_square": ("1", "squared residual for each flux, against the noise and the weather"),
     "rival_gain": ("1", "share by which the best rival lowers the held-out residual"),
     "albedo_error": ("1", "largest relative error in a component's mean albedo"),
 }
@@ -83,14 +96,17 @@ def as_stored(dataset: xr.Dataset) -> xr.Dataset:
 
 
 def save(dataset: xr.Dataset, path: str | Path) -> None:
-    """Write atomically."""
+    """Write atomically. Variables with the attribute ``group`` go in netCDF groups, for ArviZ."""
     dataset = as_stored(dataset)
-    unfilled = {name: {"_FillValue": None} for name in dataset.coords}
     # A file that netCDF builds in memory cannot be appended to. A local one needs no shared lock.
     with atomic_file(path) as file, tempfile.TemporaryDirectory() as folder:
         built = Path(folder, "built.nc")
         try:
-            dataset.to_netcdf(built, engine="netcdf4", encoding=unfilled)
+            for group, part in _groups(dataset).items():
+                unfilled = {name: {"_FillValue": None} for name in part.coords}
+                part.to_netcdf(
+                    built, "a" if group else "w", group=group, engine="netcdf4", encoding=unfilled
+                )
         except RuntimeError as error:
             raise OSError(f"{error}, while it was built in {tempfile.gettempdir()}") from error
         with built.open("rb") as content:
@@ -101,6 +117,8 @@ def load(path: str | Path) -> xr.Dataset:
     """Read a file written by ``save``."""
     try:
         dataset = xr.load_dataset(path, engine="netcdf4", decode_timedelta=False)
+        for group in json.loads(dataset.attrs.pop("groups", "[]")):
+            dataset.update(xr.load_dataset(path, engine="netcdf4", group=group))
     except (OSError, RuntimeError) as error:
         raise InputError(f"{path}: cannot be read ({error}). Delete it and run again.") from error
     if dataset.attrs.get("format_version") != FORMAT_VERSION:
@@ -124,6 +142,19 @@ def origin_of(dataset: xr.Dataset) -> dict[str, Any]:
     """The attributes that say where data came from, which every derived file repeats."""
     optional = [name for name in ("spin", "caution") if name in dataset.attrs]
     return {name: dataset.attrs[name] for name in (*ORIGIN, *optional)}
+
+
+def _groups(dataset: xr.Dataset) -> dict[str | None, xr.Dataset]:
+    """The root, and then each group."""
+    members: dict[str, list] = {}
+    for name, values in dataset.data_vars.items():
+        if "group" in values.attrs:
+            members.setdefault(values.attrs["group"], []).append(name)
+    if not members:
+        return {None: dataset}
+    root = dataset.drop_vars([name for names in members.values() for name in names])
+    root = root.assign_attrs(groups=json.dumps(list(members)))
+    return {None: root} | {group: dataset[names] for group, names in members.items()}
 
 
 def _attribute(value: Any) -> Any:

@@ -12,7 +12,8 @@ def collect(
 ) -> xr.Dataset:
     """Unless the maps are fractions, they and the spectra are normalised."""
     fit = fits[0]
-    own = [name for name in ("visibility", "seen", "latitude_range_deg", *VARIABLES) if name in fit]
+    wanted = "visibility", "seen", "latitude_range_deg", "learned", "abundance_draw", *VARIABLES
+    own = [name for name in wanted if name in fit]
     data = fit[own].assign(
         abundance=fit.abundance / fit.normalisation, spectrum=fit.spectrum * fit.normalisation
     )

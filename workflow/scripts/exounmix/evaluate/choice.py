@@ -6,6 +6,8 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from exounmix.registry import DEFAULT_METHOD, POSTERIOR
+
 MARKED_RISE = 0.01
 SLIGHT_GAIN = 0.003
 LEAST_LATITUDE_RANGE = 10  # degrees
@@ -17,12 +19,17 @@ FAULTS = {
     "singular": "The fit failed: its spectra became dependent.",
     "iteration_limit": "The fit did not converge.",
     "uninformative": "The fit explains the data no better than a uniform planet.",
+    "unmixed": "The chains have not mixed.",
+    "featureless": "The data show next to nothing of a map.",
 }
 CURES = {
     **dict.fromkeys(FAILED, "Lower lambda_x or components, or try other starts."),
     "iteration_limit": "Raise iterations, or lower components.",
     "uninformative": "Check the spin period and the times. The planet may also be featureless.",
+    "unmixed": "Raise posterior.draws and posterior.warmup, or lower components.",
+    "featureless": "Check the spin period and the times, or observe for longer.",
 }
+FAINT = 0.05  # a residual of this share of the flux
 
 
 def judged(fit: xr.Dataset) -> str:
@@ -36,6 +43,17 @@ def judged(fit: xr.Dataset) -> str:
     useless = not fit[name] * (1 + MARKED_RISE) < fit.uniform_residual
     useless |= cloudy and int(fit.surface_colours) == 0
     return "uninformative" if useless and fit.status not in FAILED else fit.status
+
+
+def advice(fit: xr.Dataset) -> str:
+    """Where many sharp maps fit alike, a pointer from ``fractional`` to the posterior."""
+    kinds = {"faint": fit.mean_residual > FAINT, "cloudy": fit.attrs.get("weather") == "present"}
+    said = " and ".join(kind for kind, holds in kinds.items() if holds)
+    if fit.method != DEFAULT_METHOD or not said:
+        return ""
+    return (
+        f"The data are {said}, so this is one sharp map of many that fit. Use method: {POSTERIOR}."
+    )
 
 
 def shows_latitude(fit: xr.Dataset) -> bool:

@@ -41,6 +41,18 @@ def name_under_weather(
     return [names[k] for k in range(len(spectrum))]
 
 
+def name_by_redness(wavelength: np.ndarray, spectrum: np.ndarray) -> list[str]:
+    """For albedos, listed from the darkest.
+
+    Land is brighter at 0.78 µm than at 0.44. Of the rest, the darkest is ocean, and others cloud.
+    """
+    blue, _, _, infrared = _bands(wavelength, spectrum)
+    lands, rest = np.flatnonzero(infrared > blue), np.flatnonzero(infrared <= blue)
+    names = {k: f"land {n}" for n, k in enumerate(lands, 1)}
+    names |= {k: f"cloud {n}" if n > 1 else ("ocean", "cloud")[n] for n, k in enumerate(rest)}
+    return [names[k] for k in range(len(spectrum))]
+
+
 def _zonal_power(lat: np.ndarray, maps: np.ndarray) -> np.ndarray:
     """The share of each map's power that is in its zonal means."""
     _, ring, pixels = np.unique(lat.round(6), return_inverse=True, return_counts=True)

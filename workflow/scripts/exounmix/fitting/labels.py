@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 
 from exounmix.curves import kernel_of
-from exounmix.declaration import Method
+from exounmix.declaration import Declaration, Method
 from exounmix.evaluate.metrics import albedo_error, match, scores, skill
 from exounmix.forward.geometry import Spin
 from exounmix.limits import nside_of
@@ -29,20 +29,37 @@ def labelled(
     """``problem`` is in the flux's units, and ``known`` is the truth, if there is one."""
     early = method.settings.get("stop") == "least_residual"
     abundance, spectrum = fit.best if early else fit.current
-    spectrum = spectrum * spectrum_unit
+    kept = Factors(abundance, spectrum * spectrum_unit)
+    result = described(type(method), kept, problem, curve, kernel, known)
+    step = fit.history["iteration"].index(fit.best_iteration) if early else -1
+    history = {f"history_{key}": ("iteration", values) for key, values in fit.history.items()}
+    result = result.assign(objective=fit.history["objective"][step], **history)
+    result = result.assign_coords(iteration=np.array(fit.history["iteration"], int))
+    return result.drop_vars("history_iteration").assign_attrs(
+        status=fit.status, stopped_at=fit.best_iteration if early else fit.iteration
+    )
+
+
+def described(
+    method: type[Declaration],
+    factors: Factors,
+    problem: Problem,
+    curve: xr.Dataset,
+    kernel: xr.Dataset,
+    known: Factors | None,
+) -> xr.Dataset:
+    """What any method's result holds, for maps and spectra in the flux's units."""
+    abundance, spectrum = factors
     model = kernel_of(curve, kernel.lat.values, kernel.lon.values).times(abundance.T) @ spectrum
     metrics = {
         "mean_residual": problem.mean_residual(model),
         "uniform_residual": problem.mean_residual(problem.uniform_model),
         "latitude_range_deg": _latitude_range(problem, kernel.lat.values),
         "normalised_volume": normalised_volume(spectrum),
-        "objective": fit.history["objective"][
-            fit.history["iteration"].index(fit.best_iteration) if early else -1
-        ],
     }
     albedo = method.gives_fractions and "reference_pixels" in curve.attrs
     kernel_scale = curve.reference_pixels / abundance.shape[1] if albedo else 1.0
-    spectrum /= kernel_scale
+    spectrum = spectrum / kernel_scale
     if known is not None:
         metrics |= scores(abundance, spectrum, *known, albedo)
         seen = kernel.seen.values == 1
@@ -50,7 +67,6 @@ def labelled(
         metrics["cpr_seen"] = scores(*in_view, albedo)["cpr"]
         if albedo:
             metrics["albedo_error"] = albedo_error(spectrum, known.spectrum)
-    history = {f"history_{key}": ("iteration", values) for key, values in fit.history.items()}
     return xr.Dataset(
         {
             "abundance": (("component", "pixel"), abundance),
@@ -60,19 +76,16 @@ def labelled(
             "seen": kernel.seen,
             **{name: curve[name] for name in Spin._fields if name in curve},
             **metrics,
-            **history,
         },
-        coords={**curve.flux.coords, "iteration": np.array(history["history_iteration"][1], int)},
+        coords=curve.flux.coords,
         attrs={
             **origin_of(curve),
             "method": method.name(),
-            "status": fit.status,
-            "stopped_at": fit.best_iteration if early else fit.iteration,
             "spectra_are_albedos": albedo,
             "kernel_scale": kernel_scale,
             "comment": "model = kernel_scale × W × abundanceᵀ × spectrum",
         },
-    ).drop_vars("history_iteration")
+    )
 
 
 def skill_of(fit: xr.Dataset, truth: xr.Dataset) -> float:

@@ -1,7 +1,7 @@
 """A planned point: its settings once the choices before it are made, and its fit."""
 
 import json
-from typing import Any
+from typing import Any, cast
 
 import xarray as xr
 
@@ -30,7 +30,7 @@ def method_at(
     if weather is not None and known["components"] == "auto":
         known["components"] = int(weather.components)
     known["components"] = min(known["components"], curve.sizes["wavelength"])
-    return method.of(known)
+    return cast(Method, method.of(known))
 
 
 def fit_at(

@@ -50,11 +50,7 @@ def adopted(
     """The best start, with names for its components. ``land`` is the Earth's class map."""
     fit = best_start(list(fits))
     if land is not None:
-        from exounmix.forward.sphere import regrade  # healpy is slow to import
-        from exounmix.forward.surfaces import ice_free_land
-
-        share = regrade(ice_free_land(land.classes.values)[None], nside_of(fit.sizes["pixel"]))
-        return named_as_earth(fit, share[0])
+        return named_as_earth(fit, _land_share(fit, land))
     return named_by_truth(fit, truth) if truth is not None and "mrsa" in fit else numbered(fit)
 
 
@@ -86,7 +82,22 @@ def named_as_earth(fit: xr.Dataset, land: np.ndarray) -> xr.Dataset:
     """Named by rule. ``land`` is compared with the land components afterwards."""
     arrays = (fit[name].values for name in ("wavelength", "lat", "abundance", "spectrum"))
     rule = name_under_weather if fit.attrs.get("weather") == "present" else name_earth_components
-    fit = _named(fit, rule(*arrays), 1.0)
+    return _correlated(_named(fit, rule(*arrays), 1.0), land)
+
+
+def with_land_correlation(fit: xr.Dataset, land: xr.Dataset) -> xr.Dataset:
+    """For a fit whose components have names, against the Earth's class map."""
+    return _correlated(fit, _land_share(fit, land))
+
+
+def _land_share(fit: xr.Dataset, land: xr.Dataset) -> np.ndarray:
+    from exounmix.forward.sphere import regrade  # healpy is slow to import
+    from exounmix.forward.surfaces import ice_free_land
+
+    return regrade(ice_free_land(land.classes.values)[None], nside_of(fit.sizes["pixel"]))[0]
+
+
+def _correlated(fit: xr.Dataset, land: np.ndarray) -> xr.Dataset:
     maps = fit.abundance / fit.normalisation
     total = maps[fit.component.str.startswith("land")].sum("component").values
     return fit.assign(land_correlation=np.corrcoef(total, land)[0, 1] if total.std() else 0.0)

@@ -48,21 +48,33 @@ def problem_under(
     problem, calibration = problem_of(curve, kernel), calibration_of(curve, kernel)
     if weather is None:
         return problem, calibration
-    weight = problem.weight * weather.frame_used.values[:, None]
     if weather.weather == "absent":
+        weight = problem.weight * weather.frame_used.values[:, None]
         return replace(problem, weight=weight), calibration
-    noise = float(np.exp(np.log(weather.noise).mean()))
+    # The surfaces need one colour fewer than their number, even if the weather nearly hides it.
+    hidden = max(components - 1 - int(weather.surface_colours), 0)
+    if "climate" in weather.term and hidden >= weather.sizes["climate_colour"]:
+        weather = weather.drop_sel(term="climate")
+    elif "climate" in weather.term:
+        weather = weather.isel(climate_colour=slice(hidden, None))
+    problem, noise = problem_in_weather(curve, kernel, weather)
+    return problem, calibration._replace(noise=noise)
+
+
+def problem_in_weather(
+    curve: xr.Dataset, kernel: xr.Dataset, weather: xr.Dataset
+) -> tuple[Problem, float]:
+    """The problem with this weather and without its bad frames, and the noise at weight one."""
+    problem, noise = problem_of(curve, kernel), float(np.exp(np.log(weather.noise).mean()))
     terms = {
         str(name): Term(weather[f"{name}_colours"].values, weather[f"{name}_curves"].values, memory)
         for name, memory in zip(weather.term.values, weather.memory_days.values, strict=True)
     }
-    # The surfaces need one colour fewer than their number, even if the weather nearly hides it.
-    hidden = max(components - 1 - int(weather.surface_colours), 0)
-    if (climate := terms.pop("climate", None)) and hidden < len(climate.colours):
-        terms["climate"] = climate._replace(colours=climate.colours[hidden:])
-    found = Weather(weather.time.values, terms, weather.fixed_colours.values).scaled(1 / noise)
+    ground = weather.fixed_colours.values if "fixed_colours" in weather else None
+    found = Weather(weather.time.values, terms, ground).scaled(1 / noise) if terms else None
+    weight = problem.weight * weather.frame_used.values[:, None]
     weight *= (noise / weather.noise.values) ** 2
-    return replace(problem, weight=weight, weather=found), calibration._replace(noise=noise)
+    return replace(problem, weight=weight, weather=found), noise
 
 
 __getattr__ = released(__name__, "fitting", "Setup", "CLASSES")

@@ -11,7 +11,7 @@ from exounmix.solvers.colour_count import colour_evidence
 from exounmix.solvers.problem import Problem
 from exounmix.solvers.scaling import to_paper_scale
 from exounmix.solvers.weather import Term
-from exounmix.solvers.weather_fit import cloud_colour, find_weather
+from exounmix.solvers.weather_fit import cloud_colour, find_weather, with_fixed_sky
 from exounmix.store import origin_of
 
 SNAPSHOTS = 48
@@ -25,12 +25,15 @@ SEASONAL = (
 log = logging.getLogger(__name__)
 
 
-def weather_dataset(curve: xr.Dataset, kernel: xr.Dataset) -> xr.Dataset:
-    """Sizes are in the flux's units. On a clear planet there are no terms."""
+def weather_dataset(curve: xr.Dataset, kernel: xr.Dataset, always: bool = False) -> xr.Dataset:
+    """Sizes are in the flux's units. On a clear planet there are no terms, unless ``always``."""
     whole, days = problem_of(curve, kernel), curve.time.values
     problem, unit, _ = to_paper_scale(whole)
     stated = (calibration_of(curve, kernel).noise or 0) / unit
-    found = find_weather(problem, days, phase_of(curve, whole.uniform_curve), stated)
+    phase = phase_of(curve, whole.uniform_curve)
+    found = find_weather(problem, days, phase, stated, always=always)
+    if always:
+        found = with_fixed_sky(found, problem, None if "kernel" in curve else phase)
     weather = found.weather.scaled(unit)
     terms, bands = weather.terms, curve.sizes["wavelength"]
     sizes = np.reshape(
@@ -46,13 +49,13 @@ def weather_dataset(curve: xr.Dataset, kernel: xr.Dataset) -> xr.Dataset:
             "log_likelihood_gain": found.gain,
         },
         coords={**curve.flux.coords, "term": np.array(list(terms), str)},
-        attrs=origin_of(curve) | {"weather": "present" if terms else "absent"},
+        attrs=origin_of(curve) | {"weather": "present" if found.shows else "absent"},
     )
     if weather.ground is not None:
         dataset["fixed_colours"] = ("fixed_colour", "wavelength"), unit * weather.ground
         dataset["surface_colours"] = found.surface_colours
     colours = found.surface_colours
-    if not terms:
+    if weather.ground is None:
         dataset["colour_evidence"] = "fixed_colour", (evidence := colour_evidence(problem, found))
         colours = int(np.cumprod(evidence > 0).sum())
     dataset["components"] = int(np.clip(colours + 1, 2, bands))
@@ -60,7 +63,7 @@ def weather_dataset(curve: xr.Dataset, kernel: xr.Dataset) -> xr.Dataset:
         dataset[f"{name}_colours"] = (f"{name}_colour", "wavelength"), term.colours
         dataset[f"{name}_curves"] = ("time", f"{name}_curve"), term.curves
     size = dict(zip(terms, np.linalg.norm(sizes, axis=1), strict=True))
-    if size.get("regions", 0) > MOST_REGIONAL * size.get("clouds", 0):
+    if found.shows and size.get("regions", 0) > MOST_REGIONAL * size.get("clouds", 0):
         dataset.attrs["seasonal"] = SEASONAL
     if (colour := cloud_colour(weather)) is not None:
         dataset["colour"] = "wavelength", colour / np.abs(colour).mean()

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 
 CLASS_MAP_HEADER = """\
 IGBP land cover class at each pixel centre of a HEALPix grid (nside 32, RING order).
@@ -40,6 +41,14 @@ def bundled_means(path: str | Path, surface: str, bands: np.ndarray) -> np.ndarr
     ends = bands + np.where(np.diff(bands) == 0, [-1e-9, 1e-9], 0)  # a band may have no width
     overlaps = np.maximum(np.minimum(high, ends[:, 1:]) - np.maximum(low, ends[:, :1]), 0)
     return overlaps / overlaps.sum(axis=1, keepdims=True) @ table[surface].to_numpy()
+
+
+def spectrum_library(path: str | Path) -> xr.Dataset:
+    """The band means' file, labelled."""
+    table = pd.read_csv(path, comment="#")
+    table.index = pd.Index((table.low + table.high) / 2, name="wavelength")
+    spectra = xr.DataArray(table.drop(columns=["low", "high"]).rename_axis(columns="surface")).T
+    return xr.Dataset({"spectrum": spectra, "low": table.low, "high": table.high})
 
 
 def _commented(text: str) -> str:

@@ -11,13 +11,14 @@ from typing import Any
 from exounmix.errors import InputError
 from exounmix.limits import Size, check_memory, nside_of
 from exounmix.plan.datasets import Dataset, plan_datasets
-from exounmix.plan.figures import ENTRY, PAPER, Figure, figure_inputs
+from exounmix.plan.figures import ENTRY, PAPER, SAMPLED, Figure, figure_inputs
 from exounmix.plan.inputs import Inputs, marker_path
 from exounmix.plan.points import MethodPlan
 from exounmix.plan.resources import memory_limit_mb
 from exounmix.plan.settings import Config
 from exounmix.plan.simulation import BUILT_IN_COVER, BUILT_IN_SPECTRA, PAPER_BANDS
 from exounmix.plan.stages import Stages
+from exounmix.registry import DEFAULT_METHOD, POSTERIOR
 
 
 class Plan:
@@ -163,13 +164,20 @@ class Plan:
         """The figure at ``figures/<name>`` or ``<entry>/figures/<name>``."""
         *owner, _, name = path.split("/")
         if owner:
-            return replace(ENTRY[name], methods=(self.datasets[owner[0]].method,))
+            method = POSTERIOR if name == "draws" else self.datasets[owner[0]].method
+            if name == "sweep" and method == POSTERIOR:  # it has no weights to sweep
+                method = DEFAULT_METHOD
+            return replace(
+                (ENTRY | SAMPLED if method == POSTERIOR else ENTRY)[name], methods=(method,)
+            )
         return PAPER[name]
 
     def figure_inputs(self, path: str) -> dict[str, list[str]]:
         """The files that a figure's numbers come from, by role."""
         figure = self.figure(path)
         datasets: list[Dataset]
+        if figure.data == "weather":
+            return {"weather": [self.stages(path.split("/")[0]).weather_for(*figure.methods).path]}
         if figure.experiment == "entry":
             datasets = [self.datasets[path.split("/")[0]]]
         elif figure.experiment == "robustness":
@@ -195,7 +203,11 @@ class Plan:
 
     def paper_targets(self, *names: str) -> list[str]:
         """The files of the paper's figures with these names, or of these experiments."""
-        wanted = {n: f for n, f in PAPER.items() if n in names or f.experiment in names}
+        wanted = {
+            n: f
+            for n, f in PAPER.items()
+            if n in names or (f.experiment in names and not f.on_request)
+        }
         markers = [
             self.marker(f.experiment) for f in wanted.values() if f.experiment != "robustness"
         ]
@@ -204,30 +216,37 @@ class Plan:
     def entry_targets(self, name: str) -> list[str]:
         """A user's entry: its fit, its maps as FITS, its summary and its figures."""
         dataset = self.datasets[name]
-        fit, weather = (
-            f"results/{name}/{dataset.method}",
-            dataset.methods[dataset.method].models_weather,
-        )
-        extras = {"weather": weather, "spin": dataset.seeks_spin}
+        stages, method = self.stages(name), dataset.methods[dataset.method]
+        weather, sampled = method.models_weather, method.method.sampled
+        extras = {
+            "weather": weather,
+            "spin": dataset.seeks_spin,
+            "draws": sampled,
+            "sweep": not sampled,
+        }
         figures = [figure for figure in ENTRY if extras.get(figure, True)]
-        files = [f"{fit}.nc", f"{fit}_maps.fits"]
-        files += [f"results/{name}/{extra}.nc" for extra, wanted in extras.items() if wanted]
+        files = [f"results/{name}/{dataset.method}{end}" for end in (".nc", "_maps.fits")]
+        files += [stages.draws().path] if sampled else [stages.weather().path] * weather
+        files += [stages.spin().path] * dataset.seeks_spin
         return [*files, f"results/{name}/summary.md", *_figure_files(f"{name}/figures", figures)]
 
     def summary_inputs(self, name: str) -> dict[str, str]:
         """The results that an entry's page is made from, by role."""
         dataset = self.datasets[name]
         method = dataset.methods[dataset.method]
+        fitted = not method.method.sampled
         files = {
             "fit": dataset.method,
             "curve": "light_curve",
-            "kernel": "kernel",
-            "sweep": "figures/sweep",
-            "weather": "weather" * method.needs_weather,
+            "kernel": "kernel" * fitted,
+            "sweep": "figures/sweep" * fitted,
             "uncertainty": f"{dataset.method}_uncertainty" * bool(method.replicates()),
             "spin": "spin" * dataset.seeks_spin,
         }
-        return {role: f"results/{name}/{file}.nc" for role, file in files.items() if file}
+        paths = {role: f"results/{name}/{file}.nc" for role, file in files.items() if file}
+        if method.needs_weather:
+            paths["weather"] = self.stages(name).weather_for(dataset.method).path
+        return paths
 
 
 def _figure_files(folder: str, names: list[str]) -> list[str]:

@@ -3,18 +3,22 @@
 from dataclasses import dataclass
 
 from exounmix.plan.datasets import METHODS, PAPER_METHODS, Dataset
-from exounmix.registry import DEFAULT_METHOD
+from exounmix.registry import DEFAULT_METHOD, POSTERIOR
 
 
 @dataclass(frozen=True)
 class Figure:
-    """``data`` names its module in ``collect``, and ``drawing`` its module in ``plots``."""
+    """``data`` names its module in ``collect``, and ``drawing`` its module in ``plots``.
+
+    One that is made ``on_request`` is no part of its experiment's target.
+    """
 
     experiment: str
     data: str
     drawing: str
     methods: tuple[str, ...]
     caption: str
+    on_request: bool = False
 
 
 PAPER = {
@@ -70,6 +74,12 @@ PAPER = {
         "cloudless", "sweeps", "sweeps", ("tikhonov",),
         "As Figure 9, with Tikhonov regularisation. This figure is not in the paper.",
     ),
+    "earth_maps": Figure(
+        "epic", "earth_maps", "earth_maps", ("l1tsv", POSTERIOR),
+        "The land in DSCOVR's light curve, by the paper's method and by the posterior's mean. "
+        "This figure is not in the paper.",
+        on_request=True,
+    ),
     "robustness": Figure(
         "robustness", "robustness", "robustness", METHODS,
         "The four methods on simulated planets that differ in geography, geometry and noise: "
@@ -93,17 +103,17 @@ ENTRY = {
     ),
     "maps": Figure(
         "entry", "result", "result_maps", (),
-        "The map of each component, with its typical error where the method has refits. "
+        "The map of each component, with its typical error where the method gives one. "
         "Hatched parts are never seen.",
     ),
     "composite": Figure(
         "entry", "result", "result_composite", (),
-        "Each component's colour, weighted by its squared map. Where the data do not constrain "
-        "latitude, each component's share by longitude instead.",
+        "Each component's colour, weighted by its squared map. A posterior's fades where it is not "
+        "known. Where the data do not constrain latitude, the shares by longitude instead.",
     ),
     "spectra": Figure(
         "entry", "result", "result_spectra", (),
-        "The spectrum of each component, with its interval from refits where the method has them.",
+        "The spectrum of each component, with its interval where the method gives one.",
     ),
     "sweep": Figure(
         "entry", "sweeps", "sweeps", (), "The fit as its settings vary. The adopted one is ringed."
@@ -122,6 +132,16 @@ ENTRY = {
         "The search for the spin: (a) the evidence for each period, (b) the evidence for each "
         "axis, (c) the best axis's 90% region, and (d) the light curve folded on the result.",
     ),
+    "draws": Figure(
+        "entry", "result", "draws", (), "A few single maps from the posterior."
+    ),
+}  # fmt: skip
+
+# What a posterior's entry draws under the same name.
+SAMPLED = {
+    "light_curve": Figure(
+        "entry", "prediction", "prediction", (), "The light curve and its predicted range."
+    ),
 }  # fmt: skip
 
 
@@ -134,8 +154,6 @@ def figure_inputs(
         plan = first.methods[methods[0]]
         adopted = {"centre": [f"results/{first.name}/{methods[0]}.nc"]} if plan.rivals() else {}
         return plan.sweeps() | adopted
-    if data == "weather":
-        return {"weather": [f"results/{first.name}/weather.nc"]}
     if data == "spin":
         truth = [f"results/{first.name}/truth.nc"] * first.has_truth
         return {"spin": [f"results/{first.name}/spin.nc"], "truth": truth}
@@ -155,9 +173,9 @@ def figure_inputs(
     if data == "kinds":
         files["presumed"] = [d.methods[methods[0]].path() for d in datasets]
         files["weather"] = [f"results/{d.name}/weather.nc" for d in datasets]
-    if data == "light_curve":
+    if data in ("light_curve", "prediction"):
         files["curve"] = [f"results/{first.name}/light_curve.nc"]
-    if data == "composite":
+    if data in ("composite", "earth_maps"):
         files["land"] = ["results/inputs/modis-2019.nc"]
     if data in ("maps", "result", "robustness", "kinds") and first.has_truth:
         files["truth"] = [f"results/{d.name}/truth.nc" for d in datasets]

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from exounmix.declaration import Method
+from exounmix.declaration import Declaration
 from exounmix.errors import InputError
 from exounmix.registry import all_methods, all_weights, declared
 
@@ -27,13 +27,12 @@ class MethodPlan:
     name: str = ""
 
     @property
-    def method(self) -> type[Method]:
+    def method(self) -> type[Declaration]:
         """Its declaration. Without a name, it is known by its weights."""
         if self.name:
             return declared(self.name)
-        return next(
-            m for m in all_methods().values() if all(w.key in self.settings for w in m.weights)
-        )
+        fitted = (method for method in all_methods().values() if not method.sampled)
+        return next(m for m in fitted if all(w.key in self.settings for w in m.weights))
 
     @property
     def centre(self) -> Point:

@@ -71,6 +71,14 @@ def simulation_mb(recipe: dict[str, Any], size: Size, files_mb: float) -> float:
     return 700 + 8 * (rows * pixels + table) / 2**20 + 20 * min(files_mb, MOST_TEXT_MB)
 
 
+def draws_mb(settings: dict[str, Any], size: Size) -> float:
+    """A few copies of the posterior's draws, or one chain's maps; and the weather's covariance."""
+    cells = (
+        settings["draws"] * MANY_COMPONENTS * (1200 + settings["chains"] * (400 + 4 * size.bands))
+    )
+    return size.memory_mb + size.weather_mb + 8 * cells / 2**20
+
+
 def fit_seconds(method: str, settings: dict[str, Any], size: Size) -> float:
     """What the method declares."""
     if settings["components"] == "auto":

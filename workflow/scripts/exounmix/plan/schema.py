@@ -2,7 +2,7 @@
 
 from typing import Any, get_type_hints
 
-from exounmix.declaration import Method
+from exounmix.declaration import Declaration
 from exounmix.registry import all_methods
 
 Schema = dict[str, Any]
@@ -30,7 +30,7 @@ def with_methods(schema: Schema) -> Schema:
     return schema
 
 
-def _keys(method: type[Method], components: Schema) -> Schema:
+def _keys(method: type[Declaration], components: Schema) -> Schema:
     hints = get_type_hints(method, include_extras=True)
     keys = {name: h.__metadata__[0] for name, h in hints.items() if hasattr(h, "__metadata__")}
     swept = {weight.key: keys[weight.key] for weight in method.weights}
@@ -41,7 +41,7 @@ def _keys(method: type[Method], components: Schema) -> Schema:
             number = {"type": ["number", "string"], "description": "a positive number or auto"}
             keys[weight.key] = keys[weight.key] | AUTO | number
     lists = {key: {"type": "array", "maxItems": 200, "items": item} for key, item in swept.items()}
-    return _closed(keys | method.planned | {"sweep": _closed(lists)})
+    return _closed(keys | method.planned | ({"sweep": _closed(lists)} if lists else {}))
 
 
 def _closed(properties: Schema) -> Schema:

@@ -4,13 +4,14 @@ This is the one place that holds their order. The rules ask it for their inputs 
 ``unmix`` walks it in memory.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from exounmix.plan.datasets import Dataset
 from exounmix.plan.points import Point
+from exounmix.registry import POSTERIOR
 
-LAND = "results/inputs/modis-2019.nc"
+LAND, LIBRARY = "results/inputs/modis-2019.nc", "results/inputs/library.nc"
 
 
 @dataclass(frozen=True)
@@ -114,12 +115,14 @@ class Stages:
     def fit(self, method: str) -> Step:
         """The adopted fit."""
         plan = self.dataset.methods[method]
+        if plan.method.sampled:
+            return self.posterior()
         fits = [
             self.chosen(method) if plan.is_chosen(point) else self.point(method, point)
             for point in plan.candidate_points()
         ]
         inputs: dict = {"fits": fits, "truth": self.truth() if self.has_truth else None}
-        inputs["land"] = Step(LAND) if self.dataset.kind.startswith("epic") else None
+        inputs["land"] = self._land()
         return Step(self._path(method), "exounmix.fitting.selection:adopted", inputs)
 
     def uncertainty(self, method: str) -> Step:
@@ -130,6 +133,56 @@ class Stages:
             "exounmix.evaluate.uncertainty:combine_replicates",
             {"fit": self.fit(method), "replicates": [self.point(method, one) for one in points]},
         )
+
+    def full_weather(self) -> Step:
+        """The weather for the posterior, which keeps it however faint it is."""
+        weather = self.weather()
+        return replace(weather, path=self._part("weather"), settings={"always": True})
+
+    def weather_for(self, method: str) -> Step:
+        """The one of the two that this method uses."""
+        return self.full_weather() if method == POSTERIOR else self.weather()
+
+    def likelihood(self, number: int) -> Step:
+        """The reduced light curve. Chains share the first, unless each has a spin of its own."""
+        number = number if self.seeks_spin else 1
+        function = "exounmix.fitting.likelihood:likelihood_dataset"
+        return Step(
+            self._part(f"likelihood_{number}"), function, self._observed(), {"number": number}
+        )
+
+    def chain(self, number: int) -> Step:
+        """One of the posterior's chains."""
+        plan = self.dataset.methods[POSTERIOR]
+        return Step(
+            self._part(f"chain_{number}"),
+            "exounmix.fitting.chain:chain_dataset",
+            {"likelihood": self.likelihood(number)},
+            {"settings": plan.solver_settings | plan.centre, "number": number},
+        )
+
+    def draws(self) -> Step:
+        """All of the chains."""
+        numbers = range(1, 1 + self.dataset.methods[POSTERIOR].settings["chains"])
+        inputs: dict = {"chains": list(map(self.chain, numbers))}
+        inputs["truth"] = self.truth() if self.has_truth else None
+        function, settings = "exounmix.fitting.draws:draws_dataset", {"earth": bool(self._land())}
+        return Step(self._path(f"{POSTERIOR}_draws"), function, inputs, settings)
+
+    def posterior(self) -> Step:
+        """What they say."""
+        inputs: dict = {"draws": self.draws(), **self._observed(), "library": Step(LIBRARY)}
+        inputs |= {"truth": self.truth() if self.has_truth else None, "land": self._land()}
+        return Step(self._path(POSTERIOR), "exounmix.fitting.posterior:posterior_dataset", inputs)
+
+    def _observed(self) -> dict:
+        return {"curve": self.curve(), "kernel": self.kernel(), "weather": self.full_weather()}
+
+    def _land(self) -> Step | None:
+        return Step(LAND) if self.dataset.kind.startswith("epic") else None
+
+    def _part(self, name: str) -> str:
+        return self._path(f"fits/{POSTERIOR}/{name}")
 
     def _path(self, name: str) -> str:
         return f"results/{self.dataset.name}/{name}.nc"

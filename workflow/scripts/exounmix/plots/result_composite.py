@@ -6,8 +6,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from exounmix.evaluate.choice import shows_latitude
-from exounmix.plots.globe import hatch_unseen
-from exounmix.plots.panels import draw_blend
+from exounmix.plots.globe import blend, draw_map, hatch_unseen
+from exounmix.plots.panels import colour_key, draw_blend
 from exounmix.plots.style import METHOD_NAMES, as_text, colours_of
 
 SLICES = 24
@@ -19,13 +19,23 @@ def draw(data: xr.Dataset, colours: dict[str, str]) -> Figure:
     axes, heading = figure.subplots(), f"{as_text(data.dataset)}: {METHOD_NAMES[data.method]}"
     palette = colours_of(names, colours)
     if shows_latitude(data):
-        draw_blend(axes, data.abundance.values, names, palette)
+        if "learned" in data:
+            _faded(axes, data, names, palette)
+        else:
+            draw_blend(axes, data.abundance.values, names, palette)
         hatch_unseen(axes, data.seen.values)
         axes.set_title(heading + "; hatched parts are never seen" * (not data.seen.all()))
     else:
         _by_longitude(axes, data, list(map(as_text, names)), palette)
         axes.set_title(f"{heading}, by longitude, as the data do not constrain latitude")
     return figure
+
+
+def _faded(axes: Axes, data: xr.Dataset, names: list[str], palette: list[str]) -> None:
+    """A pixel has its full colour where the data have removed all of its variance."""
+    strength = np.sqrt(data.learned.values)[:, None]
+    draw_map(axes, strength * blend(data.abundance.values, palette) + 1 - strength)
+    colour_key(axes, [*names, "not known"], [*palette, "white"])
 
 
 def _by_longitude(axes: Axes, data: xr.Dataset, labels: list[str], palette: list[str]) -> None:

@@ -17,6 +17,7 @@ TERMS = {
     "regions": "slow change, regional",
     "phase": "brightening with phase",
     "climate": "fixed cloud",
+    "forward": "cloud's forward scattering",
 }
 LOOKS: dict[str, dict[str, Any]] = {
     name: {"color": PALETTE[n], "label": text} for n, (name, text) in enumerate(TERMS.items())
@@ -27,7 +28,7 @@ def draw(data: xr.Dataset, colours: dict[str, str]) -> Figure:
     """Draw the data of ``collect.weather``."""
     name, bad = as_text(data.dataset), int((data.frame_used == 0).sum())
     left_out = f"\n{bad} of {data.sizes['time']} frames are left out as bad" * bool(bad)
-    if data.weather == "absent":
+    if not data.term.size:
         figure = Figure(figsize=(5.8, 3.4))
         _sizes(figure.subplots(), data)
         figure.suptitle(f"{name}: no weather was found, so the noise is white{left_out}", size=10)
@@ -44,6 +45,8 @@ def draw(data: xr.Dataset, colours: dict[str, str]) -> Figure:
     if mapped:
         _maps(rest[0], data)
     sky = "The fitted spectra are those of each surface under its average sky"
+    if data.weather == "absent":
+        sky = "None is detected, but this much is allowed for"
     figure.suptitle(f"{name}: weather. {sky}{left_out}", size=10)
     return figure
 

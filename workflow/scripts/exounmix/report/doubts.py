@@ -11,6 +11,7 @@ from exounmix.evaluate.choice import (
     FAULTS,
     LEAST_SHARE,
     MARKED_RISE,
+    advice,
     may_be_mixed,
     on_bound,
     shows_latitude,
@@ -35,29 +36,12 @@ def doubts(
     weather: xr.Dataset | None,
 ) -> Iterator[str]:
     """The gravest first."""
-    if fit.status in FAULTS:
-        yield f"{FAULTS[fit.status]} {CURES[fit.status]}"
-    if "caution" in fit.attrs:
-        yield fit.caution
-    if measures.chi_square > POOR_FIT:
-        yield (
-            f"The fit leaves more than noise: χ² is {measures.chi_square:.1f} for each flux. Check "
-            "the orbit and the spin, or try more components."
-        )
-    elif (measures.stated_chi_square or 0) > POOR_FIT:
+    yield from data_doubts(fit, curve, measures.chi_square)
+    if pointer := advice(fit):
+        yield pointer
+    if measures.chi_square <= POOR_FIT < (measures.stated_chi_square or 0):
         yield "The fluxes scatter by more than their stated uncertainties, which the fit believes."
-    if (turns := _turns_between_instants(curve)) > BLURRING:
-        yield (
-            f"No exposure length is given, so the rows were taken as instants, yet they are "
-            f"{turns:.2g} of a rotation apart. Exposures that long would blur the maps and bias "
-            "the spectra. Give exposure_hours, which may be 0."
-        )
-    if not shows_latitude(fit):
-        yield (
-            "The view hardly moves in latitude, so the maps' latitudes are only smoothing. Read "
-            "the composite, which is drawn by longitude."
-        )
-    elif measures.resolved < FEW_PATCHES:
+    if shows_latitude(fit) and measures.resolved < FEW_PATCHES:
         hidden = " Such data could hide weather too, which would then be mapped as ground."
         yield (
             f"The data resolve only about {measures.resolved:.0f} patches. Coasts are guesses."
@@ -85,6 +69,30 @@ def doubts(
         yield "An albedo sits on a bound. There may be too many components, or a wrong flux scale."
     if cloudy:
         yield "There is weather. Each spectrum is that of a surface under its average sky."
+
+
+def data_doubts(fit: xr.Dataset, curve: xr.Dataset, chi_square: float) -> Iterator[str]:
+    """Those that any method may have."""
+    if fit.status in FAULTS:
+        yield f"{FAULTS[fit.status]} {CURES[fit.status]}"
+    if "caution" in fit.attrs:
+        yield fit.caution
+    if chi_square > POOR_FIT:
+        yield (
+            f"The fit leaves more than noise: χ² is {chi_square:.1f} for each flux. Check "
+            "the orbit and the spin, or try more components."
+        )
+    if (turns := _turns_between_instants(curve)) > BLURRING:
+        yield (
+            f"No exposure length is given, so the rows were taken as instants, yet they are "
+            f"{turns:.2g} of a rotation apart. Exposures that long would blur the maps and bias "
+            "the spectra. Give exposure_hours, which may be 0."
+        )
+    if not shows_latitude(fit):
+        yield (
+            "The view hardly moves in latitude, so the maps' latitudes are only smoothing. Read "
+            "the composite, which is drawn by longitude."
+        )
 
 
 def _turns_between_instants(curve: xr.Dataset) -> float:

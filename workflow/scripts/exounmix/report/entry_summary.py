@@ -42,22 +42,43 @@ def entry_page(
         f"{seen:.0%} of the planet is seen. The data resolve about {measures.resolved:.0f} "
         f"patches, each some {width:.0f}° across; anything finer comes from the regulariser.",
     ]
-    if "skill" in fit:
-        quality.append(
-            f"Against the simulation's truth the maps' skill is {float(fit.skill):.2f}. A perfect "
-            "map scores 1, a blank one 0, and a confident wrong one less."
-        )
+    remarks, table = surfaces_section(fit, uncertainty)
+    if uncertainty is not None:
+        remarks += [
+            f"The {uncertainty.level:.0%} intervals come from the errors of "
+            f"{uncertainty.replicates} refits, each of a simulated planet like this one. They take "
+            "the orbit, the flux's scale and the number of surfaces as exact.",
+            "On simulated planets the intervals prove too narrow for the shares, and for the "
+            "spectrum of a surface that never fills a resolved patch.",
+        ]
     return {
         "Reasons for doubt": (
             list(doubts(fit, curve, sweep, measures, weather)) or ["None was found."],
             {},
         ),
+        **inputs_sections(curve, weather, spin),
+        "The fit": (quality + skill_remarks(fit), {}),
+        "The number of surfaces": _components(fit, sweep, weather),
+        "The surfaces": (remarks, table),
+    }
+
+
+def inputs_sections(curve: xr.Dataset, weather: xr.Dataset | None, spin: xr.Dataset | None) -> Page:
+    """What came before the fit."""
+    return {
         "What was read": ([curve.origin, *_read(curve)], {}),
         "Spin and weather": ([*_spin(spin), *_weather(weather)], {}),
-        "The fit": (quality, {}),
-        "The number of surfaces": _components(fit, sweep, weather),
-        "The surfaces": _surfaces(fit, uncertainty),
     }
+
+
+def skill_remarks(fit: xr.Dataset) -> list[str]:
+    """One, if the fit was scored against a truth."""
+    if "skill" not in fit:
+        return []
+    return [
+        f"Against the simulation's truth the maps' skill is {float(fit.skill):.2f}. A perfect "
+        "map scores 1, a blank one 0, and a confident wrong one less."
+    ]
 
 
 def rendered(title: str, page: Page, html: bool) -> str:
@@ -106,6 +127,8 @@ def _weather(weather: xr.Dataset | None) -> list[str]:
     if weather is None:
         return ["Weather was not looked for."]
     lines = [f"Weather is {weather.weather}."]
+    if weather.weather == "absent" and weather.term.size:
+        lines = ["No weather is detected, but as much as the data suggest is allowed for."]
     for name in weather.term.values:
         term = weather.sel(term=name)
         size, days = (
@@ -144,7 +167,10 @@ def _colours(weather: xr.Dataset) -> str:
     return f"Each surface after the first adds to the log evidence: {gains}."
 
 
-def _surfaces(fit: xr.Dataset, intervals: xr.Dataset | None) -> tuple[list[str], dict[str, list]]:
+def surfaces_section(
+    fit: xr.Dataset, intervals: xr.Dataset | None
+) -> tuple[list[str], dict[str, list]]:
+    """Each surface's share and spectrum, with any intervals."""
     fractions = declared(fit.method).gives_fractions
     values = {"share": fit.abundance.mean("pixel"), "spectrum": fit.spectrum * fit.normalisation}
 
@@ -166,12 +192,4 @@ def _surfaces(fit: xr.Dataset, intervals: xr.Dataset | None) -> tuple[list[str],
         if fit.spectra_are_albedos
         else "The spectra's unit is arbitrary."
     ]
-    if intervals is not None:
-        remarks += [
-            f"The {intervals.level:.0%} intervals come from the errors of {intervals.replicates} "
-            "refits, each of a simulated planet like this one. They take the orbit, the flux's "
-            "scale and the number of surfaces as exact.",
-            "On simulated planets the intervals prove too narrow for the shares, and for the "
-            "spectrum of a surface that never fills a resolved patch.",
-        ]
     return remarks, table

@@ -7,7 +7,7 @@ import netCDF4
 import numpy as np
 import xarray as xr
 
-from exounmix.evaluate.choice import FAULTS
+from exounmix.evaluate.choice import CURES, FAULTS, advice
 from exounmix.placing import spin_in, spin_text
 from exounmix.registry import declared
 from exounmix.store import load
@@ -18,6 +18,8 @@ MEASURES = {
     "mrsa": "MRSA {:.4f}",
     "cpr": "CPR {:.3f}",
     "land_correlation": "land against MODIS r = {:.2f}",
+    "r_hat": "R̂ {:.2f}",
+    "ess": "effective sample {:.0f}",
 }
 
 
@@ -25,9 +27,11 @@ def headlines(targets: list[str], chosen: list[str], tried: list[str]) -> list[s
     """For the files that were asked for, and the fits that were chosen and tried for them."""
     fits = [load(path) for path in sorted(chosen) if Path(path).exists()]
     lines = [_described(fit) for fit in fits] if len(fits) <= MOST_FITS else _medians(fits)
+    if len(fits) <= MOST_FITS:
+        lines += [f"{fit.dataset}: {advice(fit)}" for fit in fits if advice(fit)]
     lines += _faults(tried)
     lines += [
-        f"DO NOT TRUST {fit.dataset}, {fit.method}. {FAULTS[fit.status]}"
+        f"DO NOT TRUST {fit.dataset}, {fit.method}. {FAULTS[fit.status]} {CURES[fit.status]}"
         for fit in fits
         if fit.status in FAULTS
     ]

@@ -5,24 +5,26 @@ import numpy as np
 from exounmix.solvers.covariance import Covariance, Patterns, White, WithPatterns
 from exounmix.solvers.noise import FLOOR
 from exounmix.solvers.problem import Problem
+from exounmix.solvers.weather import Cloudy
 from exounmix.solvers.weather_fit import Found, surface_curves
 
 
 def colour_evidence(problem: Problem, found: Found) -> np.ndarray:
-    """For a clear planet, what each further colour of a Gaussian map adds to the log likelihood.
+    """What each further colour of a Gaussian map adds to the log likelihood.
 
     A colour's own numbers are fitted, so it pays Schwarz's price for each of them.
     """
     # The errors of a coarse grid would pass for another colour.
     grid = FLOOR * 3072 / problem.right.shape[1] * np.average(problem.flux, weights=problem.weight)
     noise = np.maximum(found.noise, grid)
-    white = White(problem.weight * found.kept[:, None] / noise**2)
+    precision = problem.weight * found.kept[:, None] / noise**2
+    base = Cloudy(precision, found.weather) if found.weather.terms else White(precision)
     cells = problem.flux - np.outer(problem.uniform_curve, found.mean)
     _, sizes, axes = np.linalg.svd(found.colours / noise, full_matrices=False)
     colours, curves = sizes[:, None] * axes * noise, surface_curves(problem)
     covariances: list[Covariance] = [
-        white,
-        *(WithPatterns(white, Patterns(colours[: n + 1], curves)) for n in range(len(colours))),
+        base,
+        *(WithPatterns(base, Patterns(colours[: n + 1], curves)) for n in range(len(colours))),
     ]
     costs = [np.vdot(cells, one.divide(cells)) + one.log_determinant for one in covariances]
     free = cells.shape[1] - np.arange(len(colours))

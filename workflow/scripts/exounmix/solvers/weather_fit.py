@@ -18,6 +18,7 @@ PHASE_DEGREE = 4
 ROUNDS, TRIAL_ROUNDS = 24, 5
 SCREENED_ROUNDS = (0, 1, 2, 4, 8)  # among many times, screening is slow
 CLIMATE_RATIO = 3.5
+FIXED_CLOUD, FORWARD = 1.5, 3  # times the changing cloud; the second at a phase of a radian
 LEAST_TRAVEL = 16  # radians: weather shows only when the same ground comes round a few times
 LEAST_GAIN = 60  # in log likelihood over white noise, for few bands: about the numbers fitted
 LEAST_SIZE = 0.003  # of the flux, at nside 16
@@ -29,7 +30,7 @@ class Found(NamedTuple):
     ``pull`` is Σ⁻¹ times the flux, from which any term's most probable part follows. ``gain`` is
     the log ``likelihood`` over that of white noise. ``surface_colours`` counts the fixed map's
     colours that stand clear of the weather. ``colours`` are all of them, and ``mean`` is the
-    spectrum that they depart from.
+    spectrum that they depart from. ``shows`` says whether the weather is beyond doubt.
     """
 
     weather: Weather
@@ -41,6 +42,7 @@ class Found(NamedTuple):
     mean: np.ndarray
     colours: np.ndarray
     surface_colours: int = 0
+    shows: bool = False
 
 
 def find_weather(
@@ -49,14 +51,16 @@ def find_weather(
     phase: np.ndarray,
     stated: float = 0,
     least_travel: float = LEAST_TRAVEL,
+    always: bool = False,
 ) -> Found:
     """For a problem from ``to_paper_scale``. ``phase`` is any smooth measure of the phase angle.
 
-    The white noise at weight one is at least the ``stated`` uncertainty.
+    The white noise at weight one is at least the ``stated`` uncertainty. With ``always``, the
+    fitted terms are kept whether or not they show, and no climate is added.
     """
     floor = max(stated, FLOOR * np.average(problem.flux, weights=problem.weight))
     mean, basis, sizes, noise = _leading_colours(problem)
-    if _travel(problem) < least_travel:
+    if not always and _travel(problem) < least_travel:
         noises = np.full(len(mean), stated or estimate_noise(problem))
         kept, colours = np.ones(len(days), bool), sizes[:, None] * basis
         return Found(Weather(days, {}), noises, kept, 0 * problem.flux, 0.0, 0.0, mean, colours)
@@ -77,14 +81,16 @@ def find_weather(
         colours = (sizes[:, None] * axes[: len(sizes)])[: len(basis)]
         again = _cleared(cloudy, cloudy.terms["surface"]._replace(colours=colours), ROUNDS // 2)
         clear = max(clear, again, key=lambda model: model.likelihood)
-    gain = cloudy.likelihood - clear.likelihood
-    if not _shows(cloudy, clear, least):
-        model, weather, surface_colours = clear, Weather(days, {}), 0
+    gain, shows = cloudy.likelihood - clear.likelihood, _shows(cloudy, clear, least)
+    if always:
+        model, weather, count = cloudy, cloudy.weather, 0
+    elif shows:
+        model, (weather, count) = cloudy, _with_climate(cloudy)
     else:
-        model, (weather, surface_colours) = cloudy, _with_climate(cloudy)
+        model, weather, count = clear, Weather(days, {}), 0
     fixed = model.mean, model.terms["surface"].colours
     return Found(
-        weather, model.noise, model.kept, pull, gain, model.likelihood, *fixed, surface_colours
+        weather, model.noise, model.kept, pull, gain, model.likelihood, *fixed, count, shows
     )
 
 
@@ -193,6 +199,26 @@ def _least_size(problem: Problem) -> float:
     """Smaller weather could be the errors of the pixel grid."""
     coarse = max(1, np.sqrt(3072 / problem.right.shape[1]))
     return LEAST_SIZE * coarse * _size(problem.uniform_model)
+
+
+def with_fixed_sky(found: Found, problem: Problem, phase_deg: np.ndarray | None) -> Found:
+    """Add what changing cloud implies of fixed cloud, which no light curve can tell from ground.
+
+    It lies more thickly in some places than in others, and brightens away from full phase. Both
+    are grey, and in proportion to the change.
+    """
+    terms, uniform = dict(found.weather.terms), problem.uniform_curve[:, None]
+    changing = [terms[name].colours for name in ("clouds", "regions") if name in terms]
+    if not changing:
+        return found
+    grey = np.linalg.norm(np.vstack(changing)) * found.mean[None] / np.linalg.norm(found.mean)
+    kinds = {"climate": FIXED_CLOUD * _without_mean(surface_curves(problem), uniform)}
+    if phase_deg is not None:
+        kinds["forward"] = FORWARD * uniform * np.radians(phase_deg[:, None]) ** 2 / _size(uniform)
+    for name, curves in kinds.items():
+        if size := _size(curves):
+            terms[name] = Term(size * grey, curves / size, np.inf)
+    return found._replace(weather=Weather(found.weather.days, terms))
 
 
 def _with_climate(model: WeatherModel) -> tuple[Weather, int]:

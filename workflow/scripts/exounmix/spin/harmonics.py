@@ -1,15 +1,14 @@
 """The kernel in spherical harmonics, where a change of spin is a cheap rotation.
 
-The real harmonics are listed with the zonal ones first, and then as pairs (cos mφ, sin mφ). Read
-as a complex number, a pair is multiplied by exp(−imα) when longitudes fall by α.
+Read as a complex number, a pair of harmonics is multiplied by exp(−imα) when longitudes fall by α.
 """
 
 from functools import cache
 
 import numpy as np
-from scipy.special import sph_harm_y_all
 
 from exounmix.forward.geometry import Spin
+from exounmix.forward.harmonics import degrees_to, pair_indices, real_harmonics
 from exounmix.forward.light import Light
 
 RINGS = 48  # of the Gauss–Legendre grid
@@ -25,8 +24,7 @@ class Harmonics:
     def __init__(self, sky: Light, degree: int) -> None:
         self.sky, self.degree = sky, degree
         points, areas = _grid()
-        degrees, self._orders = _indices(degree)
-        degrees = np.append(np.arange(degree + 1), np.repeat(degrees, 2))
+        degrees, self._orders = degrees_to(degree), pair_indices(degree)[1]
         sizes = 1 / np.sqrt(degrees * (degrees + 1) + 1.5)
         table = sky.kernel(points).times(areas[:, None] * _on_grid(degree) * sizes)
         self._table = table / max(np.sqrt(np.mean(np.sum(table**2, axis=1))), 1e-300)
@@ -69,19 +67,6 @@ class Harmonics:
         return powers[:, self._orders - 1]
 
 
-def _indices(degree: int) -> tuple[np.ndarray, np.ndarray]:
-    """The degree l and the order m of each pair."""
-    below, order = np.tril_indices(degree)
-    return below + 1, order + 1
-
-
-def _real_harmonics(points: np.ndarray, degree: int) -> np.ndarray:
-    x, y, z = points.T
-    values = sph_harm_y_all(degree, degree, np.arccos(np.clip(z, -1, 1)), np.arctan2(y, x))
-    pairs = np.ascontiguousarray(np.sqrt(2) * values[_indices(degree)].T)
-    return np.hstack([values[:, 0].real.T, pairs.view(float)])
-
-
 @cache
 def _grid() -> tuple[np.ndarray, np.ndarray]:
     """Unit vectors, and the area of each."""
@@ -93,11 +78,11 @@ def _grid() -> tuple[np.ndarray, np.ndarray]:
 
 @cache
 def _on_grid(degree: int) -> np.ndarray:
-    return _real_harmonics(_grid()[0], degree)
+    return real_harmonics(_grid()[0], degree)
 
 
 @cache
 def _axis_swap(degree: int) -> np.ndarray:
     """The rotation that makes x the pole, between two of which a turn is a tilt."""
     points, areas = _grid()
-    return (areas[:, None] * _on_grid(degree)).T @ _real_harmonics(points[:, [1, 2, 0]], degree)
+    return (areas[:, None] * _on_grid(degree)).T @ real_harmonics(points[:, [1, 2, 0]], degree)

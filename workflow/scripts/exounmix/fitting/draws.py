@@ -1,0 +1,38 @@
+"""The chains together, with each surface in the same place and under a name."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import xarray as xr
+
+from exounmix.evaluate.metrics import match
+from exounmix.evaluate.naming import name_by_redness
+from exounmix.sampling.labels import common_order
+
+SHARED_MODES = 24  # the strongest, which are what tell the maps apart
+
+
+def draws_dataset(
+    chains: Iterable[xr.Dataset], truth: xr.Dataset | None = None, earth: bool = False
+) -> xr.Dataset:
+    """The surfaces are listed from the darkest. The ``truth`` only names them."""
+    chains = list(chains)
+    modes = slice(min(SHARED_MODES, *(chain.sizes["mode"] for chain in chains)))
+    draws = xr.concat([chain.isel(mode=modes) for chain in chains], "chain")
+    light = draws.light.values
+    order = common_order(light.reshape(-1, *light.shape[2:])).reshape(light.shape[:3])
+    draws = draws.drop_vars("light").isel(component=xr.Variable(draws.share.dims, order))
+    draws = draws.isel(
+        component=np.argsort(draws.spectrum.mean(["chain", "draw", "wavelength"]).values)
+    )
+    spectra = draws.spectrum.mean(["chain", "draw"]).values
+    names = [f"component {k + 1}" for k in range(len(spectra))]
+    if earth:
+        names = name_by_redness(draws.wavelength.values, spectra)
+    elif truth is not None and truth.sizes["component"] == len(spectra):
+        found = match(spectra, truth.spectrum.values, bool(draws.spectra_are_albedos))
+        names = list(truth.component.values[np.argsort(found)])
+    for values in draws.data_vars.values():
+        values.attrs.setdefault("group", "posterior")
+    numbers = {name: np.arange(draws.sizes[name]) for name in ("chain", "draw")}
+    return draws.assign_coords(component=names, **numbers)

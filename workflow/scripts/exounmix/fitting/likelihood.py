@@ -1,0 +1,53 @@
+"""The file that holds all that a chain needs of a light curve."""
+
+import json
+import logging
+
+import xarray as xr
+
+from exounmix.fitting.kernel import kernel_dataset
+from exounmix.fitting.setup import calibration_of, problem_in_weather
+from exounmix.forward.geometry import unit_vectors
+from exounmix.forward.sphere import pixel_centres, regrade
+from exounmix.limits import nside_of
+from exounmix.placing import with_draw
+from exounmix.sampling.likelihood import MOST_MODES, Observed
+from exounmix.sampling.prior import NSIDE, harmonics_at
+from exounmix.store import origin_of
+
+log = logging.getLogger(__name__)
+
+
+def observed_in(curve: xr.Dataset, kernel: xr.Dataset, weather: xr.Dataset) -> Observed:
+    """The light curve with its covariance."""
+    problem, noise = problem_in_weather(curve, kernel, weather)
+    harmonics = harmonics_at(unit_vectors(*pixel_centres(NSIDE)))
+    modes = regrade(problem.right[:MOST_MODES], NSIDE) * kernel.sizes["pixel"] / harmonics.shape[1]
+    return Observed(problem, noise, curve.wavelength.values, modes, harmonics)
+
+
+def likelihood_dataset(
+    curve: xr.Dataset, kernel: xr.Dataset, weather: xr.Dataset, number: int
+) -> xr.Dataset:
+    """If the spin was sought, the planet turns as its draw of this ``number`` says."""
+    if "sample" in curve.dims:
+        curve = with_draw(curve, number)
+        kernel = kernel_dataset(
+            curve, nside_of(kernel.sizes["pixel"]), json.loads(kernel.parameters)
+        )
+    observed, white = observed_in(curve, kernel, weather), calibration_of(curve, kernel).white
+    found, (lat, lon) = observed.reduced(), pixel_centres(NSIDE)
+    log.info("%d times, reduced to %d bands × %d modes", len(curve.time), *found.overlaps.shape)
+    return xr.Dataset(
+        {
+            "gram": (("knot", "mode", "other_knot", "other_mode"), found.gram),
+            "overlaps": (("knot", "mode"), found.overlaps),
+            "modes": (("mode", "pixel"), found.modes),
+            "strength": ("mode", found.strength),
+            "knots": ("knot", found.knots),
+            "mean_spectrum": ("wavelength", observed.mean_spectrum / (white or 1)),
+            "components": weather.components,
+        },
+        coords={"wavelength": curve.wavelength, "lat": ("pixel", lat), "lon": ("pixel", lon)},
+        attrs=origin_of(curve) | {"spectra_are_albedos": bool(white)},
+    )

@@ -1,0 +1,125 @@
+"""What the draws say, as a fit: means, intervals, a few single maps, and how much was learned."""
+
+import json
+import logging
+
+import numpy as np
+import xarray as xr
+from scipy.special import ndtri
+
+from exounmix.evaluate.choice import CURES, FAULTS
+from exounmix.evaluate.mixing import has_mixed, mixing
+from exounmix.evaluate.resemblance import resemblance
+from exounmix.evaluate.uncertainty import LEVEL
+from exounmix.fitting.labels import described, skill_of
+from exounmix.fitting.likelihood import observed_in
+from exounmix.fitting.selection import with_land_correlation
+from exounmix.forward.geometry import unit_vectors
+from exounmix.registry import POSTERIOR, declared
+from exounmix.sampling.likelihood import Observed
+from exounmix.sampling.predicted import predicted_spread, weather_in
+from exounmix.sampling.prior import PRIORS, colour_covariance, fractions, harmonics_at
+from exounmix.solvers.problem import Factors
+
+ENDS = (1 - LEVEL) / 2, (1 + LEVEL) / 2
+EXAMPLES, PREDICTING = 6, 24  # draws
+MOST_CELLS = 2**23  # of draws × surfaces × pixels, that are held at once
+DIGITS = 1000  # a pixel's interval is rounded outwards, so that it can hold a pure pixel
+LEAST_LEARNED = 0.05
+
+log = logging.getLogger(__name__)
+
+
+def posterior_dataset(
+    draws: xr.Dataset,
+    curve: xr.Dataset,
+    kernel: xr.Dataset,
+    weather: xr.Dataset,
+    library: xr.Dataset,
+    truth: xr.Dataset | None = None,
+    land: xr.Dataset | None = None,
+) -> xr.Dataset:
+    """The ``truth``, or the Earth's class map ``land``, only scores the finished result."""
+    observed = observed_in(curve, kernel, weather)
+    flat = draws.stack(pooled=["chain", "draw"]).transpose("pooled", ...)
+    points = unit_vectors(kernel.lat.values, kernel.lon.values)
+    maps, spectrum = _maps(flat.field.values, points), flat.spectrum.values.mean(axis=0)
+    white = curve.attrs.get("reference_pixels", len(points)) / len(points)
+    known = None
+    if truth is not None and truth.sizes["component"] == len(spectrum):
+        known = Factors(truth.abundance_on_fit_grid.values, truth.spectrum.values)
+    mean = Factors(maps.abundance.values, white * spectrum)
+    fit = described(declared(POSTERIOR), mean, observed.problem, curve, kernel, known)
+    fit = fit.assign_coords(component=draws.component).assign(maps.data_vars)
+    fit["normalisation"] = xr.ones_like(fit.component, float)
+    for name in ("spectrum", "share", *PRIORS.at(np.zeros(3))):
+        low, high = np.quantile(flat[name].values, ENDS, axis=0)
+        dims = flat[name].dims[1:]
+        fit = fit.assign({f"{name}_low": (dims, low), f"{name}_high": (dims, high)})
+
+    some = flat.isel(pooled=np.linspace(0, flat.sizes["pooled"] - 1, PREDICTING).astype(int))
+    examples = fractions(some.field.values, harmonics_at(points))
+    fit["abundance_draw"] = ("example", *fit.abundance.dims), examples[:: PREDICTING // EXAMPLES]
+    grounds = map(observed.problem.model, map(Factors, examples, white * some.spectrum.values))
+    fit = _with_prediction(fit, observed, np.array(list(grounds)))
+    fit = fit.assign(_learned(fit, flat) | mixing(draws) | {"frame_used": weather.frame_used})
+    if (likeness := resemblance(draws.spectrum, library)) is not None:
+        fit["resemblance"] = likeness
+    if truth is not None and known is not None:
+        fit["skill"] = skill_of(fit, truth)
+    if land is not None:
+        fit = with_land_correlation(fit, land)
+
+    status = "converged" if fit.pattern_learned > LEAST_LEARNED else "featureless"
+    status = status if has_mixed(fit) else "unmixed"
+    if status in FAULTS:
+        log.warning(f"{fit.dataset}, posterior: {FAULTS[status]} {CURES[status]}")
+    settings = json.loads(draws.parameters) | {"chains": draws.sizes["chain"]}
+    return fit.assign_attrs(
+        status=status, weather=weather.weather, level=LEVEL, parameters=settings
+    )
+
+
+def _maps(fields: np.ndarray, points: np.ndarray) -> xr.Dataset:
+    """Each pixel's mean, standard deviation and interval."""
+    parts = []
+    for part in np.array_split(points, 1 + fields[:, :, 0].size * len(points) // MOST_CELLS):
+        maps = np.ascontiguousarray(fractions(fields, harmonics_at(part)).transpose(1, 2, 0))
+        low, high = DIGITS * np.quantile(maps, ENDS, axis=2)
+        moments = maps.mean(axis=2, dtype=float), maps.std(axis=2, dtype=float)
+        parts.append([*moments, np.floor(low) / DIGITS, np.ceil(high) / DIGITS])
+    names = ["abundance", *(f"abundance_{end}" for end in ("spread", "low", "high"))]
+    joined = zip(names, np.concatenate(parts, axis=2), strict=True)
+    return xr.Dataset({name: (("component", "pixel"), values) for name, values in joined})
+
+
+def _with_prediction(fit: xr.Dataset, observed: Observed, grounds: np.ndarray) -> xr.Dataset:
+    left, dims = observed.problem.flux - fit.model.values, fit.model.dims
+    fit["weather_model"] = dims, weather_in(observed, left)
+    half = ndtri(ENDS[1]) * predicted_spread(observed, grounds, np.random.default_rng(0))
+    middle = fit.model + fit.weather_model
+    squares = np.vdot(left, observed.covariance.divide(left))
+    return fit.assign(
+        predicted_low=middle - half,
+        predicted_high=middle + half,
+        chi_square=squares / np.count_nonzero(observed.problem.weight),
+    )
+
+
+def _learned(fit: xr.Dataset, flat: xr.Dataset) -> dict[str, xr.DataArray]:
+    """Each is the share of a variance that the data have removed, and is near zero without any."""
+    doubt = (fit.abundance_spread**2).sum("component")
+    seen = fit.abundance.isel(pixel=fit.seen.values == 1)
+    pattern, left = seen.var("pixel").sum(), doubt.where(fit.seen).mean()
+    # A draw's variance about its own shares is the mean map's, plus the doubt, less the shares'.
+    whole = pattern + left - flat.share.var("pooled").sum()
+    prior = (PRIORS.contrast * np.exp(PRIORS.contrast_spread**2)) ** 2 * colour_covariance(
+        np.ones(1)
+    )
+    return {
+        "learned": (1 - doubt / (pattern + left)).clip(min=0),
+        "pattern_learned": (pattern / whole).clip(0, 1),
+        "spectrum_learned": (
+            1 - np.log(flat.spectrum).var("pooled").mean("wavelength") / prior.item()
+        ).clip(min=0),
+    }

@@ -1,0 +1,259 @@
+"""The log posterior and its gradient, compiled. ``docs/posterior.md`` states the model.
+
+Given the maps, the light curve is linear in the spectra, and fixes them far more tightly than it
+fixes either alone. A sampler would creep along that ridge. So it moves ε instead, where
+
+    departures = M⁻¹ b + L⁻ᵀ ε,    M = L Lᵀ,
+
+and M and b are the normal equations of the spectra for the present maps, with a Gaussian stand-in
+for their prior. The change of variables is exact: its Jacobian is 1 / det L.
+
+The large products are in single precision, as their time goes on reading the matrices.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from exounmix.solvers.compiled import compiled
+
+SOFT_ZERO = 0.02  # of the mean spectrum: below about this, the sampler moves an albedo's logarithm
+
+
+class Model(NamedTuple):
+    """All that the density needs. The numbers of harmonics and of modes are multiples of four.
+
+    A softmax ignores what the surfaces' fields share, so there is one field fewer than surfaces,
+    and ``contrasts`` deals them out. ``log_degree`` is log(l + 1). ``gram`` is the likelihood's,
+    with its first mode in front.
+    """
+
+    contrasts: np.ndarray
+    log_degree: np.ndarray
+    harmonics: np.ndarray
+    modes: np.ndarray
+    gram: np.ndarray
+    overlaps: np.ndarray
+    colour_precision: np.ndarray
+    priors: np.ndarray
+
+
+@compiled
+def _combined(weights: np.ndarray, rows: np.ndarray) -> np.ndarray:
+    """weights @ rows. For so few weights, BLAS takes ten times as long."""
+    found = np.zeros((len(weights), rows.shape[1]), np.float32)
+    for i in range(0, len(rows), 4):
+        for k in range(len(weights)):
+            p, q, r, s = weights[k, i], weights[k, i + 1], weights[k, i + 2], weights[k, i + 3]
+            for j in range(rows.shape[1]):
+                found[k, j] += (
+                    p * rows[i, j] + q * rows[i + 1, j] + r * rows[i + 2, j] + s * rows[i + 3, j]
+                )
+    return found
+
+
+@compiled
+def _projected(series: np.ndarray, rows: np.ndarray) -> np.ndarray:
+    """series @ rowsᵀ."""
+    found = np.empty((len(series), len(rows)), np.float32)
+    for i in range(0, len(rows), 4):
+        for k in range(len(series)):
+            p = q = r = s = np.float32(0)
+            for j in range(rows.shape[1]):
+                p += series[k, j] * rows[i, j]
+                q += series[k, j] * rows[i + 1, j]
+                r += series[k, j] * rows[i + 2, j]
+                s += series[k, j] * rows[i + 3, j]
+            found[k, i], found[k, i + 1], found[k, i + 2], found[k, i + 3] = p, q, r, s
+    return found
+
+
+@compiled
+def _mixed(weights: np.ndarray, rows: np.ndarray) -> np.ndarray:
+    """weights @ rows, for any few rows."""
+    found = np.zeros((len(weights), rows.shape[1]), np.float32)
+    for k in range(len(weights)):
+        for i in range(len(rows)):
+            weight = weights[k, i]
+            for j in range(rows.shape[1]):
+                found[k, j] += weight * rows[i, j]
+    return found
+
+
+@compiled
+def _softmax(fields: np.ndarray) -> np.ndarray:
+    """In place. The exponential is a series raised to the 32nd power, which vectorises."""
+    f = np.float32
+    top, total = fields[0].copy(), np.zeros(fields.shape[1], f)
+    for k in range(1, len(fields)):
+        for p in range(len(top)):
+            top[p] = max(top[p], fields[k, p])
+    for k in range(len(fields)):
+        for p in range(len(top)):
+            x = max(fields[k, p] - top[p], f(-24)) * f(1 / 32)
+            x *= f(1) + x * (f(1 / 2) + x * (f(1 / 6) + x * (f(1 / 24) + x * f(1 / 120))))
+            for _ in range(5):
+                x *= f(2) + x
+            fields[k, p] = f(1) + x
+            total[p] += fields[k, p]
+    for k in range(len(fields)):
+        for p in range(len(top)):
+            fields[k, p] /= total[p]
+    return fields
+
+
+@compiled
+def _inverse_root(matrix: np.ndarray) -> np.ndarray:
+    """L⁻¹, for matrix = L Lᵀ. If there is no such L it has NaN, and the sampler steps back."""
+    size = len(matrix)
+    root, inverse = np.zeros((size, size)), np.zeros((size, size))
+    for i in range(size):
+        for j in range(i + 1):
+            rest = matrix[i, j]
+            for k in range(j):
+                rest -= root[i, k] * root[j, k]
+            root[i, j] = rest * inverse[j, j] if j < i else np.sqrt(rest)
+        inverse[i, i] = 1 / root[i, i]
+        for k in range(i):
+            factor = root[i, k] * inverse[i, i]
+            for j in range(k + 1):
+                inverse[i, j] -= factor * inverse[k, j]
+    return inverse
+
+
+@compiled
+def _colours_given_maps(
+    amounts: np.ndarray, contrast: float, scores: np.ndarray, model: Model
+) -> tuple[float, np.ndarray, float, np.ndarray, np.ndarray]:
+    """The likelihood, the spectra's prior and the Jacobian, for the maps' ``amounts`` of each mode.
+
+    Then come their gradients in the amounts, in the ``contrast``'s logarithm and in ε (``scores``),
+    and the spectra over the mean one.
+    """
+    (count, modes), bands = amounts.shape, len(model.overlaps)
+    size, precision = count * bands, model.colour_precision / contrast**2
+    pushed = _combined(amounts.astype(np.float32), model.gram).reshape(count, bands, bands, modes)
+    normal, right = np.zeros((size, size)), np.zeros(size)
+    for k in range(count):
+        for b in range(bands):
+            i = k * bands + b
+            for m in range(modes):
+                right[i] += amounts[k, m] * model.overlaps[b, m]
+            for j in range(i + 1):
+                other, c = divmod(j, bands)
+                total = precision[b, c] if other == k else 0.0
+                for m in range(modes):
+                    total += amounts[k, m] * pushed[other, c, b, m]
+                normal[i, j] = total
+    inverse = _inverse_root(normal)
+    centre = inverse @ right
+    whole = centre + scores
+    departure = whole @ inverse
+
+    # An albedo is the softplus of one plus its departure, and its logarithm is Gaussian.
+    ratio, slope, logs = np.empty(size), np.empty(size), np.empty(size)
+    value, by_contrast = -size * np.log(contrast), -1.0 * size
+    for i in range(size):
+        x = (1 + departure[i]) / SOFT_ZERO
+        small = np.exp(-abs(x))
+        ratio[i] = SOFT_ZERO * (max(x, 0) + np.log1p(small))
+        slope[i], logs[i] = (1 if x > 0 else small) / (1 + small), np.log(ratio[i])
+        value += np.log(slope[i] * inverse[i, i]) - logs[i]
+    by_departure, fitted = np.empty(size), ratio - 1
+    for i in range(size):
+        k, b = divmod(i, bands)
+        pull, held = right[i], 0.0
+        for j in range(size):
+            pull -= normal[max(i, j), min(i, j)] * fitted[j]
+        for c in range(bands):
+            pull += precision[b, c] * fitted[k * bands + c]
+            held += precision[b, c] * logs[k * bands + c]
+        value += 0.5 * (fitted[i] * (right[i] + pull) - logs[i] * held)
+        by_contrast += logs[i] * held
+        by_departure[i] = (pull - (1 + held) / ratio[i]) * slope[i] + (1 - slope[i]) / SOFT_ZERO
+
+    # Back through the solves and the Cholesky factor (Murray 2016). `by_normal` is twice the
+    # gradient in M.
+    by_scores = inverse @ by_departure
+    inner = np.empty((size, size))
+    for i in range(size):
+        for j in range(i + 1):
+            inner[i, j] = inner[j, i] = -whole[i] * by_scores[j] - by_scores[i] * centre[j]
+        inner[i, i] -= 1
+    by_normal = inverse.T @ (inner @ inverse)
+    by_right, by_amounts = by_scores @ inverse + fitted, np.zeros((count, modes))
+    for i in range(size):
+        k, b = divmod(i, bands)
+        for m in range(modes):
+            by_amounts[k, m] += by_right[i] * model.overlaps[b, m]
+        for c in range(bands):
+            by_contrast -= by_normal[i, k * bands + c] * precision[b, c]
+        for other in range(count):
+            for c in range(bands):
+                j = other * bands + c
+                weight = by_normal[i, j] - fitted[i] * fitted[j]
+                for m in range(modes):
+                    by_amounts[k, m] += weight * pushed[other, c, b, m]
+    return value, by_amounts, by_contrast, by_scores, ratio
+
+
+@compiled
+def evaluated(point: np.ndarray, model: Model) -> tuple[float, np.ndarray, np.ndarray, np.ndarray]:
+    """The log density, its gradient, the fields' harmonics, and the spectra over the mean one.
+
+    ``point`` holds the sharpness, smoothness, contrast and fields as standard normals, and then ε.
+    """
+    f = np.float32
+    fields, terms = model.contrasts.shape[1], len(model.log_degree)
+    sharpness, sharpness_spread, slope, slope_spread, contrast, contrast_spread, offset = (
+        model.priors
+    )
+    last, scale = 3 + fields * terms, sharpness * np.exp(sharpness_spread * point[0])
+    # The first harmonic is the offset. The others' variances sum to one.
+    sizes = np.empty(terms)
+    for j in range(1, terms):
+        alike = j > 1 and model.log_degree[j] == model.log_degree[j - 1]
+        power = -(slope + slope_spread * point[1]) * model.log_degree[j]
+        sizes[j] = sizes[j - 1] if alike else np.exp(power / 2)
+    variance = middle = 0.0
+    for j in range(1, terms):
+        variance += sizes[j] ** 2
+        middle += sizes[j] ** 2 * model.log_degree[j]
+    sizes *= scale / np.sqrt(variance)
+    sizes[0] = scale * offset
+    harmonics = point[3:last].astype(f).reshape(fields, terms)
+    for k in range(fields):
+        for j in range(terms):
+            harmonics[k, j] *= sizes[j]
+    maps = _softmax(_mixed(model.contrasts, _combined(harmonics, model.harmonics)))
+    amounts = _projected(maps, model.modes).astype(np.float64)
+    value, by_amounts, by_contrast, by_scores, ratio = _colours_given_maps(
+        amounts, contrast * np.exp(contrast_spread * point[2]), point[last:], model
+    )
+
+    by_maps, average = _combined(by_amounts.astype(f), model.modes), np.zeros(maps.shape[1], f)
+    for k in range(len(maps)):
+        for p in range(len(average)):
+            average[p] += maps[k, p] * by_maps[k, p]
+    for k in range(len(maps)):
+        for p in range(len(average)):
+            by_maps[k, p] = maps[k, p] * (by_maps[k, p] - average[p])
+    by_harmonics = _projected(_mixed(model.contrasts.T.copy(), by_maps), model.harmonics)
+    gradient = np.zeros(len(point))
+    for k in range(fields):
+        for j in range(terms):
+            by_size = by_harmonics[k, j] * harmonics[k, j]
+            gradient[0] += sharpness_spread * by_size
+            if j:
+                gradient[1] += (
+                    slope_spread * by_size * (middle / variance - model.log_degree[j]) / 2
+                )
+            gradient[3 + k * terms + j] = by_harmonics[k, j] * sizes[j]
+    gradient[2] = contrast_spread * by_contrast
+    for i in range(len(point)):
+        if i >= last:
+            gradient[i] = by_scores[i - last]
+        else:
+            value -= point[i] ** 2 / 2
+            gradient[i] -= point[i]
+    return value, gradient, harmonics, ratio

@@ -1,0 +1,104 @@
+"""The light curve, reduced once to a few numbers for each of the kernel's modes in each band.
+
+A map's light is linear in its amounts of the modes, so the log likelihood is a quadratic in the
+table Z = Σ_k (spectrum k over the mean, less one) ⊗ (map k's amounts). Its size does not depend on
+the number of times.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from exounmix.sampling.prior import (
+    PRIORS,
+    SCATTER,
+    colour_covariance,
+    field_power,
+    knots_of,
+)
+from exounmix.solvers.covariance import Patterns, WithPatterns
+from exounmix.solvers.problem import Problem
+
+GROUP = 4  # the density takes the modes in fours
+MOST_MODES, MOST_SAMPLED = 96, 64
+TYPICAL = 0.3  # of a map's spread times its contrast
+FAINT = 0.1  # a mode with less than this squared S/N is not sampled
+
+
+class Likelihood(NamedTuple):
+    """log L = overlaps · Z − ½ Z · gram · Z, where Z is knot × mode.
+
+    ``modes`` are on the prior's grid, and a mode's ``strength`` is the size of its light curve.
+    """
+
+    gram: np.ndarray
+    overlaps: np.ndarray
+    modes: np.ndarray
+    strength: np.ndarray
+    knots: np.ndarray
+
+
+@dataclass(frozen=True)
+class Observed:
+    """``noise`` is that of a cell of weight one.
+
+    ``modes`` are the problem's first, summed over each pixel of the prior's grid, where the fields
+    have these ``harmonics``.
+    """
+
+    problem: Problem
+    noise: float
+    microns: np.ndarray
+    modes: np.ndarray
+    harmonics: np.ndarray
+
+    @cached_property
+    def mean_spectrum(self) -> np.ndarray:
+        """The uniform planet's, or its uncertainty in a band where that is more."""
+        known = self.problem.uniform_curve**2 @ self.problem.weight
+        return np.maximum(self.problem.mean_spectrum, self.noise / np.sqrt(known))
+
+    @cached_property
+    def covariance(self) -> WithPatterns:
+        """The noise, the weather, the pixels' scatter, and the modes that are not sampled."""
+        knots, _ = knots_of(self.microns)
+        variance = SCATTER**2 * np.sum(self.modes**2, axis=1)
+        variance[self._sampled :] += self._variance[self._sampled :]
+        colours = np.linalg.cholesky(colour_covariance(knots)).T @ self._patterns.colours
+        detail = Patterns(colours, self._patterns.curves * np.sqrt(variance))
+        return WithPatterns(self.problem.covariance(self.noise), detail)
+
+    def reduced(self) -> Likelihood:
+        """All that a chain needs of the data."""
+        count, (colours, curves) = self._sampled, self._patterns
+        spare = -count % GROUP
+        patterns = Patterns(colours, np.pad(curves[:, :count], [(0, 0), (0, spare)]))
+        left = self.problem.flux - np.outer(self.problem.uniform_curve, self.mean_spectrum)
+        gram = self.covariance.gram(patterns, patterns)
+        return Likelihood(
+            (gram + gram.T).reshape(2 * (len(colours), count + spare)) / 2,
+            patterns.overlaps(self.covariance.divide(left)).reshape(len(colours), -1),
+            np.pad(self.modes[:count], [(0, spare), (0, 0)]),
+            np.linalg.norm(patterns.curves, axis=0),
+            knots_of(self.microns)[0],
+        )
+
+    @cached_property
+    def _patterns(self) -> Patterns:
+        curves = (self.problem.left * self.problem.singular)[:, : len(self.modes)]
+        return Patterns(knots_of(self.microns)[1] * self.mean_spectrum, curves)
+
+    @cached_property
+    def _variance(self) -> np.ndarray:
+        """Of each mode's amount, on a typical planet."""
+        return TYPICAL**2 * (self.modes @ self.harmonics.T) ** 2 @ field_power(PRIORS.smoothness)
+
+    @cached_property
+    def _sampled(self) -> int:
+        precision = self.problem.weight @ (self.mean_spectrum / self.noise) ** 2
+        signal = precision @ self._patterns.curves**2 * self._variance
+        return min(
+            1 + int(np.flatnonzero(signal > FAINT).max(initial=GROUP)), MOST_SAMPLED, len(signal)
+        )
