@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from exounmix.evaluate.uncertainty import LEVEL
+
 
 def name_earth_components(
     wavelength: np.ndarray, lat: np.ndarray, abundance: np.ndarray, spectrum: np.ndarray
@@ -41,16 +43,18 @@ def name_under_weather(
     return [names[k] for k in range(len(spectrum))]
 
 
-def name_by_redness(wavelength: np.ndarray, spectrum: np.ndarray) -> list[str]:
-    """For albedos, listed from the darkest.
+def name_by_redness(wavelength: np.ndarray, draws: np.ndarray) -> list[str]:
+    """For draws of albedos (draw × component × band), listed from the darkest.
 
-    Land is brighter at 0.78 µm than at 0.44. Of the rest, the darkest is ocean, and others cloud.
+    Land is surely brighter at 0.78 µm than at 0.44. Of the rest, the darkest is ocean, and the
+    others are cloud.
     """
-    blue, _, _, infrared = _bands(wavelength, spectrum)
-    lands, rest = np.flatnonzero(infrared > blue), np.flatnonzero(infrared <= blue)
+    blue, _, _, infrared = _bands(wavelength, draws)
+    is_land = np.mean(infrared > blue, axis=0) > (1 + LEVEL) / 2
+    lands, rest = np.flatnonzero(is_land), np.flatnonzero(~is_land)
     names = {k: f"land {n}" for n, k in enumerate(lands, 1)}
     names |= {k: f"cloud {n}" if n > 1 else ("ocean", "cloud")[n] for n, k in enumerate(rest)}
-    return [names[k] for k in range(len(spectrum))]
+    return [names[k] for k in range(len(is_land))]
 
 
 def _zonal_power(lat: np.ndarray, maps: np.ndarray) -> np.ndarray:
@@ -61,4 +65,4 @@ def _zonal_power(lat: np.ndarray, maps: np.ndarray) -> np.ndarray:
 
 
 def _bands(wavelength: np.ndarray, spectrum: np.ndarray) -> list[np.ndarray]:
-    return [spectrum[:, np.abs(wavelength - at).argmin()] for at in (0.44, 0.68, 0.76, 0.78)]
+    return [spectrum[..., np.abs(wavelength - at).argmin()] for at in (0.44, 0.68, 0.76, 0.78)]

@@ -3,7 +3,9 @@
 import numpy as np
 import xarray as xr
 
-FEWEST_BANDS = 3
+from exounmix.forward.air import Air
+
+FEWEST_BANDS, MOST_DRAWS = 3, 500
 COVERS = np.linspace(0, 0.6, 7)  # of cloud, under which each surface is tried
 
 
@@ -19,14 +21,19 @@ def resemblance(spectra: xr.DataArray, library: xr.Dataset) -> xr.DataArray | No
     known = library.spectrum.interp(
         wavelength=microns[inside].clip(library.wavelength.values[0], library.wavelength.values[-1])
     )
-    cloud = known.sel(surface="cloud").values
-    seen = (1 - COVERS[:, None, None]) * known.values + COVERS[:, None, None] * cloud
-    drawn, seen = (
-        logs - logs.mean(axis=-1, keepdims=True)
-        for logs in map(np.log, (spectra.values[..., inside], seen))
-    )
-    # The squared distances, less each draw's own square.
-    apart = np.sum(seen**2, axis=2) - 2 * np.tensordot(drawn, seen, (-1, -1))
-    nearest = apart.min(axis=-2).argmin(axis=-1).reshape(-1, spectra.sizes["component"])
+    cover, cloud = COVERS[:, None, None], known.sel(surface="cloud").values
+    airless, depth = (1 - cover) * known.values + cover * cloud, Air().depth(microns[inside])
+    # At full phase thin air reflects 3τ/4, and takes about twice τ from what lies below.
+    seen = np.vstack([airless, 0.75 * depth + np.exp(-2 * depth) * airless])
+    pooled = spectra.values.reshape(-1, *spectra.shape[-2:])[..., inside]
+    drawn = pooled[:: 1 + len(pooled) // MOST_DRAWS, :, None]
+    apart = [_apart(drawn, one) for one in seen]
+    nearest = np.min(apart, axis=0).argmin(axis=-1)
     shares = np.mean(nearest[..., None] == np.arange(library.sizes["surface"]), axis=0)
     return xr.DataArray(shares, {"component": spectra.component, "surface": library.surface})
+
+
+def _apart(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """At the best scale. Absolute values, unlike squares, let a gas darken a band or two."""
+    logs = np.log(first / second)
+    return np.abs(logs - np.median(logs, axis=-1, keepdims=True)).sum(axis=-1)

@@ -8,8 +8,9 @@ import xarray as xr
 from exounmix.evaluate.metrics import match
 from exounmix.evaluate.naming import name_by_redness
 from exounmix.sampling.labels import common_order
+from exounmix.sampling.prior import MOST_KNOTS
 
-SHARED_MODES = 24  # the strongest, which are what tell the maps apart
+SHARED_MODES = 8  # the strongest, which are what tell the maps apart
 
 
 def draws_dataset(
@@ -19,8 +20,9 @@ def draws_dataset(
     chains = list(chains)
     modes = slice(min(SHARED_MODES, *(chain.sizes["mode"] for chain in chains)))
     draws = xr.concat([chain.isel(mode=modes) for chain in chains], "chain")
-    light = draws.light.values
-    order = common_order(light.reshape(-1, *light.shape[2:])).reshape(light.shape[:3])
+    bands = slice(None, None, -(-draws.sizes["wavelength"] // MOST_KNOTS))
+    marks = draws.light.values, draws.spectrum.values[..., bands]
+    order = common_order(*map(np.concatenate, marks)).reshape(draws.share.shape)
     draws = draws.drop_vars("light").isel(component=xr.Variable(draws.share.dims, order))
     draws = draws.isel(
         component=np.argsort(draws.spectrum.mean(["chain", "draw", "wavelength"]).values)
@@ -28,7 +30,7 @@ def draws_dataset(
     spectra = draws.spectrum.mean(["chain", "draw"]).values
     names = [f"component {k + 1}" for k in range(len(spectra))]
     if earth:
-        names = name_by_redness(draws.wavelength.values, spectra)
+        names = name_by_redness(draws.wavelength.values, np.concatenate(draws.spectrum.values))
     elif truth is not None and truth.sizes["component"] == len(spectra):
         found = match(spectra, truth.spectrum.values, bool(draws.spectra_are_albedos))
         names = list(truth.component.values[np.argsort(found)])

@@ -100,6 +100,6 @@ def _resemblances(fit: xr.Dataset) -> Iterator[str]:
             f"{one.max().item():.0%} of the draws."
         )
     yield (
-        f"The choice was among {', '.join(fit.surface.values)}, bare or partly under cloud. "
+        f"The choice was among {', '.join(fit.surface.values)}, bare or under air and cloud. "
         "A resemblance in a few bands is no identification."
     )

@@ -38,7 +38,9 @@ def model_of(likelihood: Likelihood, harmonics: np.ndarray, components: int) -> 
         np.log(degrees_to(DEGREE) + 1.0),
         harmonics,
         np.ascontiguousarray(likelihood.modes, "f4"),
-        np.ascontiguousarray(likelihood.gram.swapaxes(0, 1).reshape(len(likelihood.modes), -1), "f4"),
+        np.ascontiguousarray(
+            likelihood.gram.swapaxes(0, 1).reshape(len(likelihood.modes), -1), "f4"
+        ),
         np.ascontiguousarray(likelihood.overlaps),
         np.linalg.inv(colour_covariance(likelihood.knots)),
         np.array(PRIORS),

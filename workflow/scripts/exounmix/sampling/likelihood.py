@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from exounmix.sampling.prior import (
+    NOT_MATT,
     PRIORS,
     SCATTER,
     colour_covariance,
@@ -20,6 +21,7 @@ from exounmix.sampling.prior import (
 )
 from exounmix.solvers.covariance import Patterns, WithPatterns
 from exounmix.solvers.problem import Problem
+from exounmix.solvers.weather_fit import changing_cloud
 
 GROUP = 4  # the density takes the modes in fours
 MOST_MODES, MOST_SAMPLED = 96, 64
@@ -62,13 +64,29 @@ class Observed:
 
     @cached_property
     def covariance(self) -> WithPatterns:
-        """The noise, the weather, the pixels' scatter, and the modes that are not sampled."""
-        knots, _ = knots_of(self.microns)
+        """The noise, the weather, and what the sampled maps leave out.
+
+        That is the pixels' scatter, the modes that are not sampled, and the kernel's own error.
+        """
         variance = SCATTER**2 * np.sum(self.modes**2, axis=1)
         variance[self._sampled :] += self._variance[self._sampled :]
-        colours = np.linalg.cholesky(colour_covariance(knots)).T @ self._patterns.colours
-        detail = Patterns(colours, self._patterns.curves * np.sqrt(variance))
+        # A law other than Lambert's lights the weak modes as much as the strong ones.
+        singular = self.problem.singular[: len(variance)]
+        variance += (
+            np.sum(self.modes[0] ** 2) * (NOT_MATT * self.cloudiness * singular[0] / singular) ** 2
+        )
+        root = np.linalg.cholesky(colour_covariance(knots_of(self.microns)[0]))
+        detail = Patterns(
+            root.T @ self._patterns.colours, self._patterns.curves * np.sqrt(variance)
+        )
         return WithPatterns(self.problem.covariance(self.noise), detail)
+
+    @property
+    def cloudiness(self) -> float:
+        """The changing cloud's share of the flux."""
+        weather, uniform = self.problem.weather, self.problem.uniform_model
+        size = self.noise * changing_cloud(weather) if weather else 0
+        return float(size * np.sqrt(len(uniform)) / np.linalg.norm(uniform))
 
     def reduced(self) -> Likelihood:
         """All that a chain needs of the data."""

@@ -11,6 +11,7 @@ NSIDE = 8  # of the grid on which a map's light is summed
 MOST_KNOTS = 12
 GREY, TINT, TINT_LENGTH = 0.5, 0.6, 0.5  # of a spectrum's logarithm; the last is in log λ
 SCATTER = 0.15  # the contrast with which a pixel departs from its mixture
+NOT_MATT = 0.05  # the kernel's error, over the changing cloud's share of the flux
 
 
 class Priors(NamedTuple):

@@ -124,6 +124,12 @@ def cloud_colour(weather: Weather) -> np.ndarray | None:
     return first if first.sum() >= 0 else -first
 
 
+def changing_cloud(weather: Weather) -> float:
+    """The size of the terms that are changing maps, summed in squares over the bands."""
+    mapped = [term for name, term in weather.terms.items() if name in ("clouds", "regions")]
+    return float(np.sqrt(sum(np.sum(term.colours**2) for term in mapped)))
+
+
 def surface_curves(problem: Problem) -> np.ndarray:
     """The light curves of a random map's modes, whose power falls with their roughness."""
     curves = (problem.left * problem.singular)[:, :SURFACE_MODES]
@@ -208,10 +214,9 @@ def with_fixed_sky(found: Found, problem: Problem, phase_deg: np.ndarray | None)
     are grey, and in proportion to the change.
     """
     terms, uniform = dict(found.weather.terms), problem.uniform_curve[:, None]
-    changing = [terms[name].colours for name in ("clouds", "regions") if name in terms]
-    if not changing:
+    if not (change := changing_cloud(found.weather)):
         return found
-    grey = np.linalg.norm(np.vstack(changing)) * found.mean[None] / np.linalg.norm(found.mean)
+    grey = change * found.mean[None] / np.linalg.norm(found.mean)
     kinds = {"climate": FIXED_CLOUD * _without_mean(surface_curves(problem), uniform)}
     if phase_deg is not None:
         kinds["forward"] = FORWARD * uniform * np.radians(phase_deg[:, None]) ** 2 / _size(uniform)
