@@ -14,6 +14,7 @@ from exounmix.fitting.run import run_fit
 from exounmix.notebook import simulate
 from exounmix.plan.datasets import plan_datasets
 from exounmix.plan.settings import shipped_settings
+from exounmix.registry import fit_by
 from exounmix.store import load
 
 PLANETS, VISITS, EXPOSURES = 12, 24, 20
@@ -38,8 +39,8 @@ def cost() -> None:
     config, rows, methods = shipped_settings({"simulations": {"b": {}}}), [], {}
     for name, changes in (("l1tsv", {"iterations": 200}), ("fractional", {"lambda_tsv": 0.08})):
         plan = plan_datasets(config)["b"].methods[name]
-        methods[name] = plan.method.of(
-            plan.solver_settings | plan.at() | changes | {"weather": False}
+        methods[name] = fit_by(
+            name, plan.solver_settings | plan.at() | changes | {"weather": False}
         )
     for visits in (VISITS, 150):
         tasks: dict[str, Callable] = {}

@@ -79,7 +79,8 @@ def land_scores(fit: xr.Dataset, truth: xr.Dataset) -> list[float]:
 
 def tabulate(groups: dict[str, list[str]]) -> None:
     """A row for each kind of planet, and one for all."""
-    rows, earths = [], []
+    rows: list[list] = []
+    earths: list[list[float]] = []
     for title, names in (groups | {"All": [n for own in groups.values() for n in own]}).items():
         fits, truths = (
             [load(FOLDER / f"results/{name}/{file}.nc") for name in names]
@@ -107,7 +108,10 @@ def tabulate(groups: dict[str, list[str]]) -> None:
     headers = ["Planets", "Count", "Mean skill (least)", "Fractional's", "Median CPR"]
     report("Accuracy", [*headers, "Albedos held", "Shares", "Pixels", "Mixed"], rows)
     if earths:
-        table = [[f"{value:.2f}" for value in row] for row in [*earths, np.median(earths, axis=0)]]
+        table = [
+            [f"{value:.2f}" for value in row]
+            for row in np.vstack([earths, np.median(earths, axis=0)])
+        ]
         report("The Earth's land; medians last", ["r", "Skill", "Best r", "Best skill"], table)
 
 
@@ -129,7 +133,7 @@ def main() -> None:
     simulations = {name: entry for entries in kinds.values() for name, entry in entries.items()}
     FOLDER.mkdir(parents=True, exist_ok=True)
     for title, names in groups.items():
-        methods = ["posterior", *["fractional"] * (title == "Cloudy, S/N 10")]
+        methods = ["posterior"] + ["fractional"] * (title == "Cloudy, S/N 10")
         targets = [f"results/{name}/{method}.nc" for name in names for method in methods]
         run_workflow(FOLDER, {"inputs": "bundled", "simulations": simulations}, targets, 2)
     tabulate(groups)

@@ -18,8 +18,10 @@ def pytest_addoption(parser):
 
 def pytest_collection_modifyitems(items):
     """The slowest files go first, so that no process is left with a long one at the end."""
-    slow = "tutorial anywhere workflow reproduction spin weather faults choices own_planet summary"
-    slow = [f"test_{name}" for name in [*slow.split(), "gaps", "download"]]
+    slow = (
+        "tutorial posterior anywhere workflow reproduction spin weather faults choices own_planet"
+    )
+    slow = [f"test_{name}" for name in [*slow.split(), "summary", "sampling", "gaps", "download"]]
     items.sort(key=lambda item: [*slow, item.path.stem].index(item.path.stem))
 
 

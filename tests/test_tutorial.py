@@ -36,25 +36,23 @@ def test_the_tutorial_finds_its_planet(checkout):
     # The example is 65% ocean, 22.75% vegetation and 12.25% soil.
     shares = [float(share) for share in re.findall(r"0\.\d+", printed)]
     assert shares == pytest.approx([0.65, 0.2275, 0.1225], abs=0.03)
-    sweep = load(checkout.results / "my-planet/figures/sweep.nc")
-    two, three, four = sweep.held_out_residual[sweep.parameter == "components"].values
+    assert load(checkout.results / "my-planet/posterior.nc").status == "converged"
     page = (checkout.results / "my-planet/summary.md").read_text()
     assert page.startswith("# my-planet (simulated)")
     assert f"{shares[0]:.1%} (" in page
-    assert two > 1.5 * three
-    assert four > 0.98 * three
+    assert "is shaped most like the Earth's vegetation in 100% of the draws" in page
 
 
 def test_the_run_is_brief_and_ends_with_its_results(checkout):
-    fit = load(checkout.results / "my-planet/fractional.nc")
+    fit = load(checkout.results / "my-planet/posterior.nc")
     again = checkout("bash", "-ec", checkout.command)
     for output in (checkout.output, again):
         assert len(output.splitlines()) < 20
-        assert f"my-planet (simulated), Fractional: residual {fit.mean_residual:.4f}" in output
+        assert f"my-planet (simulated), Posterior: residual {fit.mean_residual:.4f}" in output
         assert "results/my-planet/figures/" in output
     first, _ = sorted(checkout.results.parent.glob(".snakemake/log/*"))
     assert str(first) in checkout.output
-    assert "localrule select_fit" in first.read_text()
+    assert "localrule draw_figure" in first.read_text()
     assert "Building DAG" not in again
     assert "Building DAG" in checkout("bash", "-ec", f"{checkout.command} --full-output")
 
@@ -70,7 +68,7 @@ def test_the_readmes_five_lines_give_the_workflows_arrays(checkout):
     checkout("python", "-c", f"{lines}fit.to_netcdf('call.nc')")
     called, made = (
         load(checkout.results.parent / "call.nc"),
-        load(checkout.results / "my-planet/fractional.nc"),
+        load(checkout.results / "my-planet/posterior.nc"),
     )
     xr.testing.assert_equal(called, made)
     assert set(called.attrs) == set(made.attrs)

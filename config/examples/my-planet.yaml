@@ -14,9 +14,6 @@ observations:
       orbital_period_days: 365.25
       spin_period_days: 0.997
     posterior: {warmup: 150, draws: 250} # few, to be quick
-    fractional:
-      sweep: {lambda_tsv: [0.08, 0.15, 0.3], components: [2, 4]}
-      replicates: 8
   unknown-spin:
     light_curve: my-planet.csv
     simulated: true

@@ -4,8 +4,9 @@ import importlib
 import pkgutil
 from functools import cache
 from pathlib import Path
+from typing import Any
 
-from exounmix.declaration import Declaration, Weight
+from exounmix.declaration import Declaration, Method, Weight
 
 DEFAULT_METHOD, POSTERIOR = "fractional", "posterior"
 
@@ -21,6 +22,14 @@ def declared(name: str) -> type[Declaration]:
         and issubclass(kind, Declaration)
         and kind.__module__ == module.__name__
     )
+    return method
+
+
+def fit_by(name: str, settings: dict[str, Any]) -> Method:
+    """The settings of one fit, by a method that is not sampled."""
+    method = declared(name).of(settings)
+    if not isinstance(method, Method):
+        raise TypeError(f"{name} is sampled, and has no single fit")
     return method
 
 

@@ -16,7 +16,6 @@ def mixing(draws: xr.Dataset) -> dict[str, float]:
     return {
         "r_hat": float(rhat(judged).to_dataarray().max()),
         "ess": float(ess(judged).to_dataarray().min()),
-        "divergences": int(draws.diverging.sum()),
     }
 
 

@@ -51,7 +51,7 @@ def name_by_redness(wavelength: np.ndarray, draws: np.ndarray) -> list[str]:
     """
     blue, _, _, infrared = _bands(wavelength, draws)
     is_land = np.mean(infrared > blue, axis=0) > (1 + LEVEL) / 2
-    lands, rest = np.flatnonzero(is_land), np.flatnonzero(~is_land)
+    lands, rest = np.flatnonzero(is_land).tolist(), np.flatnonzero(~is_land).tolist()
     names = {k: f"land {n}" for n, k in enumerate(lands, 1)}
     names |= {k: f"cloud {n}" if n > 1 else ("ocean", "cloud")[n] for n, k in enumerate(rest)}
     return [names[k] for k in range(len(is_land))]

@@ -37,4 +37,4 @@ def draws_dataset(
     for values in draws.data_vars.values():
         values.attrs.setdefault("group", "posterior")
     numbers = {name: np.arange(draws.sizes[name]) for name in ("chain", "draw")}
-    return draws.assign_coords(component=names, **numbers)
+    return draws.assign_coords({"component": names, **numbers})

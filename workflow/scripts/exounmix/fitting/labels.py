@@ -33,7 +33,7 @@ def labelled(
     result = described(type(method), kept, problem, curve, kernel, known)
     step = fit.history["iteration"].index(fit.best_iteration) if early else -1
     history = {f"history_{key}": ("iteration", values) for key, values in fit.history.items()}
-    result = result.assign(objective=fit.history["objective"][step], **history)
+    result = result.assign({"objective": fit.history["objective"][step], **history})
     result = result.assign_coords(iteration=np.array(fit.history["iteration"], int))
     return result.drop_vars("history_iteration").assign_attrs(
         status=fit.status, stopped_at=fit.best_iteration if early else fit.iteration

@@ -1,7 +1,7 @@
 """A planned point: its settings once the choices before it are made, and its fit."""
 
 import json
-from typing import Any, cast
+from typing import Any
 
 import xarray as xr
 
@@ -9,7 +9,7 @@ from exounmix.declaration import Method
 from exounmix.fitting.checkpoint import Checkpoints
 from exounmix.fitting.run import run_fit
 from exounmix.lazy import released
-from exounmix.registry import declared
+from exounmix.registry import declared, fit_by
 
 
 def method_at(
@@ -30,7 +30,7 @@ def method_at(
     if weather is not None and known["components"] == "auto":
         known["components"] = int(weather.components)
     known["components"] = min(known["components"], curve.sizes["wavelength"])
-    return cast(Method, method.of(known))
+    return fit_by(name, known)
 
 
 def fit_at(

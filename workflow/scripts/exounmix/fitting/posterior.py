@@ -63,6 +63,7 @@ def posterior_dataset(
     grounds = map(observed.problem.model, map(Factors, examples, white * some.spectrum.values))
     fit = _with_prediction(fit, observed, np.array(list(grounds)))
     fit = fit.assign(_learned(fit, flat) | mixing(draws) | {"frame_used": weather.frame_used})
+    fit["divergences"] = int(draws.diverging.sum())
     if (likeness := resemblance(draws.spectrum, library)) is not None:
         fit["resemblance"] = likeness
     if truth is not None and known is not None:

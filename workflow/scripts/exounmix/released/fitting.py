@@ -12,7 +12,7 @@ from exounmix.fitting.run import FOLD_TOLERANCE as FOLD_TOLERANCE
 from exounmix.fitting.run import run_fit
 from exounmix.fitting.setup import calibration_of, problem_of
 from exounmix.fitting.weather import weather_dataset
-from exounmix.registry import declared
+from exounmix.registry import fit_by
 from exounmix.solvers.descent import Method
 from exounmix.solvers.problem import Factors, Problem
 
@@ -36,12 +36,12 @@ class Setup:
     def of(cls, name: str, curve: xr.Dataset, kernel: xr.Dataset, settings: dict) -> "Setup":
         """``settings`` holds the method's config and the point's λ, components and start."""
         given = problem_of(curve, kernel), calibration_of(curve, kernel)
-        method, problem, unit = declared(name).of(settings).in_solver_units(*given)
+        method, problem, unit = fit_by(name, settings).in_solver_units(*given)
         return cls(name, problem, settings | method.settings, unit)
 
     def solver(self, problem: Problem, **changes: Any) -> tuple[Method, Callable[[], Factors]]:
         """The method and its start, for this problem or a reweighted copy of it."""
-        return declared(self.name).of(self.settings | changes).solver(problem)
+        return fit_by(self.name, self.settings | changes).solver(problem)
 
 
 def fit_point(
@@ -53,7 +53,7 @@ def fit_point(
     checkpoints: Checkpoints,
 ) -> xr.Dataset:
     """``run_fit``, for a method's name and a dict of its settings. A replicate fits twice."""
-    method = declared(name).of(settings)
+    method = fit_by(name, settings)
     weather = weather_dataset(curve, kernel) if method.models_weather else None
     if method.replicate is None:
         return run_fit(method, curve, kernel, truth, checkpoints, weather)

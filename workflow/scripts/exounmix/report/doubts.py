@@ -20,7 +20,7 @@ from exounmix.evaluate.choice import (
 from exounmix.fitting.diagnostics import Diagnostics
 from exounmix.ingest.exposures import usual_gap
 from exounmix.ingest.sub_points import turns_per_day
-from exounmix.registry import declared
+from exounmix.registry import declared, fit_by
 
 POOR_FIT = 1.5  # χ² for each cell
 FEW_PATCHES = 25
@@ -61,7 +61,7 @@ def doubts(
     for share in fit.abundance.mean("pixel"):
         if share < LEAST_SHARE:
             yield f"{share.component.item()} covers only {share:.1%}, so its spectrum is unsure."
-    if declared(fit.method).of(json.loads(fit.parameters)).allows_mixing:
+    if fit_by(fit.method, json.loads(fit.parameters)).allows_mixing:
         yield "The planet is fitted as mixed. The true spectra may be more extreme than any patch."
     elif may_be_mixed(fit) and not cloudy:
         yield "A mixed planet predicts the data slightly better. The intervals allow for that."

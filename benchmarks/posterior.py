@@ -1,0 +1,148 @@
+"""The posterior's speed and memory, its rate beside NumPyro's, and its calibration."""
+
+import importlib
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import jax
+import numpy as np
+import xarray as xr
+from numpyro.infer import MCMC, NUTS
+from scipy.stats import kstest
+
+from benchmarks.harness import ROOT, describe_machine, report, run_workflow
+from benchmarks.posterior_accuracy import cloudy_planet
+from exounmix.evaluate.mixing import mixing
+from exounmix.fitting.kernel import kernel_dataset
+from exounmix.fitting.likelihood import observed_in
+from exounmix.fitting.weather import weather_dataset
+from exounmix.notebook import simulate, unmix
+from exounmix.sampling.chain import START, model_of, run_chain
+from exounmix.sampling.labels import common_order
+from exounmix.sampling.likelihood import Likelihood
+from exounmix.sampling.prior import fractions
+
+sys.path.append(str(ROOT / "tests"))
+literal = importlib.import_module("posterior_oracle")
+
+CHAINS, WARMUP, DRAWS, SURFACES = 4, 250, 1000, 3
+CALIBRATED = 300  # planets
+Draws = tuple[np.ndarray, np.ndarray, np.ndarray]  # normals, maps and ratios
+
+
+def planet(exposures: int) -> dict:
+    """A faint cloudy one, in 1,000 hours."""
+    visits = {"count": 20, "days": 50 / 24, "exposures": exposures // 20}
+    return cloudy_planet(0, 10) | {"visits": visits, "method": "posterior"}
+
+
+def whole_runs() -> None:
+    """``unmix`` beside the paper's fit; and the jobs, as the same hours are cut finer."""
+    rows = []
+    with tempfile.TemporaryDirectory() as folder:
+        config = {"inputs": "bundled", "simulations": {f"b{n}": planet(n) for n in (1000, 10_000)}}
+        targets = [f"results/{name}/posterior.nc" for name in config["simulations"]]
+        _, jobs = run_workflow(Path(folder), config, [*targets, "results/earth-2019/l1tsv.nc"], 1)
+    for name in config["simulations"]:
+        own = [job for job in jobs if name in job.log.parts]
+        sampling = sum(job.seconds for job in own if job.rule == "sample_chain")
+        others = sum(job.seconds for job in own if "simulate" not in job.rule) - sampling
+        rows.append([name[1:], f"{sampling:.0f}", f"{others:.0f}", max(j.megabytes for j in own)])
+    report("The posterior's jobs", ["Times", "Chains, s", "The rest, s", "Peak MB"], rows)
+    curve, started = simulate(**planet(1000))[0], time.perf_counter()
+    unmix(curve, method="posterior")
+    seconds, fit = (
+        time.perf_counter() - started,
+        next(j.seconds for j in jobs if j.rule == "fit_point"),
+    )
+    report(
+        "unmix", ["s", f"Over ℓ1+TSV's {fit:.1f} s"], [[f"{seconds:.0f}", f"{seconds / fit:.1f}"]]
+    )
+
+
+def by_nutpie(data: Likelihood, harmonics: np.ndarray, seed: int, draws: int = DRAWS) -> Draws:
+    """One of our chains."""
+    chain = run_chain(model_of(data, harmonics, SURFACES), WARMUP, draws, seed)
+    return chain.normals, fractions(chain.fields, harmonics), chain.ratios
+
+
+def rates(data: Likelihood, harmonics: np.ndarray) -> None:
+    """NumPyro samples the model as it is written, in single precision. Compiling is not timed."""
+    size = 3 + (SURFACES - 1) * len(harmonics)
+
+    def potential(point: jax.Array) -> jax.Array:
+        logs = point[size:].reshape(SURFACES, -1)
+        return -literal.log_density(point[:size], logs, data, harmonics, jax.numpy)
+
+    sampler = MCMC(
+        NUTS(potential_fn=potential), num_warmup=WARMUP, num_samples=DRAWS, progress_bar=False
+    )
+
+    @jax.jit
+    def points_from(key: jax.Array) -> jax.Array:
+        sampler.run(
+            key, init_params=START * jax.random.normal(key, (size + SURFACES * len(data.knots),))
+        )
+        return sampler.get_samples()
+
+    compiled = points_from.lower(jax.random.key(0)).compile()
+
+    def by_numpyro(_: Likelihood, harmonics: np.ndarray, seed: int) -> Draws:
+        points = np.array(compiled(jax.random.key(seed)), float)
+        maps = np.array([literal.planet(point[:size], harmonics, SURFACES)[0] for point in points])
+        return points[:, :3], maps, np.exp(points[:, size:].reshape(DRAWS, SURFACES, -1))
+
+    rows, each = [], ("chain", "draw", "component")
+    for name, sample in (("nutpie, with our density", by_nutpie), ("NumPyro", by_numpyro)):
+        started = time.process_time()
+        chains = [sample(data, harmonics, seed) for seed in range(CHAINS)]
+        seconds = time.process_time() - started
+        _, maps, ratios = map(np.concatenate, zip(*chains, strict=True))
+        order = common_order(maps @ data.modes[:8].T * data.strength[:8], ratios)[:, :, None]
+        shares, ratios = (
+            np.take_along_axis(values, order, 1).reshape(CHAINS, DRAWS, SURFACES, -1)
+            for values in (maps.mean(axis=2, keepdims=True), ratios)
+        )
+        draws = {"spectrum": ((*each, "wavelength"), ratios), "share": (each, shares[..., 0])}
+        found = mixing(xr.Dataset(draws, {"chain": range(CHAINS), "draw": range(DRAWS)}))
+        rate = found["ess"] / seconds
+        rows.append(
+            [name, f"{seconds:.0f}", f"{found['r_hat']:.2f}", f"{found['ess']:.0f}", f"{rate:.1f}"]
+        )
+    report("Samplers", ["", "Processor s", "R̂", "Least effective sample", "Each second"], rows)
+
+
+def calibration(data: Likelihood, harmonics: np.ndarray) -> None:
+    """Planets from the prior, seen as the benchmark's is. Their ranks should be uniform."""
+
+    def sample(data: Likelihood, seed: int) -> Draws:
+        return by_nutpie(data, harmonics, seed, 300)
+
+    rows = [
+        [
+            name,
+            f"{np.mean(abs(np.array(ranks) - 0.5) < 0.45):.0%}",
+            f"{kstest(ranks, 'uniform').pvalue:.2f}",
+        ]
+        for name, ranks in literal.ranks(data, harmonics, SURFACES, sample, CALIBRATED).items()
+    ]
+    report("Calibration", ["", "Inside the 90% interval", "Kolmogorov–Smirnov p"], rows)
+
+
+def reduced() -> tuple[Likelihood, np.ndarray]:
+    """The likelihood of 1,000 times, and the harmonics on its grid."""
+    curve = simulate(**planet(1000))[0]
+    kernel = kernel_dataset(curve, 16, {})
+    observed = observed_in(curve, kernel, weather_dataset(curve, kernel, always=True))
+    return observed.reduced(), observed.harmonics
+
+
+if __name__ == "__main__":
+    describe_machine()
+    known = reduced()
+    by_nutpie(*known, 0, 20)  # compile
+    whole_runs()
+    rates(*known)
+    calibration(*known)

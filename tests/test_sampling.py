@@ -1,0 +1,171 @@
+"""The posterior's parts, on arrays."""
+
+import numpy as np
+import pytest
+import xarray as xr
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.stats import kstest
+
+import posterior_oracle as literal
+from exounmix.evaluate.mixing import has_mixed, mixing
+from exounmix.evaluate.naming import name_by_redness
+from exounmix.evaluate.resemblance import resemblance
+from exounmix.forward.geometry import unit_vectors
+from exounmix.forward.sphere import pixel_centres, regrade
+from exounmix.ingest.bundled import spectrum_library
+from exounmix.sampling.chain import dimensions, model_of, run_chain
+from exounmix.sampling.density import evaluated
+from exounmix.sampling.labels import common_order
+from exounmix.sampling.likelihood import Observed
+from exounmix.sampling.prior import SCATTER, fractions, harmonics_at, knots_of
+from support import BAND_MEANS, ROOT, small_planet
+
+HARMONICS = harmonics_at(unit_vectors(*pixel_centres(8)))
+MICRONS = np.arange(4, 10) / 10
+
+
+def observed_planet(noise, bands=6, gaps=0.0):
+    planet = small_planet(8, 60, noise)
+    missing = np.random.default_rng(1).random((60, bands)) < gaps
+    problem = planet.problem(np.where(missing, np.nan, planet.flux[:, :bands]))
+    modes = regrade(problem.right, 8)
+    return Observed(problem, noise * planet.flux.mean(), MICRONS[:bands], modes, HARMONICS), planet
+
+
+@pytest.fixture(scope="module")
+def faint():
+    return observed_planet(0.2, bands=4)[0].reduced()
+
+
+def somewhere(likelihood, count, seed):
+    model = model_of(likelihood, HARMONICS, count)
+    return model, np.random.default_rng(seed).normal(0, 0.8, dimensions(model))
+
+
+@given(count=st.integers(2, 4), seed=st.integers(0, 999))
+def test_the_gradient_is_that_of_finite_differences(faint, count, seed):
+    model, point = somewhere(faint, count, seed)
+    gradient = evaluated(point, model)[1]
+    chosen = [0, 1, 2, 3, 4 + seed % 140, len(point) - 1, len(point) - 1 - seed % (4 * count)]
+    # The steps are long and the formula is of fourth order, as the value has single precision.
+    for index, step in zip(chosen, 0.025 * np.eye(len(point))[chosen], strict=True):
+        values = [evaluated(point + n * step, model)[0] for n in (-2, -1, 1, 2)]
+        slope = np.dot(values, [1, -8, 8, -1]) / (12 * 0.025)
+        assert gradient[index] == pytest.approx(slope, rel=0.01, abs=0.05)
+
+
+@pytest.mark.parametrize("count", [2, 3, 4])
+def test_the_density_is_the_written_model_times_its_jacobian(faint, count):
+    size = 4 * count
+    for seed in range(4):
+        model, point = somewhere(faint, count, seed)
+        value, _, fields, ratios = evaluated(point, model)
+        steps = 1e-5 * np.eye(len(point))[-size:]
+        moved = [np.log(evaluated(point + step, model)[3] / ratios) / 1e-5 for step in steps]
+        logs = np.log(ratios).reshape(count, -1)
+        expected = literal.log_density(point[:-size], logs, faint, HARMONICS)
+        assert value == pytest.approx(expected + np.linalg.slogdet(moved)[1], abs=0.02)
+        maps = literal.planet(point[:-size], HARMONICS, count)[0]
+        np.testing.assert_allclose(fractions(model.contrasts @ fields, HARMONICS), maps, atol=1e-4)
+
+
+def test_the_reduced_likelihood_is_the_dense_one_with_gaps():
+    """At this noise every mode is sampled, so that nothing is approximated."""
+    observed, planet = observed_planet(1e-4, bands=3, gaps=0.3)
+    reduced, mean = observed.reduced(), observed.mean_spectrum
+    assert len(reduced.modes) == 60
+    present = observed.problem.weight.ravel() > 0
+    colours = SCATTER * mean[:, None] * literal.colour_root(MICRONS[:3])
+    dense = np.kron(planet.W @ planet.W.T, colours @ colours.T) + observed.noise**2 * np.eye(180)
+    gaps = []
+    for seed in range(3):
+        _, maps, ratios, _ = literal.drawn(reduced, HARMONICS, 3, np.random.default_rng(seed))
+        left = (observed.problem.flux - planet.W @ maps.T @ (ratios * mean)).ravel()[present]
+        table = literal.table_of(reduced, maps, ratios)
+        ours = reduced.overlaps.ravel() @ table - table @ reduced.gram.reshape(180, -1) @ table / 2
+        gaps.append(ours + left @ np.linalg.solve(dense[np.ix_(present, present)], left) / 2)
+    assert np.ptp(gaps) < 0.05
+
+
+def test_ten_times_the_times_leave_the_sampler_the_same_work():
+    shapes = set()
+    for times in (100, 1000):
+        planet, noise = small_planet(8, times, 0), 0.01 * np.sqrt(times)
+        problem = planet.problem()
+        known = Observed(
+            problem, noise * planet.flux.mean(), MICRONS, problem.right[:96], HARMONICS
+        )
+        shapes.add(len(known.reduced().modes))
+    assert max(shapes) - min(shapes) <= 8
+    assert max(shapes) <= 64
+
+
+def test_the_truth_ranks_evenly_among_the_draws(faint):
+    """Simulation-based calibration. ``scripts/benchmark posterior`` does it at length."""
+
+    def sample(data, seed):
+        chain = run_chain(model_of(data, HARMONICS, 2), 60, 60, seed)
+        return chain.normals, fractions(chain.fields, HARMONICS), chain.ratios
+
+    for name, ranks in literal.ranks(faint, HARMONICS, 2, sample, 30).items():
+        assert kstest(ranks, "uniform").pvalue > 0.002, name
+
+
+def test_a_seed_gives_its_own_chain_each_time(faint):
+    model = model_of(faint, HARMONICS, 2)
+    first, again, other = (run_chain(model, 20, 20, seed).ratios for seed in (1, 1, 2))
+    np.testing.assert_array_equal(first, again)
+    assert not np.allclose(first, other)
+
+
+@given(seed=st.integers(0, 999), by_colour=st.booleans())
+def test_shuffled_surfaces_are_sorted_by_whatever_tells_them_apart(seed, by_colour):
+    """By colour, two surfaces have maps alike, and a brightness that varies far more."""
+    random = np.random.default_rng(seed)
+    lights, logs = random.normal(size=(200, 3, 4)), random.normal(0, 0.01, (200, 3, 3))
+    logs += random.normal(0, 0.5, (200, 3, 1))
+    lights[:, 0, 0] += 12
+    lights[:, 1, 1] += 2 if by_colour else 12
+    logs[:, 1, 2] += 0.2 * by_colour
+    shuffle = random.permuted(np.tile(range(3), (200, 1)), axis=1)
+    given = (np.take_along_axis(x, shuffle[:, :, None], 1) for x in (lights, np.exp(logs)))
+    assert len(np.unique(np.take_along_axis(shuffle, common_order(*given), 1), axis=0)) == 1
+
+
+def test_many_bands_are_interpolated_between_twelve():
+    microns = np.linspace(0.4, 0.9, 100)
+    knots, spread = knots_of(microns)
+    assert len(knots) == 12
+    np.testing.assert_allclose(knots @ spread, microns)
+    np.testing.assert_array_equal(knots_of(MICRONS)[1], np.eye(6))
+
+
+def test_chains_that_disagree_in_one_share_have_not_mixed():
+    random, each = np.random.default_rng(0), ("chain", "draw", "component")
+    draws = xr.Dataset(
+        {
+            "spectrum": ((*each, "wavelength"), random.normal(size=(4, 200, 2, 3))),
+            "share": (each, random.normal(size=(4, 200, 2))),
+        },
+        {"chain": range(4), "draw": range(200)},
+    )
+    assert has_mixed(xr.Dataset(mixing(draws)))
+    draws.share[0, :, 1] += 1
+    assert not has_mixed(xr.Dataset(mixing(draws)))
+
+
+def test_a_surface_resembles_itself_at_any_scale_and_in_an_absorption_band():
+    library = spectrum_library(ROOT / "workflow/resources/band_means.csv")
+    spectra = 7 * (0.8 * BAND_MEANS + 0.2 * BAND_MEANS[3])
+    spectra[:, 7] /= 3
+    places = {"component": list("abcd"), "wavelength": library.wavelength}
+    draws = xr.DataArray(spectra, places).expand_dims(draw=2)
+    np.testing.assert_array_equal(resemblance(draws, library), np.eye(4))
+    assert resemblance(draws.assign_coords(wavelength=draws.wavelength + 0.4), library) is None
+
+
+def test_only_a_surface_that_is_surely_red_is_named_land():
+    draws = np.tile([[0.2, 0.1], [0.2, 0.3], [0.4, 0.41], [0.6, 0.5]], (10, 1, 1))
+    draws[:3, 2, 1] = 0.39
+    assert name_by_redness(np.array([0.44, 0.78]), draws) == ["ocean", "land 1", "cloud", "cloud 2"]
