@@ -48,11 +48,10 @@ def test_the_gradient_is_that_of_finite_differences(faint, count, seed):
     model, point = somewhere(faint, count, seed)
     gradient = evaluated(point, model)[1]
     chosen = [0, 1, 2, 3, 4 + seed % 140, len(point) - 1, len(point) - 1 - seed % (4 * count)]
-    # The steps are long and the formula is of fourth order, as the value has single precision.
-    for index, step in zip(chosen, 0.025 * np.eye(len(point))[chosen], strict=True):
-        values = [evaluated(point + n * step, model)[0] for n in (-2, -1, 1, 2)]
-        slope = np.dot(values, [1, -8, 8, -1]) / (12 * 0.025)
-        assert gradient[index] == pytest.approx(slope, rel=0.01, abs=0.05)
+    rounding = 0.02 + 1e-3 * np.abs(gradient).max()  # the value has single precision
+    for index, step in zip(chosen, 4e-3 * np.eye(len(point))[chosen], strict=True):
+        slope = (evaluated(point + step, model)[0] - evaluated(point - step, model)[0]) / 8e-3
+        assert gradient[index] == pytest.approx(slope, rel=0.01, abs=rounding)
 
 
 @pytest.mark.parametrize("count", [2, 3, 4])
