@@ -84,9 +84,11 @@ def test_the_entry_has_its_figures_and_says_what_was_learned(entry):
         "visibility",
         "weather",
         "draws",
+        "glint",
     }
     page, fit = (entry.results / "b/summary.md").read_text(), load(entry.results / "b/posterior.nc")
     assert page.startswith("# b (simulated)\n\n## Reasons for doubt")
+    assert page.split("\n## ")[2].startswith("Is there an ocean?\n\n- Glint is not ")
     assert f"The mean map holds {fit.pattern_learned.item():.0%}" in page
     assert "ocean is shaped most like the Earth's ocean" in page
 
@@ -145,6 +147,7 @@ def test_each_geometry_is_mapped_and_its_surfaces_are_counted(tmp_path, geometry
         del keys["exposure_hours"]
     fit = exounmix.unmix(table, **keys)
     assert json.loads(fit.parameters)["components"] == 3
+    assert fit.ocean == "not_tested" or geometry != "kernel"
     sea = hp.ud_grade(truth.abundance.sel(component="ocean").values, 8)
     assert np.corrcoef(fit.abundance[0], sea)[0, 1] > 0.6
 

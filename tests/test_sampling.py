@@ -7,14 +7,18 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.stats import kstest
 
+import exounmix
 import posterior_oracle as literal
 from exounmix.evaluate.mixing import has_mixed, mixing
 from exounmix.evaluate.naming import name_by_redness
 from exounmix.evaluate.resemblance import resemblance
+from exounmix.fitting.kernel import kernel_dataset
+from exounmix.fitting.likelihood import observed_in
+from exounmix.fitting.weather import weather_dataset
 from exounmix.forward.geometry import unit_vectors
 from exounmix.forward.sphere import pixel_centres, regrade
 from exounmix.ingest.bundled import spectrum_library
-from exounmix.sampling.chain import dimensions, model_of, run_chain
+from exounmix.sampling.chain import dimensions, drawn_glint, model_of, run_chain
 from exounmix.sampling.density import evaluated
 from exounmix.sampling.labels import common_order
 from exounmix.sampling.likelihood import Observed
@@ -35,7 +39,13 @@ def observed_planet(noise, bands=6, gaps=0.0):
 
 @pytest.fixture(scope="module")
 def faint():
-    return observed_planet(0.2, bands=4)[0].reduced()
+    """Out to thin crescents, where glint would show."""
+    visits = {"count": 8, "days": 1, "exposure_hours": 3}
+    keys = {"land_cover": "random", "true_nside": 16, "orbit": {"inclination_deg": 70}}
+    bands = [[0.4, 0.5], [0.55, 0.65], [0.65, 0.7], [0.75, 0.9]]
+    curve = exounmix.simulate(**keys, bands_um=bands, visits=visits, noise=0.15, glint=True)[0]
+    kernel = kernel_dataset(curve, 8, {})
+    return observed_in(curve, kernel, weather_dataset(curve, kernel, always=True)).reduced()
 
 
 def somewhere(likelihood, count, seed):
@@ -67,6 +77,20 @@ def test_the_density_is_the_written_model_times_its_jacobian(faint, count):
         assert value == pytest.approx(expected + np.linalg.slogdet(moved)[1], abs=0.02)
         maps = literal.planet(point[:-size], HARMONICS, count)[0]
         np.testing.assert_allclose(fractions(model.contrasts @ fields, HARMONICS), maps, atol=1e-4)
+
+
+def test_the_strengths_and_skies_are_drawn_as_the_written_model_has_them(faint):
+    model, count = model_of(faint, HARMONICS, 3), 3000
+    _, maps, ratios, _ = literal.drawn(faint, HARMONICS, 3, np.random.default_rng(0))
+    heights, means, covariances = literal.skies(faint, maps, literal.table_of(faint, maps, ratios))
+    odds = np.exp(heights) / np.exp(heights).sum()
+    many = (np.tile(one, (count, 1, 1)) for one in (maps.astype("f4"), ratios))
+    skies, glint, forward, _ = drawn_glint(model, *many, 0)
+    np.testing.assert_allclose(np.bincount(skies, minlength=9) / count, odds, atol=0.03)
+    drawn = np.hstack([glint / 0.7, forward / 0.5])
+    np.testing.assert_allclose(drawn.mean(axis=0), odds @ means, atol=0.07)
+    squares = odds @ (means**2 + covariances.diagonal(axis1=1, axis2=2))
+    np.testing.assert_allclose(np.mean(drawn**2, axis=0), squares, rtol=0.12)
 
 
 def test_the_reduced_likelihood_is_the_dense_one_with_gaps():

@@ -162,6 +162,18 @@ def test_the_solar_day_typed_for_the_sidereal_is_named(caplog):
     assert partly.status != "found"
 
 
+def test_a_glinting_sea_misleads_neither_the_search_nor_the_check():
+    orbit = ORBIT | {"inclination_deg": 65, "obliquity_deg": 25}
+    keys = {"land_cover": "random", "true_nside": 16, "orbit": orbit, "glint": True, "air": True}
+    keys |= {"bands_um": [[0.4, 0.5], [0.55, 0.65], [0.75, 0.9]], "noise": 0.03}
+    keys |= {"visits": {"count": 12, "days": 3, "exposures": 20}}
+    assert "caution" not in checked(exounmix.simulate(**keys)[0], orbit).attrs
+    curve, truth = exounmix.simulate(**keys, hide_spin=True)
+    found = spin_dataset(curve)
+    assert found.status == "found"
+    assert aligned_truth(truth, found).axis_error_deg < 1.5 * found.peak_radius_deg[0] < 12
+
+
 def test_clouds_do_not_cast_doubt_on_the_true_spin():
     curve, _ = simulated_planet({"clouds": {"brightening": 2.5}, "visits": VISITS})
     assert "caution" not in checked(curve, ORBIT).attrs

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.linalg import null_space
 from scipy.stats import multivariate_normal
 
 import oracle
@@ -17,7 +18,7 @@ from exounmix.spin.harmonics import Harmonics
 from exounmix.spin.likelihood import Likelihood, Noise
 from exounmix.spin.periodogram import periodogram
 from exounmix.spin.posterior import peaks_of
-from exounmix.spin.rough import SIGNAL, groups_of, rough_evidence
+from exounmix.spin.rough import SIGNALS, groups_of, rough_evidence
 from exounmix.spin.scan import scanned
 from exounmix.spin.space import Space
 from support import distance
@@ -62,20 +63,23 @@ def test_a_step_between_spins_can_be_undone(spin, known, seed):
     np.testing.assert_allclose(space.step(start, space.moved(start, step)), step, atol=1e-7)
 
 
-@given(SPINS, SPINS, st.integers(0, 10**6))
-def test_the_likelihood_is_that_of_the_dense_covariance(first, second, seed):
+@given(SPINS, SPINS, st.integers(0, 10**6), st.integers(1, 2))
+def test_the_likelihood_is_that_of_the_dense_covariance(first, second, seed, laws):
     random = np.random.default_rng(seed)
     weather, cells = random_weather(random, 40, 8), random.normal(size=(40, 8))
-    colours, present, days = random.normal(size=(2, 8)), random.random((40, 8)) < 0.7, weather.days
-    terms = weather.terms | {"surface": Term(colours, np.zeros((40, 1)), 0)}
+    colours, present, days = (
+        random.normal(size=(laws, 2, 8)),
+        random.random((40, 8)) < 0.7,
+        weather.days,
+    )
+    terms = weather.terms | {"surface": Term(np.vstack(colours), np.zeros((40, 1)), 0)}
     noise = Noise(Cloudy(present / 0.3, Weather(days, terms)), cells, colours, True, True, 0)
     harmonics = Harmonics(Light(days, ORBIT.sky(days)), DEGREE)
 
     def literal(spin):
-        curves = harmonics.curves(spin)
-        matrix = (
-            dense(weather) + 0.3 * np.eye(320) + np.kron(curves @ curves.T, colours.T @ colours)
-        )
+        curves = harmonics.curves(spin), harmonics.glinting.curves(spin)
+        design = sum(np.kron(c, own.T) for c, own in zip(curves, colours, strict=False))
+        matrix = dense(weather) + 0.3 * np.eye(320) + design @ design.T
         kept = np.ix_(present.ravel(), present.ravel())
         return multivariate_normal(cov=matrix[kept]).logpdf(cells[present])
 
@@ -87,17 +91,28 @@ def test_the_likelihood_is_that_of_the_dense_covariance(first, second, seed):
 def test_the_periodogram_is_a_fit_at_each_frequency():
     random = np.random.default_rng(1)
     days, flux = np.sort(random.uniform(0, 30, 90)), random.normal(size=(90, 3))
-    uniform, weight = random.uniform(0.5, 1, 90), np.tile(random.uniform(0.5, 2, (90, 1)), 3)
-    (group,) = groups = groups_of(flux, weight, uniform)
+    sky, weight = Light(days, ORBIT.sky(days)), np.tile(random.uniform(0.5, 2, (90, 1)), 3)
+    (group,) = groups = groups_of(flux, weight, sky)
+    uniform, fast = (
+        sky.uniform,
+        null_space((group.root[:, None] * sky.uniform[:, None] * sky.seasons).T),
+    )
     found = periodogram(groups, days, uniform, FREE)
     for index in (0, 7, 333, len(found.frequency) - 1):
         rates = np.add.outer(found.frequency[index] * np.arange(-3, 4), np.arange(-2, 3) / 40)
         shape = group.root * uniform / np.sqrt(35 * np.mean(uniform**2))
         prior = np.cos(2 * np.pi * np.subtract.outer(days, days)[..., None] * rates.ravel())
-        matrix = np.eye(90) + SIGNAL**2 * np.outer(shape, shape) * prior.sum(axis=2)
-        left = np.linalg.slogdet(group.values.T @ np.linalg.solve(matrix, group.values))[1]
-        expected = -45 * left - 1.5 * np.linalg.slogdet(matrix)[1]
-        assert found.evidence[index] == pytest.approx(expected, rel=1e-7)
+        features, values, heights = (
+            np.outer(shape, shape) * prior.sum(axis=2),
+            fast.T @ group.values,
+            [],
+        )
+        for signal in SIGNALS:
+            matrix = fast.T @ (np.eye(90) + signal**2 * features) @ fast
+            left = np.linalg.slogdet(values.T @ np.linalg.solve(matrix, values))[1]
+            heights.append(-45 * left - 1.5 * np.linalg.slogdet(matrix)[1])
+        expected = np.logaddexp.reduce(heights)
+        assert found.evidence[index] == pytest.approx(expected, abs=1e-6)
 
 
 @pytest.mark.parametrize("filled", [1, 0.6])
@@ -106,7 +121,7 @@ def test_the_scan_lists_the_peaks_of_spins_tried_one_by_one(filled):
     days, flux = np.sort(random.uniform(0, 30, 200)), random.normal(size=(200, 4))
     sky = Light(days, ORBIT.sky(days), random.uniform(0, 0.3, 200))
     harmonics, axes = Harmonics(sky, DEGREE), FREE.axes()[::40]
-    groups = groups_of(flux, 1.0 * (random.random(flux.shape) < filled), harmonics.uniform)
+    groups = groups_of(flux, 1.0 * (random.random(flux.shape) < filled), sky)
     peaks = []
     for axis in axes:
         spins = [axis._replace(spin_period_days=1 / frequency) for frequency in grid]
@@ -122,7 +137,7 @@ def test_the_posterior_has_the_moments_of_a_fine_grid():
     harmonics, colours = Harmonics(Light(days, ORBIT.sky(days)), DEGREE), np.array([[12.0]])
     cells = harmonics.curves(true) @ random.normal(size=(36, 1)) * 12 + random.normal(size=(150, 1))
     white = Cloudy(np.ones((150, 1)), Weather(days, {"": Term(colours, np.zeros((150, 1)), 0)}))
-    likelihood = Likelihood(harmonics, Noise(white, cells, colours, False, True, 0), space)
+    likelihood = Likelihood(harmonics, Noise(white, cells, colours[None], False, True, 0), space)
     (peak,), tempering = peaks_of(likelihood, [likelihood.polished(true)])
     tilts = np.linspace(20, 100, 400)
     heights = np.array([likelihood(Spin(1.3, tilt, 100)) for tilt in tilts]) / tempering

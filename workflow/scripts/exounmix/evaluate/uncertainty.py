@@ -12,6 +12,7 @@ from exounmix.evaluate.metrics import match
 from exounmix.store import origin_of
 
 LEVEL = 0.9
+ENDS = (1 - LEVEL) / 2, (1 + LEVEL) / 2
 TRACE = 0.01  # of a pixel: every refit may agree that it is pure, and none could show so little
 VARIABLES = [
     "abundance_spread",

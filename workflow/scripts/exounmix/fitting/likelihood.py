@@ -5,6 +5,7 @@ import logging
 
 import xarray as xr
 
+from exounmix.curves import light_in
 from exounmix.fitting.kernel import kernel_dataset
 from exounmix.fitting.setup import calibration_of, problem_in_weather
 from exounmix.forward.geometry import unit_vectors
@@ -12,7 +13,8 @@ from exounmix.forward.sphere import pixel_centres, regrade
 from exounmix.limits import nside_of
 from exounmix.placing import with_draw
 from exounmix.sampling.likelihood import MOST_MODES, Observed
-from exounmix.sampling.prior import NSIDE, harmonics_at
+from exounmix.sampling.prior import ALBEDO, NSIDE, harmonics_at
+from exounmix.sampling.seas import Seas
 from exounmix.store import origin_of
 
 log = logging.getLogger(__name__)
@@ -23,7 +25,11 @@ def observed_in(curve: xr.Dataset, kernel: xr.Dataset, weather: xr.Dataset) -> O
     problem, noise = problem_in_weather(curve, kernel, weather)
     harmonics = harmonics_at(unit_vectors(*pixel_centres(NSIDE)))
     modes = regrade(problem.right[:MOST_MODES], NSIDE) * kernel.sizes["pixel"] / harmonics.shape[1]
-    return Observed(problem, noise, curve.wavelength.values, modes, harmonics)
+    microns, seas = curve.wavelength.values, None
+    if "kernel" not in curve:
+        white = calibration_of(curve, kernel).white or abs(problem.mean_spectrum.mean()) / ALBEDO
+        seas = Seas(light_in(curve), microns, white * kernel.sizes["pixel"] / harmonics.shape[1])
+    return Observed(problem, noise, microns, modes, harmonics, seas)
 
 
 def likelihood_dataset(
@@ -45,6 +51,10 @@ def likelihood_dataset(
             "modes": (("mode", "pixel"), found.modes),
             "strength": ("mode", found.strength),
             "knots": ("knot", found.knots),
+            "blink_modes": (("blink_mode", "pixel"), found.blink.modes),
+            "blink_gram": (("sky", "amount", "other_amount"), found.blink.gram),
+            "blink_overlaps": (("sky", "amount"), found.blink.overlaps),
+            "blink_cross": (("sky", "amount", "cell"), found.blink.cross),
             "mean_spectrum": ("wavelength", observed.mean_spectrum / (white or 1)),
             "components": weather.components,
         },

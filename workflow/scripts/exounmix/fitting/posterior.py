@@ -9,8 +9,10 @@ from scipy.special import ndtri
 
 from exounmix.evaluate.choice import CURES, FAULTS
 from exounmix.evaluate.mixing import has_mixed, mixing
+from exounmix.evaluate.ocean import glint_of
 from exounmix.evaluate.resemblance import resemblance
-from exounmix.evaluate.uncertainty import LEVEL
+from exounmix.evaluate.uncertainty import ENDS, LEVEL
+from exounmix.fitting.glint import glint_light
 from exounmix.fitting.labels import described, skill_of
 from exounmix.fitting.likelihood import observed_in
 from exounmix.fitting.selection import with_land_correlation
@@ -21,7 +23,6 @@ from exounmix.sampling.predicted import predicted_spread, weather_in
 from exounmix.sampling.prior import PRIORS, colour_covariance, fractions, harmonics_at
 from exounmix.solvers.problem import Factors
 
-ENDS = (1 - LEVEL) / 2, (1 + LEVEL) / 2
 EXAMPLES, PREDICTING = 6, 24  # draws
 MOST_CELLS = 2**23  # of draws × surfaces × pixels, that are held at once
 DIGITS = 1000  # a pixel's interval is rounded outwards, so that it can hold a pure pixel
@@ -61,7 +62,13 @@ def posterior_dataset(
     examples = fractions(some.field.values, harmonics_at(points))
     fit["abundance_draw"] = ("example", *fit.abundance.dims), examples[:: PREDICTING // EXAMPLES]
     grounds = map(observed.problem.model, map(Factors, examples, white * some.spectrum.values))
-    fit = _with_prediction(fit, observed, np.array(list(grounds)))
+    glint = glint_of(flat)
+    fit = fit.assign(glint.data_vars).assign_attrs(glint.attrs)
+    blinks = 0 * fit.model.values
+    if observed.seas:
+        fit = fit.assign(glint_light(observed.seas, flat, fit.glint_significance))
+        blinks = fit.blink_model.values + fit.forward_model.values
+    fit = _with_prediction(fit, observed, np.array(list(grounds)), blinks)
     fit = fit.assign(_learned(fit, flat) | mixing(draws) | {"frame_used": weather.frame_used})
     fit["divergences"] = int(draws.diverging.sum())
     if (likeness := resemblance(draws.spectrum, library)) is not None:
@@ -94,10 +101,12 @@ def _maps(fields: np.ndarray, points: np.ndarray) -> xr.Dataset:
     return xr.Dataset({name: (("component", "pixel"), values) for name, values in joined})
 
 
-def _with_prediction(fit: xr.Dataset, observed: Observed, grounds: np.ndarray) -> xr.Dataset:
-    left, dims = observed.problem.flux - fit.model.values, fit.model.dims
-    fit["weather_model"] = dims, weather_in(observed, left)
-    half = ndtri(ENDS[1]) * predicted_spread(observed, grounds, np.random.default_rng(0))
+def _with_prediction(
+    fit: xr.Dataset, observed: Observed, grounds: np.ndarray, blinks: np.ndarray
+) -> xr.Dataset:
+    left, dims = observed.problem.flux - fit.model.values - blinks, fit.model.dims
+    fit["weather_model"] = dims, weather_in(observed, left) + blinks
+    half = ndtri(ENDS[1]) * predicted_spread(observed, grounds + blinks, np.random.default_rng(0))
     middle = fit.model + fit.weather_model
     squares = np.vdot(left, observed.covariance.divide(left))
     return fit.assign(

@@ -16,9 +16,10 @@ from exounmix.placing import SAMPLES, seen_with, spin_text
 from exounmix.solvers.scaling import to_paper_scale
 from exounmix.solvers.weather import Cloudy, Term, Weather
 from exounmix.solvers.weather_fit import find_weather
-from exounmix.spin.likelihood import Noise
+from exounmix.spin.harmonics import Harmonics
+from exounmix.spin.likelihood import Likelihood, Noise, with_glint
 from exounmix.spin.posterior import drawn, odds_of
-from exounmix.spin.search import Search, search
+from exounmix.spin.search import CLOUDY_DEGREE, Search, search
 from exounmix.spin.space import Space
 from exounmix.spin.verdict import LEVEL, radius_deg, verdict
 from exounmix.store import origin_of
@@ -26,6 +27,7 @@ from exounmix.store import origin_of
 DRAWS = 2000
 LEAST_ODDS = 1e-6  # of a peak that is listed
 WEATHER_NSIDE, WEATHER_KERNEL = 8, {"tolerance": 1e-4, "max_rank": 160}
+LIKENESSES = 0.9, 0, -0.9  # of the glint's map to the darkness in the reddest band
 SHORTEST_SPAN = 0.01  # days
 CRESCENT = 0.2  # of the greatest light of a uniform planet, below which a time is not folded
 
@@ -35,7 +37,8 @@ log = logging.getLogger(__name__)
 def spin_dataset(photometry: xr.Dataset) -> xr.Dataset:
     """Its attribute ``sought`` holds the orbit's period and the three keys of the spin."""
     space, sky = _space_of(photometry), light_in(photometry)
-    found = search(*table_of(photometry), sky, space, partial(_noise_at, photometry))
+    noise_at = partial(_noise_at, photometry, Harmonics(sky, CLOUDY_DEGREE))
+    found = search(*table_of(photometry), sky, space, noise_at)
     status, reason = verdict(found, space, sky.geometry)
     if status != "not_found" and space.size < len(Spin._fields):
         best = found.peaks[0].spin
@@ -73,27 +76,40 @@ def _space_of(photometry: xr.Dataset) -> Space:
     return Space(periods, tilt, phase, span, keys["orbital_period_days"])
 
 
-def _noise_at(photometry: xr.Dataset, spin: Spin) -> Noise:
+def _noise_at(photometry: xr.Dataset, harmonics: Harmonics, spin: Spin) -> Noise:
     """The weather as a fit finds it for this spin. Fixed cloud is left in the map."""
     curve, sky, days = seen_with(photometry, spin), light_in(photometry), photometry.time.values
     kernel = kernel_dataset(curve, WEATHER_NSIDE, WEATHER_KERNEL)
     problem, unit, _ = to_paper_scale(problem_of(curve, kernel))
     stated = (calibration_of(curve, kernel).noise or 0) / unit
-    # Weather is looked for however slow the spin, or clouds would pass for a slow planet's ground.
-    found = find_weather(problem, days, sky.geometry.phase_angle_deg, stated, least_travel=0)
-    terms = {name: term for name, term in found.weather.terms.items() if name != "climate"}
-    cloudy = bool(terms)
-    # An empty term makes the filter keep the fixed map's colours.
-    terms["surface"] = Term(found.colours, np.zeros((len(days), 1)), 0)
+    # Seasons brighten a planet as belts would if it were tilted, so only its features may judge.
+    phase, slow = sky.geometry.phase_angle_deg, sky.uniform[:, None] * sky.seasons
+    found = find_weather(problem, days, phase, stated, True, harmonics.glinting.curves(spin), slow)
+    terms = dict(found.weather.terms)
+    choices = [found.colours[None]]
+    if "glint" in terms:
+        _, sizes, axes = np.linalg.svd(terms["glint"].colours, full_matrices=False)
+        glint, reddest = sizes[:, None] * axes, int(photometry.wavelength.values.argmax())
+        first = np.copysign(1, glint[0].sum()) * glint[0]
+        choices = [with_glint(found.colours, first, reddest, one) for one in LIKENESSES]
+        terms["glint"] = terms["glint"]._replace(colours=glint[1:])
+    # An empty term makes the filter keep the maps' colours.
+    terms["surface"] = Term(
+        np.vstack([found.colours, choices[0][-1, -1]]), np.zeros((len(days), 1)), 0
+    )
     precision = problem.weight * found.kept[:, None] / found.noise**2
     # The coarse grid's own phase curve would bring in errors that turn with the assumed spin.
     uniform = sky.uniform
     uniform *= uniform @ problem.uniform_curve / (uniform @ uniform)
     departure = problem.flux - np.outer(uniform, found.mean)
-    distinct = not cloudy or found.surface_colours > 0
+    distinct = not found.shows or found.surface_colours > 0
     log.info("for %s, weather gains %.0f", spin_text(spin), found.gain)
     covariance = Cloudy(precision, Weather(days, terms))
-    return Noise(covariance, departure, found.colours, cloudy, distinct, found.likelihood)
+    noises = [
+        Noise(covariance, departure, colours, found.shows, distinct, found.likelihood)
+        for colours in choices
+    ]
+    return max(noises, key=lambda noise: Likelihood(harmonics, noise, _space_of(photometry))(spin))
 
 
 def _posterior(found: Search, space: Space) -> xr.Dataset:
@@ -139,7 +155,7 @@ def _evidence(found: Search) -> xr.Dataset:
 
 def _folded(found: Search, photometry: xr.Dataset) -> xr.Dataset:
     """The band in which the fixed map varies most, over a uniform planet's light."""
-    band = photometry.flux[:, np.linalg.norm(found.noise.colours, axis=0).argmax()]
+    band = photometry.flux[:, np.linalg.norm(found.noise.colours[0], axis=0).argmax()]
     light = light_in(photometry).turning(found.peaks[0].spin)
     uniform, view = light.uniform, light.geometry
     ratio = band.where(uniform > CRESCENT * uniform.max()) / np.maximum(uniform, 1e-300)

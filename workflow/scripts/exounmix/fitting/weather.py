@@ -5,8 +5,12 @@ import logging
 import numpy as np
 import xarray as xr
 
-from exounmix.curves import phase_of
+from exounmix.curves import light_in, phase_of
 from exounmix.fitting.setup import calibration_of, problem_of
+from exounmix.forward.glint import Glint
+from exounmix.forward.harmonics import random_map_curves
+from exounmix.sampling.prior import DEGREE, EXPLAINED
+from exounmix.sampling.seas import without_slow
 from exounmix.solvers.colour_count import colour_evidence
 from exounmix.solvers.problem import Problem
 from exounmix.solvers.scaling import to_paper_scale
@@ -31,9 +35,15 @@ def weather_dataset(curve: xr.Dataset, kernel: xr.Dataset, always: bool = False)
     problem, unit, _ = to_paper_scale(whole)
     stated = (calibration_of(curve, kernel).noise or 0) / unit
     phase = phase_of(curve, whole.uniform_curve)
-    found = find_weather(problem, days, phase, stated, always=always)
+    light = light_in(curve) if always and "kernel" not in curve else None
+    seas = random_map_curves(light, DEGREE, Glint()) if light else None
+    found = find_weather(problem, days, phase, stated, always, seas)
     if always:
-        found = with_fixed_sky(found, problem, None if "kernel" in curve else phase)
+        found = with_fixed_sky(found, problem, phase if light else None)
+    if light and seas is not None and (glint := found.weather.terms.get("glint")):
+        # The surfaces' own strengths will explain most of the blink, and none of what is slow.
+        blink = without_slow(glint.curves, seas[:, 0], light)
+        found.weather.terms["glint"] = glint._replace(curves=glint.curves - EXPLAINED * blink)
     weather = found.weather.scaled(unit)
     terms, bands = weather.terms, curve.sizes["wavelength"]
     sizes = np.reshape(

@@ -21,6 +21,7 @@ from exounmix.forward.kernel import Kernel, spans
 # Lambertian planet at full phase that number over the second.
 DISC, SPHERE = 4, 6
 CACHED_CELLS = 2**15  # of a kernel, that are worked on at once
+MOST_SEASONS = 24
 MOST_MOMENTS = 96  # in one exposure, which is enough for several rotations
 
 
@@ -119,6 +120,13 @@ class Light:
         return (
             (np.sin(angle) + (np.pi - angle) * np.cos(angle)) / np.pi * self.geometry.illumination
         )
+
+    @property
+    def seasons(self) -> np.ndarray:
+        """The tents (time × tent) of which any slow change is a sum."""
+        count = min(MOST_SEASONS, 1 + len(self.days) // 12)
+        peaks = np.linspace(self.days.min(), self.days.max(), count)
+        return np.transpose([np.interp(self.days, peaks, row) for row in np.eye(count)])
 
     def blur(self, cycles_per_day: np.ndarray) -> np.ndarray:
         """What each exposure leaves of a wave of each frequency (time, or one, × frequency)."""

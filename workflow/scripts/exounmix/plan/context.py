@@ -164,7 +164,7 @@ class Plan:
         """The figure at ``figures/<name>`` or ``<entry>/figures/<name>``."""
         *owner, _, name = path.split("/")
         if owner:
-            method = POSTERIOR if name == "draws" else self.datasets[owner[0]].method
+            method = POSTERIOR if name in ("draws", "glint") else self.datasets[owner[0]].method
             if name == "sweep" and method == POSTERIOR:  # it has no weights to sweep
                 method = DEFAULT_METHOD
             return replace(
@@ -222,6 +222,7 @@ class Plan:
             "weather": weather,
             "spin": dataset.seeks_spin,
             "draws": sampled,
+            "glint": sampled and "kernel" not in dataset.recipe,
             "sweep": not sampled,
         }
         figures = [figure for figure in ENTRY if extras.get(figure, True)]

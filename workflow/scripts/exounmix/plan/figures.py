@@ -135,6 +135,11 @@ ENTRY = {
     "draws": Figure(
         "entry", "result", "draws", (), "A few single maps from the posterior."
     ),
+    "glint": Figure(
+        "entry", "glint", "glint", (),
+        "The case for glint: (a) the phase curve in its parts, (b) the blink at crescent, with and "
+        "without glint in the model, and (c) the surface that glints most.",
+    ),
 }  # fmt: skip
 
 # What a posterior's entry draws under the same name.
@@ -173,7 +178,7 @@ def figure_inputs(
     if data == "kinds":
         files["presumed"] = [d.methods[methods[0]].path() for d in datasets]
         files["weather"] = [f"results/{d.name}/weather.nc" for d in datasets]
-    if data in ("light_curve", "prediction"):
+    if data in ("light_curve", "prediction", "glint"):
         files["curve"] = [f"results/{first.name}/light_curve.nc"]
     if data in ("composite", "earth_maps"):
         files["land"] = ["results/inputs/modis-2019.nc"]

@@ -10,7 +10,7 @@ from exounmix.registry import declared
 
 def draw(data: xr.Dataset, colours: dict[str, str]) -> Figure:
     """Draw the data of ``collect.earth_maps``."""
-    figure = Figure(figsize=(4.8 * data.sizes["fit"], 3.3))
+    figure = Figure(figsize=(4.8 * data.sizes["fit"], 3.7))
     for number, axes in enumerate(figure.subplots(1, data.sizes["fit"])):
         one = data.isel(fit=number)
         method, land, label = one.fit.item(), one.land.values, "Land's share of the area"

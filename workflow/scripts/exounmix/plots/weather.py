@@ -1,5 +1,6 @@
 """The weather that was found: its colour, size and memory, and the clouds at a few times."""
 
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -18,9 +19,12 @@ TERMS = {
     "phase": "brightening with phase",
     "climate": "fixed cloud",
     "forward": "cloud's forward scattering",
+    "glint": "glint, unexplained",
+    "glitter": "glint, brief changes",
 }
 LOOKS: dict[str, dict[str, Any]] = {
-    name: {"color": PALETTE[n], "label": text} for n, (name, text) in enumerate(TERMS.items())
+    name: {"color": colour, "label": text, "ls": ":" if name.startswith("gli") else "-"}
+    for (name, text), colour in zip(TERMS.items(), cycle(PALETTE))
 }
 
 
@@ -64,7 +68,7 @@ def _colour(axes: Axes, data: xr.Dataset) -> None:
 def _sizes(axes: Axes, data: xr.Dataset) -> None:
     percent = 100 / data.mean_flux
     axes.plot(data.wavelength, percent * data.noise, "--", color="0.1", label="white noise")
-    for name, marker in zip(data.term.values, MARKERS, strict=False):
+    for name, marker in zip(data.term.values, cycle(MARKERS)):
         marker = marker if data.wavelength.size <= 30 else ""
         axes.plot(
             data.wavelength, percent * data.amplitude.sel(term=name), marker=marker, **LOOKS[name]

@@ -78,6 +78,8 @@ def _described(fit: xr.Dataset) -> str:
         parts.append("shares " + " / ".join(f"{s:.0%}" for s in fit.abundance.mean("pixel").values))
     if "weather" in fit.attrs:
         parts.append(f"weather {fit.weather}")
+    if "ocean" in fit.attrs:
+        parts.append(f"glint {fit.ocean.replace('_', ' ')}")
     return f"{fit.dataset}{' (simulated)' * int(fit.simulated)}, {method.label}: {', '.join(parts)}"
 
 

@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 from scipy.special import ndtri
 
+from exounmix.evaluate.ocean import ocean_text
 from exounmix.report.doubts import MUCH_UNSEEN, data_doubts
 from exounmix.report.entry_summary import (
     Page,
@@ -44,6 +45,7 @@ def posterior_page(
     doubts = list(_doubts(fit, curve, weather, settings["chains"] * settings["draws"]))
     return {
         "Reasons for doubt": (doubts or ["None was found."], {}),
+        "Is there an ocean?": _ocean(fit),
         "What was learned": _learned(fit),
         "The surfaces": (remarks + list(_resemblances(fit)), table),
         **inputs_sections(curve, weather, spin),
@@ -56,7 +58,7 @@ def _doubts(fit: xr.Dataset, curve: xr.Dataset, weather: xr.Dataset, draws: int)
     if fit.divergences > MANY_DIVERGED * draws:
         yield (
             f"{int(fit.divergences)} of {draws} draws diverged, so the chains may miss a part of "
-            "the posterior. Raise posterior.warmup, or lower components."
+            "the posterior. The usual cause is a surface that is nearly black in a band."
         )
     if "seasonal" in weather.attrs:
         yield weather.seasonal
@@ -68,6 +70,29 @@ def _doubts(fit: xr.Dataset, curve: xr.Dataset, weather: xr.Dataset, draws: int)
         )
     if fit.weather == "present":
         yield "There is weather. Each spectrum is that of a surface under its average sky."
+
+
+def _ocean(fit: xr.Dataset) -> tuple[list[str], dict[str, list]]:
+    if fit.ocean == "not_tested":
+        return [ocean_text(fit)], {}
+    meaning = {
+        "detected": "Glint shows a smooth surface. That it is water is an inference: any liquid, "
+        "and smooth ice, would glint too.",
+        "not_detected": "A sea may still be there: cloud weakens its glint in proportion to its "
+        "cover, and one without coasts does not blink.",
+    }
+    ends = zip(fit.glint.values, fit.glint_low.values, fit.glint_high.values, strict=True)
+    remarks = [
+        ocean_text(fit),
+        meaning[fit.ocean],
+        "Only the blink counts, as surfaces cross the glint's spot. Cloud and haze brighten a "
+        "crescent smoothly too. The strengths are counted from the dullest surface's.",
+    ]
+    return remarks, {
+        "Surface": list(fit.component.values),
+        "Glint": ["{:.2f} ({:.2f} to {:.2f})".format(*one) for one in ends],
+        "Over the rest of the planet": [f"{one:+.1f}σ" for one in fit.glint_significance.values],
+    }
 
 
 def _learned(fit: xr.Dataset) -> tuple[list[str], dict[str, list]]:

@@ -7,9 +7,10 @@ import numpy as np
 from scipy.linalg import helmert
 
 from exounmix.forward.harmonics import degrees_to
+from exounmix.sampling.blink import skies_of
 from exounmix.sampling.density import Model, evaluated
 from exounmix.sampling.likelihood import Likelihood
-from exounmix.sampling.prior import DEGREE, PRIORS, colour_covariance
+from exounmix.sampling.prior import DEGREE, FORWARD, GLINT, PRIORS, colour_covariance
 
 with warnings.catch_warnings(action="ignore", category=FutureWarning):  # of ArviZ's next release
     from nutpie import sample
@@ -33,17 +34,21 @@ class Chain(NamedTuple):
 
 def model_of(likelihood: Likelihood, harmonics: np.ndarray, components: int) -> Model:
     """``harmonics`` are on the grid of the likelihood's modes."""
+    blink = likelihood.blink
     return Model(
         np.ascontiguousarray(helmert(components).T, "f4"),
         np.log(degrees_to(DEGREE) + 1.0),
         harmonics,
-        np.ascontiguousarray(likelihood.modes, "f4"),
+        np.vstack([likelihood.modes, blink.modes], dtype="f4"),
         np.ascontiguousarray(
             likelihood.gram.swapaxes(0, 1).reshape(len(likelihood.modes), -1), "f4"
         ),
         np.ascontiguousarray(likelihood.overlaps),
         np.linalg.inv(colour_covariance(likelihood.knots)),
         np.array(PRIORS),
+        np.ascontiguousarray(blink.gram, "f4"),
+        np.ascontiguousarray(blink.overlaps),
+        np.ascontiguousarray(blink.cross, "f4"),
     )
 
 
@@ -85,3 +90,20 @@ def run_chain(model: Model, warmup: int, draws: int, seed: int) -> Chain:
         points[:, :3],
         {name: trace.sample_stats[own].values[0] for own, name in STATISTICS.items()},
     )
+
+
+def drawn_glint(model: Model, maps: np.ndarray, ratios: np.ndarray, seed: int) -> list[np.ndarray]:
+    """For each draw, what the density integrates out: its sky, and its surfaces' two strengths.
+
+    Last comes the S/N with which each surface would blink at a strength of one.
+    """
+    random, matt, found = np.random.default_rng(seed), model.overlaps.shape[1], []
+    for amounts, ratio in zip(maps @ model.modes.T, ratios, strict=True):
+        table, own = ((ratio - 1).T @ amounts[:, :matt]).astype("f4"), amounts[:, matt:].copy()
+        skies = skies_of(own, table.reshape(1, -1), *model[-3:])
+        sky = np.argmax(skies.heights + random.gumbel(size=len(skies.heights)))
+        drawn = skies.means[sky] + random.normal(size=skies.means.shape[1]) @ skies.roots[sky]
+        squares = np.sum(own * skies.pushed[sky, : len(own), : own.shape[1]], axis=1).clip(0)
+        glint, forward = drawn.reshape(2, -1)
+        found.append((sky, GLINT * glint, FORWARD * forward, np.sqrt(squares) / GLINT))
+    return list(map(np.array, zip(*found, strict=True)))

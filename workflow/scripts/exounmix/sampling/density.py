@@ -15,7 +15,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from exounmix.sampling.blink import blink_density
 from exounmix.solvers.compiled import compiled
+from exounmix.solvers.products import combined, inverse_root, mixed, projected
 
 SOFT_ZERO = 0.02  # of the mean spectrum: below about this, the sampler moves an albedo's logarithm
 
@@ -25,7 +27,7 @@ class Model(NamedTuple):
 
     A softmax ignores what the surfaces' fields share, so there is one field fewer than surfaces,
     and ``contrasts`` deals them out. ``log_degree`` is log(l + 1). ``gram`` is the likelihood's,
-    with its first mode in front.
+    with its first mode in front. The ``modes`` go on with the blink's.
     """
 
     contrasts: np.ndarray
@@ -36,48 +38,9 @@ class Model(NamedTuple):
     overlaps: np.ndarray
     colour_precision: np.ndarray
     priors: np.ndarray
-
-
-@compiled
-def _combined(weights: np.ndarray, rows: np.ndarray) -> np.ndarray:
-    """weights @ rows. For so few weights, BLAS takes ten times as long."""
-    found = np.zeros((len(weights), rows.shape[1]), np.float32)
-    for i in range(0, len(rows), 4):
-        for k in range(len(weights)):
-            p, q, r, s = weights[k, i], weights[k, i + 1], weights[k, i + 2], weights[k, i + 3]
-            for j in range(rows.shape[1]):
-                found[k, j] += (
-                    p * rows[i, j] + q * rows[i + 1, j] + r * rows[i + 2, j] + s * rows[i + 3, j]
-                )
-    return found
-
-
-@compiled
-def _projected(series: np.ndarray, rows: np.ndarray) -> np.ndarray:
-    """series @ rowsᵀ."""
-    found = np.empty((len(series), len(rows)), np.float32)
-    for i in range(0, len(rows), 4):
-        for k in range(len(series)):
-            p = q = r = s = np.float32(0)
-            for j in range(rows.shape[1]):
-                p += series[k, j] * rows[i, j]
-                q += series[k, j] * rows[i + 1, j]
-                r += series[k, j] * rows[i + 2, j]
-                s += series[k, j] * rows[i + 3, j]
-            found[k, i], found[k, i + 1], found[k, i + 2], found[k, i + 3] = p, q, r, s
-    return found
-
-
-@compiled
-def _mixed(weights: np.ndarray, rows: np.ndarray) -> np.ndarray:
-    """weights @ rows, for any few rows."""
-    found = np.zeros((len(weights), rows.shape[1]), np.float32)
-    for k in range(len(weights)):
-        for i in range(len(rows)):
-            weight = weights[k, i]
-            for j in range(rows.shape[1]):
-                found[k, j] += weight * rows[i, j]
-    return found
+    blink_gram: np.ndarray
+    blink_overlaps: np.ndarray
+    blink_cross: np.ndarray
 
 
 @compiled
@@ -103,36 +66,18 @@ def _softmax(fields: np.ndarray) -> np.ndarray:
 
 
 @compiled
-def _inverse_root(matrix: np.ndarray) -> np.ndarray:
-    """L⁻¹, for matrix = L Lᵀ. If there is no such L it has NaN, and the sampler steps back."""
-    size = len(matrix)
-    root, inverse = np.zeros((size, size)), np.zeros((size, size))
-    for i in range(size):
-        for j in range(i + 1):
-            rest = matrix[i, j]
-            for k in range(j):
-                rest -= root[i, k] * root[j, k]
-            root[i, j] = rest * inverse[j, j] if j < i else np.sqrt(rest)
-        inverse[i, i] = 1 / root[i, i]
-        for k in range(i):
-            factor = root[i, k] * inverse[i, i]
-            for j in range(k + 1):
-                inverse[i, j] -= factor * inverse[k, j]
-    return inverse
-
-
-@compiled
 def _colours_given_maps(
-    amounts: np.ndarray, contrast: float, scores: np.ndarray, model: Model
+    every: np.ndarray, contrast: float, scores: np.ndarray, model: Model
 ) -> tuple[float, np.ndarray, float, np.ndarray, np.ndarray]:
-    """The likelihood, the spectra's prior and the Jacobian, for the maps' ``amounts`` of each mode.
+    """The likelihood, the spectra's prior and the Jacobian, for the amounts of ``every`` mode.
 
     Then come their gradients in the amounts, in the ``contrast``'s logarithm and in ε (``scores``),
     and the spectra over the mean one.
     """
-    (count, modes), bands = amounts.shape, len(model.overlaps)
+    count, (bands, modes) = len(every), model.overlaps.shape
+    amounts = every[:, :modes].astype(np.float64)
     size, precision = count * bands, model.colour_precision / contrast**2
-    pushed = _combined(amounts.astype(np.float32), model.gram).reshape(count, bands, bands, modes)
+    pushed = combined(amounts.astype(np.float32), model.gram).reshape(count, bands, bands, modes)
     normal, right = np.zeros((size, size)), np.zeros(size)
     for k in range(count):
         for b in range(bands):
@@ -145,7 +90,7 @@ def _colours_given_maps(
                 for m in range(modes):
                     total += amounts[k, m] * pushed[other, c, b, m]
                 normal[i, j] = total
-    inverse = _inverse_root(normal)
+    inverse = inverse_root(normal)
     centre = inverse @ right
     whole = centre + scores
     departure = whole @ inverse
@@ -160,6 +105,15 @@ def _colours_given_maps(
         slope[i], logs[i] = (1 if x > 0 else small) / (1 + small), np.log(ratio[i])
         value += np.log(slope[i] * inverse[i, i]) - logs[i]
     by_departure, fitted = np.empty(size), ratio - 1
+    table = np.zeros((1, bands * modes), np.float32)
+    for i in range(size):
+        k, b = divmod(i, bands)
+        for m in range(modes):
+            table[0, b * modes + m] += fitted[i] * amounts[k, m]
+    blink, by_seas, by_table = blink_density(
+        every[:, modes:].copy(), table, model.blink_gram, model.blink_overlaps, model.blink_cross
+    )
+    value += blink
     for i in range(size):
         k, b = divmod(i, bands)
         pull, held = right[i], 0.0
@@ -170,6 +124,8 @@ def _colours_given_maps(
             held += precision[b, c] * logs[k * bands + c]
         value += 0.5 * (fitted[i] * (right[i] + pull) - logs[i] * held)
         by_contrast += logs[i] * held
+        for m in range(modes):
+            pull += by_table[b * modes + m] * amounts[k, m]
         by_departure[i] = (pull - (1 + held) / ratio[i]) * slope[i] + (1 - slope[i]) / SOFT_ZERO
 
     # Back through the solves and the Cholesky factor (Murray 2016). `by_normal` is twice the
@@ -181,11 +137,16 @@ def _colours_given_maps(
             inner[i, j] = inner[j, i] = -whole[i] * by_scores[j] - by_scores[i] * centre[j]
         inner[i, i] -= 1
     by_normal = inverse.T @ (inner @ inverse)
-    by_right, by_amounts = by_scores @ inverse + fitted, np.zeros((count, modes))
+    by_right, by_amounts = by_scores @ inverse + fitted, np.zeros(every.shape)
+    for k in range(count):
+        for m in range(by_seas.shape[1]):
+            by_amounts[k, modes + m] = by_seas[k, m]
     for i in range(size):
         k, b = divmod(i, bands)
         for m in range(modes):
-            by_amounts[k, m] += by_right[i] * model.overlaps[b, m]
+            by_amounts[k, m] += (
+                by_right[i] * model.overlaps[b, m] + fitted[i] * by_table[b * modes + m]
+            )
         for c in range(bands):
             by_contrast -= by_normal[i, k * bands + c] * precision[b, c]
         for other in range(count):
@@ -225,20 +186,20 @@ def evaluated(point: np.ndarray, model: Model) -> tuple[float, np.ndarray, np.nd
     for k in range(fields):
         for j in range(terms):
             harmonics[k, j] *= sizes[j]
-    maps = _softmax(_mixed(model.contrasts, _combined(harmonics, model.harmonics)))
-    amounts = _projected(maps, model.modes).astype(np.float64)
+    maps = _softmax(mixed(model.contrasts, combined(harmonics, model.harmonics)))
+    amounts = projected(maps, model.modes)
     value, by_amounts, by_contrast, by_scores, ratio = _colours_given_maps(
         amounts, contrast * np.exp(contrast_spread * point[2]), point[last:], model
     )
 
-    by_maps, average = _combined(by_amounts.astype(f), model.modes), np.zeros(maps.shape[1], f)
+    by_maps, average = combined(by_amounts.astype(f), model.modes), np.zeros(maps.shape[1], f)
     for k in range(len(maps)):
         for p in range(len(average)):
             average[p] += maps[k, p] * by_maps[k, p]
     for k in range(len(maps)):
         for p in range(len(average)):
             by_maps[k, p] = maps[k, p] * (by_maps[k, p] - average[p])
-    by_harmonics = _projected(_mixed(model.contrasts.T.copy(), by_maps), model.harmonics)
+    by_harmonics = projected(mixed(model.contrasts.T.copy(), by_maps), model.harmonics)
     gradient = np.zeros(len(point))
     for k in range(fields):
         for j in range(terms):

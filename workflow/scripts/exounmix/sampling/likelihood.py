@@ -19,6 +19,7 @@ from exounmix.sampling.prior import (
     field_power,
     knots_of,
 )
+from exounmix.sampling.seas import Blink, Seas, no_blink
 from exounmix.solvers.covariance import Patterns, WithPatterns
 from exounmix.solvers.problem import Problem
 from exounmix.solvers.weather_fit import changing_cloud
@@ -40,6 +41,7 @@ class Likelihood(NamedTuple):
     modes: np.ndarray
     strength: np.ndarray
     knots: np.ndarray
+    blink: Blink
 
 
 @dataclass(frozen=True)
@@ -55,6 +57,7 @@ class Observed:
     microns: np.ndarray
     modes: np.ndarray
     harmonics: np.ndarray
+    seas: Seas | None = None
 
     @cached_property
     def mean_spectrum(self) -> np.ndarray:
@@ -101,6 +104,9 @@ class Observed:
             np.pad(self.modes[:count], [(0, spare), (0, 0)]),
             np.linalg.norm(patterns.curves, axis=0),
             knots_of(self.microns)[0],
+            self.seas.reduced(self.covariance, patterns, left)
+            if self.seas
+            else no_blink(self.modes.shape[1], len(gram)),
         )
 
     @cached_property

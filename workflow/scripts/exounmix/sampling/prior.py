@@ -11,6 +11,10 @@ NSIDE = 8  # of the grid on which a map's light is summed
 MOST_KNOTS = 12
 GREY, TINT, TINT_LENGTH = 0.5, 0.6, 0.5  # of a spectrum's logarithm; the last is in log λ
 SCATTER = 0.15  # the contrast with which a pixel departs from its mixture
+GLINT, FORWARD = 0.7, 0.5  # the spreads of each surface's strengths
+WINDS, PRESSURES = (2, 6, 14), (0, 1, 3)  # m/s and bar
+ALBEDO = 0.3  # that sets the glint's scale where the flux has none
+EXPLAINED = 0.6  # the share of the fitted blink that is taken out of the weather
 NOT_MATT = 0.05  # the kernel's error, over the changing cloud's share of the flux
 
 

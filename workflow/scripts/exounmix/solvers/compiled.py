@@ -11,6 +11,7 @@ from llvmlite.binding import get_host_cpu_features
 from numba.core.caching import UserProvidedCacheLocator
 
 SETTINGS: Any = numba.config
+CALLED = "simd.py", "laplacian.py", "products.py", "../sampling/blink.py"
 
 
 def _cache_folder() -> str:
@@ -19,7 +20,7 @@ def _cache_folder() -> str:
     Numba notices changes only in a function's own file, and its index is not safe when two
     processes store different builds of one function at once.
     """
-    called = [Path(__file__).with_name(name).read_bytes() for name in ("simd.py", "laplacian.py")]
+    called = [(Path(__file__).parent / name).read_bytes() for name in CALLED]
     key = hashlib.sha256(b"".join([*called, get_host_cpu_features().flatten().encode()]))
     home = SETTINGS.CACHE_DIR or os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache"
     return str(Path(home, "exounmix", key.hexdigest()[:16]))

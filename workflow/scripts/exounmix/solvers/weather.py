@@ -124,15 +124,17 @@ class Cloudy:
             parts.append(np.vstack([first.curves.T @ one for one in coloured.swapaxes(0, 1)]))
         return self.white.gram(first, second) - np.hstack(parts)
 
-    def whitened(self, given: np.ndarray | Patterns) -> np.ndarray:
+    def whitened(self, given: np.ndarray | list[Patterns]) -> np.ndarray:
         """Rows of unit noise, with a column for each of a stack of tables, or for each pattern.
 
+        The patterns are the sums of those in the list.
         The rows keep all that the cells hold in the terms' colours, and nothing of the others.
         """
-        if not isinstance(given, Patterns):
+        if isinstance(given, np.ndarray):
             return self._whiten((self._reduce @ given.transpose(1, 2, 0))[self._used])
-        coloured = self._reduce[self._used] @ given.colours.T
-        rows = coloured[:, :, None] * given.curves[np.nonzero(self._used)[0], None]
+        colours, curves = (np.stack(parts, axis=1) for parts in zip(*given, strict=True))
+        coloured = np.tensordot(self._reduce[self._used], colours, (1, 2))
+        rows = coloured @ curves[np.nonzero(self._used)[0]]
         return self._whiten(rows.reshape(len(rows), -1))
 
     def _whiten(self, rows: np.ndarray) -> np.ndarray:

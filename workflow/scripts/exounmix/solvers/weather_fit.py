@@ -14,6 +14,7 @@ from exounmix.solvers.weather_model import WeatherModel
 
 MOST_COLOURS = 6
 SURFACE_MODES, CLOUD_MODES, REGION_MODES, CLIMATE_MODES = 80, 24, 12, 48
+GLINT_MODES, GLINT_COLOURS = 40, 3
 PHASE_DEGREE = 4
 ROUNDS, TRIAL_ROUNDS = 24, 5
 SCREENED_ROUNDS = (0, 1, 2, 4, 8)  # among many times, screening is slow
@@ -50,54 +51,67 @@ def find_weather(
     days: np.ndarray,
     phase: np.ndarray,
     stated: float = 0,
-    least_travel: float = LEAST_TRAVEL,
     always: bool = False,
+    glint: np.ndarray | None = None,
+    free: np.ndarray | None = None,
 ) -> Found:
     """For a problem from ``to_paper_scale``. ``phase`` is any smooth measure of the phase angle.
 
     The white noise at weight one is at least the ``stated`` uncertainty. With ``always``, the
-    fitted terms are kept whether or not they show, and no climate is added.
+    fitted terms are kept whether or not they show, and no climate is added. ``glint`` is the
+    light curves of a random map of seas, the uniform one first. With it, light that is not
+    Lambertian is no sign of weather. ``free`` curves may be of any size, in any colour.
     """
     floor = max(stated, FLOOR * np.average(problem.flux, weights=problem.weight))
     mean, basis, sizes, noise = _leading_colours(problem)
-    if not always and _travel(problem) < least_travel:
+    if not always and _travel(problem) < LEAST_TRAVEL:
         noises = np.full(len(mean), stated or estimate_noise(problem))
         kept, colours = np.ones(len(days), bool), sizes[:, None] * basis
         return Found(Weather(days, {}), noises, kept, 0 * problem.flux, 0.0, 0.0, mean, colours)
     terms = _first_terms(problem, days, phase, sizes[:, None] * basis)
+    lasting: tuple[str, ...] = ()
+    if glint is not None:
+        terms |= _glint_terms(glint, (sizes[:, None] * basis)[:GLINT_COLOURS])
+        lasting = "glint", "phase", "free"
+    if free is not None:
+        terms["free"] = Term(_size(problem.uniform_model) * basis, free / _size(free), np.inf)
+        terms = {name: term for name, term in terms.items() if name not in ("seasons", "phase")}
     cloudy = WeatherModel(problem, days, terms, mean, basis, max(noise, floor), floor)
     least = _least_size(problem)
     for number in range(ROUNDS):
         cloudy.improve(screen=number in SCREENED_ROUNDS)
-        size = np.sqrt(sum(np.sum(term.colours**2) for term in cloudy.weather.terms.values()))
+        changing = [term for name, term in cloudy.weather.terms.items() if name not in lasting]
+        size = np.sqrt(sum(np.sum(term.colours**2) for term in changing))
         if number + 1 >= TRIAL_ROUNDS and size < least:
             break
     cloudy.screen_afresh()
-    clear = _cleared(cloudy, cloudy.terms["surface"], TRIAL_ROUNDS)
+    still = {name: term for name, term in cloudy.terms.items() if name in ("surface", *lasting)}
+    clear = _cleared(cloudy, still, TRIAL_ROUNDS)
     pull = cloudy.pull(cloudy.covariance())[0]
     if _shows(cloudy, clear, least):
         # A polar cap changes only with the seasons, and the weather may have taken its colour.
         _, sizes, axes = np.linalg.svd(np.vstack([t.colours for t in cloudy.terms.values()]))
         colours = (sizes[:, None] * axes[: len(sizes)])[: len(basis)]
-        again = _cleared(cloudy, cloudy.terms["surface"]._replace(colours=colours), ROUNDS // 2)
+        still["surface"] = still["surface"]._replace(colours=colours)
+        again = _cleared(cloudy, still, ROUNDS // 2)
         clear = max(clear, again, key=lambda model: model.likelihood)
     gain, shows = cloudy.likelihood - clear.likelihood, _shows(cloudy, clear, least)
     if always:
-        model, weather, count = cloudy, cloudy.weather, 0
+        model, weather, count = cloudy, cloudy.weather, _with_climate(cloudy)[1] if shows else 0
     elif shows:
         model, (weather, count) = cloudy, _with_climate(cloudy)
     else:
-        model, weather, count = clear, Weather(days, {}), 0
+        model, weather, count = clear, clear.weather, 0
     fixed = model.mean, model.terms["surface"].colours
     return Found(
         weather, model.noise, model.kept, pull, gain, model.likelihood, *fixed, count, shows
     )
 
 
-def _cleared(cloudy: WeatherModel, surface: Term, rounds: int) -> WeatherModel:
-    """The model without its weather, fitted from this surface."""
+def _cleared(cloudy: WeatherModel, terms: dict[str, Term], rounds: int) -> WeatherModel:
+    """The model without its weather, fitted from these terms."""
     clear = copy(cloudy)
-    clear.terms = {"surface": surface}
+    clear.terms = dict(terms)
     for _ in range(rounds):
         clear.improve(screen=False)
     return clear
@@ -189,6 +203,18 @@ def _first_terms(
         name: Term(share * colours, curves / _size(curves), memory)
         for name, (curves, memory, share) in kinds.items()
         if _size(curves) > 1e-9 * _size(uniform)
+    }
+
+
+def _glint_terms(curves: np.ndarray, colours: np.ndarray) -> dict[str, Term]:
+    """The seas' fixed map, and what crosses the glint's spot that is finer or does not last."""
+    left, sizes, _ = np.linalg.svd(curves, full_matrices=False)
+    kinds = {
+        "glint": ((left * sizes)[:, :GLINT_MODES], np.inf, 0.3),
+        "glitter": (curves[:, :1], 0, 0.1),
+    }
+    return {
+        k: Term(share * colours, c / _size(c), memory) for k, (c, memory, share) in kinds.items()
     }
 
 

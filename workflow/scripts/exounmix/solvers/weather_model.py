@@ -29,8 +29,9 @@ MOST_TILT = 1.0  # the tangent of a colour's turn in one round
 class WeatherModel:
     """The mean spectrum, the terms, and each band's white noise in a cell of weight one.
 
-    The term ``surface`` is the fixed map. Every term's colours lie in the span of the orthonormal
-    ``basis``. ``likelihood`` is the log likelihood at the start of the last round.
+    The term ``surface`` is the fixed map, and the size of the term ``free`` is not fitted. Every
+    term's colours lie in the span of the orthonormal ``basis``. ``likelihood`` is the log
+    likelihood at the start of the last round.
     """
 
     def __init__(
@@ -97,7 +98,9 @@ class WeatherModel:
         }
         memories, turn = self._memories(pulls), self._turn(series, moments, pulls[0])
         for name, term in list(self.terms.items()):
-            colours = _stretched(term.colours, moments[name] @ term.colours.T, name == "surface")
+            colours = term.colours
+            if name != "free":
+                colours = _stretched(colours, moments[name] @ colours.T, name == "surface")
             self.terms[name] = Term(colours @ turn, term.curves, memories.get(name, term.memory))
             if not len(colours):
                 del self.terms[name]

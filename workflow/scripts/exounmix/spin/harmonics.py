@@ -3,31 +3,35 @@
 Read as a complex number, a pair of harmonics is multiplied by exp(−imα) when longitudes fall by α.
 """
 
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 
 from exounmix.forward.geometry import Spin
-from exounmix.forward.harmonics import degrees_to, pair_indices, real_harmonics
-from exounmix.forward.light import Light
+from exounmix.forward.glint import Glint
+from exounmix.forward.harmonics import pair_indices, quadrature, random_map_curves, real_harmonics
+from exounmix.forward.light import LAMBERT, Law, Light
 
-RINGS = 48  # of the Gauss–Legendre grid
+OPEN_SEA = 8  # a typical contrast in the share of open sea, over one in albedo
 
 
 class Harmonics:
     """The light curve of each harmonic of a random map, for any spin.
 
-    ``sky`` is in the orbit's frame. The map's power falls as 1 / l(l + 1), as that of continents
-    does. Before exposures blur them, the curves' squares sum to one at the average time.
+    ``sky`` is in the orbit's frame. Before exposures blur them, the curves' squares sum to one at
+    the average time, once they are divided by their ``size``.
     """
 
-    def __init__(self, sky: Light, degree: int) -> None:
+    def __init__(self, sky: Light, degree: int, law: Law = LAMBERT) -> None:
         self.sky, self.degree = sky, degree
-        points, areas = _grid()
-        degrees, self._orders = degrees_to(degree), pair_indices(degree)[1]
-        sizes = 1 / np.sqrt(degrees * (degrees + 1) + 1.5)
-        table = sky.kernel(points).times(areas[:, None] * _on_grid(degree) * sizes)
-        self._table = table / max(np.sqrt(np.mean(np.sum(table**2, axis=1))), 1e-300)
+        self._orders, table = pair_indices(degree)[1], random_map_curves(sky, degree, law)
+        self.size = max(np.sqrt(np.mean(np.sum(table**2, axis=1))), 1e-300)
+        self._table = table / self.size
+
+    @cached_property
+    def glinting(self) -> "Harmonics":
+        """The same for a map of where there is sea."""
+        return Harmonics(self.sky, self.degree, Glint())
 
     @property
     def uniform(self) -> np.ndarray:
@@ -59,6 +63,11 @@ class Harmonics:
         """The curves (time × harmonic) for this spin."""
         return self.spun(self.tilted(spin), self.phases(spin.frequency) * self.blur(spin.frequency))
 
+    def wet_curves(self, spin: Spin) -> np.ndarray:
+        """Those, and beside them the curves of a typical planet's seas."""
+        share = OPEN_SEA * self.glinting.size / self.size
+        return np.hstack([self.curves(spin), share * self.glinting.curves(spin)])
+
     def _turned(self, table: np.ndarray, angle: float) -> np.ndarray:
         return self.spun(table, self._factors(np.array([angle])))
 
@@ -68,21 +77,9 @@ class Harmonics:
 
 
 @cache
-def _grid() -> tuple[np.ndarray, np.ndarray]:
-    """Unit vectors, and the area of each."""
-    z, weights = np.polynomial.legendre.leggauss(RINGS)
-    ring = np.outer(np.sqrt(1 - z**2), np.exp(1j * np.pi * np.arange(2 * RINGS) / RINGS)).ravel()
-    points = np.column_stack([ring.real, ring.imag, np.repeat(z, 2 * RINGS)])
-    return points, np.repeat(weights, 2 * RINGS) * np.pi / RINGS
-
-
-@cache
-def _on_grid(degree: int) -> np.ndarray:
-    return real_harmonics(_grid()[0], degree)
-
-
-@cache
 def _axis_swap(degree: int) -> np.ndarray:
     """The rotation that makes x the pole, between two of which a turn is a tilt."""
-    points, areas = _grid()
-    return (areas[:, None] * _on_grid(degree)).T @ real_harmonics(points[:, [1, 2, 0]], degree)
+    points, areas = quadrature()
+    return (areas[:, None] * real_harmonics(points, degree)).T @ real_harmonics(
+        points[:, [1, 2, 0]], degree
+    )

@@ -4,6 +4,9 @@ With D the whitened light curves of the map's harmonics in each fixed colour, y 
 and G = I + DᵀD, the most probable map is a = G⁻¹ Dᵀ y, and
 
     log likelihood = −½ (‖y − D a‖² + ‖a‖² + log det G) + constant
+
+Each map has one colour by Lambert's law, and another by the glint's. At crescent glint makes the
+darkest surface the brightest, which a matt map could explain only by another axis.
 """
 
 from functools import lru_cache
@@ -25,8 +28,9 @@ BLOCKS = 24
 
 
 class Noise(NamedTuple):
-    """``departure`` is the flux less the mean spectrum's, and ``colours`` the fixed map's.
+    """``departure`` is the flux less the mean spectrum's, and ``colours`` the fixed maps'.
 
+    Those are law × map × band: Lambert's law, and then the glint's if there is any.
     ``distinct`` says whether any of those stands clear of the weather. ``evidence`` is the whole
     log likelihood, at the spin for which all this was fitted.
     """
@@ -41,7 +45,7 @@ class Noise(NamedTuple):
 
 class _Solved(NamedTuple):
     value: float
-    curves: np.ndarray
+    curves: list[np.ndarray]
     design: np.ndarray
     factor: tuple[np.ndarray, bool]
     residual: np.ndarray  # the rows', and then the prior's
@@ -53,7 +57,8 @@ class Likelihood:
     def __init__(self, harmonics: Harmonics, noise: Noise, space: Space) -> None:
         self.harmonics, self.noise, self.space = harmonics, noise, space
         self._flux = noise.covariance.whitened(noise.departure[None])[:, 0]
-        self._at = lru_cache(1)(lambda spin: self._solve(harmonics.curves(spin)))
+        self._laws = [harmonics] if len(noise.colours) == 1 else [harmonics, harmonics.glinting]
+        self._at = lru_cache(1)(lambda spin: self._solve([law.curves(spin) for law in self._laws]))
 
     def __call__(self, spin: Spin) -> float:
         """The log likelihood."""
@@ -61,7 +66,7 @@ class Likelihood:
 
     def without_features(self, spin: Spin) -> float:
         """The log likelihood if the map had only belts, which show no rotation."""
-        return self._solve(self.harmonics.tilted(spin)[:, : self.harmonics.degree + 1]).value
+        return self._solve([law.tilted(spin)[:, : law.degree + 1] for law in self._laws]).value
 
     def polished(self, start: Spin) -> Spin:
         """The nearest peak, by Gauss–Newton steps. They leave out the slowly varying log det G."""
@@ -90,8 +95,8 @@ class Likelihood:
         sums = np.array([block.sum(axis=0) for block in np.array_split(scores, BLOCKS)])
         return hessian, float(np.trace(np.linalg.solve(hessian, sums.T @ sums)) / len(hessian))
 
-    def _solve(self, curves: np.ndarray) -> _Solved:
-        design = self.noise.covariance.whitened(Patterns(self.noise.colours, curves))
+    def _solve(self, curves: list[np.ndarray]) -> _Solved:
+        design = self.noise.covariance.whitened(list(map(Patterns, self.noise.colours, curves)))
         factor = cho_factor(design.T @ design + np.eye(design.shape[1]), check_finite=False)
         residual = _unexplained(design, factor, self._flux)
         value = -0.5 * residual @ residual - np.log(factor[0].diagonal()).sum()
@@ -102,10 +107,20 @@ class Likelihood:
         here = self._at(self.space.moved(start, step))
         amounts, changes = here.residual[len(self._flux) :], []
         for nudge in NUDGE * np.eye(len(step)):
-            change = self.harmonics.curves(self.space.moved(start, step + nudge)) - here.curves
-            changes.append(Patterns(self.noise.colours, change / NUDGE).summed(amounts))
-        rows = self.noise.covariance.whitened(np.array(changes))
+            spin = self.space.moved(start, step + nudge)
+            moved = np.subtract([law.curves(spin) for law in self._laws], here.curves) / NUDGE
+            changes.append(
+                [one.summed(amounts) for one in map(Patterns, self.noise.colours, moved)]
+            )
+        rows = self.noise.covariance.whitened(np.sum(changes, axis=1))
         return -_unexplained(here.design, here.factor, rows)
+
+
+def with_glint(colours: np.ndarray, glint: np.ndarray, band: int, likeness: float) -> np.ndarray:
+    """``Noise.colours``, for glint of one colour whose map is so like the darkness in this band."""
+    dark = -colours[:, band] / np.linalg.norm(colours[:, band])
+    shares = np.append(likeness * dark, np.sqrt(1 - likeness**2))
+    return np.array([np.pad(colours, [(0, 1), (0, 0)]), np.outer(shares, glint)])
 
 
 def _unexplained(

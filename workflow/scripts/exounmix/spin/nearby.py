@@ -24,11 +24,11 @@ def better_spin(
     if span < period:
         return None
     harmonics = Harmonics(sky.at(used), DEGREE)
-    groups = groups_of(flux[used], weight[used], harmonics.uniform)
+    groups = groups_of(flux[used], weight[used], harmonics.sky)
     space = Space((period / 2, 2 * period), None, None, span, year)
     lobes = scanned(groups, harmonics, [given], [grid_about(given.frequency, space)])
     starts = distinct([given, *lobes[:1]], space, 0.5, 2)
     height, best = max(roughly_polished(groups, harmonics, space, start) for start in starts)
-    gain = height - rough_evidence(groups, harmonics.curves(given))
+    gain = height - rough_evidence(groups, harmonics.wet_curves(given))
     clear = gain > LEAST_GAIN + GAIN_PER_TIME * sum(len(group.times) for group in groups)
     return best if clear else None

@@ -40,11 +40,14 @@ def periodogram(
     for group in groups:
         times, curve = days[group.times] - days.mean(), group.root * shape[group.times]
         squares = _two_sided(_transform(times, curve[:, None] ** 2, step, reach)[:, 0])
-        signal = _two_sided(_transform(times, curve[:, None] * group.values, step, reach // 2))
+        signal, slow = (
+            _two_sided(_transform(times, curve[:, None] * series, step, reach // 2))
+            for series in (group.values, group.slow)
+        )
         window += np.abs(squares[: 2 * count] / squares[0]) / len(groups)
         for first in range(0, count, TOGETHER):
             index = np.outer(np.arange(first, min(first + TOGETHER, count)), daily) + steps * yearly
-            gram = squares[index[:, :, None] - index[:, None]]
+            gram = squares[index[:, :, None] - index[:, None]] - slow[index] @ slow[index].conj().mT
             evidence[first : first + TOGETHER] += group.evidence(gram, signal[index])
     return Periodogram(step * np.arange(count), evidence, window)
 

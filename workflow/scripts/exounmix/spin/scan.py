@@ -77,7 +77,7 @@ def roughly_polished(
 ) -> tuple[float, Spin]:
     """The nearest peak of the rough evidence, and its height."""
     found = minimize(
-        lambda step: -rough_evidence(groups, harmonics.curves(space.moved(start, step))),
+        lambda step: -rough_evidence(groups, harmonics.wet_curves(space.moved(start, step))),
         np.zeros(space.size),
         method="COBYQA",
         options={"initial_tr_radius": 0.15, "final_tr_radius": 2e-3, "maxfev": 50},
@@ -85,10 +85,13 @@ def roughly_polished(
     return -found.fun, space.moved(start, found.x)
 
 
-def distinct(spins: list[Spin], space: Space, apart: float, most: int) -> list[Spin]:
-    """The first of these that are this many radians from each one before."""
+def distinct(
+    spins: list[Spin], space: Space, apart: float, most: int, judged: int = 3
+) -> list[Spin]:
+    """The first of these that are so many radians from each before, in the coordinates judged."""
     kept: list[Spin] = []
     for spin in spins:
-        if len(kept) < most and all(np.linalg.norm(space.step(k, spin)) > apart for k in kept):
+        gaps = (np.linalg.norm(space.step(one, spin)[:judged]) for one in kept)
+        if len(kept) < most and all(gap > apart for gap in gaps):
             kept.append(spin)
     return kept

@@ -13,12 +13,12 @@ from exounmix.spin.harmonics import Harmonics
 from exounmix.spin.likelihood import Likelihood, Noise
 from exounmix.spin.periodogram import Periodogram, periodogram
 from exounmix.spin.posterior import Peak, peaks_of, without_repeats
-from exounmix.spin.rough import Group, groups_of
-from exounmix.spin.scan import distinct, roughly_polished, scanned, trial_frequencies
+from exounmix.spin.rough import Group, groups_of, rough_evidence
+from exounmix.spin.scan import distinct, grid_about, roughly_polished, scanned, trial_frequencies
 from exounmix.spin.space import Space
 
 SCAN_DEGREE, CLOUDY_DEGREE, CLEAR_DEGREE = 4, 8, 10
-ROUGH_STARTS, RANKED, STARTS, FINALISTS = 6, 200, 20, 8
+ROUGH_STARTS, RANKED, STARTS, FINALISTS = 6, 100, 14, 8
 APART, SAME = 0.45, 0.03  # radians between starts, and between peaks
 MOST_FITS = 3  # of the weather
 SETTLED = 15  # the gain in log likelihood that calls for another fit of the weather
@@ -32,6 +32,7 @@ class Search(NamedTuple):
     """``gain`` is the log likelihood of the best spin, over that of a planet with only belts.
 
     ``sphere`` is the log likelihood of every peak, and of each trial axis at its best day.
+    ``better`` is the best spin outside the range that was sought, after its gain over those inside.
     """
 
     periodogram: Periodogram
@@ -40,6 +41,7 @@ class Search(NamedTuple):
     gain: float
     tempering: float
     sphere: dict[Spin, float]
+    better: tuple[float, Spin] | None = None
 
 
 def search(
@@ -51,7 +53,7 @@ def search(
 ) -> Search:
     """``noise_at`` fits the weather and the map's colours, for a spin."""
     coarse = Harmonics(sky, SCAN_DEGREE)
-    groups = groups_of(flux, weight, coarse.uniform)
+    groups = groups_of(flux, weight, sky)
     found = periodogram(groups, sky.days, coarse.uniform, space)
     families = _families(groups, coarse, found, space)
     least = families[0][0] - CLOSE * abs(families[0][0])
@@ -66,13 +68,22 @@ def search(
         if height >= least:
             # A spin that is a few degrees off would show up as weather.
             start = roughly_polished(groups, finer, space, best)[1]
-            results.append(_from(start, cells, found, coarse, space, noise_at))
+            results.append(_from(start, cells, groups, found, coarse, space, noise_at))
     peaks = without_repeats(space, [peak for result in results for peak in result.peaks])
     winner = max(results, key=lambda result: result.peaks[0].mass)
     # Another day's peaks had another fit of the weather, so only their masses can be compared.
     level = winner.sphere[winner.peaks[0].spin] - winner.peaks[0].mass
     others = {peak.spin: level + peak.mass for peak in peaks}
-    return winner._replace(peaks=peaks, sphere=others | winner.sphere)
+    winner = winner._replace(peaks=peaks, sphere=others | winner.sphere)
+    if space.periods is None:
+        return winner
+    free = replace(space, periods=None)
+    other = _families(groups, coarse, found, free)[0][1]
+    if space.shows_at(np.array(other.frequency)):
+        return winner
+    likelihood = Likelihood(finer, winner.noise, free)
+    other = likelihood.polished(other)
+    return winner._replace(better=(likelihood(other) - likelihood(peaks[0].spin), other))
 
 
 def _families(
@@ -86,7 +97,10 @@ def _families(
     grids, families = trial_frequencies(found, space), []
     for own in [grids] if len(groups) == 1 else [[grid] for grid in grids]:
         cells = scanned(groups, coarse, space.axes(), own)
-        starts = distinct(cells, space, APART, ROUGH_STARTS)
+        trials = [*_by_axis(cells), *cells[:RANKED]]
+        starts = _best(lambda spin: rough_evidence(groups, coarse.wet_curves(spin)), trials, space)[
+            :ROUGH_STARTS
+        ]
         height, best = max(roughly_polished(groups, coarse, space, start) for start in starts)
         families.append((height, best, cells))
     return sorted(families, reverse=True)
@@ -95,34 +109,65 @@ def _families(
 def _from(
     start: Spin,
     cells: list[Spin],
+    groups: list[Group],
     found: Periodogram,
     coarse: Harmonics,
     space: Space,
     noise_at: Callable[[Spin], Noise],
 ) -> Search:
     """The weather needs a spin and the spin needs the weather, so the two are found in turn."""
-    tops, by_axis = [start], {cell[1:]: cell for cell in reversed(cells)}
-    trials = list(dict.fromkeys([*by_axis.values(), *cells[:RANKED]]))
+    tops, rhythms = [start], _rhythms(found, coarse.sky.days)
     for left in reversed(range(MOST_FITS)):
         assumed, noise = tops[0], noise_at(tops[0])
         quick = Likelihood(coarse, noise, space)
-        starts = distinct(sorted(trials, key=quick, reverse=True), space, APART, STARTS)
+        # Every axis is tried at the likeliest alias, or one's aliases would crowd out the rest.
+        day = _polished(quick, [assumed, *_aliases(quick, [assumed], rhythms)])[0]
+        near = scanned(groups, coarse, space.axes(), [grid_about(day.frequency, space)])
+        starts = _best(quick, [*_by_axis(near), *near[:RANKED]], space)
+        starts += _best(quick, cells[:RANKED], space)[:ROUGH_STARTS]
         finalists = distinct(_polished(quick, starts), space, SAME, FINALISTS)
         fine = Harmonics(coarse.sky, CLOUDY_DEGREE if noise.cloudy else CLEAR_DEGREE)
         likelihood = Likelihood(fine, noise, space)
         tops = _polished(likelihood, distinct([*tops[:2], *finalists], space, SAME, FINALISTS + 2))
         enough = likelihood(assumed) + SETTLED
         if likelihood(tops[0]) < enough or not left:
-            tops = _with_images(likelihood, tops, found)
+            tops = _with_images(quick, likelihood, tops, rhythms)
             if likelihood(tops[0]) < enough:
                 break
     peaks, tempering = peaks_of(likelihood, tops)
+    peaks = _judged_afresh(peaks, likelihood, tempering, noise_at)
     evidence = noise.evidence + likelihood(tops[0]) - likelihood(assumed)
     level = evidence / FIT_ERROR + space.log_prior(peaks[0].spin) - peaks[0].mass
     peaks = [peak._replace(mass=peak.mass + level) for peak in peaks]
     gain = likelihood(tops[0]) - likelihood.without_features(tops[0])
-    sphere = {spin: likelihood(spin) for spin in [*(p.spin for p in peaks), *by_axis.values()]}
+    sphere = {spin: likelihood(spin) for spin in [*(p.spin for p in peaks), *_by_axis(near)]}
     return Search(found, peaks, noise, gain, tempering, sphere)
+
+
+def _judged_afresh(
+    peaks: list[Peak], likelihood: Likelihood, tempering: float, noise_at: Callable[[Spin], Noise]
+) -> list[Peak]:
+    """Weather that is fitted for one axis favours it. So the odds are averaged with the rivals'."""
+    space, close = (
+        likelihood.space,
+        [peak for peak in peaks if peak.mass > peaks[0].mass - HOPELESS],
+    )
+    rivals = distinct([peak.spin for peak in close], space, APART, MOST_FITS, space.angles)
+    judges = [likelihood]
+    judges += [Likelihood(likelihood.harmonics, noise_at(spin), space) for spin in rivals[1:]]
+    heights = np.array([[judge(peak.spin) for peak in peaks] for judge in judges])
+    changes = (heights.mean(axis=0) - heights[0]) / tempering
+    peaks = [p._replace(mass=p.mass + change) for p, change in zip(peaks, changes, strict=True)]
+    return without_repeats(space, peaks)
+
+
+def _by_axis(cells: list[Spin]) -> list[Spin]:
+    """The first of these for each axis."""
+    return list({cell[1:]: cell for cell in reversed(cells)}.values())
+
+
+def _best(height: Callable[[Spin], float], trials: list[Spin], space: Space) -> list[Spin]:
+    return distinct(sorted(dict.fromkeys(trials), key=height, reverse=True), space, APART, STARTS)
 
 
 def _polished(likelihood: Likelihood, starts: list[Spin]) -> list[Spin]:
@@ -131,22 +176,31 @@ def _polished(likelihood: Likelihood, starts: list[Spin]) -> list[Spin]:
     return [spin for _, spin in sorted(((likelihood(top), top) for top in tops), reverse=True)]
 
 
-def _with_images(likelihood: Likelihood, tops: list[Spin], found: Periodogram) -> list[Spin]:
+def _with_images(
+    quick: Likelihood, likelihood: Likelihood, tops: list[Spin], rhythms: list[float]
+) -> list[Spin]:
     """Add the best peak's images: in the orbit's plane, and in the rhythm of the sampling."""
-    space, (low, high) = likelihood.space, likelihood.space.frequencies
-    best, least = tops[0], likelihood(tops[0]) - 10 * HOPELESS
+    space, best = likelihood.space, tops[0]
     mirror = space.within(best._replace(equinox_phase_deg=(best.equinox_phase_deg + 180) % 360))
     tops = _polished(likelihood, distinct([*tops[:2], mirror], space, SAME, 3)) + tops[2:]
     rivals = [top for top in tops[:3] if likelihood(top) > likelihood(tops[0]) - HOPELESS]
-    starts = []
-    for shift in _rhythms(found, likelihood.harmonics.sky.days):
-        for spin in distinct(rivals, space, SAME, 2):
-            for frequency in (spin.frequency + shift, spin.frequency - shift):
-                image = Spin.about(np.sign(frequency) * spin.axis, 1 / max(abs(frequency), 1e-300))
-                if low <= abs(frequency) <= high:
-                    starts.append(space.within(image))
+    starts = _aliases(quick, distinct(rivals, space, SAME, 2), rhythms)
+    least = likelihood(tops[0]) - 10 * HOPELESS
     tops += _polished(likelihood, [start for start in starts if likelihood(start) > least])
     return sorted(tops, key=lambda top: -likelihood(top) - space.log_prior(top))
+
+
+def _aliases(likelihood: Likelihood, spins: list[Spin], rhythms: list[float]) -> list[Spin]:
+    """The most probable few."""
+    space, (low, high) = likelihood.space, likelihood.space.frequencies
+    images = [
+        space.within(Spin.about(np.sign(frequency) * spin.axis, 1 / abs(frequency)))
+        for spin in spins
+        for shift in rhythms
+        for frequency in (spin.frequency + shift, spin.frequency - shift)
+        if low <= abs(frequency) <= high
+    ]
+    return sorted(images, key=lambda one: -likelihood(one) - space.log_prior(one))[:FINALISTS]
 
 
 def _rhythms(found: Periodogram, days: np.ndarray) -> list[float]:

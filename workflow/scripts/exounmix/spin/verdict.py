@@ -1,11 +1,9 @@
 """What a search allows one to say: ``found``, ``ambiguous`` or ``not_found``, and why."""
 
 import numpy as np
-from scipy.ndimage import maximum_filter1d
 from scipy.stats import chi2
 
 from exounmix.forward.geometry import Geometry, lat_lon
-from exounmix.spin.periodogram import Periodogram
 from exounmix.spin.posterior import Peak, odds_of
 from exounmix.spin.search import Search
 from exounmix.spin.space import Space
@@ -15,7 +13,6 @@ LEAST_GAIN = 30  # in log likelihood, which is well over the logarithm of the sp
 FEWEST_ROTATIONS = 3
 LEAST_ARC_DEG = 60
 WIDEST_DEG = 30  # the radius of the axis's region
-FAR_BETTER = 1.15  # a multiple of the true day explains much of the light curve too
 SURE = 0.99
 
 
@@ -25,14 +22,16 @@ def verdict(found: Search, space: Space, sky: Geometry) -> tuple[str, str]:
     rotations, radius = space.span * best.spin.frequency, radius_deg(best, space)
     longitudes = np.sort(lat_lon(sky.star)[1])
     arc = 360 - np.diff(longitudes, append=longitudes[0] + 360).max()
-    better = _better_period(found.periodogram, space, best.spin.frequency)
+    gain, better = found.better or (0, best.spin)
     faults = {
         "No fixed feature comes round with any period that was tried. The planet may be "
         "featureless, its ground hidden by noise or cloud, or its day outside the range.": (
             found.gain / found.tempering < LEAST_GAIN or not found.noise.distinct
         ),
-        f"The light curve repeats far better at about {better:.4g} days than at any period that "
-        "was sought. Set spin_period_days to auto.": better > 0,
+        f"The light curve repeats far better at about {better.spin_period_days:.4g} days than at "
+        "any period that was sought. Set spin_period_days to auto.": (
+            gain / found.tempering > LEAST_GAIN
+        ),
         f"The light curve holds too few rotations: about {rotations:.1f}, where "
         f"{FEWEST_ROTATIONS} are needed. Observe for longer.": rotations < FEWEST_ROTATIONS,
         f"The light curve covers too little of the orbit to show the axis: {arc:.0f}°, where "
@@ -48,22 +47,6 @@ def verdict(found: Search, space: Space, sky: Geometry) -> tuple[str, str]:
         rivals = int(np.searchsorted(np.cumsum(odds), SURE)) + 1
         return "ambiguous", f"The data cannot separate {rivals} spins. The best has {odds[0]:.0%}."
     return "found", "One peak holds the posterior."
-
-
-def _better_period(found: Periodogram, space: Space, best: float) -> float:
-    """One outside the range that is no alias of the ``best`` frequency, or zero.
-
-    Weather raises the longest periods, and so their aliases.
-    """
-    frequency, slow = found.frequency, found.frequency < space.reach
-    heights = found.evidence - np.median(found.evidence)
-    likeness = np.minimum(2 * maximum_filter1d(found.window, 2 * slow.sum() + 1), 1)
-    aliased = heights[slow].max() * likeness
-    expected = np.maximum(aliased[: len(heights)], heights[space.shows_at(frequency)].max())
-    places, own = np.arange(len(heights)), round(best / frequency[1])
-    same = (likeness[abs(places - own)] == 1) | (likeness[places + own] == 1)
-    excess = np.where(slow | same, 0, heights - FAR_BETTER * expected)
-    return 1 / frequency[excess.argmax()] if excess.max() > LEAST_GAIN else 0.0
 
 
 def radius_deg(peak: Peak, space: Space) -> float:
