@@ -42,7 +42,7 @@ def test_the_fitted_glint_is_the_simulators(sky):
     (wet, truth), (dry, _) = (
         exounmix.simulate(**keys | more) for more in ({"glint": {"wind_m_per_s": wind}}, {})
     )
-    sea = regrade(truth.abundance.sel(component="ocean").values, 8)
+    sea = regrade(truth.abundance.sel(component=["ocean"]).values, 8)[0]
     expected = (wet.flux - dry.flux).values
     found = seas_of(wet).glint(sky).of(sea)
     assert np.linalg.norm(found - expected) < (0.2 if pressure else 0.04) * np.linalg.norm(expected)
@@ -80,7 +80,7 @@ def test_a_clear_sea_is_detected_and_is_no_weather():
 def test_bright_crescents_of_cloud_over_the_darkest_surface_are_no_sea():
     fit, _ = mapped(clouds={"cover": 0.4, "brightening": 3, "land_preference": -0.9})
     assert fit.ocean == "not_detected"
-    assert fit.glint_limit < 0.4
+    assert abs(fit.glint_significance).max() < 2
 
 
 def test_a_planet_that_is_never_a_crescent_is_not_tested():

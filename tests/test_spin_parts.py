@@ -102,17 +102,12 @@ def test_the_periodogram_is_a_fit_at_each_frequency():
         rates = np.add.outer(found.frequency[index] * np.arange(-3, 4), np.arange(-2, 3) / 40)
         shape = group.root * uniform / np.sqrt(35 * np.mean(uniform**2))
         prior = np.cos(2 * np.pi * np.subtract.outer(days, days)[..., None] * rates.ravel())
-        features, values, heights = (
-            np.outer(shape, shape) * prior.sum(axis=2),
-            fast.T @ group.values,
-            [],
-        )
-        for signal in SIGNALS:
-            matrix = fast.T @ (np.eye(90) + signal**2 * features) @ fast
-            left = np.linalg.slogdet(values.T @ np.linalg.solve(matrix, values))[1]
-            heights.append(-45 * left - 1.5 * np.linalg.slogdet(matrix)[1])
-        expected = np.logaddexp.reduce(heights)
+        features, values = np.outer(shape, shape) * prior.sum(axis=2), fast.T @ group.values
+        matrix = fast.T @ (np.eye(90) + found.signal**2 * features) @ fast
+        left = np.linalg.slogdet(values.T @ np.linalg.solve(matrix, values))[1]
+        expected = -45 * left - 1.5 * np.linalg.slogdet(matrix)[1]
         assert found.evidence[index] == pytest.approx(expected, abs=1e-6)
+    assert found.signal == min(SIGNALS)  # there is only noise
 
 
 @pytest.mark.parametrize("filled", [1, 0.6])

@@ -89,7 +89,11 @@ NEVER_LIT = ORBIT | {"inclination_deg": 90, "orbital_period_days": 2e6, "epoch":
         (FRAME, {"orbit": {"obliquity_deg": 9}}, "lacks inclination_deg"),
         (FRAME.astype(object).replace({4.0: "four"}), {}, "the DataFrame: row 3, column 'time'"),
         (FRAME.values, {}, "is a ndarray. Give a file's path"),
-        (FRAME, {"method": "trace", "intervals": True}, "trace gives no intervals. Use fractional"),
+        (
+            FRAME,
+            {"method": "trace", "intervals": True},
+            "trace gives no intervals. Use posterior or fractional",
+        ),
         ("lost.csv", {}, "there is no file"),
     ],
 )

@@ -86,17 +86,15 @@ def _noise_at(photometry: xr.Dataset, harmonics: Harmonics, spin: Spin) -> Noise
     phase, slow = sky.geometry.phase_angle_deg, sky.uniform[:, None] * sky.seasons
     found = find_weather(problem, days, phase, stated, True, harmonics.glinting.curves(spin), slow)
     terms = dict(found.weather.terms)
-    choices = [found.colours[None]]
-    if "glint" in terms:
-        _, sizes, axes = np.linalg.svd(terms["glint"].colours, full_matrices=False)
-        glint, reddest = sizes[:, None] * axes, int(photometry.wavelength.values.argmax())
-        first = np.copysign(1, glint[0].sum()) * glint[0]
-        choices = [with_glint(found.colours, first, reddest, one) for one in LIKENESSES]
-        terms["glint"] = terms["glint"]._replace(colours=glint[1:])
+    choices, glint = [found.colours[None]], terms.pop("glint", None)
+    if glint is not None:
+        _, sizes, axes = np.linalg.svd(glint.colours)
+        colour = np.copysign(sizes[0], axes[0].sum()) * axes[0]
+        reddest = int(photometry.wavelength.values.argmax())
+        choices += [with_glint(found.colours, colour, reddest, one) for one in LIKENESSES]
     # An empty term makes the filter keep the maps' colours.
-    terms["surface"] = Term(
-        np.vstack([found.colours, choices[0][-1, -1]]), np.zeros((len(days), 1)), 0
-    )
+    kept = np.vstack([found.colours, choices[-1][-1, -1]])
+    terms["surface"] = Term(kept, np.zeros((len(days), 1)), 0)
     precision = problem.weight * found.kept[:, None] / found.noise**2
     # The coarse grid's own phase curve would bring in errors that turn with the assumed spin.
     uniform = sky.uniform
@@ -109,7 +107,9 @@ def _noise_at(photometry: xr.Dataset, harmonics: Harmonics, spin: Spin) -> Noise
         Noise(covariance, departure, colours, found.shows, distinct, found.likelihood)
         for colours in choices
     ]
-    return max(noises, key=lambda noise: Likelihood(harmonics, noise, _space_of(photometry))(spin))
+    # Glint is charged for its size, as Akaike would.
+    space = _space_of(photometry)
+    return max(noises, key=lambda one: Likelihood(harmonics, one, space)(spin) - len(one.colours))
 
 
 def _posterior(found: Search, space: Space) -> xr.Dataset:
@@ -140,7 +140,7 @@ def _posterior(found: Search, space: Space) -> xr.Dataset:
 
 
 def _evidence(found: Search) -> xr.Dataset:
-    frequency, evidence, _ = found.periodogram
+    frequency, evidence, *_ = found.periodogram
     axes, heights = np.array(list(found.sphere)), np.array(list(found.sphere.values()))
     return xr.Dataset(
         {

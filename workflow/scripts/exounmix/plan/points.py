@@ -31,8 +31,8 @@ class MethodPlan:
         """Its declaration. Without a name, it is known by its weights."""
         if self.name:
             return declared(self.name)
-        fitted = (method for method in all_methods().values() if not method.sampled)
-        return next(m for m in fitted if all(w.key in self.settings for w in m.weights))
+        methods = sorted(all_methods().values(), key=lambda method: method.sampled)
+        return next(m for m in methods if all(w.key in self.settings for w in m.weights))
 
     @property
     def centre(self) -> Point:

@@ -96,6 +96,10 @@ def find_weather(
         again = _cleared(cloudy, still, ROUNDS // 2)
         clear = max(clear, again, key=lambda model: model.likelihood)
     gain, shows = cloudy.likelihood - clear.likelihood, _shows(cloudy, clear, least)
+    if free is not None and size < least:
+        # Changes that are no more than the grid's errors would only blur a spin.
+        clear = _cleared(cloudy, {k: v for k, v in still.items() if k != "free"}, TRIAL_ROUNDS)
+        always = _unexplained(cloudy, clear) >= least**2
     if always:
         model, weather, count = cloudy, cloudy.weather, _with_climate(cloudy)[1] if shows else 0
     elif shows:
@@ -122,9 +126,12 @@ def _shows(cloudy: WeatherModel, clear: WeatherModel, least: float) -> bool:
 
     So what also counts is the variance that no fixed map explains, and white noise has to take up.
     """
-    unexplained = np.sum(clear.noise**2 - cloudy.noise**2)
-    price = LEAST_GAIN * cloudy.band_factor
-    return bool(cloudy.likelihood - clear.likelihood >= price and unexplained >= least**2)
+    gain, price = cloudy.likelihood - clear.likelihood, LEAST_GAIN * cloudy.band_factor
+    return bool(gain >= price and _unexplained(cloudy, clear) >= least**2)
+
+
+def _unexplained(cloudy: WeatherModel, clear: WeatherModel) -> float:
+    return float(np.sum(clear.noise**2 - cloudy.noise**2))
 
 
 def cloud_colour(weather: Weather) -> np.ndarray | None:
@@ -267,6 +274,6 @@ def _with_climate(model: WeatherModel) -> tuple[Weather, int]:
     ground = (root @ axes * ratios).T
     colours, terms = ground[ratios < CLIMATE_RATIO], dict(weather.terms)
     curves = _without_mean(surface.curves[:, :CLIMATE_MODES], model.problem.uniform_curve[:, None])
-    if len(colours):
+    if len(colours) and _size(curves):
         terms["climate"] = Term(colours * _size(curves), curves / _size(curves), np.inf)
     return Weather(weather.days, terms, ground), len(ratios) - len(colours)

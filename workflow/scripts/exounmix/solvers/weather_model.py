@@ -29,9 +29,9 @@ MOST_TILT = 1.0  # the tangent of a colour's turn in one round
 class WeatherModel:
     """The mean spectrum, the terms, and each band's white noise in a cell of weight one.
 
-    The term ``surface`` is the fixed map, and the size of the term ``free`` is not fitted. Every
-    term's colours lie in the span of the orthonormal ``basis``. ``likelihood`` is the log
-    likelihood at the start of the last round.
+    The term ``surface`` is the fixed map, and the size of the term ``free`` is neither fitted
+    nor simulated. Every term's colours lie in the span of the orthonormal ``basis``.
+    ``likelihood`` is the log likelihood at the start of the last round.
     """
 
     def __init__(
@@ -77,7 +77,8 @@ class WeatherModel:
         precision = self.precision
         tables = self._random.normal(size=(1 + simulations, *precision.shape))
         tables /= np.sqrt(np.where(precision > 0, precision, 1))
-        tables += sum(Weather(self.days, self.terms).draw(self._random, len(tables)))
+        fitted = {name: term for name, term in self.terms.items() if name != "free"}
+        tables += sum(Weather(self.days, fitted).draw(self._random, len(tables)))
         tables[0] = self.problem.flux - np.outer(self.problem.uniform_curve, self.mean)
         pulls = whole.divide(tables)
         self.likelihood = -0.5 * (np.vdot(tables[0], pulls[0]) + whole.log_determinant)

@@ -64,6 +64,10 @@ class Likelihood:
         """The log likelihood."""
         return self._at(spin).value
 
+    def with_prior(self, spin: Spin) -> float:
+        """The log posterior, but for a constant."""
+        return self(spin) + self.space.log_prior(spin)
+
     def without_features(self, spin: Spin) -> float:
         """The log likelihood if the map had only belts, which show no rotation."""
         return self._solve([law.tilted(spin)[:, : law.degree + 1] for law in self._laws]).value

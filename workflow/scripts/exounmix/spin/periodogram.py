@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exounmix.spin.rough import Group
+from exounmix.spin.rough import SIGNALS, Group
 from exounmix.spin.space import SHORTEST_DAYS, Space
 
 DAILY, YEARLY = 3, 2  # the greatest m and j
@@ -18,11 +18,15 @@ TOGETHER = 512  # frequencies, and times, at once
 
 
 class Periodogram(NamedTuple):
-    """``window`` is how nearly each frequency is constant at the observed times, from 0 to 1."""
+    """``window`` is how nearly each frequency is constant at the observed times, from 0 to 1.
+
+    ``signal`` is the one of the ``SIGNALS`` that gives the highest peak.
+    """
 
     frequency: np.ndarray
     evidence: np.ndarray
     window: np.ndarray
+    signal: float
 
 
 def periodogram(
@@ -36,7 +40,7 @@ def periodogram(
     daily, yearly = np.mgrid[-DAILY : DAILY + 1, -YEARLY : YEARLY + 1].reshape(2, -1)
     shape = uniform / np.sqrt(np.mean(uniform**2) * len(daily))
     reach = 2 * (DAILY * count + YEARLY * steps)
-    evidence, window = np.zeros(count), np.zeros(2 * count)
+    evidence, window = np.zeros((len(SIGNALS), count)), np.zeros(2 * count)
     for group in groups:
         times, curve = days[group.times] - days.mean(), group.root * shape[group.times]
         squares = _two_sided(_transform(times, curve[:, None] ** 2, step, reach)[:, 0])
@@ -48,8 +52,10 @@ def periodogram(
         for first in range(0, count, TOGETHER):
             index = np.outer(np.arange(first, min(first + TOGETHER, count)), daily) + steps * yearly
             gram = squares[index[:, :, None] - index[:, None]] - slow[index] @ slow[index].conj().mT
-            evidence[first : first + TOGETHER] += group.evidence(gram, signal[index])
-    return Periodogram(step * np.arange(count), evidence, window)
+            for row, size in zip(evidence[:, first : first + TOGETHER], SIGNALS, strict=True):
+                row += group._replace(signal=size).evidence(gram, signal[index])
+    best = evidence.max(axis=1).argmax()
+    return Periodogram(step * np.arange(count), evidence[best], window, SIGNALS[best])
 
 
 def _transform(days: np.ndarray, series: np.ndarray, step: float, count: int) -> np.ndarray:

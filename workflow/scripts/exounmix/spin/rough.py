@@ -17,7 +17,7 @@ from exounmix.forward.light import Light
 MOST_COLOURS = 5
 MOST_GROUPS = 10
 COMMON = 0.9  # the share of a group's cells that must be present
-SIGNALS = 0.3, 2.5, 20  # the prior's sizes of the curves' sum, over the noise
+SIGNALS = 0.3, 2.5, 20  # the sizes that the prior may give the curves' sum, over the noise
 
 
 class Group(NamedTuple):
@@ -31,18 +31,16 @@ class Group(NamedTuple):
     root: np.ndarray
     values: np.ndarray
     slow: np.ndarray
+    signal: float = SIGNALS[-1]
 
     def evidence(self, gram: np.ndarray, overlaps: np.ndarray) -> np.ndarray:
         """Over that of no curves, given their weighted products. Stacks are taken too."""
-        return np.logaddexp.reduce([self._evidence(gram, overlaps, one) for one in SIGNALS])
-
-    def _evidence(self, gram: np.ndarray, overlaps: np.ndarray, signal: float) -> np.ndarray:
         size, colours = overlaps.shape[-2:]
         whole = np.zeros((*gram.shape[:-2], size + colours, size + colours), gram.dtype)
-        whole[..., :size, :size] = gram + np.eye(size) / signal**2
+        whole[..., :size, :size] = gram + np.eye(size) / self.signal**2
         whole[..., size:, :size], whole[..., size:, size:] = overlaps.conj().mT, np.eye(colours)
         logs = np.log(np.linalg.cholesky(whole).diagonal(axis1=-2, axis2=-1).real)
-        freedom = logs[..., :size].sum(axis=-1) + size * np.log(signal)
+        freedom = logs[..., :size].sum(axis=-1) + size * np.log(self.signal)
         return -len(self.times) * logs[..., size:].sum(axis=-1) - colours * freedom
 
 

@@ -18,7 +18,7 @@ from exounmix.spin.scan import distinct, grid_about, roughly_polished, scanned, 
 from exounmix.spin.space import Space
 
 SCAN_DEGREE, CLOUDY_DEGREE, CLEAR_DEGREE = 4, 8, 10
-ROUGH_STARTS, RANKED, STARTS, FINALISTS = 6, 100, 14, 8
+ROUGH_STARTS, RANKED, STARTS, FINALISTS = 6, 40, 14, 8
 APART, SAME = 0.45, 0.03  # radians between starts, and between peaks
 MOST_FITS = 3  # of the weather
 SETTLED = 15  # the gain in log likelihood that calls for another fit of the weather
@@ -55,6 +55,7 @@ def search(
     coarse = Harmonics(sky, SCAN_DEGREE)
     groups = groups_of(flux, weight, sky)
     found = periodogram(groups, sky.days, coarse.uniform, space)
+    groups = [group._replace(signal=found.signal) for group in groups]
     families = _families(groups, coarse, found, space)
     least = families[0][0] - CLOSE * abs(families[0][0])
     # A day under two exposures has a slower alias if they follow one another, which needs far less
@@ -121,7 +122,7 @@ def _from(
         assumed, noise = tops[0], noise_at(tops[0])
         quick = Likelihood(coarse, noise, space)
         # Every axis is tried at the likeliest alias, or one's aliases would crowd out the rest.
-        day = _polished(quick, [assumed, *_aliases(quick, [assumed], rhythms)])[0]
+        day = max([assumed, *_aliases(quick, [assumed], rhythms)], key=quick.with_prior)
         near = scanned(groups, coarse, space.axes(), [grid_about(day.frequency, space)])
         starts = _best(quick, [*_by_axis(near), *near[:RANKED]], space)
         starts += _best(quick, cells[:RANKED], space)[:ROUGH_STARTS]
@@ -187,7 +188,7 @@ def _with_images(
     starts = _aliases(quick, distinct(rivals, space, SAME, 2), rhythms)
     least = likelihood(tops[0]) - 10 * HOPELESS
     tops += _polished(likelihood, [start for start in starts if likelihood(start) > least])
-    return sorted(tops, key=lambda top: -likelihood(top) - space.log_prior(top))
+    return sorted(tops, key=likelihood.with_prior, reverse=True)
 
 
 def _aliases(likelihood: Likelihood, spins: list[Spin], rhythms: list[float]) -> list[Spin]:
@@ -200,7 +201,7 @@ def _aliases(likelihood: Likelihood, spins: list[Spin], rhythms: list[float]) ->
         for frequency in (spin.frequency + shift, spin.frequency - shift)
         if low <= abs(frequency) <= high
     ]
-    return sorted(images, key=lambda one: -likelihood(one) - space.log_prior(one))[:FINALISTS]
+    return sorted(images, key=likelihood.with_prior, reverse=True)[:FINALISTS]
 
 
 def _rhythms(found: Periodogram, days: np.ndarray) -> list[float]:
