@@ -19,7 +19,7 @@ from exounmix.store import load
 
 PLANETS, EARTHS = 12, 6
 BANDS = [[0.40, 0.48], [0.48, 0.57], [0.57, 0.68], [0.68, 0.78], [0.78, 0.90]]
-PARSECS = {10: 5, 3: 11}  # at which 8 m give about this S/N in an hour
+PARSECS = {3: 11, 10: 5, 20: 2.7, 30: 1.9, 100: 0.6}  # at which 8 m give about this S/N in an hour
 FOLDER = ROOT / "results/benchmark"
 
 
@@ -52,11 +52,12 @@ def cloudy_planet(number: int, signal: int) -> dict:
 
 
 def earth(number: int, climate: str) -> dict:
-    """With its own tilt, under air and a climate model's cloud and snow, for 30 days."""
+    """With its own tilt, glint, air and a climate model's cloud and snow, for 30 days."""
     return observed(random.Random(3026 + number), 10, inclination_deg=(45, 75)) | {
         "land_cover": "modis-2019",
         "visits": {"count": 15, "days": 2, "exposure_hours": 2},
         "air": True,
+        "glint": True,
         "clouds": {"file": str(Path(climate).resolve()), "albedo": 0.36, "brightening": 3},
     }
 
@@ -116,19 +117,19 @@ def tabulate(groups: dict[str, list[str]]) -> None:
 
 
 def main() -> None:
-    """The faint planets, and then the cases of ``robustness`` that have three surfaces."""
+    """The faint planets, and then the cases of ``robustness`` with three surfaces and 1% noise."""
     kinds = {
         f"Cloudy, S/N {signal}": {
             f"snr{signal}-{n}": cloudy_planet(n, signal) for n in range(PLANETS)
         }
-        for signal in PARSECS
+        for signal in (10, 3)
     }
     if climate := os.environ.get("EXOUNMIX_CLIMATE"):
         kinds["Earths, S/N 10"] = {f"twin-{n}": earth(n, climate) for n in range(EARTHS)}
     groups = {title: list(entries) for title, entries in kinds.items()} | {
         "Cloudy, 1% noise": [f"case-{101 + n}" for n in range(PLANETS)],
-        "Clear and pure, 0.3–3%": [f"case-{1 + n:02}" for n in range(PLANETS)],
-        "Clear and mixed, 0.3–3%": [f"case-{801 + n}" for n in range(0, PLANETS, 2)],
+        "Clear and pure, 1%": [f"case-{1 + n:02}" for n in range(1, PLANETS, 2)],
+        "Clear and mixed, 1%": [f"case-{801 + n}" for n in range(2, PLANETS, 4)],
     }
     simulations = {name: entry for entries in kinds.values() for name, entry in entries.items()}
     FOLDER.mkdir(parents=True, exist_ok=True)

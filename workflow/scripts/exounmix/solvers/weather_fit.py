@@ -98,7 +98,7 @@ def find_weather(
     gain, shows = cloudy.likelihood - clear.likelihood, _shows(cloudy, clear, least)
     if free is not None and size < least:
         # Changes that are no more than the grid's errors would only blur a spin.
-        clear = _cleared(cloudy, {k: v for k, v in still.items() if k != "free"}, TRIAL_ROUNDS)
+        clear = _cleared(cloudy, {"surface": cloudy.terms["surface"]}, TRIAL_ROUNDS)
         always = _unexplained(cloudy, clear) >= least**2
     if always:
         model, weather, count = cloudy, cloudy.weather, _with_climate(cloudy)[1] if shows else 0

@@ -1,0 +1,130 @@
+"""Which simulated planets are found to glint, and the Earth's spin, through the workflow.
+
+The Earths need a climate model's file, which is named by $EXOUNMIX_CLIMATE. The results are kept
+in results/benchmark, so that a stopped run resumes.
+"""
+
+import os
+import random
+
+import numpy as np
+import xarray as xr
+
+from benchmarks.harness import describe_machine, report, run_workflow
+from benchmarks.posterior_accuracy import FOLDER, PARSECS, earth, observed
+from exounmix.store import load
+
+SHORTER = {"posterior": {"draws": 400}}
+ICY = {
+    "classes": {"ocean": [0], "ice": [15], "land": [*range(1, 15), 16]},
+    "spectra": {"ice": "cloud", "land": "soil"},
+    "air": True,
+}
+
+
+def wet(number: int) -> dict:
+    """Under simple cloud, for 32 days. Its thinnest crescent is at 150°."""
+    draw = random.Random(4026 + number)
+    return observed(draw, 10, inclination_deg=(70, 70), obliquity_deg=(15, 75)) | {
+        "land_cover": "random",
+        "duration_days": 405,  # so that no visit falls on the conjunction
+        "visits": {"count": 8, "days": 4, "exposure_hours": 2},
+        "clouds": {"cover": round(draw.uniform(0.3, 0.6), 2), "albedo": 0.5},
+        "glint": {"wind_m_per_s": round(draw.uniform(3, 12))},
+    }
+
+
+def dry(number: int, climate: str) -> dict:
+    """Six kinds in turn, each at four levels of noise."""
+    draw, signal = random.Random(5026 + number), (10, 30, 100, 100)[number // 6]
+    planet = observed(draw, signal, inclination_deg=(40, 80), obliquity_deg=(15, 75)) | {
+        "land_cover": "random",
+        "visits": {"count": 16, "days": 2, "exposure_hours": 2},
+    }
+    sky = {"cover": round(draw.uniform(0.3, 0.6), 2), "brightening": 3}
+    real = earth(number, climate) | planet | {"land_cover": "modis-2019", "glint": False}
+    kinds: list[dict] = [
+        {"clouds": sky | {"brightening": 5}},
+        {"clouds": sky | {"land_preference": -0.9}},
+        ICY | {"ice_caps_deg": round(draw.uniform(40, 60)), "clouds": sky},
+        {"air": {"pressure_bar": 5}},
+        {"air": {"pressure_bar": 3}, "clouds": sky | {"land_preference": -0.9}},
+        real | {"orbit": planet["orbit"] | {"obliquity_deg": 23.4}},
+    ]
+    return planet | kinds[number % 6]
+
+
+def full_earth(number: int, climate: str, signal: int, days: int) -> dict:
+    """The same three geometries, for each S/N and length."""
+    visits = {"count": 15, "days": days / 15, "exposure_hours": 2}
+    tilted = observed(random.Random(6026 + number), signal, inclination_deg=(55, 75))
+    return earth(number, climate) | tilted | {"visits": visits}
+
+
+def results(entries: dict[str, dict], *files: str) -> list[list[xr.Dataset]]:
+    """For each entry, these files of it."""
+    targets = [[f"results/{name}/{file}.nc" for file in files] for name in entries]
+    config = {"inputs": "bundled", "simulations": entries}
+    run_workflow(FOLDER, config, [path for own in targets for path in own], 2)
+    return [[load(FOLDER / path) for path in own] for own in targets]
+
+
+def glints(title: str, entries: dict[str, dict]) -> None:
+    """A row for each planet."""
+    shorter = {name: entry | SHORTER for name, entry in entries.items()}
+    rows = [
+        [
+            fit.dataset,
+            fit.ocean,
+            fit.ocean_surface,
+            f"{abs(fit.glint_significance).max():.1f}",
+            f"{fit.glint.sel(component=fit.ocean_surface):.2f}",
+            f"{fit.glint_limit:.2f}",
+        ]
+        for (fit,) in results(shorter, "posterior")
+    ]
+    report(title, ["Planet", "Ocean", "Surface", "σ", "Strength", "Limit"], rows)
+
+
+def spins(climate: str) -> None:
+    """Twelve Earths, whose spin is sought blind."""
+    entries = {
+        f"spin-{n}": earth(n, climate)
+        | observed(random.Random(7026 + n), (10, 20, 30)[n % 3], inclination_deg=(30, 80))
+        | {"hide_spin": True}
+        for n in range(12)
+    }
+    rows = [
+        [
+            found.dataset,
+            (10, 20, 30)[n % 3],
+            entries[found.dataset]["orbit"]["inclination_deg"],
+            found.status,
+            *np.round([truth.axis_error_deg, found.peak_radius_deg[0], found.peak_odds[0]], 2),
+            bool(truth.axis_in_region),
+        ]
+        for n, (found, truth) in enumerate(results(entries, "spin", "truth"))
+    ]
+    headers = ["Planet", "S/N", "Inclination", "Status", "Error, °", "Radius, °", "Odds", "Held"]
+    report("The Earth's spin", headers, rows)
+
+
+def earths(climate: str) -> None:
+    """What it takes to detect the Earth's own glint."""
+    plans = [(signal, 30) for signal in PARSECS if 10 <= signal <= 30] + [(10, 90), (30, 90)]
+    entries = {
+        f"earth{n}-snr{signal}-days{days}": full_earth(n, climate, signal, days)
+        for signal, days in plans
+        for n in range(3)
+    }
+    glints("The Earth", entries)
+
+
+if __name__ == "__main__":
+    describe_machine()
+    FOLDER.mkdir(parents=True, exist_ok=True)
+    glints("Wet", {f"wet-{n}": wet(n) for n in range(12)})
+    model = os.environ["EXOUNMIX_CLIMATE"]
+    spins(model)
+    glints("Dry", {f"dry-{n}": dry(n, model) for n in range(24)})
+    earths(model)
