@@ -32,7 +32,7 @@ rule reduce_likelihood:
     conda:
         "../../environment.yml"
     resources:
-        mem_mb=weather_megabytes,
+        mem_mb=draws_megabytes,
         runtime=weather_minutes,
     params:
         step=call_of("likelihood"),

@@ -8,7 +8,7 @@ import xarray as xr
 from exounmix.fitting.setup import problem_under
 from exounmix.solvers.covariance import Patterns
 from exounmix.solvers.noise import estimate_noise
-from exounmix.solvers.weather_fit import stiffness
+from exounmix.solvers.weather_terms import stiffness
 
 MODES = 200
 

@@ -9,15 +9,11 @@ import xarray as xr
 
 from exounmix.curves import light_in
 from exounmix.fitting.given_spin import doubt_about
-from exounmix.fitting.kernel import kernel_dataset
-from exounmix.fitting.setup import calibration_of, problem_of, table_of
+from exounmix.fitting.setup import table_of
+from exounmix.fitting.spin_noise import noise_at
 from exounmix.forward.geometry import Spin, lat_lon
 from exounmix.placing import SAMPLES, seen_with, spin_text
-from exounmix.solvers.scaling import to_paper_scale
-from exounmix.solvers.weather import Cloudy, Term, Weather
-from exounmix.solvers.weather_fit import find_weather
 from exounmix.spin.harmonics import Harmonics
-from exounmix.spin.likelihood import Likelihood, Noise, with_glint
 from exounmix.spin.posterior import drawn, odds_of
 from exounmix.spin.search import CLOUDY_DEGREE, Search, search
 from exounmix.spin.space import Space
@@ -26,8 +22,6 @@ from exounmix.store import origin_of
 
 DRAWS = 2000
 LEAST_ODDS = 1e-6  # of a peak that is listed
-WEATHER_NSIDE, WEATHER_KERNEL = 8, {"tolerance": 1e-4, "max_rank": 160}
-LIKENESSES = 0.9, 0, -0.9  # of the glint's map to the darkness in the reddest band
 SHORTEST_SPAN = 0.01  # days
 CRESCENT = 0.2  # of the greatest light of a uniform planet, below which a time is not folded
 
@@ -37,8 +31,8 @@ log = logging.getLogger(__name__)
 def spin_dataset(photometry: xr.Dataset) -> xr.Dataset:
     """Its attribute ``sought`` holds the orbit's period and the three keys of the spin."""
     space, sky = _space_of(photometry), light_in(photometry)
-    noise_at = partial(_noise_at, photometry, Harmonics(sky, CLOUDY_DEGREE))
-    found = search(*table_of(photometry), sky, space, noise_at)
+    fitted = partial(noise_at, photometry, Harmonics(sky, CLOUDY_DEGREE), space)
+    found = search(*table_of(photometry), sky, space, fitted)
     status, reason = verdict(found, space, sky.geometry)
     if status != "not_found" and space.size < len(Spin._fields):
         best = found.peaks[0].spin
@@ -74,42 +68,6 @@ def _space_of(photometry: xr.Dataset) -> Space:
     periods = None if period is None else (float(np.min(period)), float(np.max(period)))
     span = max(float(np.ptp(photometry.time.values)), SHORTEST_SPAN)
     return Space(periods, tilt, phase, span, keys["orbital_period_days"])
-
-
-def _noise_at(photometry: xr.Dataset, harmonics: Harmonics, spin: Spin) -> Noise:
-    """The weather as a fit finds it for this spin. Fixed cloud is left in the map."""
-    curve, sky, days = seen_with(photometry, spin), light_in(photometry), photometry.time.values
-    kernel = kernel_dataset(curve, WEATHER_NSIDE, WEATHER_KERNEL)
-    problem, unit, _ = to_paper_scale(problem_of(curve, kernel))
-    stated = (calibration_of(curve, kernel).noise or 0) / unit
-    # Seasons brighten a planet as belts would if it were tilted, so only its features may judge.
-    phase, slow = sky.geometry.phase_angle_deg, sky.uniform[:, None] * sky.seasons
-    found = find_weather(problem, days, phase, stated, True, harmonics.glinting.curves(spin), slow)
-    terms = dict(found.weather.terms)
-    choices, glint = [found.colours[None]], terms.pop("glint", None)
-    if glint is not None:
-        _, sizes, axes = np.linalg.svd(glint.colours)
-        colour = np.copysign(sizes[0], axes[0].sum()) * axes[0]
-        reddest = int(photometry.wavelength.values.argmax())
-        choices += [with_glint(found.colours, colour, reddest, one) for one in LIKENESSES]
-    # An empty term makes the filter keep the maps' colours.
-    kept = np.vstack([found.colours, choices[-1][-1, -1]])
-    terms["surface"] = Term(kept, np.zeros((len(days), 1)), 0)
-    precision = problem.weight * found.kept[:, None] / found.noise**2
-    # The coarse grid's own phase curve would bring in errors that turn with the assumed spin.
-    uniform = sky.uniform
-    uniform *= uniform @ problem.uniform_curve / (uniform @ uniform)
-    departure = problem.flux - np.outer(uniform, found.mean)
-    distinct = not found.shows or found.surface_colours > 0
-    log.info("for %s, weather gains %.0f", spin_text(spin), found.gain)
-    covariance = Cloudy(precision, Weather(days, terms))
-    noises = [
-        Noise(covariance, departure, colours, found.shows, distinct, found.likelihood)
-        for colours in choices
-    ]
-    # Glint is charged for its size, as Akaike would.
-    space = _space_of(photometry)
-    return max(noises, key=lambda one: Likelihood(harmonics, one, space)(spin) - len(one.colours))
 
 
 def _posterior(found: Search, space: Space) -> xr.Dataset:

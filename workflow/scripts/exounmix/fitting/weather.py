@@ -15,7 +15,8 @@ from exounmix.solvers.colour_count import colour_evidence
 from exounmix.solvers.problem import Problem
 from exounmix.solvers.scaling import to_paper_scale
 from exounmix.solvers.weather import Term
-from exounmix.solvers.weather_fit import cloud_colour, find_weather, with_fixed_sky
+from exounmix.solvers.weather_fit import find_weather, with_fixed_sky
+from exounmix.solvers.weather_terms import cloud_colour
 from exounmix.store import origin_of
 
 SNAPSHOTS = 48

@@ -42,8 +42,8 @@ def weather_seconds(size: Size) -> float:
 
 
 def spin_seconds(size: Size) -> float:
-    """Up to three fits of the weather, and some thousands of likelihoods."""
-    return 10 + 30 * size.table
+    """Up to five fits of the weather, and some thousands of likelihoods."""
+    return 20 + 50 * size.table
 
 
 def simulation_seconds(times: int, nside: int, passes: float = 1) -> float:
@@ -72,11 +72,11 @@ def simulation_mb(recipe: dict[str, Any], size: Size, files_mb: float) -> float:
 
 
 def draws_mb(settings: dict[str, Any], size: Size) -> float:
-    """A few copies of the posterior's draws, or one chain's maps; and the weather's covariance."""
+    """A few copies of the posterior's draws, or one chain's maps; the weather; and the glint."""
     cells = (
         settings["draws"] * MANY_COMPONENTS * (1200 + settings["chains"] * (400 + 4 * size.bands))
     )
-    return size.memory_mb + size.weather_mb + 8 * cells / 2**20
+    return size.memory_mb + size.weather_mb + 8 * (cells + 5000 * size.times) / 2**20
 
 
 def fit_seconds(method: str, settings: dict[str, Any], size: Size) -> float:

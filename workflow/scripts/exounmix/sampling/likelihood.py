@@ -22,7 +22,7 @@ from exounmix.sampling.prior import (
 from exounmix.sampling.seas import Blink, Seas, no_blink
 from exounmix.solvers.covariance import Patterns, WithPatterns
 from exounmix.solvers.problem import Problem
-from exounmix.solvers.weather_fit import changing_cloud
+from exounmix.solvers.weather_terms import changing_cloud
 
 GROUP = 4  # the density takes the modes in fours
 MOST_MODES, MOST_SAMPLED = 96, 64

@@ -85,15 +85,13 @@ class Seas:
         """``left`` is the flux less the uniform planet's."""
         modes, pull = self._modes(), covariance.divide(left)
         forward = Shine(FORWARD * self.forward.kernel @ modes.T, self.forward.dimming)
-        parts, shared = [], list(_products(forward, [forward], covariance, matt))
+        parts, (scattered, scattered_cross) = [], _products(forward, [forward], covariance, matt)
         for blink in map(self.blink, range(len(SKIES))):
             glint = Shine(GLINT * blink.kernel @ modes.T, blink.dimming)
-            own = _products(glint, [glint, forward], covariance, matt)
-            (itself, both, cross), (other, last) = own, shared
+            own, both, cross = _products(glint, [glint, forward], covariance, matt)
+            gram = np.block([[own, both], [both.T, scattered]])
             overlaps = np.concatenate([_overlaps(pull, one) for one in (glint, forward)])
-            parts.append(
-                (np.block([[itself, both], [both.T, other]]), overlaps, np.vstack([cross, last]))
-            )
+            parts.append((gram, overlaps, np.vstack([cross, scattered_cross])))
         return Blink(modes, *map(np.array, zip(*parts, strict=True)))
 
     def _modes(self) -> np.ndarray:
@@ -134,10 +132,8 @@ def _products(
     shine: Shine, others: list[Shine], covariance: Covariance, matt: Patterns
 ) -> Iterator[np.ndarray]:
     """Of its light curves with each of the others' and then with the matt ones, through Σ⁻¹."""
-    rows = []
-    for part in np.array_split(
-        shine.kernel.T, min(MODES, 1 + MODES * shine.dimming.size // MOST_CELLS)
-    ):
+    rows, parts = [], min(MODES, 1 + MODES * shine.dimming.size // MOST_CELLS)
+    for part in np.array_split(shine.kernel.T, parts):
         pulls = covariance.divide(part[:, :, None] * shine.dimming)
         rows.append([*(_overlaps(pulls, other) for other in others), matt.overlaps(pulls)])
     return map(np.vstack, zip(*rows, strict=True))

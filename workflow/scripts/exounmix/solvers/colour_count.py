@@ -6,7 +6,8 @@ from exounmix.solvers.covariance import Covariance, Patterns, White, WithPattern
 from exounmix.solvers.noise import FLOOR
 from exounmix.solvers.problem import Problem
 from exounmix.solvers.weather import Cloudy
-from exounmix.solvers.weather_fit import Found, surface_curves
+from exounmix.solvers.weather_fit import Found
+from exounmix.solvers.weather_terms import surface_curves
 
 
 def colour_evidence(problem: Problem, found: Found) -> np.ndarray:

@@ -6,16 +6,21 @@ from typing import NamedTuple
 import numpy as np
 
 from exounmix.solvers.completion import completed
-from exounmix.solvers.laplacian import roughness_of
 from exounmix.solvers.noise import FLOOR, estimate_noise
 from exounmix.solvers.problem import Problem
 from exounmix.solvers.weather import Term, Weather
 from exounmix.solvers.weather_model import WeatherModel
+from exounmix.solvers.weather_terms import (
+    changing_cloud,
+    first_terms,
+    glint_terms,
+    size_of,
+    surface_curves,
+    without_mean,
+)
 
 MOST_COLOURS = 6
-SURFACE_MODES, CLOUD_MODES, REGION_MODES, CLIMATE_MODES = 80, 24, 12, 48
-GLINT_MODES, GLINT_COLOURS = 40, 3
-PHASE_DEGREE = 4
+CLIMATE_MODES, GLINT_COLOURS = 48, 3
 ROUNDS, TRIAL_ROUNDS = 24, 5
 SCREENED_ROUNDS = (0, 1, 2, 4, 8)  # among many times, screening is slow
 CLIMATE_RATIO = 3.5
@@ -68,13 +73,13 @@ def find_weather(
         noises = np.full(len(mean), stated or estimate_noise(problem))
         kept, colours = np.ones(len(days), bool), sizes[:, None] * basis
         return Found(Weather(days, {}), noises, kept, 0 * problem.flux, 0.0, 0.0, mean, colours)
-    terms = _first_terms(problem, days, phase, sizes[:, None] * basis)
+    terms = first_terms(problem, days, phase, sizes[:, None] * basis)
     lasting: tuple[str, ...] = ()
     if glint is not None:
-        terms |= _glint_terms(glint, (sizes[:, None] * basis)[:GLINT_COLOURS])
+        terms |= glint_terms(glint, (sizes[:, None] * basis)[:GLINT_COLOURS])
         lasting = "glint", "phase", "free"
     if free is not None:
-        terms["free"] = Term(_size(problem.uniform_model) * basis, free / _size(free), np.inf)
+        terms["free"] = Term(size_of(problem.uniform_model) * basis, free / size_of(free), np.inf)
         terms = {name: term for name, term in terms.items() if name not in ("seasons", "phase")}
     cloudy = WeatherModel(problem, days, terms, mean, basis, max(noise, floor), floor)
     least = _least_size(problem)
@@ -134,36 +139,6 @@ def _unexplained(cloudy: WeatherModel, clear: WeatherModel) -> float:
     return float(np.sum(clear.noise**2 - cloudy.noise**2))
 
 
-def cloud_colour(weather: Weather) -> np.ndarray | None:
-    """The leading colour of the terms with a short memory, as a unit vector."""
-    colours = [
-        weather.terms[name].colours for name in ("clouds", "jitter") if name in weather.terms
-    ]
-    if not colours:
-        return None
-    first = np.linalg.svd(np.vstack(colours), full_matrices=False)[2][0]
-    return first if first.sum() >= 0 else -first
-
-
-def changing_cloud(weather: Weather) -> float:
-    """The size of the terms that are changing maps, summed in squares over the bands."""
-    mapped = [term for name, term in weather.terms.items() if name in ("clouds", "regions")]
-    return float(np.sqrt(sum(np.sum(term.colours**2) for term in mapped)))
-
-
-def surface_curves(problem: Problem) -> np.ndarray:
-    """The light curves of a random map's modes, whose power falls with their roughness."""
-    curves = (problem.left * problem.singular)[:, :SURFACE_MODES]
-    curves = curves / np.sqrt(stiffness(problem, SURFACE_MODES))
-    return curves / _size(curves)
-
-
-def stiffness(problem: Problem, count: int) -> np.ndarray:
-    """One over a random map's power in each of the first modes, but for a common factor."""
-    rough = roughness_of(problem.tiles, problem.right[:count])
-    return rough + rough.min() + 1e-9
-
-
 def _travel(problem: Problem) -> float:
     """The angle through which the kernel's row turns, over all the times."""
     rows = problem.left * problem.singular
@@ -188,56 +163,10 @@ def _leading_colours(problem: Problem) -> tuple[np.ndarray, np.ndarray, np.ndarr
     return filled.mean_spectrum, colours[:count], np.maximum(sizes[:count], noise), noise
 
 
-def _first_terms(
-    problem: Problem, days: np.ndarray, phase: np.ndarray, colours: np.ndarray
-) -> dict[str, Term]:
-    """Each term's curves have a mean square of one, so its colours are its size in flux."""
-    modes, uniform = problem.left * problem.singular, problem.uniform_curve[:, None]
-    span = max(days[-1] - days[0], 1e-9)
-    fine = np.linalg.norm(modes[:, min(CLOUD_MODES, modes.shape[1] // 2) :], axis=1, keepdims=True)
-    across = 2 * (phase - phase.min()) / max(np.ptp(phase), 1e-9) - 1
-    degrees = np.arange(1, PHASE_DEGREE + 1)
-    bends = uniform * np.polynomial.legendre.legvander(across, PHASE_DEGREE)[:, 1:] / degrees
-    kinds = {
-        "surface": (surface_curves(problem), np.inf, 1),
-        "clouds": (modes[:, :CLOUD_MODES], min(3, span / 10), 0.3),
-        "jitter": (fine, 0, 0.1),
-        "seasons": (uniform, span / 2, 0.1),
-        "regions": (modes[:, :REGION_MODES], span / 2, 0.1),
-        "phase": (_without_mean(bends, uniform), np.inf, 0.2),
-    }
-    return {
-        name: Term(share * colours, curves / _size(curves), memory)
-        for name, (curves, memory, share) in kinds.items()
-        if _size(curves) > 1e-9 * _size(uniform)
-    }
-
-
-def _glint_terms(curves: np.ndarray, colours: np.ndarray) -> dict[str, Term]:
-    """The seas' fixed map, and what crosses the glint's spot that is finer or does not last."""
-    left, sizes, _ = np.linalg.svd(curves, full_matrices=False)
-    kinds = {
-        "glint": ((left * sizes)[:, :GLINT_MODES], np.inf, 0.3),
-        "glitter": (curves[:, :1], 0, 0.1),
-    }
-    return {
-        k: Term(share * colours, c / _size(c), memory) for k, (c, memory, share) in kinds.items()
-    }
-
-
-def _without_mean(curves: np.ndarray, uniform: np.ndarray) -> np.ndarray:
-    """The mean brightness is left to the surfaces, which are then under their average sky."""
-    return curves - uniform * (uniform.T @ curves) / np.sum(uniform**2)
-
-
-def _size(curves: np.ndarray) -> float:
-    return float(np.linalg.norm(curves) / np.sqrt(len(curves)))
-
-
 def _least_size(problem: Problem) -> float:
     """Smaller weather could be the errors of the pixel grid."""
     coarse = max(1, np.sqrt(3072 / problem.right.shape[1]))
-    return LEAST_SIZE * coarse * _size(problem.uniform_model)
+    return LEAST_SIZE * coarse * size_of(problem.uniform_model)
 
 
 def with_fixed_sky(found: Found, problem: Problem, phase_deg: np.ndarray | None) -> Found:
@@ -250,11 +179,12 @@ def with_fixed_sky(found: Found, problem: Problem, phase_deg: np.ndarray | None)
     if not (change := changing_cloud(found.weather)):
         return found
     grey = change * found.mean[None] / np.linalg.norm(found.mean)
-    kinds = {"climate": FIXED_CLOUD * _without_mean(surface_curves(problem), uniform)}
+    kinds = {"climate": FIXED_CLOUD * without_mean(surface_curves(problem), uniform)}
     if phase_deg is not None:
-        kinds["forward"] = FORWARD * uniform * np.radians(phase_deg[:, None]) ** 2 / _size(uniform)
+        squares = np.radians(phase_deg[:, None]) ** 2
+        kinds["forward"] = FORWARD * uniform * squares / size_of(uniform)
     for name, curves in kinds.items():
-        if size := _size(curves):
+        if size := size_of(curves):
             terms[name] = Term(size * grey, curves / size, np.inf)
     return found._replace(weather=Weather(found.weather.days, terms))
 
@@ -273,7 +203,7 @@ def _with_climate(model: WeatherModel) -> tuple[Weather, int]:
     axes, ratios, _ = np.linalg.svd(np.linalg.solve(root, surface.colours.T), full_matrices=False)
     ground = (root @ axes * ratios).T
     colours, terms = ground[ratios < CLIMATE_RATIO], dict(weather.terms)
-    curves = _without_mean(surface.curves[:, :CLIMATE_MODES], model.problem.uniform_curve[:, None])
-    if len(colours) and _size(curves):
-        terms["climate"] = Term(colours * _size(curves), curves / _size(curves), np.inf)
+    curves = without_mean(surface.curves[:, :CLIMATE_MODES], model.problem.uniform_curve[:, None])
+    if len(colours) and size_of(curves):
+        terms["climate"] = Term(colours * size_of(curves), curves / size_of(curves), np.inf)
     return Weather(weather.days, terms, ground), len(ratios) - len(colours)

@@ -88,6 +88,11 @@ class Likelihood:
         )
         return spin(found.x)
 
+    def tops(self, starts: list[Spin]) -> list[Spin]:
+        """Each of these polished, from the best."""
+        heights = ((self(top), top) for top in map(self.polished, starts))
+        return [spin for _, spin in sorted(heights, reverse=True)]
+
     def curvature(self, spin: Spin) -> tuple[np.ndarray, float]:
         """The Gauss–Newton Hessian at a peak, and by how much it overstates what the data know.
 

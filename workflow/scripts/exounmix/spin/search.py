@@ -5,11 +5,11 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy.signal import find_peaks
 
 from exounmix.forward.geometry import Spin
 from exounmix.forward.light import Light
 from exounmix.spin.harmonics import Harmonics
+from exounmix.spin.images import FINALISTS, HOPELESS, SAME, aliases, rhythms_of, with_images
 from exounmix.spin.likelihood import Likelihood, Noise
 from exounmix.spin.periodogram import Periodogram, periodogram
 from exounmix.spin.posterior import Peak, peaks_of, without_repeats
@@ -18,14 +18,12 @@ from exounmix.spin.scan import distinct, grid_about, roughly_polished, scanned, 
 from exounmix.spin.space import Space
 
 SCAN_DEGREE, CLOUDY_DEGREE, CLEAR_DEGREE = 4, 8, 10
-ROUGH_STARTS, RANKED, STARTS, FINALISTS = 6, 40, 14, 8
-APART, SAME = 0.45, 0.03  # radians between starts, and between peaks
+ROUGH_STARTS, RANKED, STARTS = 6, 40, 14
+APART = 0.45  # radians between starts
 MOST_FITS = 3  # of the weather
 SETTLED = 15  # the gain in log likelihood that calls for another fit of the weather
-HOPELESS = 40  # below the best, in log likelihood
 MOST_FAMILIES, CLOSE = 3, 0.2  # the share by which a rival day's rough evidence may fall short
 FIT_ERROR = 10  # in log likelihood, between two fits of the weather
-ALIASED, MOST_ALIASES = 0.6, 40
 
 
 class Search(NamedTuple):
@@ -99,9 +97,8 @@ def _families(
     for own in [grids] if len(groups) == 1 else [[grid] for grid in grids]:
         cells = scanned(groups, coarse, space.axes(), own)
         trials = [*_by_axis(cells), *cells[:RANKED]]
-        starts = _best(lambda spin: rough_evidence(groups, coarse.wet_curves(spin)), trials, space)[
-            :ROUGH_STARTS
-        ]
+        ranked = _best(lambda spin: rough_evidence(groups, coarse.wet_curves(spin)), trials, space)
+        starts = ranked[:ROUGH_STARTS]
         height, best = max(roughly_polished(groups, coarse, space, start) for start in starts)
         families.append((height, best, cells))
     return sorted(families, reverse=True)
@@ -117,22 +114,22 @@ def _from(
     noise_at: Callable[[Spin], Noise],
 ) -> Search:
     """The weather needs a spin and the spin needs the weather, so the two are found in turn."""
-    tops, rhythms = [start], _rhythms(found, coarse.sky.days)
+    tops, rhythms = [start], rhythms_of(found, coarse.sky.days)
     for left in reversed(range(MOST_FITS)):
         assumed, noise = tops[0], noise_at(tops[0])
         quick = Likelihood(coarse, noise, space)
         # Every axis is tried at the likeliest alias, or one's aliases would crowd out the rest.
-        day = max([assumed, *_aliases(quick, [assumed], rhythms)], key=quick.with_prior)
+        day = max([assumed, *aliases(quick, [assumed], rhythms)], key=quick.with_prior)
         near = scanned(groups, coarse, space.axes(), [grid_about(day.frequency, space)])
         starts = _best(quick, [*_by_axis(near), *near[:RANKED]], space)
         starts += _best(quick, cells[:RANKED], space)[:ROUGH_STARTS]
-        finalists = distinct(_polished(quick, starts), space, SAME, FINALISTS)
+        finalists = distinct(quick.tops(starts), space, SAME, FINALISTS)
         fine = Harmonics(coarse.sky, CLOUDY_DEGREE if noise.cloudy else CLEAR_DEGREE)
         likelihood = Likelihood(fine, noise, space)
-        tops = _polished(likelihood, distinct([*tops[:2], *finalists], space, SAME, FINALISTS + 2))
+        tops = likelihood.tops(distinct([*tops[:2], *finalists], space, SAME, FINALISTS + 2))
         enough = likelihood(assumed) + SETTLED
         if likelihood(tops[0]) < enough or not left:
-            tops = _with_images(quick, likelihood, tops, rhythms)
+            tops = with_images(quick, likelihood, tops, rhythms)
             if likelihood(tops[0]) < enough:
                 break
     peaks, tempering = peaks_of(likelihood, tops)
@@ -149,11 +146,9 @@ def _judged_afresh(
     peaks: list[Peak], likelihood: Likelihood, tempering: float, noise_at: Callable[[Spin], Noise]
 ) -> list[Peak]:
     """Weather that is fitted for one axis favours it. So the odds are averaged with the rivals'."""
-    space, close = (
-        likelihood.space,
-        [peak for peak in peaks if peak.mass > peaks[0].mass - HOPELESS],
-    )
-    rivals = distinct([peak.spin for peak in close], space, APART, MOST_FITS, space.angles)
+    space, least = likelihood.space, peaks[0].mass - HOPELESS
+    close = [peak.spin for peak in peaks if peak.mass > least]
+    rivals = distinct(close, space, APART, MOST_FITS, space.angles)
     judges = [likelihood]
     judges += [Likelihood(likelihood.harmonics, noise_at(spin), space) for spin in rivals[1:]]
     heights = np.array([[judge(peak.spin) for peak in peaks] for judge in judges])
@@ -169,51 +164,3 @@ def _by_axis(cells: list[Spin]) -> list[Spin]:
 
 def _best(height: Callable[[Spin], float], trials: list[Spin], space: Space) -> list[Spin]:
     return distinct(sorted(dict.fromkeys(trials), key=height, reverse=True), space, APART, STARTS)
-
-
-def _polished(likelihood: Likelihood, starts: list[Spin]) -> list[Spin]:
-    """From the best."""
-    tops = map(likelihood.polished, starts)
-    return [spin for _, spin in sorted(((likelihood(top), top) for top in tops), reverse=True)]
-
-
-def _with_images(
-    quick: Likelihood, likelihood: Likelihood, tops: list[Spin], rhythms: list[float]
-) -> list[Spin]:
-    """Add the best peak's images: in the orbit's plane, and in the rhythm of the sampling."""
-    space, best = likelihood.space, tops[0]
-    mirror = space.within(best._replace(equinox_phase_deg=(best.equinox_phase_deg + 180) % 360))
-    tops = _polished(likelihood, distinct([*tops[:2], mirror], space, SAME, 3)) + tops[2:]
-    rivals = [top for top in tops[:3] if likelihood(top) > likelihood(tops[0]) - HOPELESS]
-    starts = _aliases(quick, distinct(rivals, space, SAME, 2), rhythms)
-    least = likelihood(tops[0]) - 10 * HOPELESS
-    tops += _polished(likelihood, [start for start in starts if likelihood(start) > least])
-    return sorted(tops, key=likelihood.with_prior, reverse=True)
-
-
-def _aliases(likelihood: Likelihood, spins: list[Spin], rhythms: list[float]) -> list[Spin]:
-    """The most probable few."""
-    space, (low, high) = likelihood.space, likelihood.space.frequencies
-    images = [
-        space.within(Spin.about(np.sign(frequency) * spin.axis, 1 / abs(frequency)))
-        for spin in spins
-        for shift in rhythms
-        for frequency in (spin.frequency + shift, spin.frequency - shift)
-        if low <= abs(frequency) <= high
-    ]
-    return sorted(images, key=likelihood.with_prior, reverse=True)[:FINALISTS]
-
-
-def _rhythms(found: Periodogram, days: np.ndarray) -> list[float]:
-    """The frequencies at which the times most nearly repeat."""
-    places, about = find_peaks(found.window, height=ALIASED)
-    best, step = places[np.argsort(-about["peak_heights"])[:MOST_ALIASES]], found.frequency[1]
-    rhythms = []
-    for place in best:
-        near = step * (place + np.linspace(-1, 1, 41))
-        heights = [abs(np.exp(2j * np.pi * frequency * days).sum()) for frequency in near]
-        top = int(np.clip(np.argmax(heights), 1, len(near) - 2))
-        before, at, after = heights[top - 1 : top + 2]
-        bend = min(before - 2 * at + after, -1e-12)
-        rhythms.append(near[top] + np.clip((before - after) / (2 * bend), -1, 1) * step / 20)
-    return rhythms
