@@ -23,12 +23,12 @@ ICY = {
 
 
 def wet(number: int) -> dict:
-    """Under simple cloud, for 32 days. Its thinnest crescent is at 150°."""
+    """Under simple cloud, for 32 days."""
     draw = random.Random(4026 + number)
     return observed(draw, 10, inclination_deg=(70, 70), obliquity_deg=(15, 75)) | {
         "land_cover": "random",
-        "duration_days": 405,  # so that no visit falls on the conjunction
-        "visits": {"count": 8, "days": 4, "exposure_hours": 2},
+        "phase_angle_deg": [0, 150],
+        "visits": {"count": 16, "days": 2, "exposure_hours": 2},
         "clouds": {"cover": round(draw.uniform(0.3, 0.6), 2), "albedo": 0.5},
         "glint": {"wind_m_per_s": round(draw.uniform(3, 12))},
     }
