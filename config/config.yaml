@@ -15,6 +15,7 @@ colours: {ocean: "#0072B2", soil: "#E69F00", vegetation: "#009E73", cloud: "#999
 
 observations: {}
 simulations: {}
+studies: {}
 
 # Defaults for every dataset. The two experiments below, and your entries, may override each key.
 methods:

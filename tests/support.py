@@ -176,6 +176,20 @@ TINY = {
 }
 
 
+SMALL_STUDY = {
+    "simulation": {
+        "telescope": {"diameter_m": 8},
+        "true_nside": 8,
+        "nside": 4,
+        "visits": {"count": 6, "days": 1, "exposure_hours": 3},
+        "bands_um": [[0.4, 0.5], [0.6, 0.7], [0.75, 0.9]],
+        "posterior": {"chains": 2, "warmup": 30, "draws": 30},
+    },
+    "vary": {"star.distance_pc": [3, 60]},
+    "planets": 1,
+}
+
+
 class Scratch:
     """A folder, with a space in its name, in which the workflow runs on the tiny config."""
 

@@ -14,6 +14,7 @@ from pythons import CLEAN, plain_python, warm_python
 from support import (
     ORBIT,
     ROOT,
+    SMALL_STUDY,
     TINY,
     Scratch,
     copy_of,
@@ -107,12 +108,14 @@ def test_slurm_gives_the_local_numbers_and_a_failure_says_why(tmp_path):
     target, options = "results/earth-2019/l1tsv.nc", ["--profile", ROOT / "profiles/slurm"]
     options += ["--slurm-init-seconds-before-status-checks", 2, "--retries", 0]
     options += ["--seconds-between-status-checks", 2, "--latency-wait", 2]
-    config = {"observations": {"bad": {"light_curve": "bad.csv"}}}
-    cluster.run("results/earth-2019/light_curve.nc", config=config)
-    command = cluster.command(target, "results/bad/light_curve.nc", *options, config=config)
+    config = {"observations": {"bad": {"light_curve": "bad.csv"}}, "studies": {"b": SMALL_STUDY}}
+    cluster.run("results/earth-2019/light_curve.nc", "results/inputs/library.nc", config=config)
+    targets = target, "results/bad/light_curve.nc", "results/b/study.nc"
+    command = cluster.command(*targets, *options, config=config)
     output = run([ROOT / "scripts/local-slurm", *command, "--logger=exounmix"], fails=True)
     log = max(cluster.folder.glob(".snakemake/log/*"))
-    assert log.read_text().count("has been submitted with SLURM jobid") == 3
+    assert log.read_text().count("has been submitted with SLURM jobid") == 4  # the study's as one
+    assert load(cluster.results / "b/study.nc").skill.count() == 1
     assert "Error: bad.csv: needs one geometry" in output
     local = refitted(cluster.results / "earth-2019", planned(TINY, "earth-2019", "l1tsv"))
     xr.testing.assert_equal(load(cluster.folder / target), local)

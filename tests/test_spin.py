@@ -71,7 +71,7 @@ def test_a_cloudy_retrograde_planet_is_found_blind(cloudy):
     scored = aligned_truth(truth, found)
     assert scored.axis_error_deg == pytest.approx(angle(spin_in(found), Spin(1.37, 125, 200)))
     assert "spin found" in drawn(found)
-    assert "1 found" in spin_table([scored], [found.assign_attrs(dataset="case-501")], [])
+    assert "1 found" in spin_table(["Cloudy"], [scored], [found], [], [])
 
 
 def test_each_refit_has_its_own_draw_at_the_same_longitudes(cloudy):

@@ -10,6 +10,19 @@ from exounmix.store import load
 from pythons import CLEAN, warm_python
 from support import ROOT, blocks, copy_of, run
 
+# The chains are not run twice: given the same likelihood and settings, they are the workflow's.
+SAME_CHAINS = """
+import json, xarray, exounmix.fitting.chain
+from exounmix.store import load
+def stored(likelihood, settings, number):
+    folder = "results/my-planet/fits/posterior"
+    xarray.testing.assert_equal(likelihood, load(f"{folder}/likelihood_1.nc"))
+    chain = load(f"{folder}/chain_{number}.nc")
+    assert json.loads(chain.parameters) == settings
+    return chain
+exounmix.fitting.chain.chain_dataset = stored
+"""
+
 
 @pytest.fixture(scope="module")
 def checkout(tmp_path_factory):
@@ -65,7 +78,7 @@ def test_the_report_needs_no_further_package(checkout):
 def test_the_readmes_five_lines_give_the_workflows_arrays(checkout):
     (lines,) = blocks("README.md", "python")
     assert len(lines.splitlines()) == 5
-    checkout("python", "-c", f"{lines}fit.to_netcdf('call.nc')")
+    checkout("python", "-c", f"{SAME_CHAINS}{lines}fit.to_netcdf('call.nc')")
     called, made = (
         load(checkout.results.parent / "call.nc"),
         load(checkout.results / "my-planet/posterior.nc"),

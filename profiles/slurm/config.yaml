@@ -9,3 +9,6 @@ latency-wait: 30
 # squeue works with or without an accounting database.
 slurm-status-command: squeue
 slurm-init-seconds-before-status-checks: 10
+# A study's planets take a minute or two each, so eight share one submission.
+groups: [observe_planet=planets]
+group-components: [planets=8]

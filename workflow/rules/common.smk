@@ -28,11 +28,12 @@ IS_MODULE = workflow.modifier.parent_modifier is not None
 PREFIX = workflow.modifier.path_modifier.replace_prefix("results/").removesuffix("results/")
 for file in [] if IS_MODULE else workflow.configfiles:
     ask(check_config_file, file)
+SCHEMA = workflow.source_path("../schemas/config.schema.yaml")
 settings = ask(
     load_settings,
     config,
     workflow.source_path("../../config/config.yaml"),
-    workflow.source_path("../schemas/config.schema.yaml"),
+    SCHEMA,
     IS_MODULE,
 )
 if IS_MODULE:

@@ -73,12 +73,16 @@ rule tabulate_robustness:
         script_file("tabulate_robustness")
 
 
+SPINS = {"clear spin": "Clear", "cloudy spin": "Cloudy", "no spin": "Featureless"}
+
+
 rule tabulate_spins:
     """Tabulate the search for the spin on simulated planets: clear, cloudy and featureless."""
     input:
-        truths=expand("results/{case}/truth.nc", case=plan.cases(r"[3567]\d\d")),
-        spins=expand("results/{case}/spin.nc", case=plan.cases(r"[3567]\d\d")),
-        fits=expand(f"results/{{case}}/{DEFAULT_METHOD}.nc", case=plan.cases(r"[34]\d\d")),
+        truths=expand("results/{case}/truth.nc", case=plan.cases(*SPINS)),
+        spins=expand("results/{case}/spin.nc", case=plan.cases(*SPINS)),
+        fits=expand(f"results/{{case}}/{DEFAULT_METHOD}.nc", case=plan.cases("clear spin")),
+        known=expand(f"results/{{case}}/{DEFAULT_METHOD}.nc", case=plan.cases("known spin")),
     output:
         report("results/spins.md", category="Robustness", labels={"figure": "spins"}),
     log:
@@ -87,6 +91,7 @@ rule tabulate_spins:
     conda:
         "../../environment.yml"
     params:
+        titles=[SPINS[plan.datasets[case].series] for case in plan.cases(*SPINS)],
         code=code_hash("tabulate_spins"),
     script:
         script_file("tabulate_spins")

@@ -30,12 +30,12 @@ for number in range(1, 11):
             lambda _, name=f"figure_{number:02}": ask(plan.paper_targets, name),
 
 
-for entry in plan.entries:
+for entry in [*plan.entries, *config["studies"]]:
     ask(check_entry_name, entry)
 
     rule:
-        """A user's observation or simulation: its fit and its figures."""
+        """A user's observation, simulation or study: its results and its figures."""
         name:
             entry
         input:
-            plan.entry_targets(entry),
+            studies.targets(entry) if entry in config["studies"] else plan.entry_targets(entry),

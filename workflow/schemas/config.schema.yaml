@@ -228,6 +228,22 @@ properties:
         first_day: {type: number}
         duration_days: *positive
 
+  studies:
+    type: object
+    additionalProperties:
+      type: object
+      additionalProperties: false
+      properties:
+        simulation: {type: object} # checked with each cell's values in place
+        vary: {type: object, additionalProperties: {type: array, minItems: 1}}
+        table: *path
+        draw: {type: object, additionalProperties: {type: array, minItems: 2, maxItems: 2, items: {type: number}}}
+        planets: *count
+        goal:
+          type: object
+          additionalProperties: false
+          properties: {skill: {type: number, maximum: 1}, share: *share}
+
   robustness:
     type: object
     additionalProperties: false

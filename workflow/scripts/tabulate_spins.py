@@ -7,7 +7,8 @@ from exounmix.store import load
 
 
 def main(job: Job) -> None:
-    write_text(job.output[0], spin_table(**{k: list(map(load, v)) for k, v in job.input.items()}))
+    results = {role: list(map(load, paths)) for role, paths in job.input.items()}
+    write_text(job.output[0], spin_table(job.params.titles, **results))
 
 
 if __name__ == "__main__":

@@ -1,5 +1,9 @@
-"""The one kind of error that is meant for the user rather than the developer."""
+"""The errors that are meant for the user rather than the developer."""
 
 
 class InputError(Exception):
     """A fault that the user can mend. The message names the file, the place and the cure."""
+
+
+class Unobservable(InputError):
+    """The simulated planet is out of view for too much of the time."""

@@ -9,10 +9,10 @@ from exounmix.plan.stages import Step
 from exounmix.store import as_stored
 
 
-def walk(goal: Step, made: dict[str, xr.Dataset], title: str) -> xr.Dataset:
+def walk(goal: Step, made: dict[str, xr.Dataset], title: str = "") -> xr.Dataset:
     """The goal's result. ``made`` holds the sources by path, and gains all that is made.
 
-    A list of inputs is made only as far as its step reads it.
+    A list of inputs is made only as far as its step reads it. With a ``title``, progress is shown.
     """
 
     def result(step: Step) -> xr.Dataset:
@@ -27,12 +27,12 @@ def walk(goal: Step, made: dict[str, xr.Dataset], title: str) -> xr.Dataset:
             bar.update()
         return made[step.path]
 
-    with tqdm(desc=title, total=len(_paths(goal) - set(made)), unit="step") as bar:
+    with tqdm(
+        desc=title,
+        total=len({step.path for step in goal.steps()} - set(made)),
+        unit="step",
+        disable=not title,
+    ) as bar:
         found = result(goal)
         bar.total = bar.n
     return found
-
-
-def _paths(step: Step) -> set[str]:
-    groups = [given if isinstance(given, list) else [given] for given in step.inputs.values()]
-    return {step.path}.union(*(_paths(one) for group in groups for one in group if one))

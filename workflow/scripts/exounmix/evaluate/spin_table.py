@@ -7,8 +7,6 @@ import pandas as pd
 import xarray as xr
 from tabulate import tabulate
 
-# Each group, by the first digit of its cases' numbers.
-GROUPS = {"3": "Clear", "5": "Cloudy", "6": "Featureless", "7": "Featureless"}
 FORMATS = {
     "Noise": "{:.1%}",
     "Day": "{:.3g}",
@@ -21,15 +19,21 @@ FORMATS = {
 }
 
 
-def spin_table(truths: list[xr.Dataset], spins: list[xr.Dataset], fits: list[xr.Dataset]) -> str:
-    """``fits`` are those of the clear cases, with the spin hidden and known."""
-    cpr = {fit.dataset: float(fit.cpr) for fit in fits}
+def spin_table(
+    titles: list[str],
+    truths: list[xr.Dataset],
+    spins: list[xr.Dataset],
+    fits: list[xr.Dataset],
+    known: list[xr.Dataset],
+) -> str:
+    """``titles`` group the cases. ``known`` are the ``fits`` again, with their spins given."""
+    cpr = {a.dataset: (float(a.cpr), float(b.cpr)) for a, b in zip(fits, known, strict=True)}
     cases = pd.DataFrame([_row(*pair, cpr) for pair in zip(truths, spins, strict=True)])
     parts = [
         "# The spin, from no starting guess",
         "Simulated light curves. Days are in Earth days.",
     ]
-    for name, group in cases.groupby(cases["Case"].str[5].map(GROUPS)):
+    for name, group in cases.groupby(np.array(titles)):
         shown = group.dropna(axis="columns", how="all")
         shown = shown.assign(
             **{k: shown[k].map(f.format) for k, f in FORMATS.items() if k in shown}
@@ -39,7 +43,7 @@ def spin_table(truths: list[xr.Dataset], spins: list[xr.Dataset], fits: list[xr.
     return "\n\n".join(parts) + "\n"
 
 
-def _row(truth: xr.Dataset, found: xr.Dataset, cpr: dict[str, float]) -> dict[str, object]:
+def _row(truth: xr.Dataset, found: xr.Dataset, cpr: dict[str, tuple]) -> dict[str, object]:
     name = found.dataset
     row = {
         "Case": name,
@@ -55,8 +59,7 @@ def _row(truth: xr.Dataset, found: xr.Dataset, cpr: dict[str, float]) -> dict[st
         "90% radius": float(found.peak_radius_deg[0]),
         "In the region": bool(truth.axis_in_region),
         "Drift in an orbit": float(truth.drift_deg),
-        "CPR": cpr.get(name),
-        "CPR, spin known": cpr.get(name.replace("-3", "-4")),
+        **dict(zip(("CPR", "CPR, spin known"), cpr.get(name, ()), strict=False)),
     }
 
 

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from exounmix.plan.orbits import YEAR_DAYS
 from exounmix.plan.settings import Config
 from exounmix.plan.simulation import IGBP_SURFACES, PAPER_BANDS
+from exounmix.registry import DEFAULT_METHOD
 
 # Without its weather a cloudy fit creeps on for minutes, long after its scores have settled.
 WHITE = {"weather": False, "iterations": 15, "tolerance": 1e-2, "folds": 2, "purity": 4}
@@ -25,6 +26,18 @@ def robustness_cases(config: Config) -> Iterator[tuple[str, Config]]:
     draw = random.Random(config["robustness"]["seed"])
     for number in range(config["robustness"]["cases"]):
         yield f"case-{number + 1:02}", _clear_case(draw, number)
+
+
+def further_cases(config: Config) -> Iterator[tuple[str, str, Config, Config]]:
+    """For each: its series, its name, its simulation and its methods' keys. A name is a label."""
+    refits = {DEFAULT_METHOD: {"replicates": config["cloudless"][DEFAULT_METHOD]["replicates"]}}
+    for number, case in enumerate(varied_cases(config), 1):
+        yield "varied", f"case-8{number:02}", case, refits
+    for number, case in enumerate(cloudy_cases(config), 1):
+        yield "cloudy", f"case-1{number:02}", case, refits
+        yield "cloudy, as white noise", f"case-2{number:02}", case, {DEFAULT_METHOD: WHITE}
+    for series, name, case in spin_cases(config):
+        yield series, name, case, {}
 
 
 def varied_cases(config: Config) -> Iterator[Config]:
@@ -89,8 +102,8 @@ def cloudy_cases(config: Config) -> Iterator[Config]:
         yield case | (earth if number % 5 == 4 else {"land_cover": "random"})
 
 
-def spin_cases(config: Config) -> Iterator[tuple[str, Config]]:
-    """Names and simulations with the spin hidden: clear, cloudy, and one in six featureless.
+def spin_cases(config: Config) -> Iterator[tuple[str, str, Config]]:
+    """Series, names and simulations with the spin hidden. One in six is featureless too.
 
     Each clear planet comes again with its spin known, for the maps to be compared.
     """
@@ -116,11 +129,11 @@ def spin_cases(config: Config) -> Iterator[tuple[str, Config]]:
         if number % 3 == 0:
             spin["obliquity_deg"] = 180 - sky["orbit"]["obliquity_deg"]
         cloudy = sky | {"orbit": sky["orbit"] | spin, "hide_spin": True}
-        yield f"case-3{number:02}", clear | {"hide_spin": True}
-        yield f"case-4{number:02}", clear
-        yield f"case-5{number:02}", cloudy
+        yield "clear spin", f"case-3{number:02}", clear | {"hide_spin": True}
+        yield "known spin", f"case-4{number:02}", clear
+        yield "cloudy spin", f"case-5{number:02}", cloudy
         if number % 6 == 1:
             flat = {"spectra": dict.fromkeys(IGBP_SURFACES, "ocean"), "hide_spin": True}
-            yield f"case-6{number:02}", clear | flat
+            yield "no spin", f"case-6{number:02}", clear | flat
             clouds = {"clouds": sky["clouds"] | {"land_preference": 0}}
-            yield f"case-7{number:02}", cloudy | flat | clouds
+            yield "no spin", f"case-7{number:02}", cloudy | flat | clouds

@@ -58,9 +58,9 @@ class Plan:
         ]
         return "|".join(map(re.escape, names)) or "(?!)"
 
-    def cases(self, pattern: str) -> list[str]:
-        """The robustness cases whose numbers match."""
-        return [name for name in self.datasets if re.fullmatch(f"case-{pattern}", name)]
+    def cases(self, *series: str) -> list[str]:
+        """The datasets of these of our own experiments."""
+        return [name for name, dataset in self.datasets.items() if dataset.series in series]
 
     def method(self, wildcards: Any) -> MethodPlan:
         """The plan of the method that a job's wildcards name."""
@@ -92,6 +92,7 @@ class Plan:
 
     def user_file(self, name: str, key: str, path: str) -> str:
         """A file named in the config: from the working directory, or else beside the config."""
+        name = name.partition("/")[0]  # a study's, for one of its runs
         tried = [folder / Path(path).expanduser() for folder in [Path(), *self.folders]]
         for candidate in tried:
             if re.search(r"[{}]", str(candidate)) and candidate.is_file():
@@ -181,9 +182,7 @@ class Plan:
         if figure.experiment == "entry":
             datasets = [self.datasets[path.split("/")[0]]]
         elif figure.experiment == "robustness":
-            numbers = {"cloudy_cases": r"[12]\d\d", "kinds": r"[18]?\d\d"}
-            cases = self.cases(numbers.get(figure.data, r"\d\d"))
-            datasets = [self.datasets[name] for name in cases]
+            datasets = [self.datasets[name] for name in self.cases(*figure.series)]
         else:
             datasets = [self.datasets[self.inputs.dataset(figure.experiment)]]
         files = figure_inputs(figure.data, figure.methods, datasets)

@@ -1,11 +1,11 @@
 """Every dataset that the config describes: the paper's, the robustness cases and the user's."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from exounmix.limits import Size
-from exounmix.plan.cases import WHITE, cloudy_cases, robustness_cases, spin_cases, varied_cases
+from exounmix.plan.cases import further_cases, robustness_cases
 from exounmix.plan.orbits import flux_of_white_disc, plain_orbit, seeks_spin
 from exounmix.plan.points import AUTO, MethodPlan
 from exounmix.plan.settings import Config, config_error, merged
@@ -28,7 +28,7 @@ class Dataset:
     """``kind`` is ``simulation``, ``observation``, ``epic`` or ``epic_simulation``.
 
     ``recipe`` is what its light curve is made from. ``size`` is only a lower bound for an
-    observation, whose file has not been read yet.
+    observation, whose file has not been read yet. ``series`` names one of our own experiments.
     """
 
     name: str
@@ -37,6 +37,7 @@ class Dataset:
     size: Size
     methods: dict[str, MethodPlan]
     method: str
+    series: str = ""
 
     @property
     def has_truth(self) -> bool:
@@ -47,6 +48,12 @@ class Dataset:
     def seeks_spin(self) -> bool:
         """Whether its maps wait for a search for its spin."""
         return "hide_spin" in self.recipe or seeks_spin(self.recipe.get("orbit", {}))
+
+
+def dataset_from(plain: dict[str, Any]) -> Dataset:
+    """The inverse of ``dataclasses.asdict``."""
+    methods = {name: MethodPlan(**fields) for name, fields in plain["methods"].items()}
+    return Dataset(**plain | {"size": Size(**plain["size"]), "methods": methods})
 
 
 def plan_datasets(config: Config) -> dict[str, Dataset]:
@@ -67,21 +74,15 @@ def plan_datasets(config: Config) -> dict[str, Dataset]:
             7,
         ),
         _dataset(config, "dscovr-sim", "epic_simulation", cloudy, epic, cloudy["times"], 7),
-        *(_paper_simulation(config, name, case) for name, case in robustness_cases(config)),
     ]
-    refits = {DEFAULT_METHOD: {"replicates": paper[DEFAULT_METHOD]["replicates"]}}
-    for number, case in enumerate(varied_cases(config), 1):
-        found.append(_simulation(config, f"case-8{number:02}", "robustness", case, refits))
-    for number, case in enumerate(cloudy_cases(config), 1):
-        # The same light curve twice, for one method with and without its model of the weather.
-        white = {DEFAULT_METHOD: WHITE}
-        for name, fitting in ((f"case-1{number:02}", refits), (f"case-2{number:02}", white)):
-            found.append(_simulation(config, name, "robustness", case, fitting))
-    for name, case in spin_cases(config):
-        found.append(_simulation(config, name, "robustness", case, {}))
-    _check_names([*config["observations"], *config["simulations"]])
+    for name, case in robustness_cases(config):
+        found.append(replace(_paper_simulation(config, name, case), series="pure"))
+    for series, name, case, fitting in further_cases(config):
+        dataset = simulated_dataset(config, name, "robustness", case, fitting)
+        found.append(replace(dataset, series=series))
+    _check_names([*config["observations"], *config["simulations"], *config["studies"]])
     for name, entry in config["simulations"].items():
-        found.append(_simulation(config, name, f"simulations.{name}", entry, entry))
+        found.append(simulated_dataset(config, name, f"simulations.{name}", entry, entry))
     for name, entry in config["observations"].items():
         apart = (*config["methods"], "method", "nside")
         recipe = {"components": 3} | {key: v for key, v in entry.items() if key not in apart}
@@ -109,10 +110,13 @@ def _paper_simulation(config: Config, name: str, changes: Config) -> Dataset:
     """A simulation that is fitted with the paper's settings, from its own seed."""
     paper = config["cloudless"]
     starts = {method: {"starts": [changes.get("seed", paper["seed"])]} for method in PAPER_METHODS}
-    return _simulation(config, name, "cloudless", changes, merged(starts, paper))
+    return simulated_dataset(config, name, "cloudless", changes, merged(starts, paper))
 
 
-def _simulation(config: Config, name: str, key: str, entry: Config, fitting: Config) -> Dataset:
+def simulated_dataset(
+    config: Config, name: str, key: str, entry: Config, fitting: Config
+) -> Dataset:
+    """``key`` is the entry's place in the config, and ``fitting`` its methods' keys."""
     recipe = simulation_recipe(key, config["cloudless"], entry)
     fitting = {"components": len(recipe["classes"])} | fitting
     return _dataset(

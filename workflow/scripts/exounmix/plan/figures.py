@@ -10,7 +10,8 @@ from exounmix.registry import DEFAULT_METHOD, POSTERIOR
 class Figure:
     """``data`` names its module in ``collect``, and ``drawing`` its module in ``plots``.
 
-    One that is made ``on_request`` is no part of its experiment's target.
+    One that is made ``on_request`` is no part of its experiment's target. ``series`` are the cases
+    of one on robustness.
     """
 
     experiment: str
@@ -19,6 +20,7 @@ class Figure:
     methods: tuple[str, ...]
     caption: str
     on_request: bool = False
+    series: tuple[str, ...] = ("pure",)
 
 
 PAPER = {
@@ -89,11 +91,13 @@ PAPER = {
         "robustness", "cloudy_cases", "cloudy_cases", (DEFAULT_METHOD, "l1tsv"),
         "Simulated planets under moving clouds, fitted with a model of the weather, with white "
         "noise, and with ℓ1+TSV. The true spectra are those under the average sky.",
+        series=("cloudy", "cloudy, as white noise"),
     ),
     "robustness_kinds": Figure(
         "robustness", "kinds", "kinds", (DEFAULT_METHOD,),
         "The default method on each kind of simulated planet: its errors, how often its intervals "
         "hold the true albedos, and how wide they are.",
+        series=("pure", "varied", "cloudy"),
     ),
 }  # fmt: skip
 
@@ -163,7 +167,8 @@ def figure_inputs(
         truth = [f"results/{first.name}/truth.nc"] * first.has_truth
         return {"spin": [f"results/{first.name}/spin.nc"], "truth": truth}
     if data == "cloudy_cases":
-        modelled, white = datasets[::2], datasets[1::2]
+        modelled = [d for d in datasets if d.methods[methods[0]].models_weather]
+        white = [d for d in datasets if d not in modelled]
         return {
             "fits": [f"results/{d.name}/{method}.nc" for d in modelled for method in methods],
             "white": [f"results/{d.name}/{methods[0]}.nc" for d in white],

@@ -8,11 +8,13 @@ from typing import Any
 import psutil
 
 from exounmix.limits import MOST_TEXT_MB, Size
+from exounmix.plan.datasets import Dataset
 from exounmix.registry import declared
 
 SLOWER_MACHINE = 4
 MANY_COMPONENTS = 5
 FURTHER_LIGHT = {"air", "glint", "file"}  # keys of a simulation, or of its clouds
+FAINT_SHARE = 0.1  # of the time that a chain takes on a bright, clear planet
 START_UP_SECONDS = 60  # imports, and compiling where the cache is empty
 
 
@@ -84,3 +86,26 @@ def fit_seconds(method: str, settings: dict[str, Any], size: Size) -> float:
     if settings["components"] == "auto":
         settings = settings | {"components": MANY_COMPONENTS}
     return declared(method).of(settings).seconds(size)
+
+
+def run_seconds(dataset: Dataset) -> tuple[float, float]:
+    """For one planet of a study: a faint one, and a bright clear one."""
+    recipe, size, method = dataset.recipe, dataset.size, dataset.methods[dataset.method]
+    before = simulation_seconds(size.times, recipe["true_nside"], simulation_passes(recipe))
+    before += 2 * weather_seconds(size) + spin_seconds(size) * dataset.seeks_spin
+    fit = fit_seconds(dataset.method, method.solver_settings | method.centre, size)
+    fits = fit * method.settings.get("chains", 1)
+    return before + fits * (FAINT_SHARE if method.method.sampled else 1), before + fits
+
+
+def run_mb(dataset: Dataset, files_mb: float) -> float:
+    """The most that any of its steps takes."""
+    size, method = dataset.size, dataset.methods[dataset.method]
+    fit = (
+        draws_mb(method.settings, size)
+        if method.method.sampled
+        else size.memory_mb + size.weather_mb
+    )
+    return max(
+        simulation_mb(dataset.recipe, size, files_mb), fit + size.spin_mb * dataset.seeks_spin
+    )

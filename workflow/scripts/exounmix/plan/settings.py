@@ -4,6 +4,8 @@ import datetime
 import difflib
 import math
 import re
+from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +18,7 @@ from exounmix.shipped import workflow_root
 
 Config = dict[str, Any]
 
+FORMATS = Draft202012Validator.FORMAT_CHECKER
 POWER_OF_TEN = re.compile(r"10(?:\^|\*\*)\(?([-+]?\d{1,2}(?:\.\d+)?)\)?")
 LIMITS = {"minimum": "at least", "exclusiveMinimum": "more than", "maximum": "at most"}
 TYPES = {"object": "a set of keys", "array": "a list", "integer": "a whole number"}
@@ -29,18 +32,21 @@ def load_settings(
 
     If it is ``shared`` with a parent workflow, the keys at its top that are not ours are left out.
     """
-    loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
-    defaults, schema = (
-        yaml.load(Path(f).read_bytes(), loader) for f in (defaults_file, schema_file)
-    )
-    schema = with_methods(schema)
+    defaults, schema = _read(defaults_file), with_methods(_read(schema_file))
     given = {key: value for key, value in given.items() if key in defaults or not shared}
     config = merged(_typed(defaults, schema), _typed(given, schema))
-    validator = Draft202012Validator(schema, format_checker=Draft202012Validator.FORMAT_CHECKER)
-    faults = sorted({_explain(error) for error in validator.iter_errors(config)})
-    if faults:
-        raise config_error(*faults)
-    return config
+    return _valid(config, Draft202012Validator(schema, format_checker=FORMATS), "")
+
+
+def entry_checker(schema_file: str) -> Callable[[str, Config], Config]:
+    """A function that types and checks a simulation's keys, given their place in the config."""
+
+    @cache
+    def validator() -> Any:
+        entries = with_methods(_read(schema_file))["properties"]["simulations"]
+        return Draft202012Validator(entries["additionalProperties"], format_checker=FORMATS)
+
+    return lambda place, entry: _valid(_typed(entry, validator().schema), validator(), place)
 
 
 def shipped_settings(given: Config) -> Config:
@@ -63,6 +69,16 @@ def merged(base: Config, changes: Config) -> Config:
         nested = isinstance(value, dict) and isinstance(base.get(key), dict)
         result[key] = merged(base[key], value) if nested else value
     return result
+
+
+def _read(file: str) -> Config:
+    return yaml.load(Path(file).read_bytes(), getattr(yaml, "CSafeLoader", yaml.SafeLoader))
+
+
+def _valid(config: Config, validator: Any, place: str) -> Config:
+    if faults := sorted({_explain(error, place) for error in validator.iter_errors(config)}):
+        raise config_error(*faults)
+    return config
 
 
 def _typed(value: Any, schema: Any) -> Any:
@@ -96,8 +112,8 @@ def _number(value: str | float, whole: bool) -> str | float:
     return int(number) if whole and number.is_integer() else number
 
 
-def _explain(error: ValidationError) -> str:
-    key = ".".join(map(str, error.absolute_path))
+def _explain(error: ValidationError, place: str) -> str:
+    key = ".".join(map(str, [place, *error.absolute_path])).removeprefix(".")
     schema: Any = error.schema
     value: Any = error.instance
     rule, bound = str(error.validator), schema[error.validator]

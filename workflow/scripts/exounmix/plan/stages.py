@@ -4,6 +4,7 @@ This is the one place that holds their order. The rules ask it for their inputs 
 ``unmix`` walks it in memory.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -35,6 +36,13 @@ class Step:
             for role, given in self.inputs.items()
             if given is not None
         }
+
+    def steps(self) -> Iterator["Step"]:
+        """Itself and all that it is made from, some more than once."""
+        yield self
+        for given in self.inputs.values():
+            for step in given if isinstance(given, list) else filter(None, [given]):
+                yield from step.steps()
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from exounmix.curves import all_sought, light_curve, truth_dataset, with_light
-from exounmix.errors import InputError
+from exounmix.errors import Unobservable
 from exounmix.forward.air import Air
 from exounmix.forward.clouds import Clouds
 from exounmix.forward.geometry import Orbit, lat_lon
@@ -145,7 +145,9 @@ def _seen_enough(name: str, curve: xr.Dataset, truth: xr.Dataset) -> tuple[xr.Da
     lost = ", ".join(f"{microns:g}" for microns in curve.wavelength.values[~kept])
     fault = f"the inner working angle leaves under {FEWEST_TIMES} exposures at {lost} µm"
     if kept.sum() < 2:
-        raise InputError(f"simulations.{name}.telescope: {fault}. Observe more, or in bluer bands.")
+        raise Unobservable(
+            f"simulations.{name}.telescope: {fault}. Observe more, or in bluer bands."
+        )
     if lost:
         log.warning(f"{name}: {fault}, so those bands are left out.")
     curve = curve.isel(wavelength=kept)

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from exounmix.errors import InputError
+from exounmix.errors import Unobservable
 from exounmix.forward.geometry import Orbit
 from exounmix.simulation.instrument import Instrument
 
@@ -53,7 +53,7 @@ def _while_in_view(
         allowed = grid[: len(grid) + 1 - length][total[length:] == total[:-length]]
         picked = np.linspace(0, len(allowed) - 1, len(starts)).astype(int)
         if not allowed.size or np.any(np.diff(allowed[picked]) <= days):
-            raise InputError(f"simulations.{name}.{fault}")
+            raise Unobservable(f"simulations.{name}.{fault}")
         return allowed[picked]
 
     hidden = (angle < low) | (angle > high)

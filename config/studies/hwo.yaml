@@ -1,0 +1,19 @@
+# What would the Habitable Worlds Observatory see of the Earth? docs/studies.md gives the assumptions.
+inputs: bundled # so nothing is downloaded
+studies:
+  hwo:
+    simulation:
+      land_cover: modis-2019
+      orbit: {obliquity_deg: 23.4}
+      hide_spin: true
+      air: true
+      glint: true
+      clouds: {cover: 0.55, albedo: 0.36, brightening: 3}
+      bands_um: [[0.40, 0.48], [0.48, 0.57], [0.57, 0.68], [0.68, 0.78], [0.78, 0.90]]
+      visits: {count: 15, exposure_hours: 2}
+      posterior: {draws: 400}
+    vary:
+      telescope.diameter_m: [6, 8]
+      star.distance_pc: [3, 5, 10]
+      visits.days: [1, 2, 4]
+    planets: 3

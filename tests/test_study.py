@@ -1,0 +1,188 @@
+"""Studies: their plan, their table of cases, and a small one through the workflow."""
+
+import io
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+import yaml
+
+import exounmix
+from exounmix.collect.study import collect
+from exounmix.errors import InputError
+from exounmix.evaluate.study import in_words
+from exounmix.plan.context import Plan
+from exounmix.plan.settings import entry_checker, shipped_settings
+from exounmix.plan.studies import Studies
+from exounmix.plan.study_table import read_cases
+from exounmix.plots import study_examples, study_scores
+from exounmix.report.study_summary import study_page
+from exounmix.store import as_stored, load
+from support import ROOT, SMALL_STUDY, Scratch, blocks
+
+SCHEMA = str(ROOT / "workflow/schemas/config.schema.yaml")
+
+
+def planned(study, name="b", announce=print):
+    config = shipped_settings({"inputs": "bundled", "studies": {name: study}})
+    return Studies(Plan(config, [], False, print), entry_checker(SCHEMA), announce).study(name)
+
+
+@pytest.fixture(scope="module")
+def small(tmp_path_factory):
+    scratch = Scratch(tmp_path_factory.mktemp("study"))
+    scratch.config = {"inputs": "bundled", "studies": {"b": SMALL_STUDY}}
+    scratch.output = scratch.run("b")
+    return scratch
+
+
+def test_a_study_gives_its_numbers_and_a_hidden_planet_is_a_result(small):
+    study = load(small.results / "b/study.nc")
+    assert study.skill.dims == ("star.distance_pc", "planet")
+    near, far = (study.sel({"star.distance_pc": distance}) for distance in (3, 60))
+    assert near.skill > 0.2
+    assert (far.status, far.skill.isnull()) == ("unobservable", True)
+    assert "Take a larger telescope" in far.reason.item()
+    table = pd.read_csv(small.results / "b/study.csv")
+    np.testing.assert_allclose(table.skill, study.skill.values.ravel())
+    assert (small.results / "b/summary.md").read_text().startswith("# b (simulated)")
+    assert {path.stem for path in small.results.glob("b/figures/*.png")} == {"scores", "examples"}
+    assert "2 are still to run" in small.output
+
+
+def test_a_cell_is_what_python_gives_for_its_planet(small):
+    recipe = next(iter(planned(SMALL_STUDY).datasets.values())).recipe
+    keys = SMALL_STUDY["simulation"] | {"star": {"distance_pc": 3}, "land_cover": "random"}
+    curve, truth = exounmix.simulate(**keys, orbit=recipe["orbit"], seed=recipe["seed"])
+    fitting = {key: keys[key] for key in ("nside", "posterior")}
+    fit = exounmix.unmix(curve, truth=truth, method="posterior", **fitting)
+    assert fit.skill == load(small.results / "b/study.nc").skill[0, 0]
+
+
+def test_a_new_value_runs_only_its_cell(small):
+    more = {"studies": {"b": {"vary": {"star.distance_pc": [3, 4, 60]}}}}
+    jobs = small.plan("b", config=more)
+    assert jobs == {"observe_planet": 1, "gather_study": 1, "draw_study": 2, "b": 1}
+
+
+def test_every_cell_has_the_same_planets():
+    study = planned({"vary": {"noise": ["1e-2", 0.1]}, "draw": {"clouds.cover": [0.2, 0.4]}})
+    assert study.axes == {"noise": [0.01, 0.1], "planet": [1, 2, 3]}
+    recipes = [study.datasets[run].recipe | {"noise": 0} for run in study.runs]
+    assert recipes[:3] == recipes[3:]
+    for varies in ("seed", "orbit", "clouds"):
+        assert len({json.dumps(recipe[varies]) for recipe in recipes}) == 3
+    assert all(0.2 < recipe["clouds"]["cover"] < 0.4 for recipe in recipes)
+
+
+def test_the_documented_and_the_shipped_studies_are_sound(tmp_path):
+    (tmp_path / "stars.csv").write_text(blocks("docs/studies.md", "text")[0])
+    study = yaml.safe_load(blocks("docs/studies.md", "yaml")[0])["studies"]["apertures"]
+    found = planned(study | {"table": str(tmp_path / "stars.csv")})
+    assert found.axes["case"] == ["near", "far"]
+    year = found.datasets[found.runs[0]].recipe["orbit"]["orbital_period_days"]
+    assert year == pytest.approx(365.25 * (0.7**3 / 0.8) ** 0.5, rel=1e-3)
+    for path in (ROOT / "config/studies").glob("*.yaml"):
+        for name, shipped in yaml.safe_load(path.read_text())["studies"].items():
+            found = planned(shipped, name)
+            assert len(found.datasets) == len(found.runs)
+
+
+def test_visits_that_outlast_the_orbit_are_a_result():
+    visits = {"count": 10, "exposures": 4}
+    study = planned({"simulation": {"visits": visits}, "vary": {"visits.days": [2, 50]}})
+    assert [run in study.datasets for run in study.runs] == [True] * 3 + [False] * 3
+
+
+@pytest.mark.parametrize(
+    ("study", "words"),
+    [
+        ({"vary": {"nois": [0.1]}}, "studies.b.simulation.nois: is not a key. Did you mean noise"),
+        ({"vary": {"noise": [0.1, 7]}}, "noise: is 7.0, and must be at most 1"),
+        ({"vary": {"noise": [0.1, "1e-1"]}}, "vary.noise: repeats a value"),
+        ({"vary": {"noise": [0.1]}, "draw": {"noise": [0, 1]}}, "set by two"),
+        ({"vary": {"clouds": [False], "clouds.cover": [0.2]}}, "set by two"),
+        ({"vary": {"star.distance_pc": [5]}}, "has no effect without a telescope"),
+        ({"vary": dict.fromkeys("abcdef", [1] * 100)}, "make 3,000,000,000,000, and the limit"),
+        ({"table": "none.csv"}, "b.table: there is no file"),
+    ],
+)
+def test_a_fault_is_named(study, words):
+    with pytest.raises(InputError, match=words):
+        planned(study)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        b'name,noise,rotation_deg\nA,0.1,"[1, 2, 3]"\nB,,\n',
+        "# stars\r\n\r\nname; noise; rotation_deg\r\nA; 0.1; [1, 2, 3]\r\nB;;\r\n;;".encode(
+            "utf-16"
+        ),
+        "name\tnoise\trotation_deg\t\rA\t0.1\t[1,2,3]\t\rB\t\t\t\r".encode("utf-8-sig"),
+    ],
+)
+def test_a_table_however_it_is_saved(tmp_path, content):
+    (tmp_path / "a.csv").write_bytes(content)
+    assert read_cases(str(tmp_path / "a.csv")) == {
+        "A": {"noise": "0.1", "rotation_deg": [1, 2, 3]},
+        "B": {},
+    }
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        (b"name,noise\nA\nB,1\n", "line 2: has 1 cells under 2"),
+        (b"name;noise\nA;0,1\n", r"a.csv, row A\).simulation.noise: is '0,1'"),
+        (b"name,noise\nA,0.1\nA,0.2\n", "line 3: repeats the name"),
+        (b"noise,noise\n0.1,0.2\n", "empty or repeated"),
+        (b"name,noise\n\xe9,0.1\n", "not text in UTF-8"),
+        (b"name,noise\n", "a row for each case"),
+    ],
+)
+def test_a_faulty_table_is_explained(tmp_path, content, words):
+    (tmp_path / "a.csv").write_bytes(content)
+    with pytest.raises(InputError, match=words):
+        planned({"table": str(tmp_path / "a.csv")})
+
+
+def made_up(axes):
+    """A study whose skill is a hundredth of the product of its first two values."""
+    places = pd.MultiIndex.from_product(axes.values())
+    maps = ("component", "pixel"), np.full((2, 12), 50, "u1")
+
+    def result(run):
+        skill = np.prod([v for v in places[int(run)][:-1][:2] if not isinstance(v, str)]) / 100
+        scores = {"skill": skill, "status": "converged", "spin": "found", "axis_error_deg": 2.0}
+        seen = {"seen": ("pixel", np.ones(12, "u1")), "map": maps, "true_map": maps}
+        return xr.Dataset(scores | seen, {"component": ["sea", "land"]})
+
+    runs = list(map(str, range(len(places))))
+    return as_stored(collect("b", axes, runs, {"skill": 0.3, "share": 0.5}, result))
+
+
+def test_the_page_gives_the_least_that_was_enough():
+    study = made_up({"telescope.diameter_m": [8, 4, 6], "visits.days": [5, 1, 9], "planet": [1, 2]})
+    page = study_page(study)
+    assert page["The least that was enough: aperture"][1] == {
+        "Each visit": ["5 days", "1 day", "9 days"],
+        "A map with a skill of 0.3": ["6 m", "–", "4 m"],
+        "The spin found": ["4 m"] * 3,
+    }
+    np.testing.assert_allclose(study.example_skill, [0.08, 0.4, 0.72])
+    assert in_words("glint.wind_m_per_s") == ("Glint wind", "m/s")
+
+
+@pytest.mark.parametrize("count", [0, 1, 2, 4])
+def test_the_figures_suit_any_number_of_keys(count):
+    keys = {"visits.days": [1, 2, 3], "case": ["a", "$b"], "air": ["true", "false"], "times": [9]}
+    study = made_up(dict(list(keys.items())[:count]) | {"planet": [1, 2]})
+    scores, examples = (module.draw(study, {}) for module in (study_scores, study_examples))
+    assert len(scores.axes) == 3 * (2 if count == 4 else 1)
+    assert len(examples.axes) == (4 if count else 3)
+    assert "Every cell" in study_page(study)
+    for figure in (scores, examples):
+        figure.savefig(io.BytesIO(), dpi=20)

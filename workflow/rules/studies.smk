@@ -1,0 +1,102 @@
+# Studies. Each planet in each cell is one job, which keeps only its scores.
+
+import re
+
+from exounmix.plan.settings import entry_checker
+from exounmix.plan.studies import FIGURES, Studies
+
+studies = ask(
+    Studies,
+    plan,
+    entry_checker(SCHEMA),
+    logger.warning if workflow.is_main_process else logger.debug,
+)
+
+
+wildcard_constraints:
+    study="|".join(map(re.escape, config["studies"])) or "(?!)",
+    run="[0-9a-f]{16}",
+
+
+def run_of(wildcards):
+    return ask(studies.study, wildcards.study).datasets[wildcards.run]
+
+
+def run_code(wildcards):
+    dataset = run_of(wildcards)
+    return code_hash("observe_planet", *studies.modules(dataset))
+
+
+def layout_of(wildcards):
+    study = studies.study(wildcards.study)
+    return list(study.axes.items()), study.runs, study.goal
+
+
+rule observe_planet:
+    """Simulate one planet, map it, and score the result."""
+    input:
+        unpack(lambda w: ask(studies.inputs, w.study, w.run)),
+        means=bundled_file("band_means.csv"),
+    output:
+        "results/{study}/runs/{run}.nc",
+    log:
+        "results/logs/{study}/{run}.log",
+    conda:
+        "../../environment.yml"
+    resources:
+        mem_mb=lambda w, input, attempt: needs.megabytes(
+            needs.run_mb(run_of(w), input.size_mb), attempt
+        ),
+        runtime=lambda w, attempt: needs.minutes(needs.run_seconds(run_of(w))[1], attempt),
+    params:
+        recipe=lambda w: studies.recipe(w.study, w.run),
+        code=run_code,
+    script:
+        script_file("observe_planet")
+
+
+rule gather_study:
+    """Lay the runs out on the study's grid, and say what reaches its goal."""
+    input:
+        lambda w: list(ask(studies.files, w.study).values()),
+    output:
+        numbers="results/{study}/study.nc",
+        table="results/{study}/study.csv",
+        markdown="results/{study}/summary.md",
+        html=report(
+            "results/{study}/summary.html", category="{study}", labels={"figure": "summary"}
+        ),
+    log:
+        "results/logs/{study}/gather_study.log",
+    localrule: True
+    conda:
+        "../../environment.yml"
+    params:
+        layout=layout_of,
+        code=code_hash("gather_study"),
+    script:
+        script_file("gather_study")
+
+
+rule draw_study:
+    """Draw a study's scores, or its example maps."""
+    input:
+        "results/{study}/study.nc",
+    output:
+        pdf="results/{study}/figures/{name}.pdf",
+        png=report(
+            "results/{study}/figures/{name}.png", category="{study}", labels={"figure": "{name}"}
+        ),
+    log:
+        "results/logs/{study}/{name}.draw.log",
+    wildcard_constraints:
+        name="|".join(FIGURES),
+    localrule: True
+    conda:
+        "../../environment.yml"
+    params:
+        implementation=lambda w: f"exounmix.plots.study_{w.name}",
+        colours=config["colours"],
+        code=lambda w: code_hash("draw_figure", f"exounmix.plots.study_{w.name}"),
+    script:
+        script_file("draw_figure")

@@ -1,0 +1,97 @@
+"""What the rules ask of the studies. Each is laid out only when a job needs it."""
+
+from collections.abc import Callable
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Any
+
+from exounmix.limits import check_memory
+from exounmix.plan.context import Plan
+from exounmix.plan.datasets import Dataset
+from exounmix.plan.resources import run_seconds
+from exounmix.plan.settings import Config
+from exounmix.plan.stages import LIBRARY, Stages
+from exounmix.plan.study import Study, check_size, plan_study
+from exounmix.plan.study_table import read_cases
+
+FIGURES = "scores", "examples"
+RUN_KB = 60  # a run's file, its log, and Snakemake's record of it
+
+
+class Studies:
+    """``checked`` applies a simulation's schema to an entry."""
+
+    def __init__(
+        self, plan: Plan, checked: Callable[[str, Config], Config], announce: Callable[[str], None]
+    ) -> None:
+        self.plan, self.checked, self.announce = plan, checked, announce
+        self._known: dict[str, Study] = {}
+        self._modules: dict[tuple[str, bool], list[str]] = {}
+        for name, given in plan.config["studies"].items():
+            check_size(name, given)
+
+    def study(self, name: str) -> Study:
+        """Its runs join the plan's datasets, as ``<study>/<run>``."""
+        if name not in self._known:
+            table = self.plan.config["studies"][name].get("table")
+            cases = read_cases(self.plan.user_file(name, "table", table)) if table else {}
+            self._known[name] = study = plan_study(name, self.plan.config, cases, self.checked)
+            for run, dataset in study.datasets.items():
+                check_memory(name, dataset.size, self.plan.config["memory_limit_mb"])
+                self.plan.datasets[f"{name}/{run}"] = dataset
+            self.announce(self._cost(name))
+        return self._known[name]
+
+    def targets(self, name: str) -> list[str]:
+        """Its numbers, its page and its figures."""
+        figures = [f"figures/{figure}.{end}" for figure in FIGURES for end in ("pdf", "png")]
+        return [
+            f"results/{name}/{file}" for file in ("study.nc", "study.csv", "summary.md", *figures)
+        ]
+
+    def files(self, name: str) -> dict[str, str]:
+        """Each run's."""
+        return {run: f"results/{name}/runs/{run}.nc" for run in self.study(name).datasets}
+
+    def inputs(self, name: str, run: str) -> dict[str, Any]:
+        """What one run is simulated from."""
+        self.study(name)
+        plan, key = self.plan, f"{name}/{run}"
+        return {
+            "cover": plan.land_cover_input(key),
+            "spectra": list(plan.spectrum_files(key).values()),
+            "climate": plan.climate_input(key),
+            "library": LIBRARY,
+        }
+
+    def recipe(self, name: str, run: str) -> Config:
+        """All else that it depends on, as plain values."""
+        dataset, key = self.study(name).datasets[run], f"{name}/{run}"
+        used = replace(dataset, methods={dataset.method: dataset.methods[dataset.method]})
+        return {
+            "dataset": asdict(used),
+            "kernel": self.plan.config["kernel"],
+            "cover": self.plan.land_cover(key),
+            "from_files": list(self.plan.spectrum_files(key)),
+        }
+
+    def modules(self, dataset: Dataset) -> list[str]:
+        """Those whose functions a run calls by name."""
+        kind = dataset.method, dataset.seeks_spin
+        if kind not in self._modules:
+            fit = Stages(dataset, {}, dataset.seeks_spin, True).fit(dataset.method)
+            homes = {step.function.partition(":")[0] for step in fit.steps() if step.function}
+            self._modules[kind] = [f"exounmix.methods.{dataset.method}", *sorted(homes)]
+        return self._modules[kind]
+
+    def _cost(self, name: str) -> str:
+        study, files = self._known[name], self.files(name)
+        left = [run for run, path in files.items() if not Path(self.plan.prefix + path).exists()]
+        seconds = [run_seconds(study.datasets[run]) for run in left]
+        least, most = (sum(one[end] for one in seconds) / 3600 for end in (0, 1))
+        cells = len(study.runs) // len(study.axes["planet"])
+        return (
+            f"{name}: {cells:,} cells of {len(study.axes['planet']):,} planets. {len(left):,} are "
+            f"still to run: about {least:,.2f} core-hours, or up to {most:,.2f} if they are bright "
+            f"and clear, and {RUN_KB * len(left) / 1000:,.1f} MB of disk."
+        )

@@ -1,0 +1,125 @@
+"""A study: one simulation, changed in each cell, and observed on the same random planets."""
+
+import hashlib
+import json
+import math
+import random
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import reduce
+from itertools import permutations, product
+from typing import Any
+
+from exounmix.errors import InputError
+from exounmix.plan.datasets import Dataset, simulated_dataset
+from exounmix.plan.settings import Config, config_error, merged
+from exounmix.registry import POSTERIOR
+
+MOST_PLANETS = 50_000  # in all the cells
+DEFAULTS: Config = {"simulation": {}, "vary": {}, "draw": {}, "planets": 3}
+DEFAULTS |= {"goal": {"skill": 0.3, "share": 0.5}}
+SIMULATION = {"land_cover": "random", "method": POSTERIOR}
+CASE = "case"
+
+
+@dataclass(frozen=True)
+class Study:
+    """``axes`` holds each varied key's values, and last the planets' numbers.
+
+    ``runs`` has an item for each place on that grid, in C's order: a key of ``datasets``, or the
+    reason why it cannot be observed.
+    """
+
+    axes: dict[str, list]
+    runs: list[str]
+    datasets: dict[str, Dataset]
+    goal: Config
+
+
+def check_size(name: str, given: Config, cases: int = 1) -> None:
+    """Refuse a study that no one could want, before any of it is made."""
+    given = DEFAULTS | given
+    cells = cases * math.prod(map(len, given["vary"].values()))
+    if cells * given["planets"] > MOST_PLANETS:
+        raise config_error(
+            f"studies.{name}: {cells:,} cells of {given['planets']:,} planets make "
+            f"{cells * given['planets']:,}, and the limit is {MOST_PLANETS:,}. Vary fewer values."
+        )
+
+
+def plan_study(
+    name: str, config: Config, cases: dict[str, Config], checked: Callable[[str, Config], Config]
+) -> Study:
+    """``cases`` are the rows of its table, if it has one. ``checked`` applies the schema."""
+    given, key = merged(DEFAULTS, config["studies"][name]), f"studies.{name}"
+    check_size(name, given, len(cases) or 1)
+    vary, keys = (
+        given["vary"],
+        [*given["vary"], *given["draw"], *{k for c in cases.values() for k in c}],
+    )
+    if twice := sorted({a for a, b in permutations(keys, 2) if f"{b}.".startswith(f"{a}.")}):
+        raise config_error(f"{key}: {twice} are set by two of vary, draw and table. Set each once.")
+    labels: dict[str, dict[int, Any]] = {one: {} for one in vary}
+    runs, datasets = [], {}
+    grid = product((cases or {"": {}}).items(), *map(enumerate, vary.values()))
+    for (case, row), *values in grid:
+        changes = row | {one: value for one, (_, value) in zip(vary, values, strict=True)}
+        place = f"{key} ({given['table']}, row {case}).simulation" if case else f"{key}.simulation"
+        for number in range(1, 1 + given["planets"]):
+            entry = checked(place, _planet(given, changes, number, config["cloudless"]["seed"]))
+            try:
+                dataset = simulated_dataset(config, name, place, entry, entry)
+            except InputError as error:
+                if "duration_days" not in str(error):
+                    raise
+                runs.append("The observations do not fit into the orbit.")
+                continue
+            runs.append(_fingerprint(dataset))
+            datasets[runs[-1]] = dataset
+        for one, (index, _) in zip(vary, values, strict=True):
+            labels[one][index] = reduce(dict.__getitem__, one.split("."), entry)
+    axes: dict[str, list] = {CASE: list(cases)} if cases else {}
+    axes |= {one: _labels(f"{key}.vary.{one}", list(own.values())) for one, own in labels.items()}
+    axes["planet"] = list(range(1, 1 + given["planets"]))
+    return Study(axes, runs, datasets, given["goal"])
+
+
+def _planet(given: Config, changes: Config, number: int, seed: int) -> Config:
+    """Each key has its own random stream, so that no change to the study moves another's draw."""
+    entry = _changed(SIMULATION | given["simulation"], changes)
+
+    def share(key: str) -> float:
+        return random.Random(f"{entry.get('seed', seed)} {number} {key}").random()
+
+    orbit = {
+        key: math.degrees(math.acos(share(key))) for key in ("inclination_deg", "obliquity_deg")
+    }
+    orbit["equinox_phase_deg"] = 360 * share("equinox_phase_deg")
+    drawn = {key: low + (high - low) * share(key) for key, (low, high) in given["draw"].items()}
+    found = merged({"orbit": {key: round(angle, 2) for key, angle in orbit.items()}}, entry)
+    return _changed(found, drawn | {"seed": int(2**32 * share("seed"))})
+
+
+def _changed(entry: Config, changes: Config) -> Config:
+    """``changes`` has keys such as ``telescope.diameter_m``."""
+    for key, value in changes.items():
+        entry = merged(
+            entry, reduce(lambda inner, part: {part: inner}, key.split(".")[::-1], value)
+        )
+    return entry
+
+
+def _labels(key: str, values: list) -> list:
+    """Numbers as they are, or else text."""
+    if not all(type(value) in (int, float) for value in values):
+        values = [one if isinstance(one, str) else json.dumps(one) for one in values]
+    if len(set(values)) < len(values):
+        raise config_error(f"{key}: repeats a value. Give each once.")
+    return values
+
+
+def _fingerprint(dataset: Dataset) -> str:
+    """It names a run's file, which thus stays the same as values are added."""
+    method = dataset.methods[dataset.method]
+    told = dataset.recipe, dataset.size.nside, dataset.method, method.settings, method.components
+    return hashlib.sha256(json.dumps(told, sort_keys=True).encode()).hexdigest()[:16]

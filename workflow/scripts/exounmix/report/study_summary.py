@@ -1,0 +1,85 @@
+"""The page about a study: the least that reaches each aim, and then every cell."""
+
+import json
+from collections import Counter
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from exounmix.evaluate.choice import FAULTS
+from exounmix.evaluate.study import COSTS, in_words, reached, value_text, varied
+from exounmix.report.entry_summary import Page
+
+MOST_ROWS = 200
+MEDIANS = {
+    "signal_to_noise": ("S/N of a flux", "{:.1f}"),
+    "skill": ("Skill", "{:.2f}"),
+    "spectrum_error": ("Spectra's error", "{:.0%}"),
+    "axis_error_deg": ("Axis's error", "{:.1f}°"),
+}
+HELD = {"spectrum_held": "albedos", "share_held": "shares", "abundance_held": "seen pixels"}
+
+
+def study_table(study: xr.Dataset) -> pd.DataFrame:
+    """A row for each planet in each cell."""
+    scores = [name for name, values in study.items() if "planet" in values.dims]
+    return study[scores].to_dataframe(study.skill.dims).reset_index()
+
+
+def study_page(study: xr.Dataset) -> Page:
+    """The answers come first."""
+    keys, aims, share = varied(study), reached(study), json.loads(study.goal)["share"]
+    rule = (
+        f"An aim is reached where at least {share:.0%} of the {study.sizes['planet']} planets "
+        "reach it. A dash means that no value tried did. With few planets, the answer is rough."
+    )
+    page: Page = {}
+    for cost in (key for key in COSTS if key in keys):
+        others, least = [key for key in keys if key != cost], {}
+        for aim, shares in aims.items():
+            found = study[cost].where(shares >= share).min(cost).transpose(*others).values.ravel()
+            least[aim] = [value_text(cost, v) if v == v else "–" for v in found.tolist()]
+        heading = f"The least that was enough: {in_words(cost)[0].lower()}"
+        page[heading] = _shortened([rule], _settings(study, others) | least)
+    cells = _settings(study, keys)
+    for name, (title, form) in MEDIANS.items():
+        if name in study:
+            rows = pd.DataFrame(study[name].values.reshape(-1, study.sizes["planet"]))
+            cells[title] = [form.format(v) if v == v else "–" for v in rows.median(axis=1)]
+    cells |= {aim: [f"{v:.0%}" for v in shares.values.ravel()] for aim, shares in aims.items()}
+    medians = "Medians of the planets that have a result, and the share of all that reach each aim."
+    return page | {"Every cell": _shortened([medians], cells), "How it went": (_course(study), {})}
+
+
+def _settings(study: xr.Dataset, keys: list[str]) -> dict[str, list]:
+    """A column for each key, with a row for each combination."""
+    grids = np.meshgrid(*(study[key].values for key in keys), indexing="ij")
+    return {
+        in_words(key)[0]: [value_text(key, value) for value in grid.ravel().tolist()]
+        for key, grid in zip(keys, grids, strict=True)
+    }
+
+
+def _shortened(remarks: list[str], table: dict[str, list]) -> tuple[list[str], dict[str, list]]:
+    if (rows := len(next(iter(table.values())))) > MOST_ROWS:
+        remarks = [*remarks, f"These are the first {MOST_ROWS} of {rows} rows. See study.csv."]
+    return remarks, {title: column[:MOST_ROWS] for title, column in table.items()}
+
+
+def _course(study: xr.Dataset) -> list[str]:
+    statuses = Counter(study.status.values.ravel().tolist())
+    meanings = FAULTS | {
+        "unobservable": "The planet cannot be observed.",
+        "no_spin": "The spin was not found, so there is no map.",
+    }
+    lines = [f"{study.status.size} runs. The same planets are in every cell."]
+    lines += [f"{statuses[s]} of them: {text}" for s, text in meanings.items() if s in statuses]
+    if "axis_in_region" in study:
+        lines.append(
+            f"The spin's 90% region holds the true axis in {study.axis_in_region.sum().item():.0f} "
+            f"of {study.axis_in_region.count().item()}."
+        )
+    if held := [f"{study[k].mean().item():.0%} of the {v}" for k, v in HELD.items() if k in study]:
+        lines.append(f"The 90% intervals hold {', '.join(held)}.")
+    return lines

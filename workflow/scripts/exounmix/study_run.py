@@ -1,0 +1,68 @@
+"""One planet of a study, from its simulation to its scores. Nothing else is kept."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from exounmix.errors import Unobservable
+from exounmix.evaluate.uncertainty import holds
+from exounmix.forward.sphere import regrade
+from exounmix.plan.datasets import Dataset
+from exounmix.plan.stages import LIBRARY, Stages
+from exounmix.store import as_stored
+from exounmix.walk import walk
+
+SCORES = "skill", "cpr", "mrsa", "albedo_error", "r_hat", "ess", "glint_limit"
+NSIDE = 16  # of the maps that are kept
+
+
+def scored_run(
+    dataset: Dataset,
+    factoring: dict[str, Any],
+    simulate: Callable[[], tuple[xr.Dataset, xr.Dataset]],
+    library: xr.Dataset,
+) -> xr.Dataset:
+    """A planet that cannot be observed, or whose spin is not found, has a status and a reason."""
+    try:
+        curve, truth = map(as_stored, simulate())
+    except Unobservable as error:
+        return xr.Dataset({"status": "unobservable", "reason": str(error).partition(": ")[2]})
+    stages = Stages(dataset, factoring, dataset.seeks_spin, True)
+    made = {stages.measured().path: curve, stages.simulated().path: truth, LIBRARY: library}
+    found = xr.Dataset({"observed_days": curve.get("exposure_hours", xr.DataArray(0)).sum() / 24})
+    if "flux_error" in curve:
+        found["signal_to_noise"] = (curve.flux / curve.flux_error).median()
+    if dataset.seeks_spin:
+        spin, truth = (walk(step, made) for step in (stages.spin(), stages.truth()))
+        found["spin"] = spin.status
+        if spin.status == "not_found":
+            return found.assign(status="no_spin", reason=spin.reason)
+        found = found.assign(truth[["axis_error_deg", "axis_in_region"]].data_vars)
+        found["axis_radius_deg"] = float(spin.peak_radius_deg[0])
+        found["day_error_s"] = 86400 * abs(spin.spin_period_days - truth.spin_period_days)
+    return found.assign(_scores(walk(stages.fit(dataset.method), made), truth))
+
+
+def _scores(fit: xr.Dataset, truth: xr.Dataset) -> dict[str, Any]:
+    found: dict[str, Any] = {name: float(fit[name]) for name in SCORES if name in fit}
+    found["status"] = fit.status
+    if "ocean" in fit.attrs:
+        found |= {"ocean": fit.ocean, "ocean_surface": fit.ocean_surface}
+        found["glint_significance"] = float(abs(fit.glint_significance).max())
+    if "skill" not in fit:  # it has another number of surfaces
+        return found
+    fit, known = fit.sel(component=truth.component), truth.spectrum
+    if fit.spectra_are_albedos:
+        found["spectrum_error"] = float(
+            np.sqrt(((fit.spectrum - known) ** 2).mean()) / known.mean()
+        )
+    if "spectrum_low" in fit:
+        found |= {f"{name}_held": float(v.mean()) for name, v in holds(fit, truth).items()}
+    maps = {"map": fit.abundance / fit.normalisation, "true_map": truth.abundance}
+    for name, values in maps.items():
+        percent = 100 * regrade(values.values.clip(0) / values.values.max().clip(1), NSIDE)
+        found[name] = ("component", "pixel"), percent.round().astype("u1")
+    found["seen"] = "pixel", (regrade(fit.seen.values[None], NSIDE)[0] > 0).astype("u1")
+    return found | {"component": truth.component.values}

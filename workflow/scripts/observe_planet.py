@@ -1,0 +1,32 @@
+"""One planet in one cell of a study."""
+
+import logging
+from functools import partial
+
+from exounmix.job import Job, run
+from exounmix.plan.datasets import dataset_from
+from exounmix.simulation.entry import simulate_entry
+from exounmix.store import load, save
+from exounmix.study_run import scored_run
+
+
+def main(job: Job) -> None:
+    logging.getLogger("exounmix").handlers[-1].setLevel(logging.ERROR)  # the page has the doubts
+    recipe = job.params.recipe
+    dataset = dataset_from(recipe["dataset"])
+    simulate = partial(
+        simulate_entry,
+        dataset.name,
+        dataset.recipe,
+        dataset.size.nside,
+        recipe["cover"],
+        next(iter(job.input.cover), None),
+        dict(zip(recipe["from_files"], job.input.spectra, strict=True)),
+        job.input.means,
+        next(iter(job.input.climate), None),
+    )
+    save(scored_run(dataset, recipe["kernel"], simulate, load(job.input.library)), job.output[0])
+
+
+if __name__ == "__main__":
+    run(main, globals()["snakemake"])
