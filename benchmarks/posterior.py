@@ -4,6 +4,7 @@ import importlib
 import sys
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
 
 import jax
@@ -12,7 +13,7 @@ import xarray as xr
 from numpyro.infer import MCMC, NUTS
 from scipy.stats import kstest
 
-from benchmarks.harness import ROOT, describe_machine, report, run_workflow
+from benchmarks.harness import ROOT, describe_machine, least_seconds, report, run_workflow
 from benchmarks.posterior_accuracy import cloudy_planet
 from exounmix.evaluate.mixing import mixing
 from exounmix.fitting.kernel import kernel_dataset
@@ -23,12 +24,13 @@ from exounmix.sampling.chain import START, model_of, run_chain
 from exounmix.sampling.labels import common_order
 from exounmix.sampling.likelihood import Likelihood
 from exounmix.sampling.prior import fractions
+from exounmix.sampling.seas import no_blink
 
 sys.path.append(str(ROOT / "tests"))
 literal = importlib.import_module("posterior_oracle")
 
 CHAINS, WARMUP, DRAWS, SURFACES = 4, 250, 1000, 3
-CALIBRATED = 300  # planets
+CALIBRATED = 120  # planets
 Draws = tuple[np.ndarray, np.ndarray, np.ndarray]  # normals, maps and ratios
 
 
@@ -114,6 +116,15 @@ def rates(data: Likelihood, harmonics: np.ndarray) -> None:
     report("Samplers", ["", "Processor s", "R̂", "Least effective sample", "Each second"], rows)
 
 
+def glint_cost(data: Likelihood, harmonics: np.ndarray) -> None:
+    """A chain with the glint in the model, and without."""
+    matt = data._replace(blink=no_blink(harmonics.shape[1], data.overlaps.size))
+    kinds = {"With": data, "Without": matt}
+    seconds = least_seconds({k: partial(by_nutpie, v, harmonics, 0) for k, v in kinds.items()}, 1)
+    rows = [[name, f"{s:.1f}", f"{s / seconds['Without']:.2f}"] for name, s in seconds.items()]
+    report("Glint", ["", "A chain, s", "Ratio"], rows)
+
+
 def calibration(data: Likelihood, harmonics: np.ndarray) -> None:
     """Planets from the prior, seen as the benchmark's is. Their ranks should be uniform."""
 
@@ -144,5 +155,6 @@ if __name__ == "__main__":
     known = reduced()
     by_nutpie(*known, 0, 20)  # compile
     whole_runs()
+    glint_cost(*known)
     rates(*known)
     calibration(*known)

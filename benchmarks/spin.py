@@ -8,7 +8,8 @@ from benchmarks.weather import planet
 from exounmix.limits import Size
 from exounmix.store import load
 
-CASES = ((40, False), (40, True), (160, True))  # exposures in each of 25 visits, and clouds
+# Exposures in each of 25 visits, clouds and glint.
+CASES = (40, False, False), (40, True, False), (40, True, True), (160, True, False)
 
 
 def main() -> None:
@@ -19,8 +20,8 @@ def main() -> None:
         _, jobs = run_workflow(Path(folder), {"inputs": "bundled"}, target, 1)
     fit = next(job.seconds for job in jobs if job.rule == "fit_point")
     rows = []
-    for exposures, clouds in CASES:
-        entry = planet(exposures, clouds) | {"hide_spin": True}
+    for exposures, clouds, glint in CASES:
+        entry = planet(exposures, clouds) | {"hide_spin": True, "glint": glint}
         with tempfile.TemporaryDirectory() as folder:
             config = {"inputs": "bundled", "simulations": {"b": entry}}
             _, jobs = run_workflow(Path(folder), config, ["results/b/spin.nc"], 1)
@@ -31,8 +32,10 @@ def main() -> None:
         )
         times = f"{job.seconds:.0f}", f"{job.seconds / fit:.1f}"
         estimate = size.memory_mb + size.weather_mb + size.spin_mb
-        rows.append([size.times, found.weather, found.status, *times, job.megabytes, estimate])
-    headers = ["Times", "Weather", "Status", "s", f"Over ℓ1+TSV's {fit:.0f} s"]
+        rows.append(
+            [size.times, glint, found.weather, found.status, *times, job.megabytes, estimate]
+        )
+    headers = ["Times", "Glint", "Weather", "Status", "s", f"Over ℓ1+TSV's {fit:.0f} s"]
     report("The spin", [*headers, "Peak MB", "Estimated MB"], rows)
 
 

@@ -32,7 +32,8 @@ class Noise(NamedTuple):
 
     Those are law × map × band: Lambert's law, and then the glint's if there is any.
     ``distinct`` says whether any of those stands clear of the weather. ``evidence`` is the whole
-    log likelihood, at the spin for which all this was fitted.
+    log likelihood, at the spin for which all this was fitted. ``unsteady`` is the share by which
+    the features change with the seasons.
     """
 
     covariance: Cloudy
@@ -41,6 +42,7 @@ class Noise(NamedTuple):
     cloudy: bool
     distinct: bool
     evidence: float
+    unsteady: float = 0
 
 
 class _Solved(NamedTuple):

@@ -13,7 +13,7 @@ from exounmix.spin.space import Space
 SAME_PEAK = 4  # standard deviations
 TRIALS, MOST_ROUNDS = 100, 3  # in each round, shared between the peaks by their odds
 FEWEST_TRIALS = 24
-WIDER = 1.3  # the trials' spread, over the peak's
+WIDER = 1.8  # the trials' spread, over the peak's
 
 
 class Peak(NamedTuple):
