@@ -8,13 +8,15 @@ import os
 import random
 
 import numpy as np
-import xarray as xr
+import pandas as pd
 
 from benchmarks.harness import describe_machine, report, run_workflow
-from benchmarks.posterior_accuracy import FOLDER, PARSECS, earth, observed
+from benchmarks.posterior_accuracy import FOLDER, earth, observed
+from exounmix.report.study_summary import study_table
 from exounmix.store import load
 
-SHORTER = {"posterior": {"draws": 400}}
+SHORTER = {"posterior": {"chains": 2, "draws": 700}}
+GLINT = ["ocean", "ocean_surface", "glint_significance", "glint_limit", "skill", "r_hat", "ess"]
 ICY = {
     "classes": {"ocean": [0], "ice": [15], "land": [*range(1, 15), 16]},
     "spectra": {"ice": "cloud", "land": "soil"},
@@ -61,29 +63,14 @@ def full_earth(number: int, climate: str, signal: int, days: int) -> dict:
     return earth(number, climate) | tilted | {"visits": visits}
 
 
-def results(entries: dict[str, dict], *files: str) -> list[list[xr.Dataset]]:
-    """For each entry, these files of it."""
-    targets = [[f"results/{name}/{file}.nc" for file in files] for name in entries]
-    config = {"inputs": "bundled", "simulations": entries}
-    run_workflow(FOLDER, config, [path for own in targets for path in own], 2)
-    return [[load(FOLDER / path) for path in own] for own in targets]
-
-
-def glints(title: str, entries: dict[str, dict]) -> None:
-    """A row for each planet."""
-    shorter = {name: entry | SHORTER for name, entry in entries.items()}
-    rows = [
-        [
-            fit.dataset,
-            fit.ocean,
-            fit.ocean_surface,
-            f"{abs(fit.glint_significance).max():.1f}",
-            f"{fit.glint.sel(component=fit.ocean_surface):.2f}",
-            f"{fit.glint_limit:.2f}",
-        ]
-        for (fit,) in results(shorter, "posterior")
-    ]
-    report(title, ["Planet", "Ocean", "Surface", "σ", "Strength", "Limit"], rows)
+def scores(title: str, entries: dict[str, dict], names: list[str]) -> None:
+    """A row for each planet, which is a study of its own."""
+    studies = {n: {"simulation": entry | SHORTER, "planets": 1} for n, entry in entries.items()}
+    targets = [f"results/{name}/study.nc" for name in entries]
+    run_workflow(FOLDER, {"inputs": "bundled", "studies": studies}, targets, 2)
+    table = pd.concat([study_table(load(FOLDER / path)) for path in targets])
+    rows = table.assign(planet=list(entries)).reindex(columns=["planet", *names]).round(2)
+    report(title, list(rows), rows.values.tolist())
 
 
 def spins(climate: str) -> None:
@@ -94,6 +81,9 @@ def spins(climate: str) -> None:
         | {"hide_spin": True}
         for n in range(12)
     }
+    targets = [[f"results/{name}/{file}.nc" for file in ("spin", "truth")] for name in entries]
+    config = {"inputs": "bundled", "simulations": entries}
+    run_workflow(FOLDER, config, [path for pair in targets for path in pair], 2)
     rows = [
         [
             found.dataset,
@@ -103,7 +93,7 @@ def spins(climate: str) -> None:
             *np.round([truth.axis_error_deg, found.peak_radius_deg[0], found.peak_odds[0]], 2),
             bool(truth.axis_in_region),
         ]
-        for n, (found, truth) in enumerate(results(entries, "spin", "truth"))
+        for n, (found, truth) in enumerate([load(FOLDER / p) for p in pair] for pair in targets)
     ]
     headers = ["Planet", "S/N", "Inclination", "Status", "Error, °", "Radius, °", "Odds", "Held"]
     report("The Earth's spin", headers, rows)
@@ -111,20 +101,20 @@ def spins(climate: str) -> None:
 
 def earths(climate: str) -> None:
     """What it takes to detect the Earth's own glint."""
-    plans = [(signal, 30) for signal in PARSECS if 10 <= signal <= 30] + [(10, 90), (30, 90)]
+    plans = (10, 30), (20, 30), (30, 30), (10, 90)
     entries = {
         f"earth{n}-snr{signal}-days{days}": full_earth(n, climate, signal, days)
         for signal, days in plans
         for n in range(3)
     }
-    glints("The Earth", entries)
+    scores("The Earth", entries, GLINT)
 
 
 if __name__ == "__main__":
     describe_machine()
     FOLDER.mkdir(parents=True, exist_ok=True)
-    glints("Wet", {f"wet-{n}": wet(n) for n in range(12)})
+    scores("Wet", {f"wet-{n}": wet(n) for n in range(12)}, GLINT)
     model = os.environ["EXOUNMIX_CLIMATE"]
     spins(model)
-    glints("Dry", {f"dry-{n}": dry(n, model) for n in range(24)})
+    scores("Dry", {f"dry-{n}": dry(n, model) for n in range(24)}, GLINT)
     earths(model)
