@@ -57,7 +57,7 @@ def cloudy():
     orbit = ORBIT | {"obliquity_deg": 125, "eccentricity": 0.3, "periastron_phase_deg": 70}
     entry = {"orbit": orbit, "clouds": True, "noise": [0.01, 0.02] * 5, "hide_spin": True}
     curve, truth = map(
-        as_stored, simulated_planet(entry | {"visits": VISITS | {"bands_at_once": 5}})
+        as_stored, simulated_planet(entry | {"visits": VISITS | {"exposures": 20, "bands_at_once": 5}})
     )
     return curve, truth, as_stored(spin_dataset(curve))
 
@@ -166,7 +166,7 @@ def test_a_glinting_sea_misleads_neither_the_search_nor_the_check():
     orbit = ORBIT | {"inclination_deg": 65, "obliquity_deg": 25}
     keys = {"land_cover": "random", "true_nside": 16, "orbit": orbit, "glint": True, "air": True}
     keys |= {"bands_um": [[0.4, 0.5], [0.55, 0.65], [0.75, 0.9]], "noise": 0.03}
-    keys |= {"visits": {"count": 12, "days": 3, "exposures": 20}}
+    keys |= {"visits": {"count": 12, "days": 3, "exposures": 14}}
     assert "caution" not in checked(exounmix.simulate(**keys)[0], orbit).attrs
     curve, truth = exounmix.simulate(**keys, hide_spin=True)
     found = spin_dataset(curve)

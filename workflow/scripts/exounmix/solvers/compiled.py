@@ -20,7 +20,8 @@ def _cache_folder() -> str:
     Numba notices changes only in a function's own file, and its index is not safe when two
     processes store different builds of one function at once.
     """
-    called = [(Path(__file__).parent / name).read_bytes() for name in CALLED]
+    files = [Path(__file__).parent / name for name in CALLED]
+    called = [file.read_bytes() for file in files if file.exists()]  # a remote module fetches few
     key = hashlib.sha256(b"".join([*called, get_host_cpu_features().flatten().encode()]))
     home = SETTINGS.CACHE_DIR or os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache"
     return str(Path(home, "exounmix", key.hexdigest()[:16]))
