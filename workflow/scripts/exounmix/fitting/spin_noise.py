@@ -13,7 +13,6 @@ from exounmix.placing import seen_with, spin_text
 from exounmix.solvers.scaling import to_paper_scale
 from exounmix.solvers.weather import Cloudy, Term, Weather
 from exounmix.solvers.weather_fit import Found, find_weather
-from exounmix.solvers.weather_terms import REGION_MODES
 from exounmix.spin.harmonics import Harmonics
 from exounmix.spin.likelihood import Likelihood, Noise, with_glint
 from exounmix.spin.space import Space
@@ -40,9 +39,6 @@ def noise_at(photometry: xr.Dataset, harmonics: Harmonics, space: Space, spin: S
         colour = np.copysign(sizes[0], axes[0].sum()) * axes[0]
         reddest = int(photometry.wavelength.values.argmax())
         choices += [with_glint(found.colours, colour, reddest, one) for one in LIKENESSES]
-    if unsteady := _unsteadiness(found, space.year):
-        # The last colours are those that the data know best.
-        terms["yearly"] = Term(unsteady * found.colours[-2:], _yearly(harmonics, spin), np.inf)
     # An empty term makes the filter keep the maps' colours.
     kept = np.vstack([found.colours, choices[-1][-1, -1]])
     terms["surface"] = Term(kept, np.zeros((len(days), 1)), 0)
@@ -54,6 +50,7 @@ def noise_at(photometry: xr.Dataset, harmonics: Harmonics, space: Space, spin: S
     distinct = not found.shows or found.surface_colours > 0
     log.info("for %s, weather gains %.0f", spin_text(spin), found.gain)
     covariance = Cloudy(precision, Weather(days, terms))
+    unsteady = _unsteadiness(found, space.year)
     noises = [
         Noise(covariance, departure, colours, found.shows, distinct, found.likelihood, unsteady)
         for colours in choices
@@ -67,18 +64,3 @@ def _unsteadiness(found: Found, year: float) -> float:
     mapped = [term for name, term in found.weather.terms.items() if name in ("clouds", "regions")]
     slow = sum(np.sum(t.colours**2) / (1 + (year * t.rate / (2 * np.pi)) ** 2) for t in mapped)
     return float(np.sqrt(2 * slow) / np.linalg.norm(found.colours))
-
-
-def _yearly(harmonics: Harmonics, spin: Spin) -> np.ndarray:
-    """The curves of features that change with the seasons and the phase.
-
-    The weather spreads such change over every period. But snow and cloud belts keep time with the
-    star, and air with the phase, just as the signs of a tilt do.
-    """
-    sky, features = harmonics.sky, harmonics.curves(spin)[:, harmonics.degree + 1 :]
-    left, sizes, _ = np.linalg.svd(features, full_matrices=False)
-    squares = np.radians(sky.geometry.phase_angle_deg) ** 2
-    squares -= np.average(squares, weights=sky.uniform**2)
-    changes = np.column_stack([sky.geometry.star[:, :2], squares / 2])
-    curves = (left * sizes)[:, :REGION_MODES, None] * changes[:, None]
-    return curves.reshape(len(curves), -1)

@@ -23,7 +23,7 @@ APART = 0.45  # radians between starts
 MOST_FITS = 3  # of the weather
 SETTLED = 15  # the gain in log likelihood that calls for another fit of the weather
 MOST_FAMILIES, CLOSE = 3, 0.2  # the share by which a rival day's rough evidence may fall short
-SEASONAL = 3  # seasons are not random, and bias an axis by more than the likelihood allows
+SEASONAL = 5  # the bias from seasons, in standard deviations, if they changed the whole map
 FIT_ERROR = 10  # in log likelihood, between two fits of the weather
 
 
@@ -137,7 +137,8 @@ def _from(
     peaks = _judged_afresh(peaks, likelihood, tempering, noise_at)
     evidence = noise.evidence + likelihood(tops[0]) - likelihood(assumed)
     level = evidence / FIT_ERROR + space.log_prior(peaks[0].spin) - peaks[0].mass
-    wider = 1 + SEASONAL * noise.unsteady
+    # The weather's slow changes are random. Real seasons keep time with the star, as a tilt does.
+    wider = 1 + (SEASONAL * noise.unsteady) ** 2
     peaks = [Peak(peak.spin, wider * peak.covariance, peak.mass + level) for peak in peaks]
     gain = likelihood(tops[0]) - likelihood.without_features(tops[0])
     sphere = {spin: likelihood(spin) for spin in [*(p.spin for p in peaks), *_by_axis(near)]}
