@@ -77,7 +77,7 @@ def spins(climate: str) -> None:
     """Twelve Earths, whose spin is sought blind."""
     entries = {
         f"spin-{n}": earth(n, climate)
-        | observed(random.Random(9026 + n), (10, 20, 30)[n % 3], inclination_deg=(30, 80))
+        | observed(random.Random(10026 + n), (10, 20, 30)[n % 3], inclination_deg=(30, 80))
         | {"hide_spin": True}
         for n in range(12)
     }

@@ -57,7 +57,8 @@ def cloudy():
     orbit = ORBIT | {"obliquity_deg": 125, "eccentricity": 0.3, "periastron_phase_deg": 70}
     entry = {"orbit": orbit, "clouds": True, "noise": [0.01, 0.02] * 5, "hide_spin": True}
     curve, truth = map(
-        as_stored, simulated_planet(entry | {"visits": VISITS | {"exposures": 20, "bands_at_once": 5}})
+        as_stored,
+        simulated_planet(entry | {"visits": VISITS | {"exposures": 20, "bands_at_once": 5}}),
     )
     return curve, truth, as_stored(spin_dataset(curve))
 
@@ -172,6 +173,13 @@ def test_a_glinting_sea_misleads_neither_the_search_nor_the_check():
     found = spin_dataset(curve)
     assert found.status == "found"
     assert aligned_truth(truth, found).axis_error_deg < 1.5 * found.peak_radius_deg[0] < 12
+
+
+def test_twice_the_day_is_not_taken_for_the_day(monkeypatch):
+    twice = np.linspace(0.99, 1.01, 9) / (2 * 1.37)
+    monkeypatch.setattr("exounmix.spin.search.trial_frequencies", lambda *_: [twice])
+    found = spin_dataset(observed(planet_table(DAYS), ORBIT | {"spin_period_days": "auto"}))
+    assert (found.status, found.spin_period_days) == ("found", pytest.approx(1.37, abs=1e-3))
 
 
 def test_clouds_do_not_cast_doubt_on_the_true_spin():

@@ -23,7 +23,7 @@ APART = 0.45  # radians between starts
 MOST_FITS = 3  # of the weather
 SETTLED = 15  # the gain in log likelihood that calls for another fit of the weather
 MOST_FAMILIES, CLOSE = 3, 0.2  # the share by which a rival day's rough evidence may fall short
-SEASONAL = 5  # the bias from seasons, in standard deviations, if they changed the whole map
+SEASONAL = 0.3  # radians: the axis's bias from seasons that changed the whole map
 FIT_ERROR = 10  # in log likelihood, between two fits of the weather
 
 
@@ -123,7 +123,8 @@ def _from(
         day = max([assumed, *aliases(quick, [assumed], rhythms)], key=quick.with_prior)
         near = scanned(groups, coarse, space.axes(), [grid_about(day.frequency, space)])
         starts = _best(quick, [*_by_axis(near), *near[:RANKED]], space)
-        starts += _best(quick, cells[:RANKED], space)[:ROUGH_STARTS]
+        others = [*cells[:RANKED], *_multiples(groups, coarse, space, day.frequency)]
+        starts += _best(quick, others, space)[:ROUGH_STARTS]
         finalists = distinct(quick.tops(starts), space, SAME, FINALISTS)
         fine = Harmonics(coarse.sky, CLOUDY_DEGREE if noise.cloudy else CLEAR_DEGREE)
         likelihood = Likelihood(fine, noise, space)
@@ -138,8 +139,8 @@ def _from(
     evidence = noise.evidence + likelihood(tops[0]) - likelihood(assumed)
     level = evidence / FIT_ERROR + space.log_prior(peaks[0].spin) - peaks[0].mass
     # The weather's slow changes are random. Real seasons keep time with the star, as a tilt does.
-    wider = 1 + (SEASONAL * noise.unsteady) ** 2
-    peaks = [Peak(peak.spin, wider * peak.covariance, peak.mass + level) for peak in peaks]
+    bias = np.diag((np.arange(space.size) < space.angles) * (SEASONAL * noise.unsteady) ** 2)
+    peaks = [Peak(peak.spin, peak.covariance + bias, peak.mass + level) for peak in peaks]
     gain = likelihood(tops[0]) - likelihood.without_features(tops[0])
     sphere = {spin: likelihood(spin) for spin in [*(p.spin for p in peaks), *_by_axis(near)]}
     return Search(found, peaks, noise, gain, tempering, sphere)
@@ -158,6 +159,15 @@ def _judged_afresh(
     changes = (heights.mean(axis=0) - heights[0]) / tempering
     peaks = [p._replace(mass=p.mass + change) for p, change in zip(peaks, changes, strict=True)]
     return without_repeats(space, peaks)
+
+
+def _multiples(
+    groups: list[Group], coarse: Harmonics, space: Space, frequency: float
+) -> list[Spin]:
+    """Twice the true day, or half of it, explains much of the light curve too."""
+    shown = [one for one in (2 * frequency, frequency / 2) if space.shows_at(np.array(one))]
+    scans = (scanned(groups, coarse, space.axes(), [grid_about(one, space)]) for one in shown)
+    return [cell for cells in scans for cell in cells[: RANKED // 2]]
 
 
 def _by_axis(cells: list[Spin]) -> list[Spin]:
