@@ -9,8 +9,9 @@ from exounmix.plan.context import Plan
 from exounmix.plan.figures import ENTRY, PAPER
 from exounmix.plan.inputs import FILES, NOTICES, DATASETS, source_path
 from exounmix.plan.points import POINT_PATTERN
-from exounmix.plan.settings import config_error, load_settings
+from exounmix.plan.settings import config_error, entry_checker, load_settings
 from exounmix.plan.simulation import BUILT_IN_SPECTRA, PAPER_BANDS
+from exounmix.plan.studies import FIGURES, Studies
 from exounmix.registry import DEFAULT_METHOD, POSTERIOR
 
 
@@ -48,6 +49,12 @@ plan = ask(
     logger.warning,
     lambda: workflow.executor_plugin is not None and not workflow.dryrun,
     PREFIX,
+)
+studies = ask(
+    Studies,
+    plan,
+    entry_checker(SCHEMA),
+    logger.warning if workflow.is_main_process else logger.debug,
 )
 
 
@@ -164,6 +171,20 @@ def spin_megabytes(wildcards, attempt):
 def fit_megabytes(wildcards, attempt):
     needed = weather_megabytes if plan.method(wildcards).models_weather else problem_megabytes
     return needed(wildcards, attempt)
+
+
+def run_of(wildcards):
+    return ask(studies.study, wildcards.study).datasets[wildcards.run]
+
+
+def run_code(wildcards):
+    dataset = run_of(wildcards)
+    return code_hash("observe_planet", *studies.modules(dataset))
+
+
+def layout_of(wildcards):
+    study = studies.study(wildcards.study)
+    return list(study.axes.items()), study.runs, study.goal
 
 
 def figure_module(layer, wildcards):

@@ -2,34 +2,10 @@
 
 import re
 
-from exounmix.plan.settings import entry_checker
-from exounmix.plan.studies import FIGURES, Studies
-
-studies = ask(
-    Studies,
-    plan,
-    entry_checker(SCHEMA),
-    logger.warning if workflow.is_main_process else logger.debug,
-)
-
 
 wildcard_constraints:
     study="|".join(map(re.escape, config["studies"])) or "(?!)",
     run="[0-9a-f]{16}",
-
-
-def run_of(wildcards):
-    return ask(studies.study, wildcards.study).datasets[wildcards.run]
-
-
-def run_code(wildcards):
-    dataset = run_of(wildcards)
-    return code_hash("observe_planet", *studies.modules(dataset))
-
-
-def layout_of(wildcards):
-    study = studies.study(wildcards.study)
-    return list(study.axes.items()), study.runs, study.goal
 
 
 rule observe_planet:
