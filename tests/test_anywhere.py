@@ -111,7 +111,7 @@ def test_slurm_gives_the_local_numbers_and_a_failure_says_why(tmp_path):
     config = {"observations": {"bad": {"light_curve": "bad.csv"}}, "studies": {"b": SMALL_STUDY}}
     cluster.run("results/earth-2019/light_curve.nc", "results/inputs/library.nc", config=config)
     targets = target, "results/bad/light_curve.nc", "results/b/study.nc"
-    command = cluster.command(*targets, *options, config=config)
+    command = cluster.command(*targets, *options, config=config, cores=1)
     output = run([ROOT / "scripts/local-slurm", *command, "--logger=exounmix"], fails=True)
     log = max(cluster.folder.glob(".snakemake/log/*"))
     assert log.read_text().count("has been submitted with SLURM jobid") == 4  # the study's as one

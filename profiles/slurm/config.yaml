@@ -9,6 +9,7 @@ latency-wait: 30
 # squeue works with or without an accounting database.
 slurm-status-command: squeue
 slurm-init-seconds-before-status-checks: 10
-# A study's planets take a minute or two each, so eight share one submission.
+# A study's planets take a minute or two each, so eight share one submission, one after another.
+cores: 1
 groups: [observe_planet=planets]
 group-components: [planets=8]
