@@ -53,7 +53,9 @@ def test_a_faint_cloudy_planet_is_mapped_within_its_intervals(entry):
     assert fit.skill > 0
     sea = fit.abundance.sel(component="ocean"), truth.abundance_on_fit_grid.sel(component="ocean")
     assert np.corrcoef(*(values.values[fit.seen == 1] for values in sea))[0, 1] > 0.6
-    assert set(VARIABLES) <= set(fit)
+    assert (
+        {*VARIABLES, "glint"} <= set(fit) == set(xr.load_dataset(entry.results / "b/posterior.nc"))
+    )
     np.testing.assert_allclose(fit.abundance.sum("component"), 1, atol=1e-5)
     assert holds(fit, truth).mean().to_dataarray().min() > 0.6
     assert fit.resemblance.sel(component="ocean").idxmax() == "ocean"

@@ -9,8 +9,8 @@ from exounmix.fitting.setup import table_of
 from exounmix.forward.geometry import lat_lon
 from exounmix.sampling.seas import without_slow
 
-PHASE_STEP, TURN_STEP = 5, 30  # degrees
-CRESCENT = 0.5  # of the greatest blink's size, above which a time is folded
+PHASE_STEP, TURN_STEP = 10, 30  # degrees
+CRESCENT = 0.5  # of the greatest smooth glint, above which a time is folded
 
 
 def collect(fits: list[xr.Dataset], curve: list[xr.Dataset]) -> xr.Dataset:
@@ -31,7 +31,7 @@ def collect(fits: list[xr.Dataset], curve: list[xr.Dataset]) -> xr.Dataset:
     steps = PHASE_STEP * (phase // PHASE_STEP)
     by_phase = _binned(means | {"phase_deg": phase}, total, steps, "phase")
 
-    shine, lon = np.abs(means["glint"]), lat_lon(view.observer + view.star)[1]
+    shine, lon = np.abs(means["glint"] - means["blink"]), lat_lon(view.observer + view.star)[1]
     fast = {
         f"folded_{name}": without_slow(means[name], light.uniform, light)
         for name in ("flux", "matt", "blink")

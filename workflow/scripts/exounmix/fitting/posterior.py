@@ -42,7 +42,8 @@ def posterior_dataset(
 ) -> xr.Dataset:
     """The ``truth``, or the Earth's class map ``land``, only scores the finished result."""
     observed = observed_in(curve, kernel, weather)
-    flat = draws.stack(pooled=["chain", "draw"]).transpose("pooled", ...)
+    # Their attributes would put whatever is made from them into ArviZ's groups.
+    flat = draws.drop_attrs().stack(pooled=["chain", "draw"]).transpose("pooled", ...)
     points = unit_vectors(kernel.lat.values, kernel.lon.values)
     maps, spectrum = _maps(flat.field.values, points), flat.spectrum.values.mean(axis=0)
     white = curve.attrs.get("reference_pixels", len(points)) / len(points)

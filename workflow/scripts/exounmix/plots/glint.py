@@ -36,9 +36,10 @@ def _phase_curve(axes: Axes, data: xr.Dataset) -> None:
     axes.plot(data.phase_deg, data.flux, "o", c="k", label="data")
     axes.axhline(0, c="0.8", lw=0.6, zorder=0)
     axes.set_yscale("symlog", linthresh=0.1)
+    axes.set_ylim(bottom=min(-0.02, 1.2 * float((data.whole - data.ground - data.glint).min())))
     axes.set_yticks([0, 0.05, 0.1, 0.3, 1, 3], ["0", "0.05", "0.1", "0.3", "1", "3"])
     axes.set(xlabel="Phase angle, °", ylabel="Flux over the ground's mean")
-    axes.legend()
+    axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.17), ncols=3, columnspacing=1)
     title(axes, 0, "The phase curve, in its parts")
 
 
@@ -48,6 +49,5 @@ def _blink(axes: Axes, data: xr.Dataset) -> None:
     axes.plot(data.lon_deg, data.folded_matt, "--", c=GROUND, label="without glint")
     axes.set(xlabel="Longitude of the glint's spot, °", ylabel="Flux less its slow changes")
     axes.set(xlim=(-180, 180), xticks=range(-180, 181, 90))
-    axes.margins(y=0.25)
-    axes.legend(loc="upper center", ncols=3, columnspacing=1)
+    axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.17), ncols=3, columnspacing=1)
     title(axes, 1, "Thin crescents, folded on the day")
