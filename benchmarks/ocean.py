@@ -12,6 +12,7 @@ import pandas as pd
 
 from benchmarks.harness import describe_machine, report, run_workflow
 from benchmarks.posterior_accuracy import FOLDER, earth, observed
+from exounmix.evaluate.ocean import ocean_text
 from exounmix.report.study_summary import study_table
 from exounmix.store import load
 
@@ -73,6 +74,15 @@ def scores(title: str, entries: dict[str, dict], names: list[str]) -> None:
     report(title, list(rows), rows.values.tolist())
 
 
+def seas() -> None:
+    """The wet planets are entries, so that their figures can be drawn."""
+    entries = {f"wet-{n}": wet(n) | {"posterior": {"draws": 400}} for n in range(12)}
+    targets = [f"results/{name}/posterior.nc" for name in entries]
+    run_workflow(FOLDER, {"inputs": "bundled", "simulations": entries}, targets, 2)
+    fits = [load(FOLDER / path) for path in targets]
+    report("Wet", ["Planet", "Answer"], [[fit.dataset, ocean_text(fit)] for fit in fits])
+
+
 def spins(climate: str) -> None:
     """Twelve Earths, whose spin is sought blind."""
     entries = {
@@ -113,7 +123,7 @@ def earths(climate: str) -> None:
 if __name__ == "__main__":
     describe_machine()
     FOLDER.mkdir(parents=True, exist_ok=True)
-    scores("Wet", {f"wet-{n}": wet(n) for n in range(12)}, GLINT)
+    seas()
     model = os.environ["EXOUNMIX_CLIMATE"]
     spins(model)
     scores("Dry", {f"dry-{n}": dry(n, model) for n in range(24)}, GLINT)
