@@ -12,7 +12,7 @@ dependencies:
   - llvmlite>=0.50
   - matplotlib-base>=3.11
   - netcdf4>=1.7
-  - numba>=0.68
+  - numba>=0.68,<0.69
   - numpy>=2.4
   - nutpie>=0.16.8
   - pandas>=3.1
@@ -23,8 +23,9 @@ dependencies:
   - rasterio>=1.4
   - requests>=2.34
   - scipy>=1.17
-  - snakemake-minimal>=9.27,<10
+  - snakemake-minimal>=9.27,<9.28
   - snakemake-executor-plugin-slurm>=2.8
+  - snakemake-interface-logger-plugins>=2.1,<3
   - tabulate>=0.10
   - threadpoolctl>=3.6
   - tqdm>=4.67

@@ -25,7 +25,7 @@ from exounmix.plan.settings import merged, shipped_settings
 from exounmix.simulation.planet import simulate_planet
 from exounmix.solvers.problem import Factors, Problem
 from exounmix.store import as_stored, load
-from pythons import warm_python
+from pythons import CLEAN, warm_python
 
 ROOT = Path(__file__).resolve().parents[1]
 SHARED = ROOT.parent / "shared"
@@ -141,6 +141,12 @@ def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
 
 
+def pasted(error):
+    """The ``columns`` that a refusal prints, if any."""
+    block = str(error).partition("as needed:")[2]
+    return yaml.safe_load(block)["columns"] if block else None
+
+
 def distance(found, expected):
     return np.linalg.norm(np.asarray(found) - np.asarray(expected)) / np.linalg.norm(expected)
 
@@ -190,6 +196,13 @@ SMALL_STUDY = {
 }
 
 
+# A new Python, as a user starts it: its own hash seed, and no limit on its libraries' threads.
+REAL_PROCESS = {
+    "warm": False,
+    "env": {k: v for k, v in CLEAN.items() if "NUM_THREADS" not in k} | {"PYTHONHASHSEED": "7"},
+}
+
+
 class Scratch:
     """A folder, with a space in its name, in which the workflow runs on the tiny config."""
 
@@ -209,9 +222,9 @@ class Scratch:
         python, *command = self.command(*arguments, config=config, cores=cores)
         return run([warm_python() if warm else python, *command], fails, **options)
 
-    def plan(self, *arguments, config=None):
+    def plan(self, *arguments, **options):
         """How many jobs of each rule a run would start."""
-        output = self.run("--dry-run", *arguments, config=config)
+        output = self.run("--dry-run", *arguments, **options)
         table = output.partition("Job stats:")[2].partition("total")[0]
         jobs = {rule: int(count) for rule, count in re.findall(r"^(\w+) +(\d+)$", table, re.M)}
         assert jobs or "Nothing to be done" in output, output

@@ -119,3 +119,17 @@ def test_slurm_gives_the_local_numbers_and_a_failure_says_why(tmp_path):
     assert "Error: bad.csv: needs one geometry" in output
     local = refitted(cluster.results / "earth-2019", planned(TINY, "earth-2019", "l1tsv"))
     xr.testing.assert_equal(load(cluster.folder / target), local)
+
+
+def test_functions_compile_where_no_folder_can_be_written(tmp_path):
+    """A file stands in the way of each, as permissions do not bind root."""
+    for name in ("home", "__pycache__"):
+        (tmp_path / name).touch()
+    (tmp_path / "own.py").write_text(
+        "from exounmix.solvers.compiled import compiled\nprint(compiled(lambda x: 2 * x)(21))"
+    )
+    paths = {
+        "NUMBA_CACHE_DIR": str(tmp_path / "home"),
+        "PYTHONPATH": str(ROOT / "workflow/scripts"),
+    }
+    assert run([sys.executable, tmp_path / "own.py"], env=CLEAN | paths) == "42\n"

@@ -1,13 +1,19 @@
-"""Each file of ../shared/field gives the values that its list states, or names its cause."""
+"""Each file of ../shared/field and field-2 gives its listed values, or names its cause."""
+
+import re
 
 import numpy as np
 import pytest
 
 from exounmix.errors import InputError
+from exounmix.fitting.given_spin import checked
+from exounmix.ingest.entry import read_entry
 from exounmix.ingest.land_cover import read_cover
 from exounmix.ingest.observation import read_observation
 from exounmix.ingest.spectra import read_spectrum
+from exounmix.limits import Size
 from exounmix.plan.config_files import check_config_file
+from support import pasted
 
 CAUSES = {
     "lc_band_numbers": "wavelengths:",
@@ -85,3 +91,71 @@ def test_every_file(shared, subtests, kind):
                     CHECKS[kind](path, stem.partition("_")[2])
             else:
                 CHECKS[kind](path, stem.partition("_")[2])
+
+
+ORBIT = {"inclination_deg": 60, "obliquity_deg": 40, "equinox_phase_deg": 90}
+ORBIT |= {"orbital_period_days": 365.25, "spin_period_days": 0.997}
+REFUSED = {
+    "float32_jd": "single precision",
+    "masked_time": "row 4, column 'time",
+    "spreadsheet_serial": "spreadsheet",
+    "log_flux": "logarithms",
+    "log_contrast": "logarithms",
+    "upper_limits": "'is_ul' .a flag or a limit",
+}
+BINNED = "beg_and_end", "start_and_mid", "time_min_max", "tstart_tstop"
+DATED = *BINNED[:2], "float32_jd", "masked_time", "spreadsheet_serial", "timezero_seconds"
+
+
+def test_every_second_light_curve(shared, subtests):
+    paths, rows = sorted(shared.glob("field-2/lc_*")), np.arange(16)
+    assert paths
+    for path in paths:
+        name = path.stem.removeprefix("lc_")
+        orbit, block = ORBIT | {"epoch": 60000 * (name in DATED)}, None
+        with subtests.test(path.name):
+            if name in REFUSED:
+                with pytest.raises(InputError, match=f"(?s){path.name}.*{REFUSED[name]}") as error:
+                    read_observation(path, orbit)
+                if not (block := pasted(error.value)):
+                    continue
+            curve = read_observation(path, orbit, columns=block)
+            if name == "mostly_nan":
+                assert curve.flux.count("wavelength").values.tolist() == [2] * 100
+                continue
+            expected = np.array([0.3, 0.25, 0.2]) + np.outer(rows, [0.01, -0.005, 0.002])
+            expected[0] *= np.nan if name in ("upper_limits", "mask_words") else 1
+            scale = {"deltamag": 1e-10, "dex": 1e4, "log_flux": 1e4, "log_contrast": 1e-9}
+            np.testing.assert_allclose(curve.flux / scale.get(name, 1), expected, rtol=1e-6)
+            later = 0.125 * (name in BINNED) + 3.378 / 86400 * (name == "timezero_seconds")
+            np.testing.assert_allclose(curve.time, rows / 4 + later, atol=1e-9)
+            np.testing.assert_allclose(curve.get("exposure_hours", 0), 6 * (name in BINNED))
+            if "errors" in name or "sigma" in name:
+                np.testing.assert_allclose(curve.flux_error, 0.004 if "two" in name else 0.003)
+
+
+@pytest.mark.parametrize(
+    ("name", "change", "white", "said"),
+    [
+        ("reference", {}, 1.8e-9, "^$"),
+        ("exposure_6h", {}, 1.8e-9, "^$"),
+        ("ppb", {}, 1.8, "^$"),
+        ("ppb", {}, 1.8e-9, "Refused.*flux_of_white_disc in the fluxes' own unit"),
+        ("reference", {"inclination_deg": 1.047}, 1.8e-9, "contradicts the orbit.*not radians"),
+        ("reference", {"orbital_period_days": 1.0}, 1.8e-9, "contradicts the orbit.*not years"),
+        ("reference", {"epoch": 182.6}, 1.8e-9, "contradicts the orbit.*epoch about .183"),
+        ("star_plus_planet", {}, 1.8e-9, "Refused.*not a planet's reflected light alone"),
+        ("zero_centred", {}, None, "Refused.*not a planet's reflected light alone"),
+        ("each_band_over_its_median", {}, None, "only relative"),
+    ],
+)
+def test_every_second_diagnosis(shared, name, change, white, said):
+    recipe = {"components": 3, "orbit": ORBIT | change}
+    recipe |= {"flux_of_white_disc": white} if white else {}
+    path = shared / f"field-2/fit_{name}.csv"
+    curve = read_entry("demo", recipe, path, None, Size(1, 1, 8, 512), 10**4)
+    try:
+        found = checked(curve, recipe["orbit"]).attrs.get("caution", "")
+    except InputError as error:
+        found = f"Refused: {error}"
+    assert re.search(said, found)

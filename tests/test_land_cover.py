@@ -7,10 +7,12 @@ import numpy as np
 import pytest
 import rasterio
 import xarray as xr
+from rasterio.env import get_gdal_config
 from rasterio.transform import Affine
 
 from exounmix.errors import InputError
 from exounmix.forward.surfaces import grouped
+from exounmix.ingest import rasters
 from exounmix.ingest.bundled import read_class_map
 from exounmix.ingest.land_cover import read_cover, read_land_cover
 from exounmix.plan.inputs import FILES
@@ -210,3 +212,9 @@ def test_hdf4_is_named(tmp_path):
     (tmp_path / "c").write_bytes(b"\x0e\x03\x13\x01" + bytes(99))
     with pytest.raises(InputError, match=r"HDF4.*gdal_translate"):
         read_land_cover(tmp_path / "c", 8)
+
+
+def test_gdal_gets_a_cache_of_megabytes(tmp_path, monkeypatch):
+    write(tmp_path / "cover.tif", "geotiff")
+    monkeypatch.setattr(rasters, "_sample", lambda *_: get_gdal_config("GDAL_CACHEMAX"))
+    assert rasters.sample_geotiff(tmp_path / "cover.tif", None, 0, 0) == 64 * 2**20

@@ -172,11 +172,6 @@ def test_uncertainties_go_with_their_bands(tmp_path, form):
     np.testing.assert_allclose(curve.flux_error[0], [0.45, 0.55, 0.85])
 
 
-def test_an_unused_column_is_named(tmp_path, caplog):
-    assert_clean(read(tmp_path, FRAME.assign(remark="thin cirrus").to_csv(index=False)))
-    assert "not used: remark" in caplog.text
-
-
 def csv(frame):
     return frame.to_csv(index=False)
 
@@ -203,7 +198,9 @@ REFUSED = {
     "0.55 µm lacks its uncertainty": csv(FRAME.assign(e_450nm=1, e_850nm=1)),
     "line 2, column 'error' ('0.0') is not a positive": csv(FRAME.assign(error=DAYS)),
     "column '550nm' has 0 values": csv(FRAME.assign(**{"550nm": np.nan})),
-    "not magnitudes": csv(FRAME.assign(**{name: -FRAME[name] for name in FRAME.columns[1:]})),
+    "mean flux is not positive": csv(
+        FRAME.assign(**{name: -FRAME[name] for name in FRAME.columns[1:]})
+    ),
     "has 5 rows": csv(FRAME[:5]),
     "the file is empty": "",
     "is a zip file": b"PK\x03\x04 a spreadsheet",

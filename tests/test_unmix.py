@@ -2,9 +2,11 @@
 
 import re
 import sys
+from unittest import mock
 
 import astropy.units as u
 import healpy as hp
+import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
@@ -67,7 +69,13 @@ def test_intervals_come_on_request_and_are_drawn():
     plain, fit = (exounmix.unmix(FRAME, intervals=wanted, **KEYS) for wanted in (False, True))
     xr.testing.assert_equal(fit[list(plain)], plain)
     assert ((fit.spectrum_low <= fit.spectrum) & (fit.spectrum < fit.spectrum_high)).all()
-    assert "90% intervals" in exounmix.plot(fit).axes[-1].get_title("left")
+    figure = exounmix.plot(fit)
+    assert "90% intervals" in figure.axes[-1].get_title("left")
+    # A notebook that has shown it as a cell's value must not find it open afterwards.
+    for backend, stays in (("qtagg", True), ("module://matplotlib_inline.backend_inline", False)):
+        with mock.patch.object(plt, "get_backend", return_value=backend):
+            figure._repr_mimebundle_()
+        assert plt.fignum_exists(figure.number) == stays
 
 
 def test_another_method_chooses_its_weight_and_then_its_start():

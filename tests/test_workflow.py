@@ -11,7 +11,7 @@ import xarray as xr
 
 from exounmix.evaluate.claims_epic import epic_claims
 from exounmix.store import load
-from support import ROOT, Scratch, copy_of
+from support import REAL_PROCESS, ROOT, Scratch, copy_of
 
 WITH_PLUGIN = os.environ | {"PYTHONPATH": str(ROOT / "workflow/scripts")}
 DRAWN = {"draw_figure", "all"}
@@ -46,7 +46,7 @@ def test_the_inputs_are_named_at_the_start_and_at_the_end(done):
 
 def test_the_dry_run_showed_the_whole_plan_and_a_second_run_does_nothing(done):
     assert done.output.count("Finished jobid") == sum(done.planned.values())
-    assert done.plan() == {}
+    assert done.plan(**REAL_PROCESS) == {}
 
 
 def test_a_simulation_settles_no_claim_about_dscovr(done):
@@ -126,7 +126,8 @@ def test_one_core_gives_the_same_arrays_as_two(done):
     names = ["results/earth-2019/kernel.nc", "results/earth-2019/l1tsv.nc"]
     before = [load(done.folder / name) for name in names]
     (done.folder / names[0]).unlink()
-    assert "rule fit_point" in done.run(*names, cores=1)
+    # The first run's jobs had one thread, whatever Snakemake gave them.
+    assert "rule fit_point" in done.run(*names, cores=2, **REAL_PROCESS)
     for name, expected in zip(names, before, strict=True):
         xr.testing.assert_equal(load(done.folder / name), expected)
 

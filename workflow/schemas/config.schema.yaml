@@ -96,6 +96,8 @@ properties:
             wavelengths: {type: object, additionalProperties: {type: [number, string], exclusiveMinimum: 0}}
             mask: *path
             flags: {type: array, items: {type: number}}
+            keep: {type: object, additionalProperties: {type: array, minItems: 1, items: {type: [number, string, boolean]}}}
+            ignore: {type: array, items: *path}
         exposure_hours: {type: [number, array], minimum: 0, items: *positive}
         kernel: *path
         kernel_ordering: {enum: [ring, nested]}

@@ -36,7 +36,8 @@ def placed(photometry: xr.Dataset, found: xr.Dataset) -> xr.Dataset:
         )
     curve = seen_with(photometry, spin_in(found)).assign(found[[*Spin._fields, *SAMPLES]])
     if found.status == "ambiguous":
-        curve = curve.assign_attrs(caution=f"The spin is ambiguous. {found.reason}")
+        doubts = f"{curve.attrs.get('caution', '')} The spin is ambiguous. {found.reason}"
+        curve = curve.assign_attrs(caution=doubts.strip())
     return curve.assign_attrs(spin=found.status)
 
 

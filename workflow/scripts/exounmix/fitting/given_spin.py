@@ -1,4 +1,4 @@
-"""Checking a spin that the user gave against the light curve."""
+"""Checking the orbit and the spin that the user gave against the light curve."""
 
 import logging
 from typing import Any
@@ -6,6 +6,7 @@ from typing import Any
 import xarray as xr
 
 from exounmix.curves import light_in
+from exounmix.fitting.plausible import check_reflected, doubt_about_bands, doubt_about_orbit
 from exounmix.fitting.setup import table_of
 from exounmix.forward.geometry import Spin
 from exounmix.placing import spin_text
@@ -15,13 +16,15 @@ log = logging.getLogger(__name__)
 
 
 def checked(curve: xr.Dataset, orbit: dict[str, Any] | None) -> xr.Dataset:
-    """The light curve, with a ``caution`` if the data contradict its orbit's spin."""
-    if not orbit or "sought" in curve.attrs:
-        return curve
-    given = Spin(*(orbit[key] for key in Spin._fields))
-    if doubt := doubt_about(curve, given, orbit["orbital_period_days"]):
-        log.warning(f"{curve.dataset}: {doubt}")
-        return curve.assign_attrs(caution=doubt)
+    """The light curve, with a ``caution`` if the data contradict what is said of them."""
+    check_reflected(curve)
+    doubt = doubt_about_orbit(curve, orbit)
+    if orbit and not doubt and "sought" not in curve.attrs:
+        given = Spin(*(orbit[key] for key in Spin._fields))
+        doubt = doubt_about(curve, given, orbit["orbital_period_days"])
+    if caution := " ".join(filter(None, [doubt, doubt_about_bands(curve)])):
+        log.warning(f"{curve.dataset}: {caution}")
+        return curve.assign_attrs(caution=caution)
     return curve
 
 

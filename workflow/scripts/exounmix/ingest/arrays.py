@@ -1,8 +1,10 @@
 """The variables of a netCDF or HDF5 file, or of a Dataset, as the columns of a table."""
 
+import mmap
 import re
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,21 +12,24 @@ import xarray as xr
 from astropy.table import Table as AstropyTable
 from netCDF4 import default_fillvals
 
+from exounmix.ingest.dates import CALENDAR, OUR_CALENDARS
 from exounmix.ingest.headings import heading
+from exounmix.ingest.time_keywords import UNIT_OF
 
 UNIT_ATTRIBUTE = re.compile(r"(?:\w+_)?units?", re.IGNORECASE)
-SECOND_AXIS = (
-    "SECOND AXIS"  # the key, in the cells' attrs, of the heading of that axis's coordinate
-)
-OUR_CALENDARS = ("standard", "gregorian", "proleptic_gregorian")
+# Keys in the cells' attrs: the heading of that axis's coordinate, and the variables left out.
+SECOND_AXIS, OTHER_SHAPES = "SECOND AXIS", "OTHER SHAPES"
 
 
 def open_arrays(path: str | Path, is_key: Callable[[str], bool]) -> xr.Dataset | AstropyTable:
     """The one table in an HDF5 file, or else the first group that has the key."""
     import h5py  # slow to import
 
-    if h5py.is_hdf5(path):
-        with h5py.File(path, locking=False) as file:
+    # HDF5 will not open by its name a file that a notebook holds open.
+    with Path(path).open("rb") as raw:
+        content = mmap.mmap(raw.fileno(), 0, access=mmap.ACCESS_READ)
+    if content[:4] == b"\x89HDF":
+        with Path(path).open("rb") as raw, h5py.File(raw) as file:
             names: list[str] = []
             file.visit(names.append)
             tables = [name for name in names if getattr(file[name], "dtype", np.dtype("f")).names]
@@ -32,7 +37,9 @@ def open_arrays(path: str | Path, is_key: Callable[[str], bool]) -> xr.Dataset |
                 raise ValueError(f"it holds the tables {tables}; save one on its own")
             if tables:
                 return AstropyTable.read(file, path=tables[0], format="hdf5")
-    groups = xr.open_groups(path, engine="netcdf4", decode_times=False, decode_timedelta=False)
+    groups = xr.open_groups(
+        memoryview(content), engine="netcdf4", decode_times=False, decode_timedelta=False
+    )
     try:
         keyed = (group for group in groups.values() if any(map(is_key, map(str, group.variables))))
         return next(keyed, groups["/"]).load()
@@ -68,8 +75,25 @@ def array_cells(dataset: xr.Dataset, is_key: Callable[[str], bool]) -> pd.DataFr
     for name, values in dataset.coords.items():
         if across and set(values.dims) == across:
             cells.attrs.setdefault(SECOND_AXIS, heading(name, _unit(values.variable)))
+    cells.attrs |= _keywords(variables, keys[0], set(sizes))
     places = np.repeat(np.arange(1, sizes[rows] + 1), len(cells) // max(sizes[rows], 1))
     return cells.set_axis(pd.Index(places, name="row"))
+
+
+def _keywords(variables: dict[Any, xr.Variable], times: xr.Variable, axes: set) -> dict[str, Any]:
+    """What the cells leave out: single numbers, arrays of other shapes, and a model's calendar."""
+    singles = {str(name): v for name, v in variables.items() if not v.dims}
+    bounds = {variable.attrs.get("bounds") for variable in variables.values()}
+    found: dict[str, Any] = {name: single.values.item() for name, single in singles.items()}
+    found |= {UNIT_OF + name: _unit(single) for name, single in singles.items() if _unit(single)}
+    found[OTHER_SHAPES] = [
+        str(name) for name, v in variables.items() if set(v.dims) - axes and name not in bounds
+    ]
+    about = times.encoding | times.attrs
+    calendar = str(about.get("calendar", "standard")).lower()
+    if calendar not in OUR_CALENDARS and (start := str(about.get("units")).partition(" since ")[2]):
+        found[CALENDAR] = start, calendar
+    return found
 
 
 def _is_bounds(dataset: xr.Dataset, dim: object) -> bool:

@@ -9,10 +9,10 @@ import pandas as pd
 from exounmix.errors import InputError
 from exounmix.ingest.cells import place
 from exounmix.ingest.dates import from_dates, holds_clock_times, holds_dates
-from exounmix.ingest.headings import heading, named, split
+from exounmix.ingest.headings import days_in, heading, named, split
 from exounmix.ingest.stated import Stated
 from exounmix.ingest.tables import Table
-from exounmix.ingest.times import Times, days_in, is_time, times_in, times_of
+from exounmix.ingest.times import Times, is_time, times_in, times_of
 
 START, MIDDLE, END = 0.0, 0.5, 1.0
 MOMENTS = {

@@ -3,7 +3,6 @@
 A wide table has a column for each band. A long one has a column that gives each row's band.
 """
 
-import logging
 import re
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -12,7 +11,7 @@ import numpy as np
 
 from exounmix.curves import SUB_POINTS
 from exounmix.errors import InputError
-from exounmix.ingest.headings import UNIT_WORDS, named, plain_name
+from exounmix.ingest.headings import UNIT_WORDS, heading, named, plain_name, split
 from exounmix.ingest.stated import Stated, refusal
 from exounmix.ingest.times import is_time
 from exounmix.ingest.wavelengths import UNIT, band_names, to_be_filled
@@ -21,14 +20,15 @@ from exounmix.limits import MOST_BANDS
 
 ERROR = r"errors?|errs?|sigma|σ|uncertainty|unc|stdev|std|sd|e"
 FLUX = r"flux|band|f|data|albedo|reflectance|contrast|ratio|" + "|".join(UNIT_WORDS)
+SIDE = re.compile(
+    r"(?i)(?:[_ ]|^|(?<=err))(?:lo|low|lower|minus|neg|down|hi|high|upper|up|plus|pos)(?![a-z])"
+)
 # The names of a long table's column of bands, from the most telling.
 CENTRE = r"central|centre|center|cen|mid|eff|effective|pivot"
 BAND_COLUMNS = (
     rf"(({CENTRE}) )?(wave(length)?s?|lambda|wl)( ({CENTRE}))?( ({UNIT}))?",
     r"(pass)?band|filter|channel",
 )
-
-log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class Columns:
 
     Where one column holds all the fluxes, ``wavelength`` is empty. ``band`` then gives each row's
     band, unless the whole file is of one. A row with anything but zero in ``mask`` is left out,
-    and ``unit`` gives each row's unit.
+    and ``unit`` gives each row's unit. The rest are ``unused``.
     """
 
     time: str
@@ -49,6 +49,7 @@ class Columns:
     band: str | None = None
     mask: str | None = None
     unit: str | None = None
+    unused: tuple[str, ...] = ()
 
 
 class _Band(NamedTuple):
@@ -60,7 +61,7 @@ class _Band(NamedTuple):
 def roles(
     path: str, names: list[str], time: str, stated: Stated, axis: str | None = None
 ) -> Columns:
-    """Sort the columns other than the times by role, and say which are not used.
+    """Sort the columns other than the times by role.
 
     ``axis`` is the coordinate of an array's second axis: the bands, if nothing else is.
     """
@@ -72,8 +73,9 @@ def roles(
         raise InputError(f"{path}: has some sub-point columns but not {lacking}. Add them.")
     light = bare.get("illumination") if sub_points else None
     mask = named(path, names, stated.mask, "columns.mask") if stated.mask else None
-    columns = Columns(time, np.empty(0), [], [], sub_points, light, mask=mask)
-    rest = [name for name in names if name not in (*sub_points, light, mask)]
+    unit = next((name for name in names if re.fullmatch("(flux )?units?", plain_name(name))), None)
+    columns = Columns(time, np.empty(0), [], [], sub_points, light, mask=mask, unit=unit)
+    rest = [name for name in names if name not in (*sub_points, light, mask, unit)]
     found = {} if stated.band else band_names(f"{path}: header", rest, stated, _is_stem)
     bands = [_Band(name, *about) for name, about in found.items()]
     others = [name for name in rest if name not in found]
@@ -81,9 +83,10 @@ def roles(
         columns = _wide(path, columns, bands, others, stated)
     else:
         columns = _long(path, columns, others, stated, axis)
-    used = {*columns.bands, *columns.errors, columns.band, columns.mask, columns.unit}
-    _report_unused(path, [name for name in rest if name not in used], found, stated)
-    return columns
+    used = {*columns.bands, *columns.errors, columns.band, columns.mask}
+    unused = tuple(name for name in rest if name not in used)
+    _check_for_bands(path, unused, found, stated)
+    return replace(columns, unused=unused)
 
 
 def check_count(path: str, bands: int, names: list[str]) -> None:
@@ -93,6 +96,18 @@ def check_count(path: str, bands: int, names: list[str]) -> None:
             f"{path}: has {bands} band(s), and unmixing needs 2 to {MOST_BANDS}. Name each "
             f"band's column by its wavelength, as in 450nm. The header is {names[:12]}."
         )
+
+
+def both_sides(names: list[str]) -> dict[str, list[str]]:
+    """The pairs of a lower and an upper error, under the heading that they share."""
+    found: dict[str, list[str]] = {}
+    for name in names:
+        rest, count = SIDE.subn("", split(name)[0])
+        if count and _is_error(re.sub(r"[\d.]+", " ", plain_name(rest))):
+            found.setdefault(heading(rest.strip("_ "), split(name)[1]), []).append(name)
+    return {
+        shared: pair for shared, pair in found.items() if len(pair) == 2 and shared not in names
+    }
 
 
 def _is_stem(words: str) -> bool:
@@ -148,16 +163,13 @@ def _long(
 ) -> Columns:
     words = {name: plain_name(name) for name in names}
     mask = columns.mask or next((name for name in names if words[name] == "mask"), None)
-    unit = next((name for name in names if re.fullmatch("(flux )?units?", words[name])), None)
     kinds = [n for pattern in BAND_COLUMNS for n in names if re.fullmatch(pattern, words[n])]
     kinds += [name for name in names if name == axis]
     band = (
         named(path, names, stated.band, "columns.band") if stated.band else next(iter(kinds), None)
     )
     values = [
-        name
-        for name in names
-        if name not in (band, mask, unit, *kinds) and not _is_error(words[name])
+        name for name in names if name not in (band, mask, *kinds) and not _is_error(words[name])
     ]
     fluxes = [name for name in values if _is_stem(words[name])] or values
     if stated.flux:
@@ -172,9 +184,7 @@ def _long(
         )
         raise refusal(path, problem, wavelengths=to_be_filled(values))
     error = _error_column(path, [name for name in names if name != band], stated, words[fluxes[0]])
-    return replace(
-        columns, bands=fluxes, errors=[error] if error else [], band=band, mask=mask, unit=unit
-    )
+    return replace(columns, bands=fluxes, errors=[error] if error else [], band=band, mask=mask)
 
 
 def _error_column(path: str, names: list[str], stated: Stated, flux: str) -> str | None:
@@ -200,7 +210,7 @@ def _by_wavelength(path: str, key: str, bands: list[_Band]) -> dict[float, str]:
     return names
 
 
-def _report_unused(path: str, names: list[str], bands: dict, stated: Stated) -> None:
+def _check_for_bands(path: str, names: tuple[str, ...], bands: dict, stated: Stated) -> None:
     """Once the entry names bands, it is taken to name all that it wants."""
     for name in names:
         if re.search(r"\d{3}|\d[.,]\d", plain_name(name)) and not (
@@ -211,8 +221,6 @@ def _report_unused(path: str, names: list[str], bands: dict, stated: Stated) -> 
                 "Name it as in 450nm or 450nm_err, or remove it."
             )
             raise refusal(path, problem, wavelengths=to_be_filled([name]))
-    if names:
-        log.warning("%s: these columns are not used: %s.", path, ", ".join(names))
 
 
 __getattr__ = released(__name__, "ingest", "identify", "BAND")

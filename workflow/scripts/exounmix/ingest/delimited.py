@@ -9,6 +9,7 @@ from pathlib import Path
 import pandas as pd
 
 from exounmix.errors import InputError
+from exounmix.ingest.cells import MISSING
 
 SEPARATORS = ("\t", ";", "|", ",", " ")
 COMMENTS = ("#", "%", "//", "!")
@@ -60,8 +61,9 @@ class Lines:
         return next(n for n in self.plain if _is_data(self.cells(n)))
 
     def is_full_row(self, number: int) -> bool:
-        """Whether the line has a number for every column."""
-        return sum(VALUE.fullmatch(cell) is not None for cell in self.cells(number)) >= self.width
+        """Whether the line has a number, or a nan, for every column."""
+        cells = self.cells(number)
+        return sum(bool(VALUE.fullmatch(c)) or c.lower() == "nan" for c in cells) >= self.width
 
     def header(self, is_key: Callable[[str], bool]) -> int | None:
         """Of the lines that name a key, the one most nearly as wide as the data."""
@@ -108,7 +110,8 @@ def _cells(line: str, separator: str) -> list[str]:
 def _is_data(cells: list[str]) -> bool:
     values = sum(VALUE.fullmatch(cell) is not None for cell in cells)
     labelled = cells[0].endswith((":", "="))
-    return len(cells) >= 2 and values >= max(1, sum(map(bool, cells)) / 2) and not labelled
+    filled = sum(cell.lower() not in MISSING for cell in cells)
+    return len(cells) >= 2 and values >= max(1, filled / 2) and not labelled
 
 
 def _shape(line: str) -> tuple[str, int] | None:

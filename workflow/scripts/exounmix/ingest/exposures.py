@@ -7,17 +7,21 @@ import numpy as np
 import pandas as pd
 
 from exounmix.errors import InputError
-from exounmix.ingest.arrays import SECOND_AXIS
+from exounmix.ingest.arrays import OTHER_SHAPES, SECOND_AXIS
 from exounmix.ingest.cells import place, to_numbers
 from exounmix.ingest.clock import MIDDLE, Clock, clock_in, is_clock
-from exounmix.ingest.columns import Columns, roles
+from exounmix.ingest.columns import Columns, both_sides, roles
+from exounmix.ingest.flags import is_named, left_out
 from exounmix.ingest.fluxes import Band
 from exounmix.ingest.headings import heading, plain_name
 from exounmix.ingest.lengths import duration_columns, from_column, from_keywords
 from exounmix.ingest.stated import Stated, refusal
 from exounmix.ingest.tables import Source, Table, read_table
 from exounmix.ingest.times import Times
+from exounmix.ingest.unused import check_unused
 from exounmix.ingest.wavelengths import band_names, of_labels, to_be_filled
+
+LISTED = "LISTED WITH"  # among a table's keywords: the names of all the entry's tables
 
 
 @dataclass(frozen=True)
@@ -35,34 +39,33 @@ class Exposures:
     geometry: pd.DataFrame
 
 
-def read_exposures(source: Source, stated: Stated, first_row: int, timed: bool) -> Exposures:
+def read_exposures(table: Table, stated: Stated, first_row: int, timed: bool) -> Exposures:
     """Its rows are numbered from ``first_row``. If ``timed``, its own lengths are not needed."""
-    given = [*stated.time_names, *filter(None, [stated.start, stated.end])]
-    wanted = set(map(plain_name, given))
-    key = " and ".join(given) or "a time column (time, jd, mjd or date, or columns.time)"
-    is_key = (lambda name: plain_name(name) in wanted) if wanted else is_clock
-    table = read_table(source, is_key, f"{key} and the bands")
-    durations = duration_columns(table.path, list(table.cells), stated)
-    others = replace(table, cells=table.cells.drop(columns=list(durations.values())))
-    clock, spent = clock_in(others, stated)
-    times, names = clock.times, [name for name in others.cells if name not in spent]
+    table = table if stated.error else _with_mean_errors(table)
+    every = [*table.cells, *table.meta.get(OTHER_SHAPES, [])]
+    ignored = [name for name in every if any(is_named(name, one) for one in stated.ignore)]
+    flags = [name for name in table.cells if any(is_named(name, one) for one in stated.keep)]
+    names = [name for name in table.cells if name not in (*ignored, *flags)]
+    durations = duration_columns(table.path, names, stated)
+    names = [name for name in names if name not in durations.values()]
+    clock, spent = clock_in(replace(table, cells=table.cells[names]), stated)
+    times, names = clock.times, [name for name in names if name not in spent]
     columns = roles(table.path, names, times.heading, stated, table.meta.get(SECOND_AXIS))
     geometry = [*columns.sub_points, *filter(None, [columns.illumination])]
     used = list(dict.fromkeys([*columns.bands, *columns.errors, *geometry]))
     numbers = to_numbers(table.path, table.cells[used], table.separator)
-    if columns.mask:
-        masked = table.cells[columns.mask].replace({"True": "1", "False": "0"}).to_frame()
-        masked = to_numbers(table.path, masked, table.separator).iloc[:, 0].fillna(0) != 0
-        if masked.mean() > 0.5 and not stated.mask:
-            problem = (
-                f"column '{columns.mask}' would leave out most rows. Make it zero in good ones."
-            )
-            raise refusal(table.path, problem, mask=columns.mask)
-        numbers.loc[masked.to_numpy(), columns.bands] = np.nan
+    unused = [*columns.unused, *(n for n in every if n not in (*table.cells, *ignored))]
+    if numbers[columns.errors].isna().all(axis=None):  # as lightkurve fills them
+        unused, columns = [*unused, *dict.fromkeys(columns.errors)], replace(columns, errors=[])
+    check_unused(table, replace(columns, unused=tuple(unused)), times.days, stated)
+    bad = left_out(table, columns.mask, stated)
     rows, bands = first_row + np.arange(len(numbers)), []
     for microns, index, own in _parts(table, columns, stated):
         error = numbers[columns.errors[index]].iloc[own] if columns.errors else None
-        flux = numbers[columns.bands[index]].iloc[own]
+        flux = numbers[columns.bands[index]]
+        flux = flux.mask(bad.get(microns, False) | bad.get(None, np.zeros(len(rows), bool))).iloc[
+            own
+        ]
         if columns.unit:
             flux = flux.rename(_in_unit(table.path, flux, table.cells[columns.unit].iloc[own]))
         name = durations.get(microns, durations.get(None))
@@ -71,13 +74,34 @@ def read_exposures(source: Source, stated: Stated, first_row: int, timed: bool) 
     if clock.lengths is not None:  # the middles are then known, whatever the entry says
         times = replace(times, days=times.days + (MIDDLE - clock.moment) * clock.lengths)
     moment = clock.moment if clock.lengths is None else MIDDLE
+    if clock.lengths is not None or all(band.lengths is None for band in bands):
+        unused += durations.values()
+    columns = replace(columns, unused=(*unused, *ignored))
     return Exposures(table.path, times, moment, bands, columns, numbers[geometry])
+
+
+def table_in(source: Source, stated: Stated) -> Table:
+    """The table that has the times."""
+    given = [*stated.time_names, *filter(None, [stated.start, stated.end])]
+    wanted = set(map(plain_name, given))
+    key = " and ".join(given) or "a time column (time, jd, mjd or date, or columns.time)"
+    is_key = (lambda name: plain_name(name) in wanted) if wanted else is_clock
+    return read_table(source, is_key, f"{key} and the bands")
 
 
 def usual_gap(days: np.ndarray) -> float:
     """The median time from one exposure to the next."""
     gaps = np.diff(np.unique(days))
     return float(np.median(gaps)) if gaps.size else np.inf
+
+
+def _with_mean_errors(table: Table) -> Table:
+    """A lower and an upper error become their mean."""
+    cells = table.cells
+    for shared, pair in both_sides(list(cells)).items():
+        mean = to_numbers(table.path, cells[pair], table.separator).abs().mean(axis=1, skipna=False)
+        cells = cells.drop(columns=pair).assign(**{shared: mean.to_numpy()})
+    return replace(table, cells=cells)
 
 
 def _lengths(
@@ -127,4 +151,6 @@ def _of_file(table: Table, column: str, stated: Stated) -> float:
     if found := band_names(table.path, labels, stated, lambda words: False):
         return next(iter(found.values()))[0]
     problem = f"has 1 band(s), '{column}', and no wavelength for it. Name it as in 450nm."
-    raise refusal(table.path, problem, wavelengths=to_be_filled([path.name]))
+    raise refusal(
+        table.path, problem, wavelengths=to_be_filled(table.meta.get(LISTED, [path.name]))
+    )

@@ -1,7 +1,6 @@
 """A band's numbers as fluxes in one linear unit, with their flags found and their errors alike."""
 
 import logging
-import re
 from dataclasses import dataclass, replace
 
 import astropy.units as u
@@ -10,13 +9,13 @@ import pandas as pd
 
 from exounmix.errors import InputError
 from exounmix.ingest.cells import place
-from exounmix.ingest.headings import UNIT_WORDS, parsed, plain_name, split
+from exounmix.ingest.flux_units import RELATIVE, SIGMAS, in_dex, may_differ, unit_of
+from exounmix.ingest.headings import parsed
 from exounmix.ingest.stated import Stated, refusal
 
 WILD = 3  # times a band's own size, beyond its usual values
 NINES = [float("9" * before + "." + "9" * after) for before in range(1, 10) for after in range(7)]
 FAINTEST = 90  # magnitudes
-RELATIVE = re.compile(r"rel\w*|frac\w*", re.IGNORECASE)
 
 log = logging.getLogger(__name__)
 
@@ -39,27 +38,23 @@ class Band:
 
 
 def linear(band: Band, stated: Stated, said: list[str]) -> Band:
-    """Without its flags, out of magnitudes, and with errors in the flux's unit.
+    """Without its flags, out of any logarithm, and with errors in the flux's unit.
 
     Each conversion is added to ``said``.
     """
-    unit = _unit_of(band.flux, stated.flux_unit)
+    given = unit = stated.flux_unit or unit_of(band.path, str(band.flux.name), "flux_unit")
     known, flux = parsed(unit), band.flux.mask(band.flux.isin(stated.flags))
-    in_magnitudes = _is_magnitude(known)
-    _check_values(band.path, flux, FAINTEST * (1000 if known == u.mmag else 1) * in_magnitudes)
-    given = unit
-    if isinstance(known, u.MagUnit):
-        physical = (flux.to_numpy() * known).physical
-        physical = (
-            physical.to(u.uJy) if physical.unit.is_equivalent(u.uJy) else physical.decompose()
-        )
-        flux, unit = flux * 0 + physical.value, physical.unit.to_string()
-    elif known is not None and in_magnitudes:
-        flux, unit = 10 ** (-0.4 * known.to(u.mag) * flux), "10^(−0.4 mag)"
-    if in_magnitudes:
+    dex = in_dex(known)
+    _check_values(band.path, flux, FAINTEST * (1000 if known == u.mmag else 1) * bool(dex))
+    if dex:
+        one = 1 * getattr(known, "physical_unit", u.one)
+        if isinstance(known, u.MagUnit):
+            one = one.to(u.uJy) if one.unit.is_equivalent(u.uJy) else one.decompose()
+        flux = one.value * 10 ** (dex * flux)
+        unit = one.unit.to_string() or ("10^(−0.4 mag)" if dex < 0 else "10^dex")
         said.append(f"{given} to {unit}")
-    error = None if band.error is None else _absolute(band, flux, given, stated, said)
-    return replace(band, flux=flux, error=error, unit=unit)
+    band = replace(band, flux=flux, unit=unit)
+    return band if band.error is None else replace(band, error=_absolute(band, given, stated, said))
 
 
 def alike(bands: list[Band], said: list[str]) -> list[Band]:
@@ -78,68 +73,47 @@ def alike(bands: list[Band], said: list[str]) -> list[Band]:
     return converted
 
 
-def _unit_of(values: pd.Series, stated: str | None) -> str:
-    """From the entry, the heading's brackets, or a word of its name."""
-    heading = str(values.name)
-    implied = next((UNIT_WORDS[w] for w in plain_name(heading).split() if w in UNIT_WORDS), "")
-    unit = split(heading)[1]
-    return stated or ("" if _is_remark(unit) else unit) or implied
-
-
-def _is_remark(text: str) -> bool:
-    """Whether brackets hold a word such as blue, V or 1 sigma, and not a unit of flux."""
-    unit = parsed(text)
-    if unit is not None and (
-        _is_magnitude(unit) or unit.is_equivalent((u.Jy, u.count, u.photon, u.one))
-    ):
-        return False
-    return bool(
-        re.fullmatch(r"[^\W\d]+[' ]?[^\W\d]*|\d[ -]?(?:sigma|σ)", text)
-    ) and not RELATIVE.fullmatch(text)
-
-
-def _is_magnitude(unit: u.UnitBase | None) -> bool:
-    return isinstance(unit, u.MagUnit) or (unit is not None and unit.is_equivalent(u.mag))
-
-
 def _factor(path: str, values: pd.Series, unit: str, wanted: str, microns: float) -> float:
     one, other, density = parsed(unit), parsed(wanted), u.spectral_density(microns * u.um)
     if unit.lower() == wanted.lower() and (one is None or other is None):
         return 1.0
     if one is None or other is None or not one.is_equivalent(other, density):
         problem = (
-            f"column '{values.name}' is in {unit}, which cannot be converted to {wanted}. "
+            f"column '{values.name}' is in {unit}, which cannot be converted to "
+            f"{wanted or 'fluxes of no stated unit'}. "
             "Give all the bands, and their errors, in one unit."
         )
-        raise refusal(path, problem, flux_unit=wanted, error_unit=wanted)
+        raise refusal(path, problem, flux_unit=wanted or unit, error_unit=wanted or unit)
     return float(one.to(other, equivalencies=density))
 
 
-def _absolute(
-    band: Band, flux: pd.Series, flux_unit: str, stated: Stated, said: list[str]
-) -> pd.Series:
-    """``flux`` is linear by now, and ``flux_unit`` is what it was given in."""
+def _absolute(band: Band, given: str, stated: Stated, said: list[str]) -> pd.Series:
+    """Its 1σ errors. Its flux is linear by now, and was ``given`` in that unit."""
     assert band.error is not None
-    error = band.error.mask(band.error.isin(stated.flags))
+    error, flux, name = band.error.mask(band.error.isin(stated.flags)), band.flux, band.error.name
     wrong = ~(error > 0) & flux.notna()
     if wrong.any():
         raise InputError(
             f"{band.path}: {place(band.error, wrong)} is not a positive uncertainty. "
             "Give one, or empty the flux that it belongs to."
         )
-    unit = _unit_of(error, stated.error_unit) or flux_unit
-    known, own = parsed(unit), parsed(flux_unit)
-    if known is not None and _is_magnitude(known):
-        share = 0.4 * np.log(10) * (1 if isinstance(known, u.MagUnit) else known.to(u.mag))
-    elif (RELATIVE.fullmatch(unit) and unit != flux_unit) or (
-        known == u.percent and own != u.percent
-    ):
+    if sigmas := SIGMAS.search(str(name)):
+        error = error / int(sigmas[1])
+        said += [f"errors from {sigmas[1]}σ to 1σ"] * (sigmas[1] != "1")
+    unit = stated.error_unit or unit_of(band.path, str(name), "error_unit", given)
+    if unit == given and not stated.error_unit and may_differ(str(flux.name), str(name)):
+        problem = f"column '{name}' may or may not be in {given}, as its fluxes are. Give its unit."
+        raise refusal(band.path, problem, error_unit=given)
+    known = parsed(unit)
+    if dex := in_dex(known):
+        share = np.log(10) * abs(dex)
+    elif unit != given and (RELATIVE.fullmatch(unit) or known == u.percent != parsed(given)):
         share = 0.01 if known == u.percent else 1
-    elif unit != flux_unit and flux_unit:
-        said.append(f"errors from {unit} to {flux_unit}")
-        return error * _factor(band.path, error, unit, flux_unit, band.microns)
-    else:
+    elif unit == band.unit or (not given and known is not None and not known.is_equivalent(u.one)):
         return error
+    else:
+        said.append(f"errors from {unit} to {band.unit}")
+        return error * _factor(band.path, error, unit, band.unit, band.microns)
     said.append(f"relative errors ({unit}) to absolute ones")
     # A flux near zero would otherwise get an endless weight.
     return error * share * flux.abs().clip(lower=1e-3 * flux.abs().median()).to_numpy()

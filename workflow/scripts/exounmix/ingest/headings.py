@@ -1,5 +1,6 @@
 """A column's heading, which is its name and perhaps its unit: ``flux [uJy]``."""
 
+import math
 import re
 from collections.abc import Iterable
 from pathlib import Path
@@ -16,6 +17,7 @@ SPELLINGS = {
     **dict.fromkeys(["percent", "per cent", "pct"], "%"),
     **dict.fromkeys(["counts", "cts", "dn", "adu", "electrons", "photons"], "count"),
     **{"jy": "Jy", "ujy": "uJy", "njy": "nJy", "ppm": "1e-6", "ppb": "1e-9", "ppt": "1e-3"},
+    "ln": f"{1 / math.log(10)} dex",
 }
 # Words of a name that give its unit.
 UNIT_WORDS = {
@@ -29,6 +31,8 @@ UNIT_WORDS = {
 UNIT_WORDS |= dict.fromkeys(["magnitude", "dmag", "mag"], "mag") | {"ppm": "ppm", "ppb": "ppb"}
 UNIT_WORDS |= dict.fromkeys(["relative", "rel", "fractional", "frac"], "relative")
 UNIT_WORDS |= dict.fromkeys(["percent", "pct"], "%")
+DAYS_IN = {"days": 1.0, "hours": 1 / 24, "hrs": 1 / 24, "minutes": 1 / 1440, "seconds": 1 / 86400}
+DAYS_IN |= {"years": 365.25, "yrs": 365.25}
 
 
 def heading(name: object, unit: object) -> str:
@@ -61,6 +65,15 @@ def parsed(unit: str) -> u.UnitBase | None:
         return u.Unit(SPELLINGS.get(plain.lower(), plain)) if plain else None
     except (ValueError, TypeError):
         return None
+
+
+def days_in(word: str) -> float | None:
+    """The days in a unit of this name, if it is one of time."""
+    known = [days for unit, days in DAYS_IN.items() if unit.startswith(word) and word != "m"]
+    unit = parsed(word)
+    if not known and unit is not None and unit.is_equivalent(u.day):
+        return unit.to(u.day)
+    return known[0] if known else None
 
 
 def plain_name(text: str) -> str:

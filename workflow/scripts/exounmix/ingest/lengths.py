@@ -7,10 +7,10 @@ import pandas as pd
 
 from exounmix.errors import InputError
 from exounmix.ingest.cells import place, to_numbers
-from exounmix.ingest.headings import named, plain_name, split
+from exounmix.ingest.headings import days_in, named, plain_name, split
 from exounmix.ingest.stated import Stated, refusal
-from exounmix.ingest.tables import UNIT_OF, Table
-from exounmix.ingest.times import days_in
+from exounmix.ingest.tables import Table
+from exounmix.ingest.time_keywords import UNIT_OF
 from exounmix.ingest.wavelengths import band_names
 
 DURATION = re.compile(

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -15,12 +16,12 @@ from exounmix.forward.geometry import Orbit
 from exounmix.forward.light import Light
 from exounmix.ingest.columns import check_count
 from exounmix.ingest.epochs import since_epoch
-from exounmix.ingest.exposures import Exposures, read_exposures
+from exounmix.ingest.exposures import LISTED, Exposures, read_exposures, table_in
 from exounmix.ingest.fluxes import Band, alike, linear
 from exounmix.ingest.kernel_matrix import read_kernel_matrix
 from exounmix.ingest.stated import Stated, refusal
 from exounmix.ingest.sub_points import sub_points, turns_per_day
-from exounmix.ingest.tables import Source
+from exounmix.ingest.tables import Source, names_of
 from exounmix.ingest.timing import timed_rows
 from exounmix.limits import FEWEST_TIMES, MOST_TIMES
 from exounmix.plan.orbits import SPIN_KEYS, seeks_spin
@@ -43,9 +44,13 @@ def read_observation(
     ``understood`` says what was made of the files, and ``flux_unit`` what the fluxes are in.
     """
     stated, files, said = Stated(**columns or {}), list[Exposures](), list[str]()
-    for source in path if isinstance(path, list) else [path]:
+    sources = path if isinstance(path, list) else [path]
+    names = names_of(sources)
+    for source, name in zip(sources, names, strict=True):
         first_row, timed = sum(len(f.times.days) for f in files), exposure_hours is not None
-        files.append(read_exposures(source, stated, first_row, timed or bool(kernel)))
+        table, listed = table_in(source, stated), {LISTED: [Path(one).name for one in names]}
+        table = replace(table, path=name, meta={**table.meta, **listed})
+        files.append(read_exposures(table, stated, first_row, timed or bool(kernel)))
     where = ", ".join(file.path for file in files)
     _check_geometry(where, files, orbit, kernel)
     bands = alike([linear(band, stated, said) for file in files for band in file.bands], said)
@@ -141,7 +146,10 @@ def _tables(
                 f"{band.microns:g} µm, and a band needs {FEWEST_TIMES}. Remove that band."
             )
     if np.nanmean(flux) <= 0:
-        problem = "the mean flux is not positive. Give fluxes, not magnitudes."
+        problem = (
+            "the mean flux is not positive. Give the planet's whole light, with no mean taken "
+            "off. Magnitudes have the unit mag, and logarithms dex or ln."
+        )
         raise refusal(where, problem, flux_unit="mag")
     if missing := int(np.isnan(flux).sum()):
         log.warning(
@@ -157,6 +165,7 @@ def _understood(curve: xr.Dataset, files: list[Exposures], unit: str, said: list
         f"'{f.times.heading}'" + f" ({f.times.conversion})" * bool(f.times.conversion)
         for f in files
     ]
+    unused = dict.fromkeys(name for file in files for name in file.columns.unused)
     lines = [
         f"{len(days)} times, from day {days.min():.6g} to {days.max():.6g}, "
         f"in {', '.join(dict.fromkeys(sources))}",
@@ -164,6 +173,7 @@ def _understood(curve: xr.Dataset, files: list[Exposures], unit: str, said: list
         f"{'with' if 'flux_error' in curve else 'without'} uncertainties",
         *_exposures(curve, files),
         *(["converted: " + "; ".join(dict.fromkeys(said))] if said else []),
+        *(["columns not used: " + ", ".join(unused)] if unused else []),
     ]
     return "\n".join(lines)
 

@@ -12,6 +12,7 @@ from exounmix.ingest.text import read_lines
 from exounmix.limits import MOST_RASTER_CELLS, STRIP_CELLS
 
 EARTH_RADII = (6.3e6, 6.4e6)  # metres
+CACHE_BYTES = 64 * 2**20
 
 
 def sample_geotiff(
@@ -19,7 +20,7 @@ def sample_geotiff(
 ) -> np.ndarray:
     """``layer`` counts from one."""
     with (
-        rasterio.Env(GDAL_CACHEMAX=64),
+        rasterio.Env(GDAL_CACHEMAX=CACHE_BYTES),
         rasterio.open(Path(path).absolute(), driver="GTiff") as raster,
     ):
         if (raster.count != 1 and layer is None) or (layer or 1) > raster.count:
@@ -112,7 +113,7 @@ def _transformed(crs: rasterio.CRS, lat: np.ndarray, lon: np.ndarray) -> np.ndar
     def transformed(part: slice) -> np.ndarray:
         try:
             return np.array(rasterio.warp.transform(source, crs, lon[part], lat[part]))
-        except rasterio._err.CPLE_BaseError:  # one such point fails them all
+        except Exception:  # one such point fails them all, with a class that rasterio keeps private
             if part.stop - part.start == 1:
                 return np.full((2, 1), np.nan)
             middle = (part.start + part.stop) // 2

@@ -30,6 +30,8 @@ class Stated:
     wavelengths: Mapping[str, float | str] = field(default_factory=dict)
     mask: str | None = None
     flags: Sequence[float] = ()
+    keep: Mapping[str, Sequence[float | str]] = field(default_factory=dict)
+    ignore: Sequence[str] = ()
 
     @property
     def time_names(self) -> list[str]:

@@ -2,30 +2,27 @@
 
 import io
 import os
-import re
 import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
-import numpy as np
 import pandas as pd
 import xarray as xr
-from astropy.io import fits
 from astropy.table import Table as AstropyTable
-from astropy.time import Time, TimeDelta
 from astropy.utils.exceptions import AstropyWarning
 
 from exounmix.errors import InputError
 from exounmix.ingest.arrays import array_cells, open_arrays
 from exounmix.ingest.delimited import Lines
-from exounmix.ingest.headings import heading, split
+from exounmix.ingest.fits_table import read_fits
+from exounmix.ingest.frames import from_astropy, from_pandas, in_days
 from exounmix.ingest.text import FOREIGN, read_lines, signature
 from exounmix.ingest.text_table import keywords, text_cells
+from exounmix.ingest.time_keywords import UNIT_OF
 from exounmix.limits import MOST_BINARY_MB, check_file
 
 Source: TypeAlias = str | os.PathLike[str] | AstropyTable | pd.DataFrame | xr.Dataset
-UNIT_OF = "UNIT OF "  # in ``meta``, before the name of a keyword whose unit is known
 
 
 @dataclass(frozen=True)
@@ -45,12 +42,22 @@ def name_of(source: Source) -> str:
     """What messages call it."""
     if isinstance(source, str | os.PathLike):
         return os.fspath(source)
-    if not isinstance(source, AstropyTable | pd.DataFrame | xr.Dataset):
+    is_frame = isinstance(source, pd.DataFrame) or type(source).__name__ == "DataFrame"
+    if not is_frame and not isinstance(source, AstropyTable | xr.Dataset):
         raise InputError(
             f"The light curve is a {type(source).__name__}. Give a file's path, an astropy Table, "
             "a DataFrame or a Dataset."
         )
     return f"the {type(source).__name__}"
+
+
+def names_of(sources: list[Source]) -> list[str]:
+    """Objects of one type are numbered."""
+    names = list(map(name_of, sources))
+    return [
+        f"{name} {number}" if names.count(name) > 1 and name.startswith("the ") else name
+        for number, name in enumerate(names, 1)
+    ]
 
 
 def read_table(path: Source, is_key: Callable[[str], bool], key: str) -> Table:
@@ -62,14 +69,15 @@ def read_table(path: Source, is_key: Callable[[str], bool], key: str) -> Table:
             if isinstance(found, Table):
                 return found
             if isinstance(found, xr.Dataset):
-                cells = _from_frame(array_cells(found, is_key))
-                meta = found.attrs | cells.attrs
+                cells, meta = array_cells(found, is_key), found.attrs
             elif isinstance(found, AstropyTable):
-                cells, meta = _from_astropy(found), found.meta
+                cells, meta = from_astropy(found), found.meta
             else:
-                cells, meta = _from_frame(_with_index(found)), found.attrs
+                cells, meta = from_pandas(found), {}
+            cells = in_days(cells)
     except (OSError, ValueError, TypeError, KeyError, IndexError, RuntimeError, EOFError) as error:
         raise InputError(f"{name}: is not a readable table ({error}). Save it again.") from error
+    meta, cells.attrs = {**cells.attrs, **meta}, {}
     return Table(name, cells, meta=_upper(meta))
 
 
@@ -94,7 +102,7 @@ def _opened(
     if kind == "netcdf":
         return open_arrays(path, is_key)
     if kind == "fits":
-        return _from_fits(path, is_key)
+        return read_fits(path, is_key)
     if kind != "text":
         cure = FOREIGN.get(kind, "Save it as CSV, ECSV, a FITS table or netCDF.")
         raise InputError(f"{path}: is a {kind} file. {cure}")
@@ -111,62 +119,6 @@ def _opened(
             return AstropyTable.read(file, format="votable", use_names_over_ids=True)
         case known:
             return AstropyTable.read(filled, format=known, guess=False)
-
-
-def _from_fits(path: str, is_key: Callable[[str], bool]) -> AstropyTable:
-    """The first table that has the key, with the keywords of the primary header too."""
-    with fits.open(path, memmap=False) as file:
-        tables = [hdu for hdu in file if isinstance(hdu, fits.BinTableHDU | fits.TableHDU)]
-        if not tables:
-            raise ValueError("it is a FITS image, and holds no table")
-        hdu = next((hdu for hdu in tables if any(map(is_key, hdu.columns.names))), tables[0])
-        # Only a time coordinate is left to astropy, which knows nothing of BJDREF.
-        table = AstropyTable.read(hdu, astropy_native=bool(hdu.header["TCTYP*"]))
-        cards = [*file[0].header.cards, *hdu.header.cards]
-        units = {card.keyword: re.match(r"\s*\[(\w+)\]", card.comment) for card in cards}
-        table.meta = {**file[0].header, **hdu.header}
-        table.meta |= {UNIT_OF + key: found[1] for key, found in units.items() if found}
-        return table
-
-
-def _from_astropy(table: AstropyTable) -> pd.DataFrame:
-    """Columns of arrays, as a spectrum in each row, give a row for each of their elements."""
-    widths = {column.shape[1:] for column in table.itercols()} - {()}
-    if len(widths) > 1 or any(len(shape) > 1 for shape in widths):
-        raise ValueError("its columns hold arrays of unlike shapes; give each band a column")
-    width, columns = max(widths, default=(1,))[0], {}
-    for name in table.colnames:
-        column = table[name]
-        if isinstance(column, TimeDelta):
-            column = column.to("day")
-        values: Any
-        if isinstance(column, Time):
-            label, values = heading(name, "MJD"), np.ma.array(np.asarray(column.mjd))
-        else:
-            label = heading(name, getattr(column, "unit", None))
-            values = np.ma.array(np.asarray(column), mask=getattr(column, "mask", False))
-        text = values.dtype.kind in "SUOM"
-        plain = values.astype(str).filled("") if text else values.astype(float).filled(np.nan)
-        columns[label] = plain.ravel() if plain.ndim == 2 else np.repeat(plain, width)
-    rows = pd.Index(np.repeat(np.arange(1, len(table) + 1), width), name="row")
-    return pd.DataFrame(columns, index=rows)
-
-
-def _with_index(frame: pd.DataFrame) -> pd.DataFrame:
-    """An index that has a name, or holds dates or durations, is a column like any other."""
-    if any(frame.index.names) or frame.index.dtype.kind in "mM":
-        frame = frame.reset_index(names=[name or "time" for name in frame.index.names])
-    return frame.set_axis(pd.RangeIndex(1, len(frame) + 1, name="row"))
-
-
-def _from_frame(frame: pd.DataFrame) -> pd.DataFrame:
-    frame = frame.rename(columns=str)
-    if frame.columns.duplicated().any():
-        raise ValueError(f"it has two columns '{frame.columns[frame.columns.duplicated()][0]}'")
-    for name in frame.select_dtypes("timedelta"):
-        frame[name] = frame[name] / pd.Timedelta(days=1)
-        frame = frame.rename(columns={name: heading(split(name)[0], "d")})
-    return frame
 
 
 def _with_units(found: dict[str, tuple[str, str]]) -> dict[str, str]:

@@ -1,19 +1,30 @@
 """A table's times, in whatever unit and from whatever zero, as days."""
 
 import re
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
-import astropy.units as u
 import numpy as np
 import pandas as pd
 
 from exounmix.errors import InputError
 from exounmix.ingest.cells import place, to_numbers
-from exounmix.ingest.dates import from_dates, holds_clock_times, holds_dates, mjd_of
-from exounmix.ingest.headings import named, parsed
+from exounmix.ingest.dates import (
+    CALENDAR,
+    DATED,
+    JD_OF_MJD_ZERO,
+    WHOLE_JD,
+    from_dates,
+    holds_clock_times,
+    holds_dates,
+    mjd_of,
+)
+from exounmix.ingest.headings import days_in, named, split
 from exounmix.ingest.stated import Stated, refusal
 from exounmix.ingest.tables import Table
+from exounmix.ingest.time_keywords import reference_in, shift_in
 from exounmix.lazy import released
 
 NAME = re.compile(
@@ -27,14 +38,10 @@ UNUSUAL = re.compile(r"^(?:mid|int_mid|ut(?!c)|[bh]mjd|b[tk]jd)|\d{5}", re.IGNOR
 # What a heading says was taken from its times, as in BJD-2450000; or the date they count from.
 OFFSET = re.compile(r"(?:-\s*|[_ ](?=2\d{6}))(\d{5,7}(?:\.\d+)?)")
 SINCE = re.compile(r"\bsince\s+(\d[^\])]*)")
-DAYS_IN = {"days": 1.0, "hours": 1 / 24, "hrs": 1 / 24, "minutes": 1 / 1440, "seconds": 1 / 86400}
-DAYS_IN |= {"years": 365.25, "yrs": 365.25}
 JULIAN, MODIFIED = {"jd", "bjd", "hjd"}, {"mjd", "bmjd", "hmjd"}
 MISSIONS = {"btjd": 2457000.0, "bkjd": 2454833.0}  # TESS's and Kepler's zeros
 SCALES = {"ut", "utc", "tdb", "tt", "tai", "iso", "isot", "obs", "mid", "in", "time", "int"}
 SCALES |= {"start", "end", *JULIAN, *MODIFIED, *MISSIONS}
-JD_OF_MJD_ZERO = 2400000.5
-WHOLE_JD, DATED = 2e6, 15000  # larger numbers are Julian Dates, and dates of some kind
 SAME_CLOCK = 0.02  # days: more than light takes to cross the Earth's orbit
 
 
@@ -43,7 +50,7 @@ class Times:
     """``days`` are Modified Julian Dates if ``absolute``, and otherwise a count from some zero.
 
     ``zero`` is the MJD that the file's own numbers count from, where one was added to them.
-    ``unit`` is theirs, in days.
+    ``unit`` is theirs, in days. ``calendar`` is a model's, after the date of its day zero.
     """
 
     heading: str
@@ -52,6 +59,7 @@ class Times:
     zero: float | None = None
     conversion: str = ""
     unit: float = 1.0
+    calendar: tuple[str, str] | None = None
 
     @property
     def shortened(self) -> bool:
@@ -144,15 +152,6 @@ def _known(heading: str) -> set[str]:
     return SCALES | {word for word in _words(heading) if days_in(word)}
 
 
-def days_in(word: str) -> float | None:
-    """The days in a unit of this name, if it is one of time."""
-    known = [days for unit, days in DAYS_IN.items() if unit.startswith(word) and word != "m"]
-    unit = parsed(word)
-    if not known and unit is not None and unit.is_equivalent(u.day):
-        return unit.to(u.day)
-    return known[0] if known else None
-
-
 def times_of(table: Table, column: pd.Series, stated: Stated, heading: str = "") -> Times:
     """One column of the table, read by its own heading or by this one."""
     path, heading = table.path, heading or str(column.name)
@@ -161,22 +160,29 @@ def times_of(table: Table, column: pd.Series, stated: Stated, heading: str = "")
     else:
         numbers = to_numbers(path, column.to_frame(), table.separator).iloc[:, 0].to_numpy()
         times = _from_numbers(table, heading, numbers, stated)
+        times = replace(times, calendar=table.meta.get(CALENDAR))
     if np.isnan(times.days).any():
         raise InputError(
             f"{path}: {place(column, np.isnan(times.days))} is not a time. "
             "Correct it or remove the row."
         )
+    if column.dtype == "f4" and (step := np.spacing(column.abs().max()) * times.unit) > SAME_CLOCK:
+        raise InputError(
+            f"{path}: column '{heading}' is in single precision, which has rounded its times to "
+            f"{24 * step:.2g} h. Write it again from the original times, in double precision."
+        )
     return times
 
 
 def _from_numbers(table: Table, heading: str, numbers: np.ndarray, stated: Stated) -> Times:
-    """The entry outranks the heading, and that the file's keywords."""
+    """The entry outranks the brackets, those the name, and that the file's keywords."""
     words, meta = _words(heading), table.meta
     whole, modified = np.all(numbers[np.isfinite(numbers)] > WHOLE_JD), MODIFIED & set(words)
     julian = set(words) & {*JULIAN, *MODIFIED, *MISSIONS}
     keyword = "" if julian else str(meta.get("TIMEUNIT", ""))
-    units = [stated.time_unit, *(word for word in words[1:] if word not in SCALES), keyword, "days"]
-    name = next(filter(None, units)).lower()
+    bracketed = re.findall("[a-z]+", split(heading)[1].lower())
+    own = sorted((w for w in words[1:] if w not in SCALES), key=lambda w: w not in bracketed)
+    name = next(filter(None, [stated.time_unit, *own, keyword, "days"])).lower()
     if (unit := days_in(name)) is None:
         problem = (
             f"the unit in column '{heading}' is unknown. Call it time (in days), time [h], "
@@ -185,27 +191,24 @@ def _from_numbers(table: Table, heading: str, numbers: np.ndarray, stated: State
         raise refusal(table.path, problem, time=heading, time_unit="h")
     days, said = numbers * unit, [f"from {name}"] * (unit != 1)
     offset, source = stated.time_offset, "columns.time_offset"
-    if offset is None and not (whole and unit == 1):
-        offset, source = _offset(table, heading, use_keywords=not modified)
+    is_jd = bool(whole and unit == 1)
     if offset is None:
-        is_jd = unit == 1 and whole
+        own_zero = bool(modified or (is_jd and julian))
+        offset, source = _offset(table, heading, unit, {} if own_zero else meta, is_jd)
+    if offset is None or (is_jd and offset < DATED):
         said += ["JD"] if is_jd else ["MJD"] * bool(modified)
-        return Times(
-            heading,
-            days - JD_OF_MJD_ZERO * is_jd,
-            bool(is_jd or modified),
-            None,
-            ", ".join(said),
-            unit,
-        )
+        days = days - JD_OF_MJD_ZERO * is_jd + (offset or 0)
+        return Times(heading, days, bool(is_jd or modified), None, ", ".join(said), unit)
     zero = offset - JD_OF_MJD_ZERO * (offset > WHOLE_JD)
     absolute = bool(offset > DATED or modified or "since" in heading)
-    own_zero = zero if absolute and "since" not in heading else None
+    origin = zero if absolute and "since" not in heading else None
     said.append(f"plus {offset:.10g} days from {source}")
-    return Times(heading, days + zero, absolute, own_zero, ", ".join(said), unit)
+    return Times(heading, days + zero, absolute, origin, ", ".join(said), unit)
 
 
-def _offset(table: Table, heading: str, use_keywords: bool) -> tuple[float | None, str]:
+def _offset(
+    table: Table, heading: str, unit: float, meta: Mapping[str, Any], is_whole: bool
+) -> tuple[float | None, str]:
     """The days that were taken from the times, as a JD or an MJD, and what says so."""
     if since := SINCE.search(heading):
         start = mjd_of(re.sub(r"\s*UTC\s*$", "", since[1].strip()))
@@ -213,24 +216,11 @@ def _offset(table: Table, heading: str, use_keywords: bool) -> tuple[float | Non
     missions = [MISSIONS[word] for word in _words(heading) if word in MISSIONS]
     written = [float(number) for number in OFFSET.findall(heading)] + missions
     try:
-        meta = {key: float(value) for key, value in table.meta.items() if _is_reference(key)}
-        unit = days_in(str(table.meta.get("TIMEUNIT", "d")).lower()) or 1
+        zero, source = (written[0], "its heading") if written else reference_in(meta)
+        return zero * (not is_whole) + shift_in(meta, unit) or None, source or "TIMEZERO"
     except (TypeError, ValueError) as error:
-        raise refusal(
-            table.path, f"a keyword of its times is no number ({error}).", time_offset=0
-        ) from None
-    shift = (meta.get("TIMEZERO", 0) + meta.get("TIMEOFFS", 0)) * unit * use_keywords
-    if written:
-        return written[0] + shift, "its heading"
-    for key in ("BJDREF", "MJDREF", "JDREF"):
-        value = meta.get(f"{key}I", 0) + meta.get(f"{key}F", 0) or meta.get(key, 0)
-        if value and use_keywords:
-            return value + shift, key
-    return shift or None, "TIMEZERO"
+        problem = f"a keyword of its times cannot be read ({error}). Correct it."
+        raise refusal(table.path, problem, time_offset=0) from None
 
 
-def _is_reference(key: str) -> bool:
-    return bool(re.fullmatch(r"[BM]?JDREF[IF]?|TIMEZERO|TIMEOFFS", key))
-
-
-__getattr__ = released(__name__, "ingest", "read_times", "MJD_ZERO")
+__getattr__ = released(__name__, "ingest", "read_times", "MJD_ZERO", "DAYS_IN")

@@ -8,6 +8,7 @@ import pandas as pd
 from exounmix.errors import InputError
 from exounmix.ingest.columns import Columns, check_count, roles
 from exounmix.ingest.dates import MJD_ZERO as MJD_ZERO
+from exounmix.ingest.headings import DAYS_IN as DAYS_IN
 from exounmix.ingest.stated import Stated
 from exounmix.ingest.tables import Table
 from exounmix.ingest.times import is_time, times_of

@@ -3,6 +3,7 @@
 import hashlib
 import os
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -46,7 +47,10 @@ def compiled(function: Callable[..., Any]) -> Callable[..., Any]:
     before = SETTINGS.CACHE_DIR, SETTINGS.CACHE_LOCATOR_CLASSES
     SETTINGS.CACHE_DIR = CACHE_FOLDER
     SETTINGS.CACHE_LOCATOR_CLASSES = f"{__name__}._ByContent,InTreeCacheLocator"
+    build = partial(numba.njit, fastmath=True, error_model="numpy")
     try:
-        return numba.njit(cache=True, fastmath=True, error_model="numpy")(function)
+        return build(cache=True)(function)
+    except RuntimeError:  # no folder can be written
+        return build()(function)
     finally:
         SETTINGS.CACHE_DIR, SETTINGS.CACHE_LOCATOR_CLASSES = before
