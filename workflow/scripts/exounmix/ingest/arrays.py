@@ -12,9 +12,8 @@ import xarray as xr
 from astropy.table import Table as AstropyTable
 from netCDF4 import default_fillvals
 
-from exounmix.ingest.dates import CALENDAR, OUR_CALENDARS
 from exounmix.ingest.headings import heading
-from exounmix.ingest.time_keywords import UNIT_OF
+from exounmix.ingest.time_keywords import CALENDAR, OUR_CALENDARS, UNIT_OF
 
 UNIT_ATTRIBUTE = re.compile(r"(?:\w+_)?units?", re.IGNORECASE)
 # Keys in the cells' attrs: the heading of that axis's coordinate, and the variables left out.
@@ -27,7 +26,7 @@ def open_arrays(path: str | Path, is_key: Callable[[str], bool]) -> xr.Dataset |
 
     # HDF5 will not open by its name a file that a notebook holds open.
     with Path(path).open("rb") as raw:
-        content = mmap.mmap(raw.fileno(), 0, access=mmap.ACCESS_READ)
+        content = memoryview(mmap.mmap(raw.fileno(), 0, access=mmap.ACCESS_READ))
     if content[:4] == b"\x89HDF":
         with Path(path).open("rb") as raw, h5py.File(raw) as file:
             names: list[str] = []
@@ -37,9 +36,7 @@ def open_arrays(path: str | Path, is_key: Callable[[str], bool]) -> xr.Dataset |
                 raise ValueError(f"it holds the tables {tables}; save one on its own")
             if tables:
                 return AstropyTable.read(file, path=tables[0], format="hdf5")
-    groups = xr.open_groups(
-        memoryview(content), engine="netcdf4", decode_times=False, decode_timedelta=False
-    )
+    groups = xr.open_groups(content, engine="netcdf4", decode_times=False, decode_timedelta=False)
     try:
         keyed = (group for group in groups.values() if any(map(is_key, map(str, group.variables))))
         return next(keyed, groups["/"]).load()

@@ -9,10 +9,7 @@ from exounmix.errors import InputError
 from exounmix.ingest.cells import place
 
 MJD_ZERO = pd.Timestamp("1858-11-17", tz="UTC")
-JD_OF_MJD_ZERO = 2400000.5
-WHOLE_JD, DATED = 2e6, 15000  # larger numbers are Julian Dates, and dates of some kind
-OUR_CALENDARS = ("standard", "gregorian", "proleptic_gregorian")
-CALENDAR = "MODEL CALENDAR"  # among a table's keywords: the date of day zero, and the calendar
+DATED = 15000  # a larger number of days is a date of some kind
 
 
 def holds_dates(column: pd.Series) -> bool:

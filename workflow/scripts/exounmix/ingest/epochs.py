@@ -6,8 +6,9 @@ from datetime import timedelta
 import cftime
 import numpy as np
 
-from exounmix.ingest.dates import DATED, JD_OF_MJD_ZERO, MJD_ZERO, WHOLE_JD, mjd_of
+from exounmix.ingest.dates import DATED, MJD_ZERO, mjd_of
 from exounmix.ingest.stated import refusal
+from exounmix.ingest.time_keywords import JD_OF_MJD_ZERO, WHOLE_JD
 from exounmix.ingest.times import Times, from_epoch
 
 FARTHEST = 36525  # days, or two orbits if those are longer

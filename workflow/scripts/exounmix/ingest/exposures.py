@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from exounmix.errors import InputError
+from exounmix.forward.cadence import usual_gap
 from exounmix.ingest.arrays import OTHER_SHAPES, SECOND_AXIS
 from exounmix.ingest.cells import place, to_numbers
 from exounmix.ingest.clock import MIDDLE, Clock, clock_in, is_clock
@@ -43,9 +44,8 @@ def read_exposures(table: Table, stated: Stated, first_row: int, timed: bool) ->
     """Its rows are numbered from ``first_row``. If ``timed``, its own lengths are not needed."""
     table = table if stated.error else _with_mean_errors(table)
     every = [*table.cells, *table.meta.get(OTHER_SHAPES, [])]
-    ignored = [name for name in every if any(is_named(name, one) for one in stated.ignore)]
-    flags = [name for name in table.cells if any(is_named(name, one) for one in stated.keep)]
-    names = [name for name in table.cells if name not in (*ignored, *flags)]
+    ignored = [name for name in every if is_named(name, stated.ignore)]
+    names = [name for name in table.cells if name not in ignored]
     durations = duration_columns(table.path, names, stated)
     names = [name for name in names if name not in durations.values()]
     clock, spent = clock_in(replace(table, cells=table.cells[names]), stated)
@@ -57,15 +57,13 @@ def read_exposures(table: Table, stated: Stated, first_row: int, timed: bool) ->
     unused = [*columns.unused, *(n for n in every if n not in (*table.cells, *ignored))]
     if numbers[columns.errors].isna().all(axis=None):  # as lightkurve fills them
         unused, columns = [*unused, *dict.fromkeys(columns.errors)], replace(columns, errors=[])
+    unused = [name for name in unused if not is_named(name, stated.keep)]
     check_unused(table, replace(columns, unused=tuple(unused)), times.days, stated)
     bad = left_out(table, columns.mask, stated)
     rows, bands = first_row + np.arange(len(numbers)), []
     for microns, index, own in _parts(table, columns, stated):
         error = numbers[columns.errors[index]].iloc[own] if columns.errors else None
-        flux = numbers[columns.bands[index]]
-        flux = flux.mask(bad.get(microns, False) | bad.get(None, np.zeros(len(rows), bool))).iloc[
-            own
-        ]
+        flux = numbers[columns.bands[index]].mask(bad[None] | bad.get(microns, False)).iloc[own]
         if columns.unit:
             flux = flux.rename(_in_unit(table.path, flux, table.cells[columns.unit].iloc[own]))
         name = durations.get(microns, durations.get(None))
@@ -87,12 +85,6 @@ def table_in(source: Source, stated: Stated) -> Table:
     key = " and ".join(given) or "a time column (time, jd, mjd or date, or columns.time)"
     is_key = (lambda name: plain_name(name) in wanted) if wanted else is_clock
     return read_table(source, is_key, f"{key} and the bands")
-
-
-def usual_gap(days: np.ndarray) -> float:
-    """The median time from one exposure to the next."""
-    gaps = np.diff(np.unique(days))
-    return float(np.median(gaps)) if gaps.size else np.inf
 
 
 def _with_mean_errors(table: Table) -> Table:
@@ -151,6 +143,4 @@ def _of_file(table: Table, column: str, stated: Stated) -> float:
     if found := band_names(table.path, labels, stated, lambda words: False):
         return next(iter(found.values()))[0]
     problem = f"has 1 band(s), '{column}', and no wavelength for it. Name it as in 450nm."
-    raise refusal(
-        table.path, problem, wavelengths=to_be_filled(table.meta.get(LISTED, [path.name]))
-    )
+    raise refusal(table.path, problem, wavelengths=to_be_filled(table.meta[LISTED]))

@@ -1,5 +1,6 @@
 """Columns that say which fluxes count: a mask, and those under the entry's ``keep``."""
 
+from collections.abc import Iterable
 from fnmatch import fnmatchcase
 
 import numpy as np
@@ -22,15 +23,16 @@ def spelt(values: pd.Series) -> pd.Series:
     return words.where(numbers.isna(), numbers.map("{:.12g}".format))
 
 
-def is_named(heading: str, pattern: str) -> bool:
+def is_named(heading: str, patterns: Iterable[str]) -> bool:
     """Whether the entry means this column. A * stands for any letters."""
-    return fnmatchcase(plain_name(heading), plain_name(pattern))
+    return any(fnmatchcase(plain_name(heading), plain_name(one)) for one in patterns)
 
 
 def left_out(table: Table, mask: str | None, stated: Stated) -> dict[float | None, np.ndarray]:
     """The rows whose fluxes do not count: for each wavelength that a column names, or for all."""
-    cells, found = table.cells, dict[float | None, np.ndarray]()
-    good = {n: kept for n in cells for key, kept in stated.keep.items() if is_named(n, key)}
+    cells = table.cells
+    found: dict[float | None, np.ndarray] = {None: np.zeros(len(cells), bool)}
+    good = {n: kept for n in cells for key, kept in stated.keep.items() if is_named(n, [key])}
     good = ({mask: [0]} if mask else {}) | good
     bands = band_names(f"{table.path}: header", list(good), stated, lambda words: False)
     for name, values in good.items():

@@ -8,8 +8,8 @@ import pandas as pd
 from astropy.table import Table
 from astropy.time import Time, TimeDelta
 
-from exounmix.ingest.dates import CALENDAR, OUR_CALENDARS, WHOLE_JD
 from exounmix.ingest.headings import heading, split
+from exounmix.ingest.time_keywords import CALENDAR, OUR_CALENDARS, WHOLE_JD
 
 
 def from_astropy(table: Table) -> pd.DataFrame:

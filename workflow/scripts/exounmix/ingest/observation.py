@@ -12,6 +12,7 @@ import xarray as xr
 
 from exounmix.curves import geometry_of, light_curve
 from exounmix.errors import InputError
+from exounmix.forward.cadence import turns_per_day
 from exounmix.forward.geometry import Orbit
 from exounmix.forward.light import Light
 from exounmix.ingest.columns import check_count
@@ -20,7 +21,7 @@ from exounmix.ingest.exposures import LISTED, Exposures, read_exposures, table_i
 from exounmix.ingest.fluxes import Band, alike, linear
 from exounmix.ingest.kernel_matrix import read_kernel_matrix
 from exounmix.ingest.stated import Stated, refusal
-from exounmix.ingest.sub_points import sub_points, turns_per_day
+from exounmix.ingest.sub_points import sub_points
 from exounmix.ingest.tables import Source, names_of
 from exounmix.ingest.timing import timed_rows
 from exounmix.limits import FEWEST_TIMES, MOST_TIMES
@@ -171,19 +172,12 @@ def _understood(curve: xr.Dataset, files: list[Exposures], unit: str, said: list
         f"in {', '.join(dict.fromkeys(sources))}",
         f"{len(microns)} bands at {', '.join(shown)} µm, in {unit or 'no stated unit'}, "
         f"{'with' if 'flux_error' in curve else 'without'} uncertainties",
-        *_exposures(curve, files),
-        *(["converted: " + "; ".join(dict.fromkeys(said))] if said else []),
-        *(["columns not used: " + ", ".join(unused)] if unused else []),
     ]
+    if "exposure_hours" in curve:
+        ends = dict.fromkeys(f"{hours:.4g}" for hours in np.quantile(curve.exposure_hours, [0, 1]))
+        lines.append(f"exposures of {' to '.join(ends)} h, with the times at their middles")
+        if files[0].columns.sub_points and (turns := abs(float(curve.turns_per_day))):
+            lines[-1] += f"; a turn in {1 / turns:.3g} days, the slowest that the sub-points allow"
+    lines += ["converted: " + "; ".join(dict.fromkeys(said))] * bool(said)
+    lines += ["columns not used: " + ", ".join(unused)] * bool(unused)
     return "\n".join(lines)
-
-
-def _exposures(curve: xr.Dataset, files: list[Exposures]) -> list[str]:
-    """A line on their lengths, unless they are instants."""
-    if "exposure_hours" not in curve:
-        return []
-    ends = dict.fromkeys(f"{hours:.4g}" for hours in np.quantile(curve.exposure_hours, [0, 1]))
-    line = f"exposures of {' to '.join(ends)} h, with the times at their middles"
-    if files[0].columns.sub_points and (turns := abs(float(curve.turns_per_day))):
-        line += f"; a turn in {1 / turns:.3g} days, the slowest that the sub-points allow"
-    return [line]

@@ -5,11 +5,8 @@ import re
 import numpy as np
 
 from exounmix.errors import InputError
-from exounmix.forward.geometry import Geometry
 from exounmix.ingest.cells import place
 from exounmix.ingest.exposures import Exposures
-
-FASTEST = 12  # turns in a day, at which a rocky planet breaks up
 
 
 def sub_points(file: Exposures, said: list[str]) -> np.ndarray:
@@ -34,21 +31,3 @@ def sub_points(file: Exposures, said: list[str]) -> np.ndarray:
     if not (light > 0).all():
         raise InputError(f"{path}: {place(light, ~(light > 0))} must be a positive (a/r)².")
     return np.column_stack([*angles, light])
-
-
-def turns_per_day(days: np.ndarray, geometry: Geometry) -> float:
-    """How fast the sub-points move west: of speeds that fit alike, the slowest westward one."""
-    days, first = np.unique(days, return_index=True)
-    if len(days) < 2:
-        return 0.0
-    flat = np.array(
-        [vectors[first, :2] @ [1, 1j] for vectors in (geometry.observer, geometry.star)]
-    )
-    gaps, moves = np.diff(days), np.sum(flat[:, :-1] * flat[:, 1:].conj(), axis=0)
-    near = np.argsort(gaps)[: 1 + len(gaps) // 2]
-    near = near[:: 1 + len(near) // 1000]
-    own = near[len(near) // 2]
-    whole = np.arange(int(FASTEST * gaps[own]) + 1)
-    speeds = (np.angle(moves[own]) / (2 * np.pi) % 1 + np.append(whole, -1 - whole)) / gaps[own]
-    fits = (np.exp(-2j * np.pi * np.outer(speeds, gaps[near])) @ moves[near]).real
-    return float(speeds[np.argmax(fits >= 0.99 * fits.max())])

@@ -19,7 +19,6 @@ from exounmix.ingest.fits_table import read_fits
 from exounmix.ingest.frames import from_astropy, from_pandas, in_days
 from exounmix.ingest.text import FOREIGN, read_lines, signature
 from exounmix.ingest.text_table import keywords, text_cells
-from exounmix.ingest.time_keywords import UNIT_OF
 from exounmix.limits import MOST_BINARY_MB, check_file
 
 Source: TypeAlias = str | os.PathLike[str] | AstropyTable | pd.DataFrame | xr.Dataset
@@ -42,8 +41,8 @@ def name_of(source: Source) -> str:
     """What messages call it."""
     if isinstance(source, str | os.PathLike):
         return os.fspath(source)
-    is_frame = isinstance(source, pd.DataFrame) or type(source).__name__ == "DataFrame"
-    if not is_frame and not isinstance(source, AstropyTable | xr.Dataset):
+    known = isinstance(source, AstropyTable | pd.DataFrame | xr.Dataset)
+    if not known and type(source).__name__ != "DataFrame":
         raise InputError(
             f"The light curve is a {type(source).__name__}. Give a file's path, an astropy Table, "
             "a DataFrame or a Dataset."
@@ -112,18 +111,13 @@ def _opened(
         case None:
             text = Lines(path, lines)
             cells = text_cells(text, path, is_key, key)
-            return Table(path, cells, text.separator, _upper(_with_units(keywords(text))))
+            return Table(path, cells, text.separator, _upper(keywords(text)))
         case "votable":
             content = "\n".join(filled)
             file = io.BytesIO(content[content.index("<VOTABLE") :].encode())
             return AstropyTable.read(file, format="votable", use_names_over_ids=True)
         case known:
             return AstropyTable.read(filled, format=known, guess=False)
-
-
-def _with_units(found: dict[str, tuple[str, str]]) -> dict[str, str]:
-    values = {key: value for key, (value, _) in found.items()}
-    return values | {UNIT_OF + key: unit for key, (_, unit) in found.items() if unit}
 
 
 def _upper(meta: Mapping[Any, Any]) -> dict[str, Any]:

@@ -9,6 +9,7 @@ import pandas as pd
 from exounmix.errors import InputError
 from exounmix.ingest.delimited import Lines
 from exounmix.ingest.headings import heading, parsed, split
+from exounmix.ingest.time_keywords import UNIT_OF
 
 KEYWORD = re.compile(r"\W*([A-Za-z_]+)\s*[=:]\s*'?([^\s',;]+)[\s/(\[]*([a-z]*)")
 
@@ -39,11 +40,12 @@ def text_cells(text: Lines, path: str, is_key: Callable[[str], bool], key: str) 
     return cells
 
 
-def keywords(text: Lines) -> dict[str, tuple[str, str]]:
+def keywords(text: Lines) -> dict[str, str]:
     """The lines above the data that have the form ``KEY = value``, with any unit after it."""
     first = text.first_data()
-    found = (KEYWORD.match(line) for number, line in text.filled.items() if number < first)
-    return {m[1]: (m[2], m[3] if parsed(m[3]) or parsed(m[3][:-1]) else "") for m in found if m}
+    found = [m for n, line in text.filled.items() if n < first and (m := KEYWORD.match(line))]
+    units = {UNIT_OF + m[1]: m[3] for m in found if parsed(m[3]) or parsed(m[3][:-1])}
+    return {m[1]: m[2] for m in found} | units
 
 
 def _with_units(text: Lines, header: int, cells: pd.DataFrame) -> tuple[list[str], pd.DataFrame]:

@@ -5,16 +5,18 @@ from typing import Any
 
 import numpy as np
 
-from exounmix.ingest.dates import JD_OF_MJD_ZERO, mjd_of
+from exounmix.ingest.dates import mjd_of
 from exounmix.ingest.headings import days_in
 
 UNIT_OF = "UNIT OF "  # in a table's keywords, before the name of one whose unit is known
-REFERENCES = "BJDREF", "MJDREF", "JDREF"
+CALENDAR = "MODEL CALENDAR"  # and the key of the date of its day zero, with that calendar's name
+OUR_CALENDARS = ("standard", "gregorian", "proleptic_gregorian")
+JD_OF_MJD_ZERO, WHOLE_JD = 2400000.5, 2e6  # larger numbers than the second are Julian Dates
 
 
 def reference_in(meta: Mapping[str, Any]) -> tuple[float, str]:
     """The JD or MJD that the times count from, and its keyword; or zero."""
-    for key in REFERENCES:
+    for key in ("BJDREF", "MJDREF", "JDREF"):
         if value := _number(meta, key, key):
             return value, key
     if "DATEREF" not in meta:

@@ -11,20 +11,11 @@ import pandas as pd
 
 from exounmix.errors import InputError
 from exounmix.ingest.cells import place, to_numbers
-from exounmix.ingest.dates import (
-    CALENDAR,
-    DATED,
-    JD_OF_MJD_ZERO,
-    WHOLE_JD,
-    from_dates,
-    holds_clock_times,
-    holds_dates,
-    mjd_of,
-)
+from exounmix.ingest.dates import DATED, from_dates, holds_clock_times, holds_dates, mjd_of
 from exounmix.ingest.headings import days_in, named, split
 from exounmix.ingest.stated import Stated, refusal
 from exounmix.ingest.tables import Table
-from exounmix.ingest.time_keywords import reference_in, shift_in
+from exounmix.ingest.time_keywords import CALENDAR, JD_OF_MJD_ZERO, WHOLE_JD, reference_in, shift_in
 from exounmix.lazy import released
 
 NAME = re.compile(

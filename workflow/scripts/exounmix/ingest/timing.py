@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from exounmix.errors import InputError
+from exounmix.forward.cadence import usual_gap
 from exounmix.ingest.clock import MIDDLE
-from exounmix.ingest.exposures import Exposures, usual_gap
+from exounmix.ingest.exposures import Exposures
 from exounmix.ingest.lengths import check_overlap
 
 DECIMALS = 9  # of a day, to which two lengths are the same

@@ -18,8 +18,7 @@ from exounmix.evaluate.choice import (
     soundest,
 )
 from exounmix.fitting.diagnostics import Diagnostics
-from exounmix.ingest.exposures import usual_gap
-from exounmix.ingest.sub_points import turns_per_day
+from exounmix.forward.cadence import turns_per_day, usual_gap
 from exounmix.registry import declared, fit_by
 
 POOR_FIT = 1.5  # χ² for each cell
