@@ -73,7 +73,7 @@ def test_the_likelihood_is_that_of_the_dense_covariance(first, second, seed, law
         weather.days,
     )
     terms = weather.terms | {"surface": Term(np.vstack(colours), np.zeros((40, 1)), 0)}
-    noise = Noise(Cloudy(present / 0.3, Weather(days, terms)), cells, colours, True, True, 0)
+    noise = Noise(Cloudy(present / 0.3, Weather(days, terms)), cells, colours, True, 0)
     harmonics = Harmonics(Light(days, ORBIT.sky(days)), DEGREE)
 
     def literal(spin):
@@ -132,7 +132,7 @@ def test_the_posterior_has_the_moments_of_a_fine_grid():
     harmonics, colours = Harmonics(Light(days, ORBIT.sky(days)), DEGREE), np.array([[12.0]])
     cells = harmonics.curves(true) @ random.normal(size=(36, 1)) * 12 + random.normal(size=(150, 1))
     white = Cloudy(np.ones((150, 1)), Weather(days, {"": Term(colours, np.zeros((150, 1)), 0)}))
-    likelihood = Likelihood(harmonics, Noise(white, cells, colours[None], False, True, 0), space)
+    likelihood = Likelihood(harmonics, Noise(white, cells, colours[None], False, 0), space)
     (peak,), tempering = peaks_of(likelihood, [likelihood.polished(true)])
     tilts = np.linspace(20, 100, 400)
     heights = np.array([likelihood(Spin(1.3, tilt, 100)) for tilt in tilts]) / tempering

@@ -13,6 +13,7 @@ from exounmix.placing import seen_with, spin_text
 from exounmix.solvers.scaling import to_paper_scale
 from exounmix.solvers.weather import Cloudy, Term, Weather
 from exounmix.solvers.weather_fit import Found, find_weather
+from exounmix.solvers.weather_terms import mapped_terms
 from exounmix.spin.harmonics import Harmonics
 from exounmix.spin.likelihood import Likelihood, Noise, with_glint
 from exounmix.spin.space import Space
@@ -47,12 +48,11 @@ def noise_at(photometry: xr.Dataset, harmonics: Harmonics, space: Space, spin: S
     uniform = sky.uniform
     uniform *= uniform @ problem.uniform_curve / (uniform @ uniform)
     departure = problem.flux - np.outer(uniform, found.mean)
-    distinct = not found.shows or found.surface_colours > 0
     log.info("for %s, weather gains %.0f", spin_text(spin), found.gain)
     covariance = Cloudy(precision, Weather(days, terms))
     unsteady = _unsteadiness(found, space.year)
     noises = [
-        Noise(covariance, departure, colours, found.shows, distinct, found.likelihood, unsteady)
+        Noise(covariance, departure, colours, found.shows, found.likelihood, unsteady)
         for colours in choices
     ]
     # Glint is charged for its size, as Akaike would.
@@ -61,6 +61,6 @@ def noise_at(photometry: xr.Dataset, harmonics: Harmonics, space: Space, spin: S
 
 def _unsteadiness(found: Found, year: float) -> float:
     """The amplitude with which the weather's maps change over months, over the fixed map's size."""
-    mapped = [term for name, term in found.weather.terms.items() if name in ("clouds", "regions")]
+    mapped = mapped_terms(found.weather)
     slow = sum(np.sum(t.colours**2) / (1 + (year * t.rate / (2 * np.pi)) ** 2) for t in mapped)
     return float(np.sqrt(2 * slow) / np.linalg.norm(found.colours))

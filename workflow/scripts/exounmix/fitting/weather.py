@@ -16,7 +16,7 @@ from exounmix.solvers.problem import Problem
 from exounmix.solvers.scaling import to_paper_scale
 from exounmix.solvers.weather import Term
 from exounmix.solvers.weather_fit import find_weather, with_fixed_sky
-from exounmix.solvers.weather_terms import cloud_colour
+from exounmix.solvers.weather_terms import cloud_colour, mapped_terms
 from exounmix.store import origin_of
 
 SNAPSHOTS = 48
@@ -78,7 +78,7 @@ def weather_dataset(curve: xr.Dataset, kernel: xr.Dataset, always: bool = False)
         dataset.attrs["seasonal"] = SEASONAL
     if (colour := cloud_colour(weather)) is not None:
         dataset["colour"] = "wavelength", colour / np.abs(colour).mean()
-    if mapped := [terms[name] for name in ("clouds", "regions") if name in terms]:
+    if mapped := mapped_terms(weather):
         dataset = dataset.merge(_cloud_maps(whole, kernel, days, mapped, found.pull / unit))
     log.info("weather is %s, by %.0f in log likelihood", dataset.weather, found.gain)
     if not found.kept.all():

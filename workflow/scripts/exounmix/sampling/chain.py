@@ -98,9 +98,10 @@ def drawn_glint(model: Model, maps: np.ndarray, ratios: np.ndarray, seed: int) -
     Last comes the S/N with which each surface would blink at a strength of one.
     """
     random, matt, found = np.random.default_rng(seed), model.overlaps.shape[1], []
+    blink = model.blink_gram, model.blink_overlaps, model.blink_cross
     for amounts, ratio in zip(maps @ model.modes.T, ratios, strict=True):
         table, own = ((ratio - 1).T @ amounts[:, :matt]).astype("f4"), amounts[:, matt:].copy()
-        skies = skies_of(own, table.reshape(1, -1), *model[-3:])
+        skies = skies_of(own, table.reshape(1, -1), *blink)
         sky = np.argmax(skies.heights + random.gumbel(size=len(skies.heights)))
         drawn = skies.means[sky] + random.normal(size=skies.means.shape[1]) @ skies.roots[sky]
         squares = np.sum(own * skies.pushed[sky, : len(own), : own.shape[1]], axis=1).clip(0)

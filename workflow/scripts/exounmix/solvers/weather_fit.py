@@ -106,7 +106,7 @@ def find_weather(
         clear = _cleared(cloudy, {"surface": cloudy.terms["surface"]}, TRIAL_ROUNDS)
         always = _unexplained(cloudy, clear) >= least**2
     if always:
-        model, weather, count = cloudy, cloudy.weather, _with_climate(cloudy)[1] if shows else 0
+        model, weather, count = cloudy, cloudy.weather, 0
     elif shows:
         model, (weather, count) = cloudy, _with_climate(cloudy)
     else:

@@ -68,10 +68,14 @@ def cloud_colour(weather: Weather) -> np.ndarray | None:
     return first if first.sum() >= 0 else -first
 
 
+def mapped_terms(weather: Weather) -> list[Term]:
+    """Those that are changing maps, from the quickest."""
+    return [weather.terms[name] for name in ("clouds", "regions") if name in weather.terms]
+
+
 def changing_cloud(weather: Weather) -> float:
-    """The size of the terms that are changing maps, summed in squares over the bands."""
-    mapped = [term for name, term in weather.terms.items() if name in ("clouds", "regions")]
-    return float(np.sqrt(sum(np.sum(term.colours**2) for term in mapped)))
+    """The size of those, summed in squares over the bands."""
+    return float(np.sqrt(sum(np.sum(term.colours**2) for term in mapped_terms(weather))))
 
 
 def surface_curves(problem: Problem) -> np.ndarray:

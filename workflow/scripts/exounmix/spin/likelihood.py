@@ -31,16 +31,14 @@ class Noise(NamedTuple):
     """``departure`` is the flux less the mean spectrum's, and ``colours`` the fixed maps'.
 
     Those are law × map × band: Lambert's law, and then the glint's if there is any.
-    ``distinct`` says whether any of those stands clear of the weather. ``evidence`` is the whole
-    log likelihood, at the spin for which all this was fitted. ``unsteady`` is the share by which
-    the features change with the seasons.
+    ``evidence`` is the whole log likelihood, at the spin for which all this was fitted.
+    ``unsteady`` is the share by which the features change with the seasons.
     """
 
     covariance: Cloudy
     departure: np.ndarray
     colours: np.ndarray
     cloudy: bool
-    distinct: bool
     evidence: float
     unsteady: float = 0
 

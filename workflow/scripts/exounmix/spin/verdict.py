@@ -26,7 +26,7 @@ def verdict(found: Search, space: Space, sky: Geometry) -> tuple[str, str]:
     faults = {
         "No fixed feature comes round with any period that was tried. The planet may be "
         "featureless, its ground hidden by noise or cloud, or its day outside the range.": (
-            found.gain / found.tempering < LEAST_GAIN or not found.noise.distinct
+            found.gain / found.tempering < LEAST_GAIN
         ),
         f"The light curve repeats far better at about {better.spin_period_days:.4g} days than at "
         "any period that was sought. Set spin_period_days to auto.": (
