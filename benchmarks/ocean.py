@@ -12,7 +12,10 @@ import pandas as pd
 
 from benchmarks.harness import describe_machine, report, run_workflow
 from benchmarks.posterior_accuracy import FOLDER, earth, observed
+from exounmix.curves import kernel_of
 from exounmix.evaluate.ocean import ocean_text
+from exounmix.forward.sphere import pixel_centres
+from exounmix.notebook import simulate, unmix
 from exounmix.report.study_summary import study_table
 from exounmix.store import load
 
@@ -83,6 +86,22 @@ def seas() -> None:
     report("Wet", ["Planet", "Answer"], [[fit.dataset, ocean_text(fit)] for fit in fits])
 
 
+def gibbous() -> None:
+    """Planets that are never crescents, fitted with glint, and from a kernel, which has none."""
+    rows = []
+    for number in range(4):
+        keys = wet(number) | observed(random.Random(11026 + number), 10, obliquity_deg=(30, 80))
+        curve, truth = simulate(**keys | {"phase_angle_deg": [0, 85]})
+        np.save(path := FOLDER / "kernel.npy", kernel_of(curve, *pixel_centres(16)).rows(slice(None)))
+        rows.append(
+            [
+                f"{unmix(curve, method='posterior', truth=truth, **SHORTER, **more).skill:.3f}"
+                for more in ({}, {"kernel": path, "kernel_ordering": "ring"})
+            ]
+        )
+    report("Skill at gibbous phases", ["With glint in the model", "Without"], rows)
+
+
 def spins(climate: str) -> None:
     """Twelve Earths, whose spin is sought blind."""
     entries = {
@@ -124,6 +143,7 @@ if __name__ == "__main__":
     describe_machine()
     FOLDER.mkdir(parents=True, exist_ok=True)
     seas()
+    gibbous()
     model = os.environ["EXOUNMIX_CLIMATE"]
     spins(model)
     scores("Dry", {f"dry-{n}": dry(n, model) for n in range(24)}, GLINT)

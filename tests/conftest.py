@@ -17,9 +17,12 @@ def pytest_addoption(parser):
 
 
 def pytest_collection_modifyitems(items):
-    """The slowest files go first, so that no process is left with a long one at the end."""
+    """The slowest files go first, so that no process is left with a long one at the end.
+
+    Of those that start together only one samples, or each would compile the density.
+    """
     slow = (
-        "tutorial posterior anywhere workflow reproduction spin weather faults choices own_planet"
+        "tutorial spin workflow reproduction anywhere posterior weather faults choices own_planet"
     )
     slow = [f"test_{name}" for name in [*slow.split(), "summary", "sampling", "gaps", "download"]]
     items.sort(key=lambda item: [*slow, item.path.stem].index(item.path.stem))

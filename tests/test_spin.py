@@ -140,7 +140,7 @@ def test_too_little_gives_a_reason_and_no_value(days, keys, words):
     found = spin_dataset(curve)
     assert found.status == "not_found"
     assert [key for key in Spin._fields if np.isnan(found[key])] == list(keys)
-    assert "not_found" in drawn(found)
+    assert "spin not found" in drawn(found)
     with pytest.raises(InputError, match=words):
         placed(curve, found)
 

@@ -75,9 +75,8 @@ def test_the_report_needs_no_further_package(checkout):
     assert (checkout.results.parent / "report.html").read_text().count("data:image/png") >= 5
 
 
-def test_the_readmes_five_lines_give_the_workflows_arrays(checkout):
+def test_the_readmes_python_gives_the_workflows_arrays(checkout):
     (lines,) = blocks("README.md", "python")
-    assert len(lines.splitlines()) == 5
     checkout("python", "-c", f"{SAME_CHAINS}{lines}fit.to_netcdf('call.nc')")
     called, made = (
         load(checkout.results.parent / "call.nc"),

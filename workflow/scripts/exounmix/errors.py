@@ -6,4 +6,4 @@ class InputError(Exception):
 
 
 class Unobservable(InputError):
-    """The simulated planet is out of view for too much of the time."""
+    """The simulated planet cannot be observed for as long as was asked."""

@@ -5,6 +5,11 @@ from exounmix.plan.orbits import flux_of_white_disc
 from exounmix.plan.settings import Config, config_error
 
 TELESCOPE_HOURS = 1.0  # of an exposure that is not part of a visit
+# In a study, these faults are results.
+TOO_LONG = (
+    "times: are too many exposures of an hour for duration_days. Give visits.",
+    "visits: do not fit into duration_days. Make them fewer or shorter.",
+)
 
 
 def observing_keys(key: str, entry: Config, distance_au: float) -> Config:
@@ -55,8 +60,7 @@ def observing_faults(recipe: Config, entry: Config) -> Config:
             "noise: a list runs from blue to red, so list bands_um in that order too.": unsorted,
         }
     if "telescope" in entry and "visits" not in entry:
-        crowded = times * TELESCOPE_HOURS > 24 * recipe["duration_days"]
-        faults["times: are too many exposures of an hour for duration_days. Give visits."] = crowded
+        faults[TOO_LONG[0]] = times * TELESCOPE_HOURS > 24 * recipe["duration_days"]
     if visits := recipe.get("visits"):
         spare = recipe["duration_days"] - visits["count"] * visits["days"]
         each = times * min(visits.get("bands_at_once", len(bands)) / len(bands), 1)
@@ -70,6 +74,6 @@ def observing_faults(recipe: Config, entry: Config) -> Config:
                 <= 24 * visits["days"] / recipe.get("exposure_hours", 1e-9) + 1e-9
             ),
             f"visits: make {times} exposures, and the limit is {MOST_TIMES}.": times > MOST_TIMES,
-            "visits: do not fit into duration_days. Make them fewer or shorter.": spare < 0,
+            TOO_LONG[1]: spare < 0,
         }
     return faults

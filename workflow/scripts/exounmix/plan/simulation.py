@@ -2,7 +2,8 @@
 
 from itertools import pairwise
 
-from exounmix.plan.observing import observing_faults, observing_keys
+from exounmix.errors import Unobservable
+from exounmix.plan.observing import TOO_LONG, observing_faults, observing_keys
 from exounmix.plan.orbits import by_keplers_law, plain_orbit
 from exounmix.plan.settings import Config, config_error
 
@@ -79,6 +80,7 @@ def simulation_recipe(key: str, paper: Config, entry: Config) -> Config:
         f"clouds: {stray} are only for clouds {'without' if 'file' in clouds else 'from'} a file. "
         "Take them out.": stray,
     } | observing_faults(recipe, entry)
-    if any(faults.values()):
-        raise config_error(*(f"{key}.{text}" for text, found in faults.items() if found))
+    if found := [text for text, applies in faults.items() if applies]:
+        error = config_error(*(f"{key}.{text}" for text in found))
+        raise Unobservable(*error.args) if set(found) <= set(TOO_LONG) else error
     return recipe

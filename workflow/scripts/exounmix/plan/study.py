@@ -10,7 +10,7 @@ from functools import reduce
 from itertools import permutations, product
 from typing import Any
 
-from exounmix.errors import InputError
+from exounmix.errors import Unobservable
 from exounmix.plan.datasets import Dataset, simulated_dataset
 from exounmix.plan.settings import Config, config_error, merged
 from exounmix.registry import POSTERIOR
@@ -69,9 +69,7 @@ def plan_study(
             entry = checked(place, _planet(given, changes, number, config["cloudless"]["seed"]))
             try:
                 dataset = simulated_dataset(config, name, place, entry, entry)
-            except InputError as error:
-                if "duration_days" not in str(error):
-                    raise
+            except Unobservable:
                 runs.append("The observations do not fit into the orbit.")
                 continue
             runs.append(_fingerprint(dataset))

@@ -13,11 +13,12 @@ from matplotlib.figure import Figure
 
 from exounmix.evaluate.spin import drawn_axes, regions
 from exounmix.forward.geometry import Spin
-from exounmix.placing import spin_in, spin_text
+from exounmix.placing import spin_in
 from exounmix.plots.style import PALETTE, WARNING_COLOUR, as_text, title
 from exounmix.spin.space import Space, offsets
 
 LEAST_ODDS = 0.005  # of a rival that is marked
+BEST_SPIN = "A day of {:.8g} Earth days, an obliquity of {:.1f}°, and an equinox at {:.1f}°"
 BEST: dict[str, Any] = {"color": PALETTE[5], "label": "best"}
 RIVAL: dict[str, Any] = {"color": PALETTE[3], "label": "rivals"}
 TRUE: dict[str, Any] = {"color": "k", "marker": "x", "ls": "", "ms": 7, "label": "truth"}
@@ -34,7 +35,8 @@ def draw(data: xr.Dataset, colours: dict[str, str]) -> Figure:
     if peaks:
         _region(rest[0], data)
         _folded(rest[1], data)
-    lines = [f"{as_text(data.dataset)}: spin {data.status}", *map(spin_text, peaks[:1])]
+    lines = [f"{as_text(data.dataset)}: spin {data.status.replace('_', ' ')}"]
+    lines += [BEST_SPIN.format(*spin) for spin in peaks[:1]]
     if data.status != "found":
         lines += textwrap.wrap(data.reason, 120)
     figure.suptitle(
