@@ -92,7 +92,9 @@ def gibbous() -> None:
     for number in range(4):
         keys = wet(number) | observed(random.Random(11026 + number), 10, obliquity_deg=(30, 80))
         curve, truth = simulate(**keys | {"phase_angle_deg": [0, 85]})
-        np.save(path := FOLDER / "kernel.npy", kernel_of(curve, *pixel_centres(16)).rows(slice(None)))
+        np.save(
+            path := FOLDER / "kernel.npy", kernel_of(curve, *pixel_centres(16)).rows(slice(None))
+        )
         rows.append(
             [
                 f"{unmix(curve, method='posterior', truth=truth, **SHORTER, **more).skill:.3f}"

@@ -81,7 +81,8 @@ def test_other_names_are_plain_fluxes(heading):
 
 ERRORS = {
     "5 sigma": {"err [5σ]": 0.5},
-    "two sides": {"flux_err_minus": -0.05, "flux_err_plus": 0.15},
+    "in capitals": {"ERR (2 SIGMA)": 0.2},
+    "two sides": {"err_minus": -0.05, "err_plus": 0.15},
     "another unit": {"err [nJy]": 100},
     "dex": {"err [dex]": 0.1 / LONG.flux / np.log(10)},
 }
@@ -278,6 +279,11 @@ def test_a_file_that_h5py_holds_open_is_read(tmp_path, as_table):
         file.update({"curve": WIDE.to_records(index=False)} if as_table else dict(WIDE.items()))
         file.flush()
         assert_same(read(tmp_path / "curve.h5"))
+
+
+def test_a_table_may_be_mostly_words(tmp_path):
+    LONG.assign(target="b", by="Ann", mask="no").to_csv(tmp_path / "log.csv", index=False)
+    assert_same(read(tmp_path / "log.csv"))
 
 
 def test_a_filter_wheels_table_is_mostly_nan(tmp_path):

@@ -29,8 +29,11 @@ class Lines:
     def __init__(self, path: str | Path, lines: list[str]) -> None:
         self.filled = {n: line for n, line in enumerate(lines, 1) if line.strip(' \t,;|"')}
         self.plain = [n for n, line in self.filled.items() if not _is_comment(line)]
-        votes = Counter(filter(None, (_shape(self.filled[n]) for n in self.plain[-200:])))
-        if not votes:
+        for self.share in (1 / 2, 1 / 10):  # of a row's cells that are numbers
+            shapes = (_shape(self.filled[n], self.share) for n in self.plain[-200:])
+            if votes := Counter(filter(None, shapes)):
+                break
+        else:
             raise InputError(
                 f"{path}: has no rows of numbers. Give at least two columns, separated by commas, "
                 "semicolons, tabs or spaces."
@@ -57,13 +60,12 @@ class Lines:
         return re.findall(r"\[[^\]]*\]|\([^)]*\)|[^\s,]+", self.filled[number].lstrip("#/! "))
 
     def first_data(self) -> int:
-        """The first line that is mostly numbers."""
-        return next(n for n in self.plain if _is_data(self.cells(n)))
+        """The first line that has numbers enough."""
+        return next(n for n in self.plain if _is_data(self.cells(n), self.share))
 
     def is_full_row(self, number: int) -> bool:
         """Whether the line has a number, or a nan, for every column."""
-        cells = self.cells(number)
-        return sum(bool(VALUE.fullmatch(c)) or c.lower() == "nan" for c in cells) >= self.width
+        return sum(bool(VALUE.fullmatch(c)) or c == "nan" for c in self.cells(number)) >= self.width
 
     def header(self, is_key: Callable[[str], bool]) -> int | None:
         """Of the lines that name a key, the one most nearly as wide as the data."""
@@ -107,19 +109,18 @@ def _cells(line: str, separator: str) -> list[str]:
     return [cell.strip().strip("\"'").strip() for cell in cells]
 
 
-def _is_data(cells: list[str]) -> bool:
+def _is_data(cells: list[str], share: float) -> bool:
     values = sum(VALUE.fullmatch(cell) is not None for cell in cells)
-    labelled = cells[0].endswith((":", "="))
     filled = sum(cell.lower() not in MISSING for cell in cells)
-    return len(cells) >= 2 and values >= max(1, filled / 2) and not labelled
+    return len(cells) >= 2 and values >= max(1, share * filled) and cells[0][-1:] not in (":", "=")
 
 
-def _shape(line: str) -> tuple[str, int] | None:
+def _shape(line: str, share: float) -> tuple[str, int] | None:
     """The first separator that splits the line into values, and the number of them."""
     for separator in SEPARATORS:
         cells = _cells(line, separator)
         # "1,5 2,5" is two numbers with decimal commas, not three cells.
         run_together = any(re.search(r"\d\s+[-+]?\d+(?![\d:])", cell) for cell in cells)
-        if _is_data(cells) and (separator == " " or not run_together):
+        if _is_data(cells, share) and (separator == " " or not run_together):
             return separator, max(n for n, cell in enumerate(cells, 1) if cell)
     return None

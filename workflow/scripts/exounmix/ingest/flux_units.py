@@ -52,5 +52,5 @@ def _is_remark(text: str) -> bool:
     unit = parsed(text)
     if unit is not None and (in_dex(unit) or unit.is_equivalent((u.Jy, u.count, u.photon, u.one))):
         return False
-    words = re.fullmatch(r"[^\W\d]+[' ]?[^\W\d]*|\d[ -]?(?:sigma|σ)", text)
+    words = re.fullmatch(r"[^\W\d]+[' ]?[^\W\d]*|\d[ -]?(?:sigma|σ)", text.lower())
     return bool(words) and not RELATIVE.fullmatch(text)

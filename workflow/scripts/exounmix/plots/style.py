@@ -53,7 +53,9 @@ def title(axes: Axes, number: int, text: str = "") -> None:
 
 def fit_note(status: str) -> str:
     """Nothing for a fit that ended well, and otherwise its status."""
-    return "" if status in ("completed", "converged") else f" (fit status: {status})"
+    return (
+        "" if status in ("completed", "converged") else f" (fit status: {status.replace('_', ' ')})"
+    )
 
 
 def stamp(figure: Figure, data: xr.Dataset) -> None:
