@@ -14,11 +14,12 @@ from numpyro.infer import MCMC, NUTS
 from scipy.stats import kstest
 
 from benchmarks.harness import ROOT, describe_machine, least_seconds, report, run_workflow
-from benchmarks.posterior_accuracy import cloudy_planet
+from exounmix.curves import kernel_of
 from exounmix.evaluate.mixing import mixing
 from exounmix.fitting.kernel import kernel_dataset
 from exounmix.fitting.likelihood import observed_in
 from exounmix.fitting.weather import weather_dataset
+from exounmix.forward.sphere import pixel_centres
 from exounmix.notebook import simulate, unmix
 from exounmix.sampling.chain import START, model_of, run_chain
 from exounmix.sampling.labels import common_order
@@ -34,10 +35,21 @@ CALIBRATED = 120  # planets
 Draws = tuple[np.ndarray, np.ndarray, np.ndarray]  # normals, maps and ratios
 
 
+FAINT = {
+    "telescope": {"diameter_m": 8},
+    "star": {"distance_pc": 5},
+    "bands_um": [[0.40, 0.48], [0.48, 0.57], [0.57, 0.68], [0.68, 0.78], [0.78, 0.90]],
+    "land_cover": "random",
+}
+
+
 def planet(exposures: int) -> dict:
     """A faint cloudy one, in 1,000 hours."""
     visits = {"count": 20, "days": 50 / 24, "exposures": exposures // 20}
-    return cloudy_planet(0, 10) | {"visits": visits, "method": "posterior"}
+    orbit = {"inclination_deg": 36, "obliquity_deg": 77, "equinox_phase_deg": 233}
+    clouds = {"cover": 0.59, "memory_days": 5.1, "albedo": 0.57, "land_preference": -0.08}
+    keys = {"seed": 124906, "orbit": orbit, "clouds": clouds | {"brightening": 1}, "visits": visits}
+    return FAINT | keys | {"method": "posterior"}
 
 
 def whole_runs() -> None:
@@ -125,6 +137,26 @@ def glint_cost(data: Likelihood, harmonics: np.ndarray) -> None:
     report("Glint", ["", "A chain, s", "Ratio"], rows)
 
 
+def gibbous() -> None:
+    """Wet planets that are never crescents, fitted with glint, and from a kernel, without it."""
+    rows, chains = [], {"method": "posterior", "posterior": {"chains": 2, "draws": 700}}
+    for seed, obliquity in enumerate((35, 50, 65, 80)):
+        curve, truth = simulate(
+            **FAINT,
+            seed=seed,
+            orbit={"inclination_deg": 70, "obliquity_deg": obliquity},
+            phase_angle_deg=[0, 85],
+            visits={"count": 16, "days": 2, "exposure_hours": 2},
+            clouds=True,
+            glint=True,
+        )
+        with tempfile.NamedTemporaryFile(suffix=".npy") as file:
+            np.save(file.name, kernel_of(curve, *pixel_centres(16)).rows(slice(None)))
+            ways = {}, {"kernel": file.name, "kernel_ordering": "ring"}
+            rows.append([f"{unmix(curve, truth=truth, **chains, **way).skill:.3f}" for way in ways])
+    report("Skill at gibbous phases", ["With glint in the model", "Without"], rows)
+
+
 def calibration(data: Likelihood, harmonics: np.ndarray) -> None:
     """Planets from the prior, seen as the benchmark's is. Their ranks should be uniform."""
 
@@ -156,5 +188,6 @@ if __name__ == "__main__":
     by_nutpie(*known, 0, 20)  # compile
     whole_runs()
     glint_cost(*known)
+    gibbous()
     rates(*known)
     calibration(*known)

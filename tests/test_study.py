@@ -25,9 +25,11 @@ from support import ROOT, SMALL_STUDY, Scratch, blocks
 SCHEMA = str(ROOT / "workflow/schemas/config.schema.yaml")
 
 
-def planned(study, name="b", announce=print):
+def planned(study, name="b", folders=()):
     config = shipped_settings({"inputs": "bundled", "studies": {name: study}})
-    return Studies(Plan(config, [], False, print), entry_checker(SCHEMA), announce).study(name)
+    return Studies(Plan(config, list(folders), False, print), entry_checker(SCHEMA), print).study(
+        name
+    )
 
 
 @pytest.fixture(scope="module")
@@ -43,6 +45,7 @@ def test_a_study_gives_its_numbers_and_a_hidden_planet_is_a_result(small):
     assert study.skill.dims == ("star.distance_pc", "planet")
     near, far = (study.sel({"star.distance_pc": distance}) for distance in (3, 60))
     assert near.skill > 0.2
+    assert 0 < near.land_skill <= near.land_correlation**2  # the best line explains r²
     assert (far.status, far.skill.isnull()) == ("unobservable", True)
     assert "Take a larger telescope" in far.reason.item()
     table = pd.read_csv(small.results / "b/study.csv")
@@ -86,8 +89,25 @@ def test_the_documented_and_the_shipped_studies_are_sound(tmp_path):
     assert year == pytest.approx(365.25 * (0.7**3 / 0.8) ** 0.5, rel=1e-3)
     for path in (ROOT / "config/studies").glob("*.yaml"):
         for name, shipped in yaml.safe_load(path.read_text())["studies"].items():
-            found = planned(shipped, name)
+            found = planned(shipped, name, [path.parent])
             assert len(found.datasets) == len(found.runs)
+
+
+def test_a_row_of_a_table_is_the_simulation_with_its_keys():
+    plan = Plan(shipped_settings({"inputs": "bundled"}), [], False, print)
+    for table in ROOT.glob("config/studies/cases/bright-*.csv"):
+        found = planned({"table": str(table), "planets": 1})
+        for case, run in zip(found.axes["case"], found.runs, strict=True):
+            assert found.datasets[run].recipe == plan.datasets[case].recipe
+
+
+def test_rows_may_set_a_key_and_its_parts(tmp_path):
+    (tmp_path / "a.csv").write_text("air,air.pressure_bar\nfalse,\n,3\n")
+    found = planned({"table": str(tmp_path / "a.csv"), "planets": 1})
+    assert [found.datasets[run].recipe.get("air") for run in found.runs] == [
+        None,
+        {"pressure_bar": 3},
+    ]
 
 
 def test_visits_that_outlast_the_orbit_are_a_result():
@@ -174,6 +194,16 @@ def test_the_page_gives_the_least_that_was_enough():
     }
     np.testing.assert_allclose(study.example_skill, [0.08, 0.4, 0.72])
     assert in_words("glint.wind_m_per_s") == ("Glint wind", "m/s")
+
+
+def test_the_page_pools_a_table():
+    study = made_up({"case": [1, 2, 6], "visits.days": [10, 20], "planet": [1, 2]})
+    table = study_page(study)["All the cases together"][1]
+    assert table["Each visit"] == ["10 days", "20 days"]
+    assert table["Skill"] == ["0.20", "0.40"]
+    assert table["Mean skill"] == ["0.30", "0.60"]
+    assert table["Least skill"] == ["0.10", "0.20"]
+    assert table["A map with a skill of 0.3"] == ["33%", "67%"]
 
 
 @pytest.mark.parametrize("count", [0, 1, 2, 4])

@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 
 from exounmix.errors import Unobservable
+from exounmix.evaluate.metrics import skill
 from exounmix.evaluate.uncertainty import holds
 from exounmix.forward.sphere import regrade
 from exounmix.plan.datasets import Dataset
@@ -60,6 +61,16 @@ def _scores(fit: xr.Dataset, truth: xr.Dataset) -> dict[str, Any]:
         )
     if "spectrum_low" in fit:
         found |= {f"{name}_held": float(v.mean()) for name, v in holds(fit, truth).items()}
+    if "ocean" in truth.component:
+        land, true_land = (
+            1 - shares.sel(component=["ocean"]).values[:, fit.seen.values == 1]
+            for shares in (
+                fit.abundance / fit.abundance.sum("component"),
+                truth.abundance_on_fit_grid,
+            )
+        )
+        found["land_skill"] = skill(land, true_land)
+        found["land_correlation"] = np.corrcoef(land, true_land)[0, 1]
     maps = {"map": fit.abundance / fit.normalisation, "true_map": truth.abundance}
     for name, values in maps.items():
         percent = 100 * regrade(values.values.clip(0) / values.values.max().clip(1), NSIDE)

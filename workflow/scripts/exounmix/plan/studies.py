@@ -89,9 +89,8 @@ class Studies:
         left = [run for run, path in files.items() if not Path(self.plan.prefix + path).exists()]
         seconds = [run_seconds(study.datasets[run]) for run in left]
         least, most = (sum(one[end] for one in seconds) / 3600 for end in (0, 1))
-        cells = len(study.runs) // len(study.axes["planet"])
         return (
-            f"{name}: {cells:,} cells of {len(study.axes['planet']):,} planets. {len(left):,} are "
-            f"still to run: about {least:,.2f} core-hours, or up to {most:,.2f} if they are bright "
+            f"{name}: of {len(study.runs):,} runs, {len(left):,} are still to run: about "
+            f"{least:,.2f} core-hours, or up to {most:,.2f} if the planets are bright "
             f"and clear, and {RUN_KB * len(left) / 1000:,.1f} MB of disk."
         )

@@ -53,22 +53,21 @@ def plan_study(
     """``cases`` are the rows of its table, if it has one. ``checked`` applies the schema."""
     given, key = merged(DEFAULTS, config["studies"][name]), f"studies.{name}"
     check_size(name, given, len(cases) or 1)
-    vary, keys = (
-        given["vary"],
-        [*given["vary"], *given["draw"], *{k for c in cases.values() for k in c}],
-    )
-    if twice := sorted({a for a, b in permutations(keys, 2) if f"{b}.".startswith(f"{a}.")}):
-        raise config_error(f"{key}: {twice} are set by two of vary, draw and table. Set each once.")
+    vary, rows = given["vary"], cases or {"": {}}
+    for row in rows.values():
+        _check_once(key, [*vary, *given["draw"], *row])
     labels: dict[str, dict[int, Any]] = {one: {} for one in vary}
     runs, datasets = [], {}
-    grid = product((cases or {"": {}}).items(), *map(enumerate, vary.values()))
+    grid = product(rows.items(), *map(enumerate, vary.values()))
     for (case, row), *values in grid:
         changes = row | {one: value for one, (_, value) in zip(vary, values, strict=True)}
         place = f"{key} ({given['table']}, row {case}).simulation" if case else f"{key}.simulation"
         for number in range(1, 1 + given["planets"]):
             entry = checked(place, _planet(given, changes, number, config["cloudless"]["seed"]))
+            # The first keeps the seed, so that a table's row is the simulation with those keys.
+            own = entry | {"seed": entry["seed"] + number - 1}
             try:
-                dataset = simulated_dataset(config, name, place, entry, entry)
+                dataset = simulated_dataset(config, name, place, own, own)
             except Unobservable:
                 runs.append("The observations do not fit into the orbit.")
                 continue
@@ -82,12 +81,19 @@ def plan_study(
     return Study(axes, runs, datasets, given["goal"])
 
 
+def _check_once(place: str, keys: list[str]) -> None:
+    if twice := sorted({a for a, b in permutations(keys, 2) if f"{b}.".startswith(f"{a}.")}):
+        raise config_error(
+            f"{place}: {twice} are set by two of vary, draw and the table's columns. Set each once."
+        )
+
+
 def _planet(given: Config, changes: Config, number: int, seed: int) -> Config:
     """Each key has its own random stream, so that no change to the study moves another's draw."""
-    entry = _changed(SIMULATION | given["simulation"], changes)
+    entry = _changed({"seed": seed} | SIMULATION | given["simulation"], changes)
 
     def share(key: str) -> float:
-        return random.Random(f"{entry.get('seed', seed)} {number} {key}").random()
+        return random.Random(f"{entry['seed']} {number} {key}").random()
 
     orbit = {
         key: math.degrees(math.acos(share(key))) for key in ("inclination_deg", "obliquity_deg")
@@ -95,7 +101,7 @@ def _planet(given: Config, changes: Config, number: int, seed: int) -> Config:
     orbit["equinox_phase_deg"] = 360 * share("equinox_phase_deg")
     drawn = {key: low + (high - low) * share(key) for key, (low, high) in given["draw"].items()}
     found = merged({"orbit": {key: round(angle, 2) for key, angle in orbit.items()}}, entry)
-    return _changed(found, drawn | {"seed": int(2**32 * share("seed"))})
+    return _changed(found, drawn)
 
 
 def _changed(entry: Config, changes: Config) -> Config:

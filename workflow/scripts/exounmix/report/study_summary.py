@@ -1,6 +1,7 @@
 """The page about a study: the least that reaches each aim, and then every cell."""
 
 import json
+import math
 from collections import Counter
 
 import numpy as np
@@ -15,6 +16,9 @@ MOST_ROWS = 200
 MEDIANS = {
     "signal_to_noise": ("S/N of a flux", "{:.1f}"),
     "skill": ("Skill", "{:.2f}"),
+    "land_correlation": ("Land's r", "{:.2f}"),
+    "land_skill": ("Land's skill", "{:.2f}"),
+    "cpr": ("CPR", "{:.3f}"),
     "spectrum_error": ("Spectra's error", "{:.0%}"),
     "axis_error_deg": ("Axis's error", "{:.1f}°"),
 }
@@ -42,14 +46,42 @@ def study_page(study: xr.Dataset) -> Page:
             least[aim] = [value_text(cost, v) if v == v else "–" for v in found.tolist()]
         heading = f"The least that was enough: {in_words(cost)[0].lower()}"
         page[heading] = _shortened([rule], _settings(study, others) | least)
-    cells = _settings(study, keys)
+    if "case" in keys:
+        page["All the cases together"] = _together(study, [key for key in keys if key != "case"])
+    medians = "Medians of the planets that have a result, and the share of all that reach each aim."
+    cells = _shortened([medians], _cells(study, keys))
+    return page | {"Every cell": cells, "How it went": (_course(study), {})}
+
+
+def _pooled(values: xr.DataArray, keys: list[str]) -> pd.DataFrame:
+    """A row for each combination of the keys, with all its runs."""
+    rows = math.prod(values.sizes[key] for key in keys)
+    return pd.DataFrame(values.transpose(*keys, ...).values.reshape(rows, -1))
+
+
+def _texts(form: str, values: pd.Series) -> list[str]:
+    return [form.format(value) if value == value else "–" for value in values]
+
+
+def _cells(study: xr.Dataset, keys: list[str]) -> dict[str, list]:
+    table = _settings(study, keys)
     for name, (title, form) in MEDIANS.items():
         if name in study:
-            rows = pd.DataFrame(study[name].values.reshape(-1, study.sizes["planet"]))
-            cells[title] = [form.format(v) if v == v else "–" for v in rows.median(axis=1)]
-    cells |= {aim: [f"{v:.0%}" for v in shares.values.ravel()] for aim, shares in aims.items()}
-    medians = "Medians of the planets that have a result, and the share of all that reach each aim."
-    return page | {"Every cell": _shortened([medians], cells), "How it went": (_course(study), {})}
+            table[title] = _texts(form, _pooled(study[name], keys).median(axis=1))
+    for aim, shares in reached(study).items():
+        table[aim] = _texts("{:.0%}", _pooled(shares, keys).mean(axis=1))
+    return table
+
+
+def _together(study: xr.Dataset, keys: list[str]) -> tuple[list[str], dict[str, list]]:
+    table, skills = _cells(study, keys), _pooled(study.skill, keys)
+    table["Mean skill"] = _texts("{:.2f}", skills.mean(axis=1))
+    table["Least skill"] = _texts("{:.2f}", skills.min(axis=1))
+    for name, words in HELD.items():
+        if name in study:
+            held = _pooled(study[name], keys).mean(axis=1)
+            table[f"{words.capitalize()} held"] = _texts("{:.0%}", held)
+    return _shortened(["Scores are medians, unless they say otherwise."], table)
 
 
 def _settings(study: xr.Dataset, keys: list[str]) -> dict[str, list]:

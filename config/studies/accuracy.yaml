@@ -1,0 +1,67 @@
+# The simulated planets of docs/accuracy.md. Each study's name is a target.
+# Those with a climate model's sky need its file as climate.nc: docs/accuracy.md says which was used.
+inputs: bundled # so nothing is downloaded
+studies:
+  faint: # 5 pc give an S/N of about 10 in an hour, and 11 pc of about 3
+    simulation:
+      <<: &telescope
+        telescope: {diameter_m: 8}
+        bands_um: [[0.40, 0.48], [0.48, 0.57], [0.57, 0.68], [0.68, 0.78], [0.78, 0.90]]
+      visits: {count: 8, days: 2, exposure_hours: 1}
+    vary:
+      star.distance_pc: [5, 11]
+      method: [posterior, fractional]
+    table: cases/faint.csv
+    planets: 1
+
+  # The cases of `robustness` with three surfaces and 1% noise.
+  bright-clear: {table: cases/bright-clear.csv, planets: 1}
+  bright-mixed: {table: cases/bright-mixed.csv, planets: 1}
+  bright-cloudy: {table: cases/bright-cloudy.csv, planets: 1}
+
+  wet:
+    simulation:
+      <<: *telescope
+      star: {distance_pc: 5}
+      orbit: {inclination_deg: 70}
+      phase_angle_deg: [0, 150]
+      visits: {count: 16, days: 2, exposure_hours: 2}
+      clouds: {albedo: 0.5}
+      posterior: {draws: 400}
+    table: cases/wet.csv
+    planets: 1
+
+  dry: # 1.9 pc give an S/N of about 30, and 0.6 pc of about 100
+    simulation:
+      <<: *telescope
+      visits: {count: 16, days: 2, exposure_hours: 2}
+      posterior: {chains: 2, draws: 700}
+    table: cases/dry.csv
+    planets: 1
+
+  earths:
+    simulation: &earth
+      <<: *telescope
+      star: {distance_pc: 5}
+      land_cover: modis-2019
+      orbit: {obliquity_deg: 23.4}
+      air: true
+      glint: true
+      clouds: {file: climate.nc, albedo: 0.36, brightening: 3}
+      visits: {count: 15, days: 2, exposure_hours: 2}
+    table: cases/earths.csv
+    planets: 1
+
+  earth-spins:
+    simulation: {<<: *earth, hide_spin: true}
+    table: cases/earth-spins.csv
+    planets: 1
+
+  earth-glint:
+    simulation: {<<: *earth, seed: 6026, posterior: {chains: 2, draws: 700}}
+    draw:
+      orbit.inclination_deg: [55, 75]
+    vary:
+      star.distance_pc: [5, 2.7, 1.9]
+      visits.days: [2, 6]
+    planets: 3
