@@ -196,6 +196,13 @@ def test_the_page_gives_the_least_that_was_enough():
     assert in_words("glint.wind_m_per_s") == ("Glint wind", "m/s")
 
 
+def test_the_least_is_doubted_where_more_was_not_enough():
+    study = made_up({"visits.days": [40, 50, 60], "planet": [1]})
+    study["skill"] = study.skill.where(study["visits.days"] != 50, 0.1)
+    answers = study_page(study)["The least that was enough: each visit"][1]
+    assert answers == {"A map with a skill of 0.3": ["40 days?"], "The spin found": ["40 days"]}
+
+
 def test_the_page_pools_a_table():
     study = made_up({"case": [1, 2, 6], "visits.days": [10, 20], "planet": [1, 2]})
     table = study_page(study)["All the cases together"][1]

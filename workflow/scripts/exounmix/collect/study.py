@@ -50,7 +50,7 @@ def _examples(
     key = max(keys, key=lambda key: np.ptp(skill.isel(lines[key]).fillna(0).values))
     line = skill.assign_coords(run=places).isel(lines[key]).dropna(key)
     picked = np.linspace(0, len(line) - 1, MOST_EXAMPLES).round().astype(int)
-    line = line.sortby(line)[np.unique(picked)]
+    line = line.sortby(key if line[key].dtype.kind in "if" else line)[np.unique(picked)]
     found = [one for one in map(result, line.run.values) if one]
     maps = xr.concat([one["map"] for one in found], "example", join="outer", fill_value=0)
     others = json.dumps({other: line[other].item() for other in lines[key]})

@@ -20,7 +20,8 @@ def draw(data: xr.Dataset, colours: dict[str, str]) -> Figure:
     key, names = data.example_value.key, list(map(str, data.component.values))
     values = zip(data.example_value.values.tolist(), data.example_skill.values, strict=True)
     titles = [f"{setting_text({key: value})}: skill {skill:.2f}" for value, skill in values]
-    maps = zip([*titles, "the truth"], [*data.example_map, data.example_truth], strict=True)
+    truth = "the truth" + f" of the last {key}" * (key in ("case", "planet"))
+    maps = zip([*titles, truth], [*data.example_map, data.example_truth], strict=True)
     figure, palette = Figure(figsize=(3.2 * (len(titles) + 1), 2.9)), colours_of(names, colours)
     for axes, (title, shares) in zip(figure.subplots(1, len(titles) + 1), maps, strict=True):
         draw_map(axes, blend(shares.values, palette))

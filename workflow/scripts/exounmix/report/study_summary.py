@@ -36,14 +36,13 @@ def study_page(study: xr.Dataset) -> Page:
     keys, aims, share = varied(study), reached(study), json.loads(study.goal)["share"]
     rule = (
         f"An aim is reached where at least {share:.0%} of the {study.sizes['planet']} planets "
-        "reach it. A dash means that no value tried did. With few planets, the answer is rough."
+        "reach it. A dash means that no value tried did, and a question mark that a greater one "
+        "did not. With few planets, the answer is rough."
     )
     page: Page = {}
     for cost in (key for key in COSTS if key in keys):
-        others, least = [key for key in keys if key != cost], {}
-        for aim, shares in aims.items():
-            found = study[cost].where(shares >= share).min(cost).transpose(*others).values.ravel()
-            least[aim] = [value_text(cost, v) if v == v else "–" for v in found.tolist()]
+        others = [key for key in keys if key != cost]
+        least = {aim: _least(shares >= share, cost, others) for aim, shares in aims.items()}
         heading = f"The least that was enough: {in_words(cost)[0].lower()}"
         page[heading] = _shortened([rule], _settings(study, others) | least)
     if "case" in keys:
@@ -51,6 +50,16 @@ def study_page(study: xr.Dataset) -> Page:
     medians = "Medians of the planets that have a result, and the share of all that reach each aim."
     cells = _shortened([medians], _cells(study, keys))
     return page | {"Every cell": cells, "How it went": (_course(study), {})}
+
+
+def _least(enough: xr.DataArray, cost: str, others: list[str]) -> list[str]:
+    least = enough[cost].where(enough).min(cost)
+    doubts = (~enough & (enough[cost] > least)).any(cost)
+    columns = (_pooled(one, others)[0] for one in (least, doubts))
+    return [
+        value_text(cost, value) + "?" * doubt if value == value else "–"
+        for value, doubt in zip(*columns, strict=True)
+    ]
 
 
 def _pooled(values: xr.DataArray, keys: list[str]) -> pd.DataFrame:
