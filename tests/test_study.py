@@ -203,6 +203,14 @@ def test_the_least_is_doubted_where_more_was_not_enough():
     assert answers == {"A map with a skill of 0.3": ["40 days?"], "The spin found": ["40 days"]}
 
 
+def test_an_ambiguous_spin_is_counted_and_is_not_found():
+    study = made_up({"planet": [1, 2]})
+    study["spin"] = "planet", ["found", "ambiguous"]
+    page = study_page(study)
+    assert page["Every cell"][1]["The spin found"] == ["50%"]
+    assert page["How it went"][0][1].startswith("1 of them: The spin is ambiguous")
+
+
 def test_the_page_pools_a_table():
     study = made_up({"case": [1, 2, 6], "visits.days": [10, 20], "planet": [1, 2]})
     table = study_page(study)["All the cases together"][1]

@@ -116,6 +116,8 @@ def _course(study: xr.Dataset) -> list[str]:
     }
     lines = [f"{study.status.size} runs. The same planets are in every cell."]
     lines += [f"{statuses[s]} of them: {text}" for s, text in meanings.items() if s in statuses]
+    if "spin" in study and (unsure := (study.spin == "ambiguous").sum().item()):
+        lines.append(f"{unsure} of them: The spin is ambiguous, so the map may be quite wrong.")
     if "axis_in_region" in study:
         lines.append(
             f"The spin's 90% region holds the true axis in {study.axis_in_region.sum().item():.0f} "
