@@ -139,7 +139,7 @@ def glint_cost(data: Likelihood, harmonics: np.ndarray) -> None:
 
 def gibbous() -> None:
     """Wet planets that are never crescents, fitted with glint, and from a kernel, without it."""
-    rows, chains = [], {"method": "posterior", "posterior": {"chains": 2, "draws": 700}}
+    rows, fit = [], partial(unmix, method="posterior", posterior={"chains": 2, "draws": 700})
     for seed, obliquity in enumerate((35, 50, 65, 80)):
         curve, truth = simulate(
             **FAINT,
@@ -152,8 +152,8 @@ def gibbous() -> None:
         )
         with tempfile.NamedTemporaryFile(suffix=".npy") as file:
             np.save(file.name, kernel_of(curve, *pixel_centres(16)).rows(slice(None)))
-            ways = {}, {"kernel": file.name, "kernel_ordering": "ring"}
-            rows.append([f"{unmix(curve, truth=truth, **chains, **way).skill:.3f}" for way in ways])
+            matt = fit(curve, truth=truth, kernel=file.name, kernel_ordering="ring")
+        rows.append([f"{one.skill:.3f}" for one in (fit(curve, truth=truth), matt)])
     report("Skill at gibbous phases", ["With glint in the model", "Without"], rows)
 
 
