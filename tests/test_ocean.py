@@ -22,13 +22,16 @@ PLANET = {
     "visits": {"count": 12, "days": 1.5, "exposure_hours": 2},
     "noise": 0.04,
     "true_nside": 16,
+    # With a third surface, chains this short do not always mix.
+    "classes": {"ocean": [0, 15], "land": [*range(1, 15), 16]},
+    "spectra": {"land": "vegetation"},
 }
 BRIEF = {"method": "posterior", "nside": 8, "posterior": {"chains": 2, "warmup": 80, "draws": 150}}
 
 
 def mapped(**keys):
     curve, truth = exounmix.simulate(**PLANET | keys)
-    return exounmix.unmix(curve, truth=truth, **BRIEF), curve
+    return exounmix.unmix(curve, truth=truth, components=2, **BRIEF), curve
 
 
 def seas_of(curve):

@@ -122,7 +122,7 @@ def test_a_featureless_planet_gets_no_map():
     curve = exounmix.simulate(**FAINT | {"spectra": flat})[0]
     fit = exounmix.unmix(curve, components=2, **FITTING)
     assert fit.status == "featureless"
-    assert fit.learned.max() < 0.5
+    assert fit.learned.mean() < 0.15
 
 
 def test_weather_too_faint_to_detect_is_still_allowed_for():

@@ -80,7 +80,7 @@ def _is_another_clock(table: Table, name: str, days: np.ndarray) -> bool:
         other = times_of(table, table.cells[name], Stated()).days if is_time(name) else days
     except InputError:
         return False  # as T_surf is no time
-    return bool(np.ptp(other - days) >= SAME_CLOCK)
+    return bool(np.ptp(other) and np.ptp(other - days) >= SAME_CLOCK)
 
 
 def _pattern(name: str) -> str:
