@@ -30,6 +30,7 @@ AUTO = dict.fromkeys(Spin._fields, "auto")
 TRUE = Spin(*(ORBIT[key] for key in Spin._fields))
 DAYS = np.sort(np.random.default_rng(5).uniform(0, 120, 160))
 VISITS = {"count": 12, "days": 4, "exposures": 30}
+BANDS = [[0.4, 0.5], [0.55, 0.65], [0.65, 0.7], [0.75, 0.9]]
 
 
 def observed(table, orbit):
@@ -55,11 +56,9 @@ def drawn(found):
 def cloudy():
     """A retrograde planet on an eccentric orbit, through a filter wheel, with uncertainties."""
     orbit = ORBIT | {"obliquity_deg": 125, "eccentricity": 0.3, "periastron_phase_deg": 70}
-    entry = {"orbit": orbit, "clouds": True, "noise": [0.01, 0.02] * 5, "hide_spin": True}
-    curve, truth = map(
-        as_stored,
-        simulated_planet(entry | {"visits": VISITS | {"exposures": 20, "bands_at_once": 5}}),
-    )
+    entry = {"orbit": orbit, "clouds": True, "noise": [0.01, 0.02] * 2, "hide_spin": True}
+    entry |= {"visits": VISITS | {"exposures": 20, "bands_at_once": 2}, "true_nside": 16}
+    curve, truth = map(as_stored, exounmix.simulate(**entry, bands_um=BANDS, land_cover="random"))
     return curve, truth, as_stored(spin_dataset(curve))
 
 
@@ -92,7 +91,7 @@ def test_each_refit_has_its_own_draw_at_the_same_longitudes(cloudy):
 
 def test_evenly_spaced_times_leave_aliases_and_the_map_says_so(caplog):
     # One exposure in 0.6 days cannot tell 1 / 1.37 from 1 / 0.6 less that, turning the other way.
-    orbit = ORBIT | AUTO | {"spin_period_days": [0.9, 2]}
+    orbit = ORBIT | AUTO | {"spin_period_days": [1, 1.45]}
     fit = exounmix.unmix(
         planet_table(np.arange(200) * 0.6), orbit=orbit, nside=4, fractional=ONE_FIT
     )
@@ -224,6 +223,7 @@ def test_the_tutorials_second_entry_finds_its_spin():
 def test_the_workflow_maps_and_scores_a_hidden_spin(tmp_path):
     entry = {"orbit": ORBIT, "land_cover": "random", "true_nside": 16, "nside": 8}
     entry |= {"visits": VISITS | {"exposures": 20}, "hide_spin": True, "fractional": ONE_FIT}
+    entry["bands_um"] = BANDS
     scratch, config = Scratch(tmp_path), {"simulations": {"b": entry}}
     jobs = scratch.plan("b", "results/dscovr/spin.nc", config=config)
     assert (jobs["find_spin"], jobs["draw_figure"], jobs["ingest_epic_photometry"]) == (2, 8, 1)
