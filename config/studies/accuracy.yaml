@@ -17,7 +17,7 @@ studies:
   # The cases of `robustness` with three surfaces and 1% noise.
   bright-clear: {table: cases/bright-clear.csv, planets: 1}
   bright-mixed: {table: cases/bright-mixed.csv, planets: 1}
-  bright-cloudy: {table: cases/bright-cloudy.csv, planets: 1}
+  bright-cloudy: {table: cases/cloudy.csv, planets: 1}
 
   wet:
     simulation:
