@@ -2,6 +2,7 @@
 
 import io
 import json
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -12,7 +13,7 @@ import yaml
 import exounmix
 from exounmix.collect.study import collect
 from exounmix.errors import InputError
-from exounmix.evaluate.study import in_words
+from exounmix.evaluate.study import in_words, land_maps
 from exounmix.plan.context import Plan
 from exounmix.plan.settings import entry_checker, shipped_settings
 from exounmix.plan.studies import Studies
@@ -93,12 +94,27 @@ def test_the_documented_and_the_shipped_studies_are_sound(tmp_path):
             assert len(found.datasets) == len(found.runs)
 
 
-def test_a_row_of_a_table_is_the_simulation_with_its_keys():
-    plan = Plan(shipped_settings({"inputs": "bundled"}), [], False, print)
-    for table in ROOT.glob("config/studies/cases/bright-*.csv"):
-        found = planned({"table": str(table), "planets": 1})
-        for case, run in zip(found.axes["case"], found.runs, strict=True):
-            assert found.datasets[run].recipe == plan.datasets[case].recipe
+def test_the_shipped_tables_are_the_cases_of_the_older_targets():
+    cases = Plan(shipped_settings({"inputs": "bundled"}), [], False, print).datasets
+    folder, met = ROOT / "config/studies", set()
+    studies = yaml.safe_load((folder / "robustness.yaml").read_text())["studies"]
+    studies |= {n: {"table": f"cases/bright-{n}.csv", "planets": 1} for n in ("clear", "mixed")}
+    for name, study in studies.items():
+        found = planned(study, name, [folder])
+        for (case, *values), run in zip(product(*found.axes.values()), found.runs, strict=True):
+            case = case.replace("case-3", "case-4") if "false" in values else case  # a known spin
+            own, older = found.datasets[run], cases[case]
+            assert own.recipe == older.recipe
+            assert adopted(own, own.method) == adopted(older, own.method)
+            met.add(cases[case].name)
+    assert met == {
+        name for name, case in cases.items() if case.series and "white" not in case.series
+    }
+
+
+def adopted(dataset, method):
+    plan = dataset.methods[method]
+    return plan.solver_settings, plan.candidate_points()
 
 
 def test_rows_may_set_a_key_and_its_parts(tmp_path):
@@ -209,6 +225,26 @@ def test_an_ambiguous_spin_is_counted_and_is_not_found():
     page = study_page(study)
     assert page["Every cell"][1]["The spin found"] == ["50%"]
     assert page["How it went"][0][1].startswith("1 of them: The spin is ambiguous")
+
+
+def test_medians_that_leave_out_planets_say_so():
+    study = made_up({"visits.days": [40, 50], "planet": [1, 2]})
+    assert "Open marks" not in study_scores.draw(study, {}).get_suptitle()
+    study["skill"] = study.skill * [[1, 1], [np.nan, 1]]
+    figure = study_scores.draw(study, {})
+    assert "Open marks" in figure.get_suptitle()
+    (marks,) = (line for line in figure.axes[0].lines if line.get_mfc() == "white")
+    assert marks.get_xydata().tolist() == [[1, 0.5]]
+    assert study_page(study)["How it went"][0][1].startswith("1 of them: The map has no skill")
+
+
+def test_the_land_of_maps_with_an_empty_pixel_and_any_scale():
+    shares = xr.DataArray(
+        [[1, 0, 0.5], [0, 1, 0.5]], {"component": ["ocean", "a"], "pixel": range(3)}
+    )
+    fit = xr.Dataset({"abundance": 14 * shares * [1.5, 1.5, 0], "normalisation": 2})
+    land = land_maps(fit, xr.Dataset({"abundance_on_fit_grid": shares}))
+    np.testing.assert_allclose(land, [[0, 1.5, 0], [0, 1, 0.5]])
 
 
 def test_the_page_pools_a_table():

@@ -7,7 +7,8 @@ import numpy as np
 import xarray as xr
 
 from exounmix.errors import Unobservable
-from exounmix.evaluate.metrics import skill
+from exounmix.evaluate.metrics import correlation, skill
+from exounmix.evaluate.study import land_maps
 from exounmix.evaluate.uncertainty import holds
 from exounmix.forward.sphere import regrade
 from exounmix.plan.datasets import Dataset
@@ -52,8 +53,8 @@ def _scores(fit: xr.Dataset, truth: xr.Dataset) -> dict[str, Any]:
     if "ocean" in fit.attrs:
         found |= {"ocean": fit.ocean, "ocean_surface": fit.ocean_surface}
         found["glint_significance"] = float(abs(fit.glint_significance).max())
-    if "skill" not in fit:  # it has another number of surfaces
-        return found
+    if fit.sizes["component"] != truth.sizes["component"]:
+        return found | {"reason": "The fit has another number of surfaces than the planet."}
     fit, known = fit.sel(component=truth.component), truth.spectrum
     if fit.spectra_are_albedos:
         found["spectrum_error"] = float(
@@ -62,15 +63,9 @@ def _scores(fit: xr.Dataset, truth: xr.Dataset) -> dict[str, Any]:
     if "spectrum_low" in fit:
         found |= {f"{name}_held": float(v.mean()) for name, v in holds(fit, truth).items()}
     if "ocean" in truth.component:
-        land, true_land = (
-            1 - shares.sel(component=["ocean"]).values[:, fit.seen.values == 1]
-            for shares in (
-                fit.abundance / fit.abundance.sum("component"),
-                truth.abundance_on_fit_grid,
-            )
-        )
-        found["land_skill"] = skill(land, true_land)
-        found["land_correlation"] = np.corrcoef(land, true_land)[0, 1]
+        land, true_land = land_maps(fit, truth)[:, fit.seen.values == 1]
+        found["land_skill"] = skill(land[None], true_land[None])
+        found["land_correlation"] = correlation(land, true_land)
     maps = {"map": fit.abundance / fit.normalisation, "true_map": truth.abundance}
     for name, values in maps.items():
         percent = 100 * regrade(values.values.clip(0) / values.values.max().clip(1), NSIDE)

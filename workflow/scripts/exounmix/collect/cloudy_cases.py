@@ -5,6 +5,8 @@ import json
 import numpy as np
 import xarray as xr
 
+from exounmix.evaluate.metrics import correlation
+from exounmix.evaluate.study import land_maps
 from exounmix.registry import declared
 
 
@@ -23,7 +25,7 @@ def collect(
         recipe = json.loads(known.parameters)
         visits, memory = recipe["visits"], found.memory_days.to_series().get("clouds", np.nan)
         scores = [
-            fit[["mrsa", "cpr"]].assign(land=_land_correlation(fit, known), status=fit.status)
+            fit[["mrsa", "cpr"]].assign(land=correlation(*land_maps(fit, known)), status=fit.status)
             for fit in own.values()
         ]
         wheel = f", {visits['bands_at_once']} bands at once" if "bands_at_once" in visits else ""
@@ -42,12 +44,3 @@ def collect(
     origin = f"Simulated light curves of {len(cases)} planets, under simulated clouds"
     data.attrs = {"dataset": "robustness", "origin": origin}
     return data
-
-
-def _land_correlation(fit: xr.Dataset, truth: xr.Dataset) -> float:
-    """All but the ocean, against the true land, over the whole sphere."""
-    land, true_land = (
-        maps.drop_sel(component="ocean").sum("component").values
-        for maps in (fit.abundance / fit.normalisation, truth.abundance_on_fit_grid)
-    )
-    return float(np.corrcoef(land, true_land)[0, 1]) if land.std() else 0.0

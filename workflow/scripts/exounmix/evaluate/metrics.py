@@ -48,6 +48,11 @@ def skill(maps: np.ndarray, true_maps: np.ndarray) -> float:
     return float(1 - np.sum((maps - true_maps) ** 2) / variance) if variance else np.nan
 
 
+def correlation(one: np.ndarray, true_map: np.ndarray) -> float:
+    """Pearson's r, which is zero if either map is blank."""
+    return float(np.corrcoef(one, true_map)[0, 1]) if one.std() and true_map.std() else 0.0
+
+
 def albedo_error(spectrum: np.ndarray, true_spectrum: np.ndarray) -> float:
     """The largest relative error in a component's mean albedo."""
     matched = spectrum[match(spectrum, true_spectrum, absolute=True)]

@@ -3,6 +3,7 @@
 import json
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
 WORDS = {
@@ -42,6 +43,16 @@ def setting_text(settings: dict[str, Any]) -> str:
 def varied(study: xr.Dataset) -> list[str]:
     """The keys."""
     return [str(key) for key in study.skill.dims if key != "planet"]
+
+
+def land_maps(fit: xr.Dataset, truth: xr.Dataset) -> np.ndarray:
+    """The share of all but the ocean in each pixel: as fitted, and then in truth.
+
+    Maps that are not area fractions are scaled to sum to one in the average pixel.
+    """
+    maps = fit.abundance / fit.normalisation
+    both = maps / maps.sum("component").mean(), truth.abundance_on_fit_grid
+    return np.array([one.drop_sel(component="ocean").sum("component") for one in both])
 
 
 def reached(study: xr.Dataset) -> dict[str, xr.DataArray]:

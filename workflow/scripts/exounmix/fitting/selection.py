@@ -15,7 +15,7 @@ from exounmix.evaluate.choice import (
     first_minimum,
     soundest,
 )
-from exounmix.evaluate.metrics import match
+from exounmix.evaluate.metrics import correlation, match
 from exounmix.evaluate.naming import name_earth_components, name_under_weather
 from exounmix.limits import nside_of
 from exounmix.registry import declared
@@ -100,7 +100,7 @@ def _land_share(fit: xr.Dataset, land: xr.Dataset) -> np.ndarray:
 def _correlated(fit: xr.Dataset, land: np.ndarray) -> xr.Dataset:
     maps = fit.abundance / fit.normalisation
     total = maps[fit.component.str.startswith("land")].sum("component").values
-    return fit.assign(land_correlation=np.corrcoef(total, land)[0, 1] if total.std() else 0.0)
+    return fit.assign(land_correlation=correlation(total, land))
 
 
 def numbered(fit: xr.Dataset) -> xr.Dataset:

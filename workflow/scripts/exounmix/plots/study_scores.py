@@ -48,6 +48,8 @@ def draw(data: xr.Dataset, colours: dict[str, str]) -> Figure:
         marks = grid[0, 0].get_legend_handles_labels()
         figure.legend(*marks, title=in_words(tinted)[0], loc="outside right center")
     said = "lines are medians or shares of the planets, and dots single ones"
+    if any(values.isnull().any() for values in panels.values()):
+        said += ". Open marks leave out planets with no result"
     figure.suptitle(f"{as_text(data.dataset)}: {said}", size=10)
     return figure
 
@@ -68,6 +70,8 @@ def _panel(
         middle = table.mean(axis=1) if is_share else pd.DataFrame(table).median(axis=1)
         label = as_text(value_text(tinted, group)) if tinted else None
         axes.plot(at, middle, marker + "-" * is_number, c=colour, label=label)
+        partly = np.isnan(table).any(axis=1)
+        axes.plot(at[partly], middle[partly], marker, c=colour, mfc="white")
     shown = places[:: 1 + len(places) // MOST_TICKS]
     names = [as_text(value_text("", value)) for value in values[key].values[shown].tolist()]
     axes.set_xticks(shown, names, rotation=90 * (sum(map(len, names)) > 24))

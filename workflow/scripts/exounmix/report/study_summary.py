@@ -22,6 +22,10 @@ MEDIANS = {
     "spectrum_error": ("Spectra's error", "{:.0%}"),
     "axis_error_deg": ("Axis's error", "{:.1f}°"),
 }
+UNMAPPED = {
+    "unobservable": "The planet cannot be observed.",
+    "no_spin": "The spin was not found, so there is no map.",
+}
 HELD = {"spectrum_held": "albedos", "share_held": "shares", "abundance_held": "seen pixels"}
 
 
@@ -110,12 +114,14 @@ def _shortened(remarks: list[str], table: dict[str, list]) -> tuple[list[str], d
 
 def _course(study: xr.Dataset) -> list[str]:
     statuses = Counter(study.status.values.ravel().tolist())
-    meanings = FAULTS | {
-        "unobservable": "The planet cannot be observed.",
-        "no_spin": "The spin was not found, so there is no map.",
-    }
+    meanings = FAULTS | UNMAPPED
     lines = [f"{study.status.size} runs. The same planets are in every cell."]
     lines += [f"{statuses[s]} of them: {text}" for s, text in meanings.items() if s in statuses]
+    if unscored := (study.skill.isnull() & ~study.status.isin(list(UNMAPPED))).sum().item():
+        lines.append(
+            f"{unscored} of them: The map has no skill, as it has another number of surfaces than "
+            "the planet, or the planet has no features."
+        )
     if "spin" in study and (unsure := (study.spin == "ambiguous").sum().item()):
         lines.append(f"{unsure} of them: The spin is ambiguous, so the map may be quite wrong.")
     if "axis_in_region" in study:
