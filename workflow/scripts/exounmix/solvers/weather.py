@@ -42,6 +42,22 @@ class Term(NamedTuple):
         given = (np.ascontiguousarray(array, float) for array in (self.curves, flat))
         return _remembered(kept, *given).reshape(series.shape)
 
+    def drawn(self, days: np.ndarray, count: int, random: np.random.Generator) -> np.ndarray:
+        """``count`` series, each the sum of the curves times processes of their own.
+
+        It is not compiled, as Numba's builds of it round differently after ArviZ is imported.
+        """
+        state = random.standard_normal((self.curves.shape[1], count))
+        if self.memory == np.inf:
+            return self.curves @ state
+        series, kept = [self.curves[0] @ state], np.exp(-self.rate * np.diff(days))
+        for curves, old, new in zip(self.curves[1:], kept, np.sqrt(1 - kept**2), strict=True):
+            if new:
+                state *= old
+                state += new * random.standard_normal(state.shape)
+            series.append(curves @ state)
+        return np.array(series)
+
 
 @dataclass(frozen=True)
 class Weather:
@@ -69,12 +85,8 @@ class Weather:
     def draw(self, random: np.random.Generator, count: int) -> Iterator[np.ndarray]:
         """For each term, ``count`` random tables of cells."""
         for term in self.terms.values():
-            kept, curves = (
-                np.exp(-term.rate * np.diff(self.days)),
-                np.ascontiguousarray(term.curves),
-            )
-            series = _drawn(kept, curves, count * len(term.colours), random)
-            yield series.reshape(len(curves), count, -1).swapaxes(0, 1) @ term.colours
+            series = term.drawn(self.days, count * len(term.colours), random)
+            yield series.reshape(len(series), count, -1).swapaxes(0, 1) @ term.colours
 
 
 class _Block(NamedTuple):
@@ -199,18 +211,4 @@ def _remembered(kept: np.ndarray, curves: np.ndarray, series: np.ndarray) -> np.
                     faded = fade * state[i, j]
                     state[i, j] = faded + curves[t, i] * series[t, j]
                     found[t, j] += curves[t, i] * (state[i, j] if forwards else faded)
-    return found
-
-
-@compiled
-def _drawn(
-    kept: np.ndarray, curves: np.ndarray, count: int, random: np.random.Generator
-) -> np.ndarray:
-    """``count`` series, each the sum of the curves times processes of their own."""
-    found, state = np.zeros((len(curves), count)), random.standard_normal((curves.shape[1], count))
-    for t in range(len(curves)):
-        if t and kept[t - 1] < 1:
-            fresh = np.sqrt(1 - kept[t - 1] ** 2)
-            state = kept[t - 1] * state + fresh * random.standard_normal(state.shape)
-        found[t] = curves[t] @ state
     return found
