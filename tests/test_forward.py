@@ -17,7 +17,7 @@ from exounmix.forward.factor import factor_kernel
 from exounmix.forward.geometry import Orbit, lat_lon, unit_vectors
 from exounmix.forward.kernel import Kernel
 from exounmix.forward.light import Light
-from exounmix.forward.sphere import face_tiles, pixel_centres, roughness
+from exounmix.forward.sphere import face_tiles, pixel_centres, regrade, roughness
 from exounmix.forward.surfaces import turned
 from exounmix.solvers.laplacian import make_stencil, total_squared_variation
 from support import ROOT, distance
@@ -114,3 +114,9 @@ def test_dscovr_stands_over_the_image_centres(shared):
     centres = hp.ang2vec(*frames[["centroid_lon", "centroid_lat"]].to_numpy(float).T, lonlat=True)
     cosines = np.sum(dscovr_geometry(dates, DSCOVR).observer * centres, axis=1)
     assert np.mean(cosines > np.cos(np.radians(1.5))) >= 0.99
+
+
+@pytest.mark.parametrize(("before", "after"), [(16, 2), (4, 4), (2, 8)])
+def test_regrading_is_healpys(before, after):
+    maps = np.random.default_rng(0).random((2, 12 * before**2))
+    np.testing.assert_array_equal(regrade(maps, after), [hp.ud_grade(row, after) for row in maps])

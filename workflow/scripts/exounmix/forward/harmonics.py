@@ -40,6 +40,11 @@ def quadrature() -> tuple[np.ndarray, np.ndarray]:
 
 def random_map_curves(light: Light, degree: int, law: Law) -> np.ndarray:
     """The light (time × harmonic) of a map whose power falls as 1 / l(l + 1), like the land's."""
+    return light.kernel(quadrature()[0], law).times(_random_maps(degree))
+
+
+@cache
+def _random_maps(degree: int) -> np.ndarray:
     (points, areas), degrees = quadrature(), degrees_to(degree)
     sizes = 1 / np.sqrt(degrees * (degrees + 1) + 1.5)
-    return light.kernel(points, law).times(areas[:, None] * real_harmonics(points, degree) * sizes)
+    return areas[:, None] * real_harmonics(points, degree) * sizes

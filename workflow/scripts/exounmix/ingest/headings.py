@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterable
+from functools import cache
 from pathlib import Path
 
 import astropy.units as u
@@ -20,14 +21,7 @@ SPELLINGS = {
     "ln": f"{1 / math.log(10)} dex",
 }
 # Words of a name that give its unit.
-UNIT_WORDS = {
-    "abmag": "ABmag",
-    "mmag": "mmag",
-    "jy": "Jy",
-    "mjy": "mJy",
-    "ujy": "uJy",
-    "njy": "nJy",
-}
+UNIT_WORDS = {unit.lower(): unit for unit in ("ABmag", "mmag", "Jy", "mJy", "uJy", "nJy")}
 UNIT_WORDS |= dict.fromkeys(["magnitude", "dmag", "mag"], "mag") | {"ppm": "ppm", "ppb": "ppb"}
 UNIT_WORDS |= dict.fromkeys(["relative", "rel", "fractional", "frac"], "relative")
 UNIT_WORDS |= dict.fromkeys(["percent", "pct"], "%")
@@ -53,6 +47,7 @@ def split(text: str) -> tuple[str, str]:
     return name, unit
 
 
+@cache
 def parsed(unit: str) -> u.UnitBase | None:
     """The unit, or None if it is absent or unknown."""
     plain = re.sub("[µμ]", "u", unit.strip())

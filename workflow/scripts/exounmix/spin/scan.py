@@ -4,7 +4,7 @@ import numpy as np
 from scipy.optimize import minimize
 
 from exounmix.forward.geometry import Spin
-from exounmix.spin.harmonics import Harmonics
+from exounmix.spin.harmonics import Harmonics, spun
 from exounmix.spin.periodogram import Periodogram
 from exounmix.spin.rough import Group, rough_evidence, rough_evidences
 from exounmix.spin.space import Space
@@ -67,7 +67,7 @@ def _heights(
     for row, axis in zip(heights, axes, strict=True):
         tilted, phases = harmonics.tilted(axis), start.copy()
         for part, blur in zip(np.split(row, ends), blurs, strict=True):
-            part[:] = rough_evidences(groups, harmonics.spun(tilted, phases[: len(part)] * blur))
+            part[:] = rough_evidences(groups, spun(tilted, phases[: len(part)] * blur))
             phases *= advance
     return heights
 

@@ -1,6 +1,7 @@
 """Which spins are possible: the prior, a grid of axes, and coordinates near any one spin."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -76,10 +77,10 @@ class Space:
         With both angles unknown, the coordinates are Lambert's, which keep areas.
         """
         if self.angles == 2:
-            north, east = _tangents(spin)
+            north, east, pole = _frame(spin)
             square = min(step[:2] @ step[:2], 4)
             across = np.sqrt(1 - square / 4) * (step[0] * north + step[1] * east)
-            spin = Spin.about((1 - square / 2) * spin.axis + across, spin.spin_period_days)
+            spin = Spin.about((1 - square / 2) * pole + across, spin.spin_period_days)
         elif self.obliquity_deg is None:
             tilt = abs((spin.obliquity_deg + np.degrees(step[0]) + 180) % 360 - 180)
             spin = spin._replace(obliquity_deg=tilt)
@@ -111,11 +112,14 @@ class Space:
 
 def offsets(spin: Spin, axes: np.ndarray) -> np.ndarray:
     """Unit vectors in Lambert's coordinates about a spin's axis: radians, when they are near."""
-    stretch = np.sqrt(2 / np.maximum(1 + axes @ spin.axis, 1e-12))
-    flat = stretch[..., None] * (axes @ np.transpose(_tangents(spin)))
+    turned = axes @ _frame(spin).T
+    stretch = np.sqrt(2 / np.maximum(1 + turned[..., 2], 1e-12))
+    flat = stretch[..., None] * turned[..., :2]
     return np.where(stretch[..., None] < 1e5, flat, [2, 0])  # the opposite pole is the whole rim
 
 
-def _tangents(spin: Spin) -> tuple[np.ndarray, np.ndarray]:
+@lru_cache
+def _frame(spin: Spin) -> np.ndarray:
+    """North and east of a spin's axis, and then the axis."""
     north = spin._replace(obliquity_deg=spin.obliquity_deg - 90).axis
-    return north, np.cross(north, spin.axis)
+    return np.array([north, np.cross(north, spin.axis), spin.axis])
