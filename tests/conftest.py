@@ -6,7 +6,7 @@ os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MPLBACKEND="agg
 import pytest
 from hypothesis import settings
 
-from support import SHARED, small_planet
+from support import SHARED, coarsely, small_planet
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("seeded")
@@ -41,6 +41,12 @@ def shared():
     if not SHARED.is_dir():
         pytest.skip("needs the real inputs and reference values in ../shared")
     return SHARED
+
+
+@pytest.fixture
+def coarse_search():
+    with coarsely():
+        yield
 
 
 @pytest.fixture(scope="session")

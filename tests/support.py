@@ -4,8 +4,10 @@ import re
 import shutil
 import subprocess
 import sys
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from unittest import mock
 
 import healpy as hp
 import numpy as np
@@ -115,6 +117,20 @@ def refitted(folder, method):
 def fit_with_weather(method, curve, kernel, truth=None):
     weather = weather_dataset(curve, kernel) if method.models_weather else None
     return run_fit(method, curve, kernel, truth, weather=weather)
+
+
+@contextmanager
+def coarsely():
+    """The search for the spin with coarser maps and fewer trials, for tests of its logic."""
+    with (
+        mock.patch.multiple("exounmix.spin.search", CLOUDY_DEGREE=5, CLEAR_DEGREE=6),
+        mock.patch.multiple("exounmix.spin.search", STARTS=5, ROUGH_STARTS=3, MOST_FAMILIES=2),
+        mock.patch("exounmix.fitting.spin.CLOUDY_DEGREE", 5),
+        mock.patch("exounmix.solvers.weather_fit.ROUNDS", 10),
+        mock.patch("exounmix.spin.space.AXES", 48),
+        mock.patch("exounmix.spin.posterior.TRIALS", 30),
+    ):
+        yield
 
 
 def surfaces_of(classes, groups, fill=None):

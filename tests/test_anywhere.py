@@ -9,9 +9,11 @@ import pytest
 import xarray as xr
 import yaml
 
+from exounmix.plan.settings import merged
 from exounmix.store import load
 from pythons import CLEAN, plain_python, warm_python
 from support import (
+    ONE_FIT,
     ORBIT,
     ROOT,
     SMALL_STUDY,
@@ -108,7 +110,8 @@ def test_slurm_gives_the_local_numbers_and_a_failure_says_why(tmp_path):
     target, options = "results/earth-2019/l1tsv.nc", ["--profile", ROOT / "profiles/slurm"]
     options += ["--slurm-init-seconds-before-status-checks", 2, "--retries", 0]
     options += ["--seconds-between-status-checks", 2, "--latency-wait", 2]
-    config = {"observations": {"bad": {"light_curve": "bad.csv"}}, "studies": {"b": SMALL_STUDY}}
+    study = merged(SMALL_STUDY, {"simulation": {"method": "fractional", "fractional": ONE_FIT}})
+    config = {"observations": {"bad": {"light_curve": "bad.csv"}}, "studies": {"b": study}}
     cluster.run("results/earth-2019/light_curve.nc", "results/inputs/library.nc", config=config)
     targets = target, "results/bad/light_curve.nc", "results/b/study.nc"
     command = cluster.command(*targets, *options, config=config, cores=1)

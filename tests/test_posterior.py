@@ -24,7 +24,7 @@ from exounmix.plan.settings import shipped_settings
 from exounmix.store import as_stored, load
 from support import ONE_FIT, ORBIT, Scratch, planet_table, run
 
-BRIEF = {"chains": 2, "warmup": 100, "draws": 100}
+BRIEF = {"chains": 2, "warmup": 50, "draws": 20}
 FAINT = {
     "land_cover": "random",
     "true_nside": 16,
@@ -34,7 +34,7 @@ FAINT = {
     "noise": 0.07,
     "clouds": {"cover": 0.3},
 }
-FITTING = {"method": "posterior", "nside": 8, "posterior": BRIEF | {"draws": 700}}
+FITTING = {"method": "posterior", "nside": 8, "posterior": BRIEF | {"warmup": 100, "draws": 700}}
 
 
 @pytest.fixture(scope="module")
@@ -101,7 +101,16 @@ def test_a_further_chain_is_one_job_and_the_others_stand(entry):
     assert jobs == {"sample_chain": 1, "gather_draws": 1, "summarise_posterior": 1}
 
 
-def test_unmix_gives_the_workflows_arrays_and_the_truth_changes_none(entry):
+def test_unmix_gives_the_workflows_arrays_and_the_truth_changes_none(entry, monkeypatch):
+    def stored(likelihood, settings, number):
+        """That chains repeat from one process to another is tested on a study's shorter ones."""
+        folder = entry.results / "b/fits/posterior"
+        xr.testing.assert_equal(likelihood, load(folder / "likelihood_1.nc"))
+        chain = load(folder / f"chain_{number}.nc")
+        assert json.loads(chain.parameters) == settings
+        return chain
+
+    monkeypatch.setattr("exounmix.fitting.chain.chain_dataset", stored)
     made = load(entry.results / "b/posterior.nc")
     called = exounmix.unmix(load(entry.results / "b/light_curve.nc"), intervals=True, **FITTING)
     assert "skill" not in called
@@ -111,8 +120,7 @@ def test_unmix_gives_the_workflows_arrays_and_the_truth_changes_none(entry):
 
 
 def test_too_short_a_run_says_what_to_raise(caplog):
-    short = {"chains": 2, "warmup": 20, "draws": 20}
-    fit = exounmix.unmix(exounmix.simulate(**FAINT)[0], **FITTING | {"posterior": short})
+    fit = exounmix.unmix(exounmix.simulate(**FAINT)[0], **FITTING | {"posterior": BRIEF})
     assert fit.status == "unmixed"
     assert "Raise posterior.draws" in caplog.text
 

@@ -133,6 +133,7 @@ def holds_all_of(now, before):
     return all(now[name].dims == before[name].dims for name in before.variables)
 
 
+@pytest.mark.usefixtures("coarse_search")
 def test_the_second_releases_results_are_made_again_from_its_stored_ones():
     config = yaml.safe_load((SECOND / "config.yaml").read_text())
     plan = Plan(shipped_settings(config), [], True, print)

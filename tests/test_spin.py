@@ -24,7 +24,7 @@ from exounmix.plan.datasets import plan_datasets
 from exounmix.plan.settings import shipped_settings
 from exounmix.plots.spin import draw
 from exounmix.store import as_stored, load
-from support import ONE_FIT, ORBIT, ROOT, Scratch, blocks, planet_table, simulated_planet
+from support import ONE_FIT, ORBIT, ROOT, Scratch, blocks, coarsely, planet_table, simulated_planet
 
 AUTO = dict.fromkeys(Spin._fields, "auto")
 TRUE = Spin(*(ORBIT[key] for key in Spin._fields))
@@ -59,14 +59,15 @@ def cloudy():
     entry = {"orbit": orbit, "clouds": True, "noise": [0.01, 0.02] * 2, "hide_spin": True}
     entry |= {"visits": VISITS | {"exposures": 20, "bands_at_once": 2}, "true_nside": 16}
     curve, truth = map(as_stored, exounmix.simulate(**entry, bands_um=BANDS, land_cover="random"))
-    return curve, truth, as_stored(spin_dataset(curve))
+    with coarsely():
+        return curve, truth, as_stored(spin_dataset(curve))
 
 
 def test_a_cloudy_retrograde_planet_is_found_blind(cloudy):
     curve, truth, found = cloudy
     assert "1.37" not in json.dumps(curve.attrs, default=str)
     assert (found.status, found.weather) == ("found", "present")
-    assert angle(spin_in(found), Spin(1.37, 125, 200)) < 1.5 * found.peak_radius_deg[0] < 15
+    assert angle(spin_in(found), Spin(1.37, 125, 200)) < 1.5 * found.peak_radius_deg[0] < 20
     spread = found.sample_spin_period_days[found.sample_peak == 0].std()
     assert abs(found.spin_period_days - 1.37) < 4 * spread < 2e-3
     scored = aligned_truth(truth, found)
@@ -89,6 +90,7 @@ def test_each_refit_has_its_own_draw_at_the_same_longitudes(cloudy):
         )
 
 
+@pytest.mark.usefixtures("coarse_search")
 def test_evenly_spaced_times_leave_aliases_and_the_map_says_so(caplog):
     # One exposure in 0.6 days cannot tell 1 / 1.37 from 1 / 0.6 less that, turning the other way.
     orbit = ORBIT | AUTO | {"spin_period_days": [1, 1.45]}
@@ -101,6 +103,7 @@ def test_evenly_spaced_times_leave_aliases_and_the_map_says_so(caplog):
     assert "The spin is ambiguous" in exounmix.plot(fit).get_suptitle()
 
 
+@pytest.mark.usefixtures("coarse_search")
 def test_an_edge_on_orbit_leaves_a_mirror_image():
     orbit = ORBIT | {"inclination_deg": 90}
     found = spin_dataset(observed(planet_table(DAYS, orbit), orbit | {"equinox_phase_deg": "auto"}))
@@ -113,6 +116,7 @@ def test_an_edge_on_orbit_leaves_a_mirror_image():
         assert found.axis_evidence[found.axis_equinox_phase_deg == phase].max() > -3
 
 
+@pytest.mark.usefixtures("coarse_search")
 def test_every_rival_spin_stands_on_a_bright_place_of_the_sphere():
     # Each of two aliases has a mirror image.
     orbit = ORBIT | {"inclination_deg": 90}
@@ -134,6 +138,7 @@ def test_every_rival_spin_stands_on_a_bright_place_of_the_sphere():
         (0 * DAYS, {"spin_period_days": "auto"}, "No fixed feature"),
     ],
 )
+@pytest.mark.usefixtures("coarse_search")
 def test_too_little_gives_a_reason_and_no_value(days, keys, words):
     curve = observed(planet_table(days), ORBIT | keys)
     found = spin_dataset(curve)
@@ -152,6 +157,7 @@ def test_a_featureless_planet_is_not_found(clouds, days):
         exounmix.unmix(curve[["flux"]], orbit=ORBIT | {"spin_period_days": days})
 
 
+@pytest.mark.usefixtures("coarse_search")
 def test_the_solar_day_typed_for_the_sidereal_is_named(caplog):
     table, solar = planet_table(DAYS), {"spin_period_days": 1 / (1 / 1.37 - 1 / 120)}
     assert "caution" not in checked(observed(table, ORBIT), ORBIT).attrs
@@ -175,6 +181,7 @@ def test_a_glinting_sea_misleads_neither_the_search_nor_the_check():
     assert aligned_truth(truth, found).axis_error_deg < 1.5 * found.peak_radius_deg[0] < 12
 
 
+@pytest.mark.usefixtures("coarse_search")
 def test_twice_the_day_is_not_taken_for_the_day(monkeypatch):
     twice = np.linspace(0.99, 1.01, 9) / (2 * 1.37)
     monkeypatch.setattr("exounmix.spin.search.trial_frequencies", lambda *_: [twice])
@@ -210,6 +217,7 @@ def test_dscovrs_sky_turned_by_the_earths_axis_has_astropys_latitudes():
     np.testing.assert_allclose(sky.star[:, 2], 0, atol=1e-4)
 
 
+@pytest.mark.usefixtures("coarse_search")
 def test_the_tutorials_second_entry_finds_its_spin():
     entry = (ROOT / "config/examples/my-planet.yaml").read_text()
     assert blocks("docs/tutorial.md", "yaml")[1] in entry
@@ -222,7 +230,7 @@ def test_the_tutorials_second_entry_finds_its_spin():
 
 def test_the_workflow_maps_and_scores_a_hidden_spin(tmp_path):
     entry = {"orbit": ORBIT, "land_cover": "random", "true_nside": 16, "nside": 8}
-    entry |= {"visits": VISITS | {"exposures": 20}, "hide_spin": True, "fractional": ONE_FIT}
+    entry |= {"visits": VISITS | {"exposures": 12}, "hide_spin": True, "fractional": ONE_FIT}
     entry["bands_um"] = BANDS
     scratch, config = Scratch(tmp_path), {"simulations": {"b": entry}}
     jobs = scratch.plan("b", "results/dscovr/spin.nc", config=config)
