@@ -102,6 +102,20 @@ def test_a_module_with_a_prefix_shares_its_parents_config(tmp_path):
     assert not (folder / "results").exists()
 
 
+def test_the_scheduler_wakes_once_however_many_jobs_have_ended(tmp_path):
+    (tmp_path / "Snakefile").write_text(
+        f"include: {str(ROOT / 'workflow/rules/workarounds.smk')!r}\n"
+        "import inspect, unittest.mock as mock\n"
+        "assert '._schedule_reevalutation(' in inspect.getsource(JobScheduler.schedule)\n"
+        "scheduler = mock.Mock(['_open_jobs'])\n"
+        "with mock.patch('threading.Timer') as timer, mock.patch('time.monotonic') as now:\n"
+        "    for now.return_value in (0, 1, 2, 9, 10, 11):\n"
+        "        JobScheduler._schedule_reevalutation(scheduler, 10)\n"
+        "print('timers:', timer.call_count)\n"
+    )
+    assert "timers: 2" in run([warm_python(), "-m", "snakemake", "-n"], cwd=tmp_path, env=CLEAN)
+
+
 def test_slurm_gives_the_local_numbers_and_a_failure_says_why(tmp_path):
     if os.geteuid() or not shutil.which("slurmctld", path=f"{os.environ['PATH']}:/usr/sbin"):
         pytest.skip("needs root and Debian's slurmctld, slurmd, slurm-client and munge")

@@ -1,11 +1,14 @@
-# Three things that Snakemake 9.27 gets wrong away from a plain checkout.
+# What Snakemake 9.27 gets wrong away from a plain checkout, or among many jobs.
 
 import hashlib
 import os
 import shlex
 import sys
+import threading
+import time
 from pathlib import Path
 
+from snakemake.scheduling.job_scheduler import JobScheduler
 from snakemake.sourcecache import LocalGitFile
 
 
@@ -24,6 +27,15 @@ def script_file(stem):
         return RULES.join(path).get_path_or_uri(secret_free=True)
     return path
 
+
+def wake_later(scheduler, delay):
+    """Keep one timer. Snakemake keeps one more for each finished job, until they fill a core."""
+    if time.monotonic() >= getattr(scheduler, "next_waking", 0):
+        scheduler.next_waking = time.monotonic() + delay
+        threading.Timer(delay, scheduler._open_jobs.release).start()
+
+
+JobScheduler._schedule_reevalutation = wake_later
 
 # Snakemake does not quote the interpreter's path, so one with a space is reached through a relay.
 if shlex.quote(sys.executable) != sys.executable:
