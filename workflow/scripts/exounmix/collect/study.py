@@ -30,7 +30,8 @@ def collect(
         values = column.to_numpy(float) if is_number else column.fillna("").to_numpy(str)
         data[key] = list(axes), values.reshape(shape)
     places = xr.DataArray(np.reshape(runs, shape), data.skill.coords, data.skill.dims)
-    origin = f"Simulated light curves: {len(axes['planet'])} planets in each cell"
+    count = len(axes["planet"])
+    origin = f"Simulated light curves: {count} planet{'s' * (count > 1)} in each cell"
     attributes = {"dataset": name, "simulated": True, "origin": origin, "sources": {}, "goal": goal}
     return data.merge(_examples(data.skill, places, result)).assign_attrs(attributes)
 

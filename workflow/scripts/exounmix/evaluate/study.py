@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from exounmix.registry import declared
+
 WORDS = {
     "telescope.diameter_m": "Aperture",
     "telescope.inner_working_angle": "Inner working angle",
@@ -29,6 +31,8 @@ def in_words(key: str) -> tuple[str, str]:
 
 def value_text(key: str, value: Any) -> str:
     """With its unit."""
+    if key == "method":
+        return declared(value).label
     shown = f"{value:g}" if isinstance(value, int | float) else str(value)
     unit = in_words(key)[1]
     unit = unit.removesuffix("s") if value == 1 and unit.isalpha() else unit

@@ -41,7 +41,8 @@ def draw(data: xr.Dataset, colours: dict[str, str]) -> Figure:
         for axes, (title, values) in zip(line, columns.items(), strict=True):
             _panel(axes, values.sel(row), across, tinted, title in shares)
             axes.set_title(title * (row is rows[0]))
-        line[0].set_ylabel(as_text(setting_text(row).capitalize()))
+        settings = setting_text(row)
+        line[0].set_ylabel(as_text(settings[:1].upper() + settings[1:]))
     for axes in grid[-1]:
         axes.set_xlabel(", ".join(filter(None, in_words(across or ""))))
     if tinted:
@@ -49,7 +50,7 @@ def draw(data: xr.Dataset, colours: dict[str, str]) -> Figure:
         figure.legend(*marks, title=in_words(tinted)[0], loc="outside right center")
     said = "lines are medians or shares of the planets, and dots single ones"
     if any(values.isnull().any() for values in panels.values()):
-        said += ". Open marks leave out planets with no result"
+        said += ".\nOpen marks leave out planets with no result"
     figure.suptitle(f"{as_text(data.dataset)}: {said}", size=10)
     return figure
 
@@ -72,8 +73,8 @@ def _panel(
         axes.plot(at, middle, marker + "-" * is_number, c=colour, label=label)
         partly = np.isnan(table).any(axis=1)
         axes.plot(at[partly], middle[partly], marker, c=colour, mfc="white")
-    shown = places[:: 1 + len(places) // MOST_TICKS]
-    names = [as_text(value_text("", value)) for value in values[key].values[shown].tolist()]
+    shown, named = places[:: 1 + len(places) // MOST_TICKS], "" if is_number else key
+    names = [as_text(value_text(named, value)) for value in values[key].values[shown].tolist()]
     axes.set_xticks(shown, names, rotation=90 * (sum(map(len, names)) > 24))
     axes.set_xlim(-0.5, len(places) - 0.5)
     if is_share or values.name == "spectrum_error":

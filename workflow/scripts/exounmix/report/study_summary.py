@@ -39,7 +39,7 @@ def study_page(study: xr.Dataset) -> Page:
     """The answers come first."""
     keys, aims, share = varied(study), reached(study), json.loads(study.goal)["share"]
     rule = (
-        f"An aim is reached where at least {share:.0%} of the {study.sizes['planet']} planets "
+        f"An aim is reached where at least {share:.0%} of a cell's planets "
         "reach it. A dash means that no value tried did, and a question mark that a greater one "
         "did not. With few planets, the answer is rough."
     )
