@@ -6,6 +6,7 @@ from matplotlib.figure import Figure
 
 from exounmix.plots.style import MARKERS, PALETTE, title
 
+IN_WORDS = {"weather: false": "Weather\nignored"}
 PANELS = {
     "mrsa": ("Spectra", "MRSA (lower is better)"),
     "cpr": ("Maps", "CPR (higher is better)"),
@@ -25,7 +26,7 @@ def draw(data: xr.Dataset, colours: dict[str, str]) -> Figure:
             label = f"cloud {kind:g} × Lambertian at new phase"
             axes.plot(x.ravel(), y.ravel(), marker, color=colour, ms=4, label=label)
         axes.hlines(data[name].median("case"), places - 0.35, places + 0.35, "k", label="median")
-        axes.set_xticks(places, data.fit.values, size=8)
+        axes.set_xticks(places, [IN_WORDS.get(fit, fit) for fit in data.fit.values], size=8)
         axes.set(ylabel=PANELS[name][1], yscale="log" if name == "mrsa" else "linear")
         title(axes, number, PANELS[name][0])
     figure.legend(*axes.get_legend_handles_labels(), loc="outside upper center", ncols=4)
