@@ -118,5 +118,6 @@ def test_dscovr_stands_over_the_image_centres(shared):
 
 @pytest.mark.parametrize(("before", "after"), [(16, 2), (4, 4), (2, 8)])
 def test_regrading_is_healpys(before, after):
-    maps = np.random.default_rng(0).random((2, 12 * before**2))
+    maps = list(np.random.default_rng(0).random((2, 12 * before**2)))
+    maps[0][5] = hp.UNSEEN
     np.testing.assert_array_equal(regrade(maps, after), [hp.ud_grade(row, after) for row in maps])

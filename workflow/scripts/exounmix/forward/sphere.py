@@ -12,10 +12,7 @@ def pixel_centres(nside: int) -> tuple[np.ndarray, np.ndarray]:
 
 def regrade(maps: np.ndarray, nside: int) -> np.ndarray:
     """Average or repeat each row of ``maps`` onto another resolution."""
-    given, pixels = maps.shape[1], hp.nside2npix(nside)
-    nested = maps.take(hp.nest2ring(hp.npix2nside(given), np.arange(given)), axis=1).astype(float)
-    parents = nested.reshape(len(maps), min(given, pixels), -1).mean(axis=2)
-    return parents.take(hp.ring2nest(nside, np.arange(pixels)) // max(1, pixels // given), axis=1)
+    return np.array([hp.ud_grade(row.astype(float), nside) for row in maps])
 
 
 def face_tiles(nside: int) -> np.ndarray:
