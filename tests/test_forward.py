@@ -17,7 +17,7 @@ from exounmix.forward.factor import factor_kernel
 from exounmix.forward.geometry import Orbit, lat_lon, unit_vectors
 from exounmix.forward.kernel import Kernel
 from exounmix.forward.light import Light
-from exounmix.forward.sphere import face_tiles, pixel_centres, regrade, roughness
+from exounmix.forward.sphere import children, face_tiles, pixel_centres, regrade, roughness
 from exounmix.forward.surfaces import turned
 from exounmix.solvers.laplacian import make_stencil, total_squared_variation
 from support import ROOT, distance
@@ -121,3 +121,10 @@ def test_regrading_is_healpys(before, after):
     maps = list(np.random.default_rng(0).random((2, 12 * before**2)))
     maps[0][5] = hp.UNSEEN
     np.testing.assert_array_equal(regrade(maps, after), [hp.ud_grade(row, after) for row in maps])
+
+
+@pytest.mark.parametrize("finer", [2, 8])
+def test_a_pixels_children_are_those_whose_centres_it_holds(finer):
+    centres = hp.pix2ang(finer, children(2, finer))
+    assert (hp.ang2pix(2, *centres) == np.arange(48)[:, None]).all()
+    assert np.unique(children(2, finer)).size == 12 * finer**2

@@ -137,7 +137,10 @@ class Orbit:
         # Newton's method converges from π for every e < 1.
         eccentric = np.full(len(days), np.pi)
         for _ in range(50):
-            eccentric -= (eccentric - e * np.sin(eccentric) - mean) / (1 - e * np.cos(eccentric))
+            step = (eccentric - e * np.sin(eccentric) - mean) / (1 - e * np.cos(eccentric))
+            if not step.any():
+                break
+            eccentric -= step
         true = np.arctan2(root * np.sin(eccentric), np.cos(eccentric) - e)
         return true + periastron, 1 - e * np.cos(eccentric)
 

@@ -15,6 +15,13 @@ def regrade(maps: np.ndarray, nside: int) -> np.ndarray:
     return np.array([hp.ud_grade(row.astype(float), nside) for row in maps])
 
 
+def children(nside: int, finer: int) -> np.ndarray:
+    """For each pixel, those of a finer grid that fill it."""
+    count = (finer // nside) ** 2
+    first = count * hp.ring2nest(nside, np.arange(hp.nside2npix(nside)))
+    return hp.nest2ring(finer, first[:, None] + np.arange(count))
+
+
 def face_tiles(nside: int) -> np.ndarray:
     """The twelve base faces as squares of pixel numbers, each with a border of its neighbours.
 

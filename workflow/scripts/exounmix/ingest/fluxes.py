@@ -124,16 +124,18 @@ def _check_values(path: str, flux: pd.Series, faintest: float) -> None:
 
     ``faintest`` is the limit of magnitudes, or zero for fluxes.
     """
-    size = flux.abs()
-    suspect = (size.isin(NINES) | (flux == -1) | (size > 1e30)).to_numpy()
-    usual = flux[~suspect].dropna()
-    low, high = (usual if len(usual) else flux).quantile([0.1, 0.9])
+    values = flux.to_numpy()
+    size, present = np.abs(values), ~np.isnan(values)
+    if not present.any():
+        return
+    suspect = np.isin(size, NINES) | (values == -1) | (size > 1e30)
+    usual = present & ~suspect
+    low, high = np.quantile(values[usual if usual.any() else present], [0.1, 0.9])
     reach = WILD * max(high - low, abs(high), abs(low))
-    wild = (flux < low - reach) | (flux > high + reach)
+    wild = (values < low - reach) | (values > high + reach)
     # Noise makes fluxes negative, but not by far more than the bright ones are positive.
-    flagged = (
-        (wild & suspect) | (flux < -2 * reach) | (flux.isin([-99, -999, -9999]) & (flux < -high))
-    )
+    flagged = (wild & suspect) | (values < -2 * reach)
+    flagged |= np.isin(values, [-99, -999, -9999]) & (values < -high)
     if faintest:
         flagged = size >= faintest
     if flagged.any():
@@ -141,7 +143,7 @@ def _check_values(path: str, flux: pd.Series, faintest: float) -> None:
             f"{place(flux, flagged)} looks like a flag for a missing value. "
             "Leave such cells empty, or write nan."
         )
-        raise refusal(path, problem, flags=sorted(set(map(float, flux[flagged.to_numpy()])))[:5])
+        raise refusal(path, problem, flags=sorted(set(map(float, values[flagged])))[:5])
     if wild.any() and reach > 0:
         log.warning(
             f"{path}: {place(flux, wild)} is far outside its band's usual {low:.3g} to {high:.3g}, "

@@ -32,7 +32,7 @@ def load_settings(
 
     If it is ``shared`` with a parent workflow, the keys at its top that are not ours are left out.
     """
-    defaults, schema = _read(defaults_file), with_methods(_read(schema_file))
+    defaults, schema = _read(defaults_file), _schema(schema_file)
     given = {key: value for key, value in given.items() if key in defaults or not shared}
     config = merged(_typed(defaults, schema), _typed(given, schema))
     return _valid(config, Draft202012Validator(schema, format_checker=FORMATS), "")
@@ -43,7 +43,7 @@ def entry_checker(schema_file: str) -> Callable[[str, Config], Config]:
 
     @cache
     def validator() -> Any:
-        entries = with_methods(_read(schema_file))["properties"]["simulations"]
+        entries = _schema(schema_file)["properties"]["simulations"]
         return Draft202012Validator(entries["additionalProperties"], format_checker=FORMATS)
 
     return lambda place, entry: _valid(_typed(entry, validator().schema), validator(), place)
@@ -73,6 +73,11 @@ def merged(base: Config, changes: Config) -> Config:
 
 def _read(file: str) -> Config:
     return yaml.load(Path(file).read_bytes(), getattr(yaml, "CSafeLoader", yaml.SafeLoader))
+
+
+@cache
+def _schema(file: str) -> Config:
+    return with_methods(_read(file))
 
 
 def _valid(config: Config, validator: Any, place: str) -> Config:

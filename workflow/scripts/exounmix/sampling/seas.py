@@ -18,7 +18,7 @@ from exounmix.forward.air import Air
 from exounmix.forward.geometry import unit_vectors
 from exounmix.forward.glint import Glint
 from exounmix.forward.light import LAMBERT, Law, Light
-from exounmix.forward.sphere import pixel_centres, regrade
+from exounmix.forward.sphere import children, pixel_centres
 from exounmix.sampling.prior import FORWARD, GLINT, NSIDE, PRESSURES, WINDS
 from exounmix.solvers.covariance import Covariance, Patterns
 from exounmix.solvers.weather import MOST_CELLS
@@ -108,7 +108,8 @@ class Seas:
 
     def _kernel(self, law: Law, nside: int) -> np.ndarray:
         kernel = self.light.kernel(unit_vectors(*pixel_centres(nside)), law)
-        return self.white * np.vstack([regrade(rows, NSIDE) for _, rows in kernel.blocks()])
+        parts = children(NSIDE, nside)
+        return self.white * np.vstack([rows[:, parts].mean(axis=2) for _, rows in kernel.blocks()])
 
 
 def without_slow(curves: np.ndarray, uniform: np.ndarray, light: Light) -> np.ndarray:

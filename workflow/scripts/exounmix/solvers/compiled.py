@@ -42,12 +42,12 @@ class _ByContent(UserProvidedCacheLocator):
         return str(Path(CACHE_FOLDER, self.digest))
 
 
-def compiled(function: Callable[..., Any]) -> Callable[..., Any]:
+def compiled(function: Callable[..., Any], fastmath: bool = True) -> Callable[..., Any]:
     """Compile on first use and cache. Call the result with one set of argument types only."""
     before = SETTINGS.CACHE_DIR, SETTINGS.CACHE_LOCATOR_CLASSES
     SETTINGS.CACHE_DIR = CACHE_FOLDER
     SETTINGS.CACHE_LOCATOR_CLASSES = f"{__name__}._ByContent,InTreeCacheLocator"
-    build = partial(numba.njit, fastmath=True, error_model="numpy")
+    build = partial(numba.njit, fastmath=fastmath, error_model="numpy", no_cfunc_wrapper=True)
     try:
         return build(cache=True)(function)
     except RuntimeError:  # no folder can be written

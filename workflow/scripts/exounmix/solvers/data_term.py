@@ -72,5 +72,6 @@ def _response_to_change(by_mode: np.ndarray, moved: np.ndarray) -> np.ndarray:
             for i in range(by_mode.shape[1]):
                 found[k, i] += amount * by_mode[mode, i]
     for k in range(1, len(moved)):
-        found[0] -= found[k]
+        for i in range(by_mode.shape[1]):
+            found[0, i] -= found[k, i]
     return found

@@ -12,6 +12,7 @@ span. A Kalman filter, whose state is every u, then factors those rows' covarian
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -43,20 +44,9 @@ class Term(NamedTuple):
         return _remembered(kept, *given).reshape(series.shape)
 
     def drawn(self, days: np.ndarray, count: int, random: np.random.Generator) -> np.ndarray:
-        """``count`` series, each the sum of the curves times processes of their own.
-
-        It is not compiled, as Numba's builds of it round differently after ArviZ is imported.
-        """
-        state = random.standard_normal((self.curves.shape[1], count))
-        if self.memory == np.inf:
-            return self.curves @ state
-        series, kept = [self.curves[0] @ state], np.exp(-self.rate * np.diff(days))
-        for curves, old, new in zip(self.curves[1:], kept, np.sqrt(1 - kept**2), strict=True):
-            if new:
-                state *= old
-                state += new * random.standard_normal(state.shape)
-            series.append(curves @ state)
-        return np.array(series)
+        """``count`` series, each the sum of the curves times processes of their own."""
+        kept = np.exp(-self.rate * np.diff(days))
+        return _drawn(kept, np.ascontiguousarray(self.curves, float), count, random)
 
 
 @dataclass(frozen=True)
@@ -211,4 +201,22 @@ def _remembered(kept: np.ndarray, curves: np.ndarray, series: np.ndarray) -> np.
                     faded = fade * state[i, j]
                     state[i, j] = faded + curves[t, i] * series[t, j]
                     found[t, j] += curves[t, i] * (state[i, j] if forwards else faded)
+    return found
+
+
+# With fast maths, Numba's build of it rounds differently once ArviZ has been imported.
+@partial(compiled, fastmath=False)
+def _drawn(
+    kept: np.ndarray, curves: np.ndarray, count: int, random: np.random.Generator
+) -> np.ndarray:
+    found, state = np.zeros((len(curves), count)), np.zeros((curves.shape[1], count))
+    for t in range(len(curves)):
+        old = kept[t - 1] if t else 0.0
+        new = np.sqrt(1 - old * old)
+        for i in range(len(state)):
+            if new:
+                for j in range(count):
+                    state[i, j] = old * state[i, j] + new * random.standard_normal()
+            for j in range(count):
+                found[t, j] += curves[t, i] * state[i, j]
     return found
