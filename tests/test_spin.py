@@ -2,6 +2,7 @@
 
 import io
 import json
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -15,6 +16,7 @@ from exounmix.evaluate.spin import aligned_truth
 from exounmix.evaluate.spin_table import spin_table
 from exounmix.fitting.given_spin import checked
 from exounmix.fitting.spin import spin_dataset
+from exounmix.fitting.spin_noise import noise_at
 from exounmix.forward.ephemeris import dscovr_geometry, dscovr_sky
 from exounmix.forward.geometry import Spin
 from exounmix.ingest.entry import read_entry
@@ -165,8 +167,17 @@ def test_the_solar_day_typed_for_the_sidereal_is_named(caplog):
     assert caution in caplog.text
     assert "not the solar one" in caution
     assert float(caution.split()[8].strip(",")) == pytest.approx(1.37, abs=2e-4)
-    partly = spin_dataset(observed(table, ORBIT | solar | {"obliquity_deg": "auto"}))
-    assert partly.status != "found"
+
+
+@pytest.mark.usefixtures("coarse_search")
+def test_the_solar_day_gives_no_axis_to_trust():
+    """It turns the best axis right over, and nothing near that one is better."""
+    orbit = ORBIT | {"obliquity_deg": 25, "equinox_phase_deg": 100}
+    typed = orbit | AUTO | {"spin_period_days": 1 / (1 / 1.37 - 1 / 120)}
+    found = spin_dataset(observed(planet_table(DAYS, orbit), typed))
+    assert found.status == "ambiguous"
+    assert "not the solar one" in found.reason
+    assert float(found.reason.split()[8].strip(",")) == pytest.approx(1.37, abs=2e-4)
 
 
 def test_a_glinting_sea_misleads_neither_the_search_nor_the_check():
@@ -190,8 +201,13 @@ def test_twice_the_day_is_not_taken_for_the_day(monkeypatch):
 
 
 def test_clouds_do_not_cast_doubt_on_the_true_spin():
-    curve, _ = simulated_planet({"clouds": {"brightening": 2.5}, "visits": VISITS})
-    assert "caution" not in checked(curve, ORBIT).attrs
+    """Taken for white noise, this weather is better explained by a tilt of 25°."""
+    orbit = dict(zip(ORBIT, [38, 53, 33, 120, 1.37], strict=True))
+    keys = {"land_cover": "random", "true_nside": 8, "seed": 502, "bands_um": BANDS, "noise": 0.15}
+    keys |= {"clouds": {"brightening": 2}, "visits": {"count": 12, "days": 3, "exposures": 14}}
+    with mock.patch("exounmix.fitting.given_spin.noise_at", wraps=noise_at) as weather:
+        assert "caution" not in checked(exounmix.simulate(**keys, orbit=orbit)[0], orbit).attrs
+    assert weather.called
 
 
 @pytest.mark.parametrize(

@@ -181,7 +181,7 @@ rule ingest_observation:
         "../../environment.yml"
     resources:
         mem_mb=lambda w, input, attempt: needs.megabytes(600 + 40 * input.size_mb, attempt),
-        runtime=lambda w, input, attempt: needs.minutes(input.size_mb / 2, attempt),
+        runtime=lambda w, input, attempt: needs.minutes(40 + input.size_mb / 2, attempt),
     params:
         recipe=lambda w: dataset_of(w).recipe,
         nside=lambda w: dataset_of(w).size.nside,

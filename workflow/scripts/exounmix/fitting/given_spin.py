@@ -1,16 +1,24 @@
 """Checking the orbit and the spin that the user gave against the light curve."""
 
 import logging
+from functools import partial
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
-from exounmix.curves import light_in
+from exounmix.curves import light_in, with_light
 from exounmix.fitting.plausible import check_reflected, doubt_about_bands, doubt_about_orbit
 from exounmix.fitting.setup import table_of
+from exounmix.fitting.spin_noise import noise_at
 from exounmix.forward.geometry import Spin
 from exounmix.placing import spin_text
+from exounmix.spin.harmonics import Harmonics
 from exounmix.spin.nearby import better_spin
+from exounmix.spin.space import Space
+
+DEGREE = 7
+MOST_TIMES = 2000
 
 log = logging.getLogger(__name__)
 
@@ -21,17 +29,26 @@ def checked(curve: xr.Dataset, orbit: dict[str, Any] | None) -> xr.Dataset:
     doubt = doubt_about_orbit(curve, orbit)
     if orbit and not doubt and "sought" not in curve.attrs:
         given = Spin(*(orbit[key] for key in Spin._fields))
-        doubt = doubt_about(curve, given, orbit["orbital_period_days"])
+        doubt = doubt_about(curve, given, orbit["orbital_period_days"], every_axis=False)
     if caution := " ".join(filter(None, [doubt, doubt_about_bands(curve)])):
         log.warning(f"{curve.dataset}: {caution}")
         return curve.assign_attrs(caution=caution)
     return curve
 
 
-def doubt_about(curve: xr.Dataset, given: Spin, year: float) -> str | None:
+def doubt_about(curve: xr.Dataset, given: Spin, year: float, every_axis: bool) -> str | None:
     """What to tell the user, if the light curve, placed with this spin, prefers another."""
-    sky = light_in(curve).unturned(given)
-    better = better_spin(*table_of(curve), sky, year, given)
+    span, period = float(np.ptp(curve.time.values)), given.spin_period_days
+    if span < period:
+        return None
+    used = np.sort(np.random.default_rng(0).permutation(curve.sizes["time"])[:MOST_TIMES])
+    curve = curve.isel(time=used)
+    curve = curve.isel(wavelength=curve.flux.notnull().any("time"))
+    harmonics = Harmonics(light_in(curve).unturned(given), DEGREE)
+    space = Space((period / 2, 2 * period), None, None, span, year)
+    axes = [given, *space.axes()] if every_axis else [given]
+    fitted = partial(noise_at, with_light(curve, harmonics.sky), harmonics, space)
+    better = better_spin(*table_of(curve), harmonics, space, given, axes, fitted)
     if better is None:
         return None
     solar = bool(abs(abs(better.frequency - given.frequency) * year - 1) < 0.2)

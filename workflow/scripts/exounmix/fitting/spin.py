@@ -36,7 +36,8 @@ def spin_dataset(photometry: xr.Dataset) -> xr.Dataset:
     status, reason = verdict(found, space, sky.geometry)
     if status != "not_found" and space.size < len(Spin._fields):
         best = found.peaks[0].spin
-        if doubt := doubt_about(seen_with(photometry, best), best, space.year):
+        # A wrong day can turn the best axis right over, so the truth need not be near it.
+        if doubt := doubt_about(seen_with(photometry, best), best, space.year, every_axis=True):
             status, reason = "ambiguous", doubt
     dataset = xr.merge([_posterior(found, space), _evidence(found), _folded(found, photometry)])
     if status == "not_found":
