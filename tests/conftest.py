@@ -1,4 +1,6 @@
+import gc
 import os
+from functools import partial
 
 # One thread for each test process, set before NumPy is imported.
 os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MPLBACKEND="agg")
@@ -6,6 +8,7 @@ os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MPLBACKEND="agg
 import pytest
 from hypothesis import settings
 
+from pythons import warm_python
 from support import SHARED, coarsely, small_planet
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
@@ -16,16 +19,23 @@ def pytest_addoption(parser):
     parser.addoption("--no-skips", action="store_true", help="count a skipped test as a failure")
 
 
-def pytest_collection_modifyitems(items):
-    """The slowest files go first, so that no process is left with a long one at the end.
+def pytest_configure(config):
+    if config.getoption("numprocesses", None) and not hasattr(config, "workerinput"):
+        warm_python()  # for all the workers
 
-    Of those that start together only one samples, or each would compile the density.
+
+def pytest_collection_modifyitems(items):
+    """First come three files that each compile a part of the code, so that none is compiled twice.
+
+    The slowest follow, so that no process is left with a long one at the end.
     """
-    slow = (
-        "tutorial spin workflow reproduction anywhere posterior weather faults choices own_planet"
-    )
-    slow = [f"test_{name}" for name in [*slow.split(), "summary", "sampling", "gaps", "download"]]
+    slow = """
+        sampling solvers fractional spin reproduction tutorial workflow anywhere posterior weather
+        choices own_planet ocean study unmix faults gaps summary exposures released download
+    """
+    slow = [f"test_{name}" for name in slow.split()]
     items.sort(key=lambda item: [*slow, item.path.stem].index(item.path.stem))
+    gc.freeze()  # so that no collection sweeps the libraries again
 
 
 @pytest.hookimpl(wrapper=True)
@@ -47,6 +57,14 @@ def shared():
 def coarse_search():
     with coarsely():
         yield
+
+
+@pytest.fixture
+def short_paths(monkeypatch):
+    """A chain takes at most 63 steps for a draw. It would spend most of a brief warm-up on more."""
+    from exounmix.sampling import chain
+
+    monkeypatch.setattr(chain, "sample", partial(chain.sample, maxdepth=6))
 
 
 @pytest.fixture(scope="session")

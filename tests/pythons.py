@@ -6,16 +6,17 @@ import shlex
 import shutil
 import socket
 import subprocess
+import sys
 import tempfile
 import tomllib
 import venv
-from functools import cache
 from importlib import metadata
 from pathlib import Path
 
 from packaging.requirements import Requirement
 
 TESTS = Path(__file__).resolve().parent
+WARM = "EXOUNMIX_TESTS_PYTHON"
 CLEAN = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
 
 
@@ -40,12 +41,19 @@ def plain_python(folder):
     return folder / "bin/python"
 
 
-@cache
 def warm_python():
     """A plain Python that starts at once, as do the jobs that it starts: see ``warm/server.py``.
 
     Signals and resource limits do not reach it, and every start has the same hash seed.
+    This process and those that it starts share one.
     """
+    if WARM not in os.environ:
+        os.environ[WARM] = str(new_warm_python())
+    return Path(os.environ[WARM])
+
+
+def new_warm_python():
+    """It lasts until this process ends."""
     folder = Path(tempfile.mkdtemp())
     plain, python, address = plain_python(folder / "venv"), folder / "python", folder / "socket"
     client = shlex.join(map(str, [plain, "-IS", TESTS / "warm/client.py", address]))
@@ -59,3 +67,7 @@ def warm_python():
     atexit.register(shutil.rmtree, folder)
     atexit.register(server.communicate)
     return python
+
+
+if __name__ == "__main__":
+    sys.exit(subprocess.call([new_warm_python(), *sys.argv[1:]]))

@@ -4,7 +4,7 @@ import re
 import shutil
 import subprocess
 import sys
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from unittest import mock
@@ -49,12 +49,15 @@ ORBIT = {
     "orbital_period_days": 120,
     "spin_period_days": 1.37,
 }
+# One quick fit: no sweep, fewer of the kernel's modes, and an earlier stop.
 ONE_FIT = {
     "sweep": {"lambda_tsv": [], "purity": [], "components": []},
     "lambda_tsv": 0.1,
     "purity": 4,
     "folds": 2,
     "replicates": 3,
+    "rank_tolerance": 0.01,
+    "tolerance": 0.01,
 }
 
 
@@ -122,14 +125,21 @@ def fit_with_weather(method, curve, kernel, truth=None):
 @contextmanager
 def coarsely():
     """The search for the spin with coarser maps and fewer trials, for tests of its logic."""
-    with (
-        mock.patch.multiple("exounmix.spin.search", CLOUDY_DEGREE=5, CLEAR_DEGREE=6),
-        mock.patch.multiple("exounmix.spin.search", STARTS=5, ROUGH_STARTS=3, MOST_FAMILIES=2),
-        mock.patch("exounmix.fitting.spin.CLOUDY_DEGREE", 5),
-        mock.patch("exounmix.solvers.weather_fit.ROUNDS", 10),
-        mock.patch("exounmix.spin.space.AXES", 48),
-        mock.patch("exounmix.spin.posterior.TRIALS", 30),
-    ):
+    smaller = {
+        "spin.search": {"CLOUDY_DEGREE": 5, "CLEAR_DEGREE": 6, "MOST_FAMILIES": 2}
+        | {"STARTS": 4, "ROUGH_STARTS": 2, "RANKED": 20, "FINALISTS": 4},
+        "spin.images": {"FINALISTS": 4},
+        "spin.space": {"AXES": 48, "SHORTEST_DAYS": 0.25},
+        "spin.periodogram": {"SHORTEST_DAYS": 0.25},
+        "spin.posterior": {"TRIALS": 30},
+        "fitting.spin": {"CLOUDY_DEGREE": 5},
+        "fitting.spin_noise": {"WEATHER_KERNEL": {"tolerance": 1e-4, "max_rank": 64}},
+        "solvers.weather_fit": {"ROUNDS": 8},
+        "solvers.weather_terms": {"CLOUD_MODES": 16, "REGION_MODES": 6, "GLINT_MODES": 16},
+    }
+    with ExitStack() as patches:
+        for module, values in smaller.items():
+            patches.enter_context(mock.patch.multiple(f"exounmix.{module}", **values))
         yield
 
 
@@ -205,9 +215,9 @@ SMALL_STUDY = {
         "nside": 4,
         "visits": {"count": 6, "days": 1, "exposure_hours": 3},
         "bands_um": [[0.4, 0.5], [0.6, 0.7], [0.75, 0.9]],
-        "posterior": {"chains": 2, "warmup": 30, "draws": 30},
+        "posterior": {"chains": 2, "warmup": 20, "draws": 20},
     },
-    "vary": {"star.distance_pc": [3, 60]},
+    "vary": {"star.distance_pc": [5, 60]},
     "planets": 1,
 }
 

@@ -3,6 +3,7 @@
 import os
 import shutil
 import sys
+from zipfile import ZipFile
 
 import numpy as np
 import pytest
@@ -29,7 +30,7 @@ from support import (
 SHIPPED = ["pyproject.toml", "README.md", "LICENSE", ".gitignore"]
 PIP = [sys.executable, "-m", "pip", "--quiet"]
 OFFLINE = ["--no-deps", "--no-index", "--no-build-isolation"]
-ONE_JOB, FIGURE_1 = "results/inputs/modis-2019.nc", "results/figures/figure_01.png"
+ONE_JOB = "results/inputs/modis-2019.nc"
 
 
 @pytest.fixture(scope="module")
@@ -42,17 +43,21 @@ def repository(tmp_path_factory):
     return folder
 
 
-@pytest.mark.parametrize(("route", "target"), [("wheel", FIGURE_1), ("git", ONE_JOB)])
-def test_the_installed_command_runs_in_any_folder(repository, tmp_path, route, target):
-    python = plain_python(tmp_path / "a venv")
-    source = repository if route == "wheel" else f"git+file://{repository}"
-    run([*PIP, "wheel", *OFFLINE, "--wheel-dir", tmp_path, source])
-    run([*PIP, "--python", python, "install", *OFFLINE, *tmp_path.glob("*.whl")], env=CLEAN)
+def test_the_installed_command_runs_in_any_folder(repository, tmp_path):
+    python, wheels = plain_python(tmp_path / "a venv"), []
+    for route, source in {"folder": repository, "git": f"git+file://{repository}"}.items():
+        run([*PIP, "wheel", *OFFLINE, "--wheel-dir", tmp_path / route, source])
+        wheels += (tmp_path / route).glob("*.whl")
+    tracked = run(["git", "-C", repository, "ls-files", "workflow", "config", "profiles"]).split()
+    for wheel in wheels:
+        with ZipFile(wheel) as files:
+            assert {f"exounmix_workflow/{name}" for name in tracked} <= set(files.namelist())
+    run([*PIP, "--python", python, "install", "--no-compile", *OFFLINE, wheels[-1]], env=CLEAN)
     folder = Scratch(tmp_path).folder
     (folder / "my.yaml").write_text(yaml.safe_dump(TINY))
-    command = [python.with_name("exounmix"), target, "--configfile", "config/quick.yaml", "my.yaml"]
-    assert "Results, in" in run(command, cwd=folder, env=CLEAN)
-    assert (folder / target).exists()
+    command = [python.with_name("exounmix"), ONE_JOB, "--configfile", "config/quick.yaml"]
+    assert "Results, in" in run([*command, "my.yaml"], cwd=folder, env=CLEAN)
+    assert (folder / ONE_JOB).exists()
     assert str(tmp_path / "a venv") in next(folder.glob(".snakemake/log/*")).read_text()
     where = run([python, "-c", "import exounmix.cli as c; print(c.workflow_root())"], env=CLEAN)
     assert where.startswith(str(tmp_path / "a venv"))
@@ -126,12 +131,14 @@ def test_slurm_gives_the_local_numbers_and_a_failure_says_why(tmp_path):
     options += ["--seconds-between-status-checks", 2, "--latency-wait", 2]
     study = merged(SMALL_STUDY, {"simulation": {"method": "fractional", "fractional": ONE_FIT}})
     config = {"observations": {"bad": {"light_curve": "bad.csv"}}, "studies": {"b": study}}
-    cluster.run("results/earth-2019/light_curve.nc", "results/inputs/library.nc", config=config)
+    cluster.run("results/earth-2019/kernel.nc", "results/inputs/library.nc", config=config)
     targets = target, "results/bad/light_curve.nc", "results/b/study.nc"
-    command = cluster.command(*targets, *options, config=config, cores=1)
-    output = run([ROOT / "scripts/local-slurm", *command, "--logger=exounmix"], fails=True)
+    _, *command = cluster.command(*targets, *options, "--logger=exounmix", config=config, cores=1)
+    # The cluster's network is private, so it needs a warm Python of its own.
+    inside = [ROOT / "scripts/local-slurm", sys.executable, ROOT / "tests/pythons.py"]
+    output = run([*inside, *command], fails=True)
     log = max(cluster.folder.glob(".snakemake/log/*"))
-    assert log.read_text().count("has been submitted with SLURM jobid") == 4  # the study's as one
+    assert log.read_text().count("has been submitted with SLURM jobid") == 3  # the study's as one
     assert load(cluster.results / "b/study.nc").skill.count() == 1
     assert "Error: bad.csv: needs one geometry" in output
     local = refitted(cluster.results / "earth-2019", planned(TINY, "earth-2019", "l1tsv"))

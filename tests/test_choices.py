@@ -86,6 +86,7 @@ def test_a_planet_with_gradual_borders_is_fitted_as_mixed(blur_deg, purity):
     maps = surfaces_of(random_continents(16, 0), IGBP_SURFACES)
     table = observed(blurred(maps, blur_deg) if blur_deg else maps)
     settings = {"sweep": {"lambda_tsv": [0.08, 0.15]}, "folds": 2, "weather": False}
+    settings |= {key: ONE_FIT[key] for key in ("rank_tolerance", "tolerance")}
     fit = exounmix.unmix(table, orbit=ORBIT, fractional=settings)
     assert json.loads(fit.parameters)["purity"] == purity, fit.rival_gain
 

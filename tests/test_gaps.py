@@ -109,6 +109,7 @@ def test_a_wheel_in_step_with_the_spin_gives_the_planet_and_no_weather():
 def test_one_band_a_visit_is_fitted_to_its_noise(shared):
     orbit = dict(zip(ORBIT, [60, 40, 90, 365.25, 0.997], strict=True))
     path, one = shared / "field/fit_one_band_per_visit.csv", {"lambda_tsv": 0.3, "folds": 2}
+    one |= {key: ONE_FIT[key] for key in ("rank_tolerance", "tolerance")}
     fit = exounmix.unmix(path, orbit=orbit, flux_of_white_disc=1.8e-9, nside=8, fractional=one)
     assert fit.status == "converged"
     assert fit.mean_residual < 0.012

@@ -80,12 +80,14 @@ def test_a_clear_sea_is_detected_and_is_no_weather():
     assert "Glint is detected on ocean" in figure.get_suptitle()
 
 
+@pytest.mark.usefixtures("short_paths")
 def test_bright_crescents_of_cloud_over_the_darkest_surface_are_no_sea():
     fit, _ = mapped(clouds={"cover": 0.4, "brightening": 3, "land_preference": -0.9})
     assert fit.ocean == "not_detected"
     assert abs(fit.glint_significance).max() < 2
 
 
+@pytest.mark.usefixtures("short_paths")
 def test_a_planet_that_is_never_a_crescent_is_not_tested():
     fit, _ = mapped(glint=True, clouds=True, orbit={"inclination_deg": 0}, noise=0.1)
     assert fit.ocean == "not_tested"

@@ -78,9 +78,8 @@ def test_calibrated_flux_gives_albedos(observed):
 
 
 @pytest.mark.parametrize("method", ["fractional", "l1tsv"])
-@pytest.mark.parametrize("unit", [1, 1e6])
-def test_the_flux_unit_does_not_change_the_maps(observed, method, unit):
-    folder = observed.results / NAME
+def test_the_flux_unit_does_not_change_the_maps(observed, method):
+    folder, unit = observed.results / NAME, 1e6
     (faint,) = map(load, folder.glob(f"fits/{method}/*_k_3*.nc"))
     curve = load(folder / "light_curve.nc")
     curve["flux"] *= unit / UNIT

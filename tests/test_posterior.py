@@ -21,7 +21,7 @@ from exounmix.forward.geometry import Spin
 from exounmix.placing import SAMPLES
 from exounmix.plan.context import Plan
 from exounmix.plan.settings import shipped_settings
-from exounmix.store import as_stored, load
+from exounmix.store import load
 from support import ONE_FIT, ORBIT, Scratch, planet_table, run
 
 BRIEF = {"chains": 2, "warmup": 50, "draws": 20}
@@ -119,12 +119,7 @@ def test_unmix_gives_the_workflows_arrays_and_the_truth_changes_none(entry, monk
     assert len(exounmix.plot(called).axes) > 6
 
 
-def test_too_short_a_run_says_what_to_raise(caplog):
-    fit = exounmix.unmix(exounmix.simulate(**FAINT)[0], **FITTING | {"posterior": BRIEF})
-    assert fit.status == "unmixed"
-    assert "Raise posterior.draws" in caplog.text
-
-
+@pytest.mark.usefixtures("short_paths")
 def test_a_featureless_planet_gets_no_map():
     flat = dict.fromkeys(("ocean", "soil", "vegetation"), "ocean")
     curve = exounmix.simulate(**FAINT | {"spectra": flat})[0]
@@ -135,7 +130,7 @@ def test_a_featureless_planet_gets_no_map():
 
 def test_weather_too_faint_to_detect_is_still_allowed_for():
     curve = exounmix.simulate(**FAINT | {"noise": 0.3})[0]
-    kernel = kernel_dataset(curve, 8, {})
+    kernel = kernel_dataset(curve, 4, {})
     tested, full = (weather_dataset(curve, kernel, always) for always in (False, True))
     assert tested.weather == full.weather == "absent"
     assert not tested.term.size
@@ -143,7 +138,8 @@ def test_weather_too_faint_to_detect_is_still_allowed_for():
 
 
 @pytest.mark.parametrize("geometry", ["orbit with gaps", "sub-points", "kernel"])
-def test_each_geometry_is_mapped_and_its_surfaces_are_counted(tmp_path, geometry):
+@pytest.mark.usefixtures("short_paths")
+def test_each_geometry_is_mapped_and_its_surfaces_are_counted(tmp_path, caplog, geometry):
     curve, truth = exounmix.simulate(**{k: v for k, v in FAINT.items() if k != "clouds"})
     table = curve.flux.to_pandas().rename(columns=lambda microns: f"{1000 * microns:.0f}nm")
     keys = FITTING | {"components": "auto", "posterior": BRIEF, "exposure_hours": 3}
@@ -160,19 +156,27 @@ def test_each_geometry_is_mapped_and_its_surfaces_are_counted(tmp_path, geometry
     assert fit.ocean == "not_tested" or geometry != "kernel"
     sea = hp.ud_grade(truth.abundance.sel(component="ocean").values, 8)
     assert np.corrcoef(fit.abundance[0], sea)[0, 1] > 0.6
+    assert fit.status == "unmixed"  # so short a run says what to raise
+    assert "Raise posterior.draws" in caplog.text
 
 
-def test_each_chain_turns_as_its_own_draw_of_a_sought_spin():
+def test_each_chain_turns_as_its_own_draw_of_a_sought_spin(entry):
     plan = Plan(shipped_settings({"simulations": {"b": {"hide_spin": True}}}), [], False, print)
     assert len({str(chain.files) for chain in plan.stages("b").draws().inputs["chains"]}) == 4
-    curve, spin = exounmix.simulate(**FAINT)[0], Spin(*(ORBIT[name] for name in Spin._fields))
+    curve, kernel, weather, known = (
+        load(entry.results / f"b/{name}.nc")
+        for name in (
+            "light_curve",
+            "kernel",
+            "fits/posterior/weather",
+            "fits/posterior/likelihood_1",
+        )
+    )
+    spin = Spin(*(ORBIT[name] for name in Spin._fields))
     draws = np.array([spin, spin._replace(obliquity_deg=30)]).T
     unsure = curve.assign(spin._asdict()).assign(
         {name: ("sample", values) for name, values in zip(SAMPLES, draws, strict=True)}
     )
-    kernel = as_stored(kernel_dataset(curve, 8, {}))
-    weather = weather_dataset(curve, kernel, always=True)
-    known = likelihood_dataset(curve, kernel, weather, 1)
     same, tilted = (likelihood_dataset(unsure, kernel, weather, number) for number in (2, 1))
     xr.testing.assert_allclose(same.strength, known.strength)
     assert abs(tilted.strength[:6] / known.strength[:6] - 1).max() > 0.1

@@ -36,7 +36,7 @@ from exounmix.solvers.scaling import scaled_settings
 from exounmix.store import load
 from exounmix.walk import walk
 from interface import arguments, config_keys
-from support import ROOT, Scratch, continents, distance
+from support import ROOT, Scratch, coarsely, continents, distance
 
 RELEASE, SECOND = RELEASES = [ROOT / "tests/released" / name for name in ("2c93ccf", "1b892fa")]
 
@@ -133,7 +133,6 @@ def holds_all_of(now, before):
     return all(now[name].dims == before[name].dims for name in before.variables)
 
 
-@pytest.mark.usefixtures("coarse_search")
 def test_the_second_releases_results_are_made_again_from_its_stored_ones():
     config = yaml.safe_load((SECOND / "config.yaml").read_text())
     plan = Plan(shipped_settings(config), [], True, print)
@@ -147,7 +146,8 @@ def test_the_second_releases_results_are_made_again_from_its_stored_ones():
         < 0.01
     )
     made = {f"results/hidden/{n}.nc": stored(n, SECOND) for n in ("photometry", "hidden_truth")}
-    assert walk(plan.stages("hidden").truth(), made, "").axis_error_deg < 2
+    with coarsely():
+        assert walk(plan.stages("hidden").truth(), made, "").axis_error_deg < 2
     assert holds_all_of(made["results/hidden/spin.nc"], stored("spin", SECOND))
     assert exounmix.plot(stored("fractional", SECOND)).axes
 

@@ -180,6 +180,7 @@ def test_the_solar_day_gives_no_axis_to_trust():
     assert float(found.reason.split()[8].strip(",")) == pytest.approx(1.37, abs=2e-4)
 
 
+@pytest.mark.usefixtures("coarse_search")
 def test_a_glinting_sea_misleads_neither_the_search_nor_the_check():
     orbit = ORBIT | {"inclination_deg": 65, "obliquity_deg": 25}
     keys = {"land_cover": "random", "true_nside": 16, "orbit": orbit, "glint": True, "air": True}

@@ -123,7 +123,8 @@ def test_the_report_has_every_figure_with_its_caption_and_the_claims(done):
 
 
 def test_one_core_gives_the_same_arrays_as_two(done):
-    names = ["results/earth-2019/kernel.nc", "results/earth-2019/l1tsv.nc"]
+    names = ["results/earth-2019/kernel.nc"]
+    names.append(min(done.results.glob("earth-2019/fits/l1tsv/l1_*.nc")).relative_to(done.folder))
     before = [load(done.folder / name) for name in names]
     (done.folder / names[0]).unlink()
     # The first run's jobs had one thread, whatever Snakemake gave them.

@@ -15,17 +15,20 @@ import select
 import signal
 import socket
 import sys
+import warnings
 
 LIBRARIES = """
     snakemake.cli snakemake.report.html_reporter smart_open jsonschema nbformat tqdm.auto netCDF4
-    scipy.optimize scipy.ndimage healpy astropy.table astropy.time
+    scipy.optimize scipy.ndimage healpy astropy.table astropy.time astropy.coordinates
+    scipy.signal scipy.stats fontTools.subset nutpie arviz
 """
 
 
 def warm_up():
     """The libraries put off much of their setting-up until they are first used."""
-    for library in LIBRARIES.split():
-        importlib.import_module(library)
+    with warnings.catch_warnings(action="ignore", category=FutureWarning):  # of ArviZ
+        for library in LIBRARIES.split():
+            importlib.import_module(library)
     import numba
     import xarray
     from matplotlib.figure import Figure
