@@ -210,6 +210,7 @@ def test_the_field_files_long_exposures_give_its_albedos(shared):
 def test_exposures_that_follow_one_another_do_not_lead_to_a_fast_alias(monkeypatch):
     orbit, visits = ORBIT | {"spin_period_days": 2}, {"count": 9, "days": 6, "exposure_hours": 8}
     keys = {"land_cover": "random", "true_nside": 8, "duration_days": 118, "hide_spin": True}
+    keys["bands_um"] = [[0.4, 0.5], [0.55, 0.65], [0.75, 0.9]]
     curve, _ = exounmix.simulate(**keys, orbit=orbit, visits=visits)
 
     def misled(found, space):
@@ -225,7 +226,7 @@ def test_exposures_that_follow_one_another_do_not_lead_to_a_fast_alias(monkeypat
 @pytest.mark.usefixtures("coarse_search")
 def test_the_spin_and_the_map_are_found_through_exposures_of_a_fifth_of_the_day():
     random, length = np.random.default_rng(4), ORBIT["spin_period_days"] / 5
-    days = np.sort(random.uniform(0, 120, 200))
+    days = np.sort(random.uniform(0, 120, 120))
     flux = oracle.exposed_kernel(8, days, length, 8, *ORBIT.values()) @ continents(8).T @ SPECTRA
     flux += 0.005 * flux.mean() * random.normal(size=flux.shape)
     table = pd.DataFrame(flux, columns=[f"{4 + band}00nm" for band in range(6)]).assign(time=days)

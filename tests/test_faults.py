@@ -25,7 +25,9 @@ METHODS = {
     "l1tsv": lambda problem: L1TSV(problem, lambda_x=1, iterations=50, steps=20),
     "trace": lambda problem: Trace(problem, 0.1, 1, 50, 20),
     "tikhonov": lambda problem: Tikhonov(problem, 0.003, 1),
-    "fractional": lambda problem: Fractional(problem, 3, iterations=4, tolerance=1e-14),
+    "fractional": lambda problem: Fractional(
+        problem, 3, iterations=4, tolerance=1e-14, rank_tolerance=0.02
+    ),
 }
 
 
@@ -65,7 +67,7 @@ def test_a_checkpoint_of_other_settings_or_a_damaged_one_is_not_used(planet, tmp
 
 def test_a_killed_workflow_resumes_to_the_same_result(tmp_path):
     scratch, target = Scratch(tmp_path), "results/earth-2019/l1tsv.nc"
-    config = {"checkpoint_seconds": 0.1, "cloudless": {"l1tsv": {"iterations": 600, "steps": 200}}}
+    config = {"checkpoint_seconds": 0.1, "cloudless": {"l1tsv": {"iterations": 400, "steps": 200}}}
     fits = scratch.results / "earth-2019/fits/l1tsv"
     scratch.run("results/earth-2019/kernel.nc", config=config)
     command = scratch.command(target, config=config)

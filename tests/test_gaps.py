@@ -25,7 +25,7 @@ DESCENDING = {
     "trace": lambda p: Trace(p, 0.1, 1, 20, 50, False, 1e-9),
     "non-negative trace": lambda p: Trace(p, 0.1, 1, 20, 20, True, 1e-9),
     "tikhonov": lambda p: Tikhonov(p, 0.01, 1, 30, 20, rank_tolerance=1e-9),
-    "fractional": lambda p: Fractional(p, 3, iterations=3),
+    "fractional": lambda p: Fractional(p, 3, iterations=3, trial_steps=50),
 }
 
 

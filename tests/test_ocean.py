@@ -67,6 +67,7 @@ def test_the_reduced_blink_is_the_dense_one_and_smooth_light_has_none():
     assert abs(seas.blink(4).of(np.ones(768))).max() < 1e-9 * seas.glint(4).of(np.ones(768)).max()
 
 
+@pytest.mark.usefixtures("short_paths")
 def test_a_clear_sea_is_detected_and_is_no_weather():
     fit, curve = mapped(glint=True)
     assert (fit.ocean, fit.ocean_surface, fit.weather) == ("detected", "ocean", "absent")

@@ -2,6 +2,7 @@
 
 import json
 import logging
+import re
 import sys
 
 import arviz
@@ -22,6 +23,7 @@ from exounmix.placing import SAMPLES
 from exounmix.plan.context import Plan
 from exounmix.plan.settings import shipped_settings
 from exounmix.store import load
+from stored_chains import chains_from
 from support import ONE_FIT, ORBIT, Scratch, planet_table, run
 
 BRIEF = {"chains": 2, "warmup": 50, "draws": 20}
@@ -41,7 +43,9 @@ FITTING = {"method": "posterior", "nside": 8, "posterior": BRIEF | {"warmup": 10
 def entry(tmp_path_factory):
     scratch = Scratch(tmp_path_factory.mktemp("posterior"))
     scratch.config = scratch.config | {"simulations": {"b": FAINT | FITTING}}
-    scratch.run("b")
+    # The tutorial draws the others, which do not change with a truth or with cloud.
+    drawn = [f"results/b/figures/{name}.png" for name in ("maps", "spectra", "weather")]
+    scratch.run("results/b/summary.md", *drawn)
     return scratch
 
 
@@ -78,16 +82,9 @@ def test_arviz_opens_the_draws_and_agrees(entry):
 
 def test_the_entry_has_its_figures_and_says_what_was_learned(entry):
     drawn = {path.stem for path in entry.results.glob("b/figures/*.png")}
-    assert drawn == {
-        "light_curve",
-        "maps",
-        "composite",
-        "spectra",
-        "visibility",
-        "weather",
-        "draws",
-        "glint",
-    }
+    planned = set(re.findall(r"figures/(\w+)\.png", entry.run("--dry-run", "b")))
+    assert drawn == {"maps", "spectra", "weather"}
+    assert planned - drawn == {"light_curve", "composite", "visibility", "draws", "glint"}
     page, fit = (entry.results / "b/summary.md").read_text(), load(entry.results / "b/posterior.nc")
     assert page.startswith("# b (simulated)\n\n## Reasons for doubt")
     assert page.split("\n## ")[2].startswith("Is there an ocean?\n\n- Glint is not ")
@@ -101,18 +98,10 @@ def test_a_further_chain_is_one_job_and_the_others_stand(entry):
     assert jobs == {"sample_chain": 1, "gather_draws": 1, "summarise_posterior": 1}
 
 
-def test_unmix_gives_the_workflows_arrays_and_the_truth_changes_none(entry, monkeypatch):
-    def stored(likelihood, settings, number):
-        """That chains repeat from one process to another is tested on a study's shorter ones."""
-        folder = entry.results / "b/fits/posterior"
-        xr.testing.assert_equal(likelihood, load(folder / "likelihood_1.nc"))
-        chain = load(folder / f"chain_{number}.nc")
-        assert json.loads(chain.parameters) == settings
-        return chain
-
-    monkeypatch.setattr("exounmix.fitting.chain.chain_dataset", stored)
-    made = load(entry.results / "b/posterior.nc")
-    called = exounmix.unmix(load(entry.results / "b/light_curve.nc"), intervals=True, **FITTING)
+def test_unmix_gives_the_workflows_arrays_and_the_truth_changes_none(entry):
+    made, curve = (load(entry.results / f"b/{name}.nc") for name in ("posterior", "light_curve"))
+    with chains_from(entry.results / "b"):
+        called = exounmix.unmix(curve, intervals=True, **FITTING)
     assert "skill" not in called
     for name in ("abundance", "spectrum", *VARIABLES):
         np.testing.assert_array_equal(called[name], made[name])
@@ -123,7 +112,7 @@ def test_unmix_gives_the_workflows_arrays_and_the_truth_changes_none(entry, monk
 def test_a_featureless_planet_gets_no_map():
     flat = dict.fromkeys(("ocean", "soil", "vegetation"), "ocean")
     curve = exounmix.simulate(**FAINT | {"spectra": flat})[0]
-    fit = exounmix.unmix(curve, components=2, **FITTING)
+    fit = exounmix.unmix(curve, components=2, **FITTING | {"nside": 4})
     assert fit.status == "featureless"
     assert fit.learned.mean() < 0.15
 

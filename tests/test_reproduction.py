@@ -17,8 +17,9 @@ from support import ROOT, Scratch, distance
 
 @pytest.fixture(scope="module")
 def results(shared, tmp_path_factory):
-    # Of DSCOVR's sweep, the two points about the rise; of its starts, the first.
-    epic = {"l1tsv": {"starts": [34], "sweep": {"lambda_x": [1e11, 1e13]}}}
+    # Of DSCOVR's sweep, the two points about the rise; of its starts, the first. The residual
+    # is least after about 600 iterations.
+    epic = {"l1tsv": {"starts": [34], "iterations": 750, "sweep": {"lambda_x": [1e11, 1e13]}}}
     config = {
         "inputs": "published",
         "download": False,
@@ -93,7 +94,7 @@ def test_real_dscovr_shows_ocean_cloud_and_land(results, shared):
     assert fit.mean_residual <= 0.032
     assert fit.land_correlation >= 0.55
     assert set(fit.component.values) == {"ocean", "cloud", "land 1", "land 2"}
-    assert fit.stopped_at == fit.history_mean_residual.idxmin() < 1000
+    assert fit.stopped_at == fit.history_mean_residual.idxmin() < 750
     dates, _ = read_epic(shared / "data/dscovr_single_light_timeseries.nc")
     assert np.sum(dates >= np.datetime64("2016-01-01")) == 8991
     assert np.datetime64("2017-08-28T21:01:41") not in dates

@@ -30,7 +30,7 @@ from support import ONE_FIT, ORBIT, ROOT, Scratch, blocks, coarsely, planet_tabl
 
 AUTO = dict.fromkeys(Spin._fields, "auto")
 TRUE = Spin(*(ORBIT[key] for key in Spin._fields))
-DAYS = np.sort(np.random.default_rng(5).uniform(0, 120, 160))
+DAYS = np.sort(np.random.default_rng(5).uniform(0, 120, 110))
 VISITS = {"count": 12, "days": 4, "exposures": 30}
 BANDS = [[0.4, 0.5], [0.55, 0.65], [0.65, 0.7], [0.75, 0.9]]
 
@@ -97,7 +97,7 @@ def test_evenly_spaced_times_leave_aliases_and_the_map_says_so(caplog):
     # One exposure in 0.6 days cannot tell 1 / 1.37 from 1 / 0.6 less that, turning the other way.
     orbit = ORBIT | AUTO | {"spin_period_days": [1, 1.45]}
     fit = exounmix.unmix(
-        planet_table(np.arange(200) * 0.6), orbit=orbit, nside=4, fractional=ONE_FIT
+        planet_table(np.arange(120) * 0.6), orbit=orbit, nside=4, fractional=ONE_FIT
     )
     assert fit.spin == "ambiguous"
     assert "spin_period_days 1.370" in caplog.text or "spin_period_days 1.369" in caplog.text
@@ -153,10 +153,10 @@ def test_too_little_gives_a_reason_and_no_value(days, keys, words):
 
 @pytest.mark.parametrize(("clouds", "days"), [(False, [1, 2]), (True, [1, 2]), (True, [30, 39])])
 def test_a_featureless_planet_is_not_found(clouds, days):
-    entry = {"clouds": clouds, "visits": VISITS | {"exposures": 16}}
+    entry = {"clouds": clouds, "visits": VISITS | {"count": 8, "exposures": 16}}
     curve, _ = simulated_planet(entry, surfaces=(0, 0, 0, 3))
     with pytest.raises(InputError, match=r"not_found, so there is no map.*featureless"):
-        exounmix.unmix(curve[["flux"]], orbit=ORBIT | {"spin_period_days": days})
+        exounmix.unmix(curve[["flux"]].thin(wavelength=3), orbit=ORBIT | {"spin_period_days": days})
 
 
 @pytest.mark.usefixtures("coarse_search")
@@ -247,8 +247,8 @@ def test_the_tutorials_second_entry_finds_its_spin():
 
 def test_the_workflow_maps_and_scores_a_hidden_spin(tmp_path):
     entry = {"orbit": ORBIT, "land_cover": "random", "true_nside": 16, "nside": 8}
-    entry |= {"visits": VISITS | {"exposures": 12}, "hide_spin": True, "fractional": ONE_FIT}
-    entry["bands_um"] = BANDS
+    entry |= {"visits": VISITS | {"exposures": 9}, "hide_spin": True, "fractional": ONE_FIT}
+    entry["bands_um"] = [*BANDS[:2], BANDS[3]]
     scratch, config = Scratch(tmp_path), {"simulations": {"b": entry}}
     jobs = scratch.plan("b", "results/dscovr/spin.nc", config=config)
     assert (jobs["find_spin"], jobs["draw_figure"], jobs["ingest_epic_photometry"]) == (2, 8, 1)

@@ -10,17 +10,9 @@ from exounmix.store import load
 from pythons import CLEAN, warm_python
 from support import ROOT, blocks, copy_of, run
 
-# The chains are not run twice: given the same likelihood and settings, they are the workflow's.
-SAME_CHAINS = """
-import json, xarray, exounmix.fitting.chain
-from exounmix.store import load
-def stored(likelihood, settings, number):
-    folder = "results/my-planet/fits/posterior"
-    xarray.testing.assert_equal(likelihood, load(f"{folder}/likelihood_1.nc"))
-    chain = load(f"{folder}/chain_{number}.nc")
-    assert json.loads(chain.parameters) == settings
-    return chain
-exounmix.fitting.chain.chain_dataset = stored
+SAME_CHAINS = f"""
+import runpy
+runpy.run_path({str(ROOT / "tests/stored_chains.py")!r})["chains_from"]("results/my-planet").start()
 """
 
 

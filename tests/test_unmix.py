@@ -115,6 +115,7 @@ def test_planning_imports_no_numerics():
     assert run([sys.executable, "-c", code]) == "set()\n"
 
 
+@pytest.mark.usefixtures("short_paths")
 def test_the_example_of_simulate_runs_as_written(capsys):
     exec(blocks("docs/python.md", "python")[1], {})
     assert -3 < float(capsys.readouterr().out) < 1

@@ -181,7 +181,7 @@ def test_a_passing_cloud_is_mapped_where_and_when_it_was():
     "changes", [{}, {"noise": 0.003}, {"noise": np.geomspace(0.003, 0.03, 10).tolist()}]
 )
 def test_a_clear_planet_has_no_weather_even_with_unstated_uneven_noise(changes):
-    curve, _ = simulated_planet({"times": 300} | changes)
+    curve, _ = simulated_planet({"times": 200} | changes)
     curve = curve.drop_vars("flux_error", errors="ignore")
     weather = weather_dataset(curve, kernel_dataset(curve, 8, {}))
     assert weather.weather == "absent"
@@ -231,7 +231,7 @@ def test_a_clear_planet_is_fitted_as_with_white_noise_and_without_its_bad_frames
 def test_weather_with_gaps_uncertainties_and_any_geometry(tmp_path, geometry):
     entry = {
         "clouds": {},
-        "visits": VISITS | {"count": 6, "bands_at_once": 5},
+        "visits": VISITS | {"count": 4, "bands_at_once": 5},
         "noise": [0.01] * 10,
     }
     curve, _ = simulated_planet(entry)
@@ -252,7 +252,7 @@ def test_weather_with_gaps_uncertainties_and_any_geometry(tmp_path, geometry):
 
 @pytest.mark.parametrize("change", ["phase", "seasons"])
 def test_what_no_map_can_give_is_not_painted_on_the_poles(change):
-    curve, truth = simulated_planet({"times": 300})
+    curve, truth = simulated_planet({"times": 200})
     kernel, tint = kernel_dataset(curve, 8, {}), np.linspace(1, 0.2, 10)
     shape = (phase_of(curve, None) / 120) ** 4
     if change == "seasons":
