@@ -217,7 +217,7 @@ SMALL_STUDY = {
         "bands_um": [[0.4, 0.5], [0.6, 0.7], [0.75, 0.9]],
         "posterior": {"chains": 2, "warmup": 20, "draws": 20},
     },
-    "vary": {"star.distance_pc": [5, 60]},
+    "vary": {"star.distance_pc": [7, 60]},
     "planets": 1,
 }
 

@@ -187,8 +187,9 @@ def test_setup_prefers_a_python_with_wheels_and_falls_back_to_the_ranges(tmp_pat
         )
         (tmp_path / name).chmod(0o755)
     output = run([tmp_path / "scripts/setup"], env=CLEAN | {"PYTHON": "./new ./good"})
-    *_, made, pinned, ranged = (tmp_path / "calls").read_text().splitlines()
+    *_, made, pinned, ranged, compiled = (tmp_path / "calls").read_text().splitlines()
     assert made.startswith("good -m venv")
     assert "requirements.lock" in pinned
     assert "requirements.lock" not in ranged
+    assert "-m compileall" in compiled
     assert "the ranges in pyproject.toml" in output

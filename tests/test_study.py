@@ -44,7 +44,7 @@ def small(tmp_path_factory):
 def test_a_study_gives_its_numbers_and_a_hidden_planet_is_a_result(small):
     study = load(small.results / "b/study.nc")
     assert study.skill.dims == ("star.distance_pc", "planet")
-    near, far = (study.sel({"star.distance_pc": distance}) for distance in (5, 60))
+    near, far = (study.sel({"star.distance_pc": distance}) for distance in (7, 60))
     assert near.skill > 0.2
     assert 0 < near.land_skill <= near.land_correlation**2  # the best line explains r²
     assert (far.status, far.skill.isnull()) == ("unobservable", True)
@@ -58,7 +58,7 @@ def test_a_study_gives_its_numbers_and_a_hidden_planet_is_a_result(small):
 
 def test_a_cell_is_what_python_gives_for_its_planet(small):
     recipe = next(iter(planned(SMALL_STUDY).datasets.values())).recipe
-    keys = SMALL_STUDY["simulation"] | {"star": {"distance_pc": 5}, "land_cover": "random"}
+    keys = SMALL_STUDY["simulation"] | {"star": {"distance_pc": 7}, "land_cover": "random"}
     curve, truth = exounmix.simulate(**keys, orbit=recipe["orbit"], seed=recipe["seed"])
     fitting = {key: keys[key] for key in ("nside", "posterior")}
     fit = exounmix.unmix(curve, truth=truth, method="posterior", **fitting)
@@ -66,7 +66,7 @@ def test_a_cell_is_what_python_gives_for_its_planet(small):
 
 
 def test_a_new_value_runs_only_its_cell(small):
-    more = {"studies": {"b": {"vary": {"star.distance_pc": [4, 5, 60]}}}}
+    more = {"studies": {"b": {"vary": {"star.distance_pc": [4, 7, 60]}}}}
     jobs = small.plan("b", config=more)
     assert jobs == {"observe_planet": 1, "gather_study": 1, "draw_study": 2, "b": 1}
 
