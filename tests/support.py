@@ -222,6 +222,8 @@ SMALL_STUDY = {
 }
 
 
+# The warm Python lacks the package, and Snakemake seeks its logger before the Snakefile is read.
+WITH_PACKAGE = CLEAN | {"PYTHONPATH": str(ROOT / "workflow/scripts")}
 # A new Python, as a user starts it: its own hash seed, and no limit on its libraries' threads.
 REAL_PROCESS = {
     "warm": False,

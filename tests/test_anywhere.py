@@ -19,6 +19,7 @@ from support import (
     ROOT,
     SMALL_STUDY,
     TINY,
+    WITH_PACKAGE,
     Scratch,
     copy_of,
     planet_table,
@@ -136,9 +137,11 @@ def test_slurm_gives_the_local_numbers_and_a_failure_says_why(tmp_path):
     _, *command = cluster.command(*targets, *options, "--logger=exounmix", config=config, cores=1)
     # The cluster's network is private, so it needs a warm Python of its own.
     inside = [ROOT / "scripts/local-slurm", sys.executable, ROOT / "tests/pythons.py"]
-    output = run([*inside, *command], fails=True)
+    output = run([*inside, *command], fails=True, env=WITH_PACKAGE)
     log = max(cluster.folder.glob(".snakemake/log/*"))
-    assert log.read_text().count("has been submitted with SLURM jobid") == 3  # the study's as one
+    assert log.read_text().count("has been submitted with SLURM jobid") == 3, (
+        output
+    )  # a study is one
     assert load(cluster.results / "b/study.nc").skill.count() == 1
     assert "Error: bad.csv: needs one geometry" in output
     local = refitted(cluster.results / "earth-2019", planned(TINY, "earth-2019", "l1tsv"))

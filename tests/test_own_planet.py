@@ -21,12 +21,12 @@ from exounmix.plots import result_maps, result_spectra, visibility
 from exounmix.plots.robustness import draw
 from exounmix.registry import declared
 from exounmix.store import load
-from pythons import CLEAN, warm_python
+from pythons import warm_python
 from support import (
     ONE_FIT,
     ORBIT,
-    ROOT,
     SPECTRA,
+    WITH_PACKAGE,
     Scratch,
     continents,
     distance,
@@ -111,8 +111,7 @@ def test_the_command_names_a_fault_in_a_few_lines(tmp_path):
     entry = {"light_curve": "b.csv", "orbit": ORBIT, "components": 7}
     (tmp_path / "b.yaml").write_text(json.dumps({"observations": {"b": entry}}))
     command = [warm_python(), "-m", "exounmix.cli", "b", "--configfile", "b.yaml"]
-    environment = CLEAN | {"PYTHONPATH": str(ROOT / "workflow/scripts")}
-    output = run(command, fails=True, cwd=tmp_path, env=environment)
+    output = run(command, fails=True, cwd=tmp_path, env=WITH_PACKAGE)
     assert "Error: b.csv: has 6 bands, which cannot separate 7 components" in output
     assert "results/logs/b/ingest_observation.log" in output
     assert len(output.splitlines()) <= 6

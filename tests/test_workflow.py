@@ -2,7 +2,6 @@
 
 import base64
 import json
-import os
 import shutil
 
 import numpy as np
@@ -11,9 +10,8 @@ import xarray as xr
 
 from exounmix.evaluate.claims_epic import epic_claims
 from exounmix.store import load
-from support import REAL_PROCESS, ROOT, Scratch, copy_of
+from support import REAL_PROCESS, ROOT, WITH_PACKAGE, Scratch, copy_of
 
-WITH_PLUGIN = os.environ | {"PYTHONPATH": str(ROOT / "workflow/scripts")}
 DRAWN = {"draw_figure", "all"}
 
 
@@ -136,7 +134,7 @@ def test_one_core_gives_the_same_arrays_as_two(done):
 def test_a_longer_sweep_does_not_recompute_fits_that_hang_on_the_same_choice(done):
     longer = {"epic": {"l1tsv": {"sweep": {"lambda_x": [1, 10, 1e60]}}}}
     output = done.run(
-        "results/dscovr-sim/l1tsv.nc", "--logger=exounmix", config=longer, env=WITH_PLUGIN
+        "results/dscovr-sim/l1tsv.nc", "--logger=exounmix", config=longer, env=WITH_PACKAGE
     )
     failed = load(done.results / "dscovr-sim/fits/l1tsv/l1_0.01_tsv_0.01_x_1e60_k_4_start_34.nc")
     assert failed.status in ("collapsed", "singular")
