@@ -201,6 +201,14 @@ def test_twice_the_day_is_not_taken_for_the_day(monkeypatch):
     assert (found.status, found.spin_period_days) == ("found", pytest.approx(1.37, abs=1e-3))
 
 
+def test_the_check_does_without_a_band_that_its_sample_of_times_misses(monkeypatch):
+    monkeypatch.setattr("exounmix.fitting.given_spin.MOST_TIMES", 90)
+    table = planet_table(DAYS)
+    table.iloc[np.random.default_rng(0).permutation(len(DAYS))[:90], 2] = np.nan
+    wrong = ORBIT | {"spin_period_days": 1.373}
+    assert "prefer another spin" in checked(observed(table, wrong), wrong).caution
+
+
 def test_clouds_do_not_cast_doubt_on_the_true_spin():
     """Taken for white noise, this weather is better explained by a tilt of 25°."""
     orbit = dict(zip(ORBIT, [38, 53, 33, 120, 1.37], strict=True))
