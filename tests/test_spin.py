@@ -172,12 +172,14 @@ def test_the_solar_day_typed_for_the_sidereal_is_named(caplog):
 @pytest.mark.usefixtures("coarse_search")
 def test_the_solar_day_gives_no_axis_to_trust():
     """It turns the best axis right over, and nothing near that one is better."""
-    orbit = ORBIT | {"obliquity_deg": 25, "equinox_phase_deg": 100}
+    orbit = dict(zip(ORBIT, [18, 46, 135, 120, 1.37], strict=True))
+    keys = {"land_cover": "random", "true_nside": 8, "seed": 702, "bands_um": BANDS, "noise": 0.02}
+    keys |= {"clouds": True, "visits": {"count": 12, "days": 3, "exposures": 14}}
     typed = orbit | AUTO | {"spin_period_days": 1 / (1 / 1.37 - 1 / 120)}
-    found = spin_dataset(observed(planet_table(DAYS, orbit), typed))
+    found = spin_dataset(observed(exounmix.simulate(**keys, orbit=orbit)[0][["flux"]], typed))
     assert found.status == "ambiguous"
     assert "not the solar one" in found.reason
-    assert float(found.reason.split()[8].strip(",")) == pytest.approx(1.37, abs=2e-4)
+    assert float(found.reason.split()[8].strip(",")) == pytest.approx(1.37, abs=1e-3)
 
 
 @pytest.mark.usefixtures("coarse_search")

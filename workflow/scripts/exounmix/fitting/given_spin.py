@@ -29,14 +29,14 @@ def checked(curve: xr.Dataset, orbit: dict[str, Any] | None) -> xr.Dataset:
     doubt = doubt_about_orbit(curve, orbit)
     if orbit and not doubt and "sought" not in curve.attrs:
         given = Spin(*(orbit[key] for key in Spin._fields))
-        doubt = doubt_about(curve, given, orbit["orbital_period_days"], every_axis=False)
+        doubt = doubt_about(curve, given, orbit["orbital_period_days"])
     if caution := " ".join(filter(None, [doubt, doubt_about_bands(curve)])):
         log.warning(f"{curve.dataset}: {caution}")
         return curve.assign_attrs(caution=caution)
     return curve
 
 
-def doubt_about(curve: xr.Dataset, given: Spin, year: float, every_axis: bool) -> str | None:
+def doubt_about(curve: xr.Dataset, given: Spin, year: float) -> str | None:
     """What to tell the user, if the light curve, placed with this spin, prefers another."""
     span, period = float(np.ptp(curve.time.values)), given.spin_period_days
     if span < period:
@@ -46,11 +46,13 @@ def doubt_about(curve: xr.Dataset, given: Spin, year: float, every_axis: bool) -
     curve = curve.isel(wavelength=curve.flux.notnull().any("time"))
     harmonics = Harmonics(light_in(curve).unturned(given), DEGREE)
     space = Space((period / 2, 2 * period), None, None, span, year)
-    axes = [given, *space.axes()] if every_axis else [given]
     fitted = partial(noise_at, with_light(curve, harmonics.sky), harmonics, space)
-    better = better_spin(*table_of(curve), harmonics, space, given, axes, fitted)
-    if better is None:
-        return None
+    better = better_spin(*table_of(curve), harmonics, space, given, fitted)
+    return better and preferring(better, given, year)
+
+
+def preferring(better: Spin, given: Spin, year: float) -> str:
+    """The warning, with its likely cause."""
     solar = bool(abs(abs(better.frequency - given.frequency) * year - 1) < 0.2)
     return (
         f"The data clearly prefer another spin, near {spin_text(better)}. "

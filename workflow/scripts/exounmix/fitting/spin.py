@@ -2,20 +2,23 @@
 
 import json
 import logging
+from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 import xarray as xr
 
 from exounmix.curves import light_in
-from exounmix.fitting.given_spin import doubt_about
+from exounmix.fitting.given_spin import doubt_about, preferring
 from exounmix.fitting.setup import table_of
 from exounmix.fitting.spin_noise import noise_at
 from exounmix.forward.geometry import Spin, lat_lon
 from exounmix.placing import SAMPLES, seen_with, spin_text
 from exounmix.spin.harmonics import Harmonics
+from exounmix.spin.likelihood import Noise
 from exounmix.spin.posterior import drawn, odds_of
-from exounmix.spin.search import CLOUDY_DEGREE, Search, search
+from exounmix.spin.search import CLOUDY_DEGREE, FIT_ERROR, Search, search
 from exounmix.spin.space import Space
 from exounmix.spin.verdict import LEVEL, radius_deg, verdict
 from exounmix.store import origin_of
@@ -34,11 +37,8 @@ def spin_dataset(photometry: xr.Dataset) -> xr.Dataset:
     fitted = partial(noise_at, photometry, Harmonics(sky, CLOUDY_DEGREE), space)
     found = search(*table_of(photometry), sky, space, fitted)
     status, reason = verdict(found, space, sky.geometry)
-    if status != "not_found" and space.size < len(Spin._fields):
-        best = found.peaks[0].spin
-        # A wrong day can turn the best axis right over, so the truth need not be near it.
-        if doubt := doubt_about(seen_with(photometry, best), best, space.year, every_axis=True):
-            status, reason = "ambiguous", doubt
+    if status != "not_found" and (doubt := _doubt(found.peaks[0].spin, photometry, space, fitted)):
+        status, reason = "ambiguous", doubt
     dataset = xr.merge([_posterior(found, space), _evidence(found), _folded(found, photometry)])
     if status == "not_found":
         sought = not space.knows_period, *(getattr(space, key) is None for key in Spin._fields[1:])
@@ -61,6 +61,25 @@ def spin_dataset(photometry: xr.Dataset) -> xr.Dataset:
         level=LEVEL,
         sought=photometry.sought,
     )
+
+
+def _doubt(
+    best: Spin, photometry: xr.Dataset, space: Space, fitted: Callable[[Spin], Noise]
+) -> str | None:
+    """Whether the data contradict a key that was given.
+
+    A wrong day can turn the best axis right over, so that the truth is nowhere near it. The axis is
+    therefore sought again, with the day free by a few rotations an orbit.
+    """
+    if space.size == len(Spin._fields):
+        return None
+    if space.knows_period:
+        slowest = max(best.frequency - space.reach, best.frequency / 2)
+        wider = replace(space, periods=(1 / (best.frequency + space.reach), 1 / slowest))
+        rival = search(*table_of(photometry), light_in(photometry), wider, fitted).peaks[0].spin
+        if fitted(rival).evidence - fitted(best).evidence > FIT_ERROR:
+            return preferring(rival, best, space.year)
+    return doubt_about(seen_with(photometry, best), best, space.year)
 
 
 def _space_of(photometry: xr.Dataset) -> Space:

@@ -1,4 +1,4 @@
-"""Whether the data clearly prefer another spin, with a day near the one that was given."""
+"""Whether the data clearly prefer a spin near the one that was given."""
 
 from collections.abc import Callable
 
@@ -20,16 +20,15 @@ def better_spin(
     harmonics: Harmonics,
     space: Space,
     given: Spin,
-    axes: list[Spin],
     noise_at: Callable[[Spin], Noise],
 ) -> Spin | None:
-    """It looks a few rotations an orbit to either side, from each of the ``axes``.
+    """It looks a few rotations an orbit to either side, and at the axes around.
 
     The rough evidence takes weather for white noise, and a wrong spin can often explain some of
     it. So a rival that lowers the residuals by a fair share must also win with the weather fitted.
     """
     groups = groups_of(flux, weight, harmonics.sky)
-    lobes = scanned(groups, harmonics, axes, [grid_about(given.frequency, space)])
+    lobes = scanned(groups, harmonics, [given], [grid_about(given.frequency, space)])
     starts = distinct([given, *lobes[:1]], space, 0.5, 2)
     height, best = max(roughly_polished(groups, harmonics, space, start) for start in starts)
     gain = height - rough_evidence(groups, harmonics.wet_curves(given))
