@@ -49,15 +49,14 @@ ORBIT = {
     "orbital_period_days": 120,
     "spin_period_days": 1.37,
 }
-# One quick fit: no sweep, fewer of the kernel's modes, and an earlier stop.
-ONE_FIT = {
+# Fewer of the kernel's modes, and an earlier stop.
+QUICK = {"rank_tolerance": 0.01, "tolerance": 0.01}
+ONE_FIT = QUICK | {
     "sweep": {"lambda_tsv": [], "purity": [], "components": []},
     "lambda_tsv": 0.1,
     "purity": 4,
     "folds": 2,
     "replicates": 3,
-    "rank_tolerance": 0.01,
-    "tolerance": 0.01,
 }
 
 

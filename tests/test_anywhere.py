@@ -139,9 +139,8 @@ def test_slurm_gives_the_local_numbers_and_a_failure_says_why(tmp_path):
     inside = [ROOT / "scripts/local-slurm", sys.executable, ROOT / "tests/pythons.py"]
     output = run([*inside, *command], fails=True, env=WITH_PACKAGE)
     log = max(cluster.folder.glob(".snakemake/log/*"))
-    assert log.read_text().count("has been submitted with SLURM jobid") == 3, (
-        output
-    )  # a study is one
+    submitted = log.read_text().count("has been submitted with SLURM jobid")
+    assert submitted == 3, output  # the study's as one
     assert load(cluster.results / "b/study.nc").skill.count() == 1
     assert "Error: bad.csv: needs one geometry" in output
     local = refitted(cluster.results / "earth-2019", planned(TINY, "earth-2019", "l1tsv"))

@@ -32,7 +32,7 @@ from exounmix.plan.simulation import IGBP_SURFACES
 from exounmix.registry import declared
 from exounmix.simulation.planet import simulate_planet
 from exounmix.store import as_stored
-from support import BAND_MEANS, ONE_FIT, ORBIT, continents, surfaces_of
+from support import BAND_MEANS, ONE_FIT, ORBIT, QUICK, continents, surfaces_of
 
 DAYS = np.linspace(0, 120, 200)
 KERNEL, LAND = oracle.kernel(16, DAYS, *ORBIT.values()), continents(16)
@@ -86,8 +86,7 @@ def test_a_planet_with_gradual_borders_is_fitted_as_mixed(blur_deg, purity):
     maps = surfaces_of(random_continents(16, 0), IGBP_SURFACES)
     table = observed(blurred(maps, blur_deg) if blur_deg else maps)
     settings = {"sweep": {"lambda_tsv": [0.08, 0.15]}, "folds": 2, "weather": False}
-    settings |= {key: ONE_FIT[key] for key in ("rank_tolerance", "tolerance")}
-    fit = exounmix.unmix(table, orbit=ORBIT, fractional=settings)
+    fit = exounmix.unmix(table, orbit=ORBIT, fractional=settings | QUICK)
     assert json.loads(fit.parameters)["purity"] == purity, fit.rival_gain
 
 

@@ -18,7 +18,7 @@ from exounmix.solvers.simplex import bounded_mixture
 from exounmix.solvers.starts import colour_start
 from exounmix.solvers.tikhonov import Tikhonov
 from exounmix.solvers.trace import Trace
-from support import ONE_FIT, ORBIT, SPECTRA, planet_table, simulated_planet, small_planet
+from support import ONE_FIT, ORBIT, QUICK, SPECTRA, planet_table, simulated_planet, small_planet
 
 DESCENDING = {
     "printed l1tsv": lambda p: L1TSV(p, 0.01, 0.01, 1, 20, 20, "printed", 1e-9),
@@ -108,8 +108,7 @@ def test_a_wheel_in_step_with_the_spin_gives_the_planet_and_no_weather():
 
 def test_one_band_a_visit_is_fitted_to_its_noise(shared):
     orbit = dict(zip(ORBIT, [60, 40, 90, 365.25, 0.997], strict=True))
-    path, one = shared / "field/fit_one_band_per_visit.csv", {"lambda_tsv": 0.3, "folds": 2}
-    one |= {key: ONE_FIT[key] for key in ("rank_tolerance", "tolerance")}
+    path, one = shared / "field/fit_one_band_per_visit.csv", {"lambda_tsv": 0.3, "folds": 2} | QUICK
     fit = exounmix.unmix(path, orbit=orbit, flux_of_white_disc=1.8e-9, nside=8, fractional=one)
     assert fit.status == "converged"
     assert fit.mean_residual < 0.012

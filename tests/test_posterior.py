@@ -43,7 +43,7 @@ FITTING = {"method": "posterior", "nside": 8, "posterior": BRIEF | {"warmup": 10
 def entry(tmp_path_factory):
     scratch = Scratch(tmp_path_factory.mktemp("posterior"))
     scratch.config = scratch.config | {"simulations": {"b": FAINT | FITTING}}
-    # The tutorial draws the others, which do not change with a truth or with cloud.
+    # The tutorial draws the others.
     drawn = [f"results/b/figures/{name}.png" for name in ("maps", "spectra", "weather")]
     scratch.run("results/b/summary.md", *drawn)
     return scratch

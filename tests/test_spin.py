@@ -167,6 +167,8 @@ def test_the_solar_day_typed_for_the_sidereal_is_named(caplog):
     assert caution in caplog.text
     assert "not the solar one" in caution
     assert float(caution.split()[8].strip(",")) == pytest.approx(1.37, abs=2e-4)
+    partly = spin_dataset(observed(table, ORBIT | solar | {"obliquity_deg": "auto"}))
+    assert partly.status != "found"
 
 
 @pytest.mark.usefixtures("coarse_search")

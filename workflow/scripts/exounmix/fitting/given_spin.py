@@ -8,7 +8,12 @@ import numpy as np
 import xarray as xr
 
 from exounmix.curves import light_in, with_light
-from exounmix.fitting.plausible import check_reflected, doubt_about_bands, doubt_about_orbit
+from exounmix.fitting.plausible import (
+    MOST_TIMES,
+    check_reflected,
+    doubt_about_bands,
+    doubt_about_orbit,
+)
 from exounmix.fitting.setup import table_of
 from exounmix.fitting.spin_noise import noise_at
 from exounmix.forward.geometry import Spin
@@ -18,7 +23,6 @@ from exounmix.spin.nearby import better_spin
 from exounmix.spin.space import Space
 
 DEGREE = 7
-MOST_TIMES = 2000
 
 log = logging.getLogger(__name__)
 
