@@ -174,22 +174,45 @@ def test_a_simulations_memory_allows_for_air_glint_and_snow():
     assert 1.2 < simulation_mb(plan.datasets["b"].recipe, plan.size("b"), 0) / 2290 < 2  # measured
 
 
-def test_setup_prefers_a_python_with_wheels_and_falls_back_to_the_ranges(tmp_path):
+def set_up(folder, pythons, fails, **environment):
+    """What scripts/setup prints, and asks of these stand-ins after making .venv.
+
+    Each stand-in is given a word of the checks that it fails, and all fail the same commands.
+    """
     for name in ("scripts/setup", "requirements.lock", "pyproject.toml"):
-        (tmp_path / name).parent.mkdir(exist_ok=True)
-        shutil.copy(ROOT / name, tmp_path / name)
-    # Stand-ins: one passes only the check for any version, and neither has the pinned wheels.
-    for name, limit in (("new", "99"), ("good", "14")):
-        (tmp_path / name).write_text(
+        (folder / name).parent.mkdir(exist_ok=True)
+        shutil.copy(ROOT / name, folder / name)
+    for name, lacks in pythons.items():
+        (folder / name).write_text(
             f'#!/bin/sh\necho "{name} $*" >> calls\ncase "$*" in\n'
-            f'  -c*"(3, {limit})"*) ;;\n  -c* | *--constraint*) exit 1;;\n'
+            f'  -c*"{lacks}"* | *"{fails}"*) exit 1;;\n  *config*) echo mirror;;\n'
             f'  "-m venv"*) mkdir -p .venv/bin; cp "$0" .venv/bin/python;;\nesac\n'
         )
-        (tmp_path / name).chmod(0o755)
-    output = run([tmp_path / "scripts/setup"], env=CLEAN | {"PYTHON": "./new ./good"})
-    *_, made, pinned, ranged, compiled = (tmp_path / "calls").read_text().splitlines()
-    assert made.startswith("good -m venv")
-    assert "requirements.lock" in pinned
-    assert "requirements.lock" not in ranged
+        (folder / name).chmod(0o755)
+    environment["PYTHON"] = " ".join(f"./{name}" for name in pythons)
+    output = run([folder / "scripts/setup"], env={"PATH": CLEAN["PATH"]} | environment)
+    return output, [call for call in (folder / "calls").read_text().splitlines() if " -m " in call]
+
+
+@pytest.mark.parametrize("best", ["new", "plain", "optimised"])
+def test_setup_prefers_a_python_with_wheels_and_then_a_fast_one(tmp_path, best):
+    pythons = {"old": "sys", "new": "(3, 14)", "plain": "optimizations", "optimised": "nothing"}
+    offered = dict(list(pythons.items())[: list(pythons).index(best) + 1])
+    assert set_up(tmp_path, offered, "nothing")[1][0].startswith(f"{best} -m venv")
+
+
+@pytest.mark.parametrize("environment", [{}, {"PIP_INDEX_URL": "other"}])
+def test_setup_asks_uv_for_the_pins_from_pips_index(tmp_path, environment):
+    _, (*_, pinned, compiled) = set_up(tmp_path, {"p": "nothing"}, "nothing", **environment)
+    assert "-m uv pip install" in pinned
+    assert "--constraint requirements.lock" in pinned
+    assert f"--default-index {environment.get('PIP_INDEX_URL', 'mirror')} " in pinned
     assert "-m compileall" in compiled
-    assert "the ranges in pyproject.toml" in output
+
+
+@pytest.mark.parametrize(("fails", "pinned"), [("-m uv", True), ("--constraint", False)])
+def test_setup_falls_back_to_pip_and_then_to_the_ranges(tmp_path, fails, pinned):
+    output, (*_, installed, _) = set_up(tmp_path, {"p": "nothing"}, fails)
+    assert "-m pip install --no-compile" in installed
+    assert ("requirements.lock" in installed) == pinned
+    assert ("the ranges in pyproject.toml" in output) != pinned
