@@ -204,7 +204,7 @@ def test_setup_prefers_a_python_with_wheels_and_then_a_fast_one(tmp_path, best):
 @pytest.mark.parametrize("environment", [{}, {"PIP_INDEX_URL": "other"}])
 def test_setup_asks_uv_for_the_pins_from_pips_index(tmp_path, environment):
     _, (*_, pinned, compiled) = set_up(tmp_path, {"p": "nothing"}, "nothing", **environment)
-    assert "-m uv pip install" in pinned
+    assert "-m uv pip install --python .venv/bin/python" in pinned
     assert "--constraint requirements.lock" in pinned
     assert f"--default-index {environment.get('PIP_INDEX_URL', 'mirror')} " in pinned
     assert "-m compileall" in compiled
