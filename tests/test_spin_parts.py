@@ -21,6 +21,7 @@ from exounmix.spin.posterior import peaks_of
 from exounmix.spin.rough import SIGNALS, groups_of, rough_evidence
 from exounmix.spin.scan import scanned
 from exounmix.spin.space import Space
+from exounmix.spin.verdict import WIDEST_DEG, radius_deg
 from support import distance
 from test_weather import dense, random_weather
 
@@ -140,3 +141,33 @@ def test_the_posterior_has_the_moments_of_a_fine_grid():
     spread = np.sqrt(np.cov(tilts, aweights=weights, ddof=0))
     assert abs(peak.spin.obliquity_deg - np.average(tilts, weights=weights)) < 0.3 * spread
     assert np.degrees(np.sqrt(peak.covariance.item())) == pytest.approx(spread, rel=0.2)
+
+
+class Flat:
+    """Data that say nothing of the axis, though their curvature suggests a peak of this width."""
+
+    def __init__(self, tilt, phase, width):
+        self.space, self.width = Space((1, 1), tilt, phase, span=30, year=40), width
+
+    def __call__(self, spin):
+        return 0
+
+    def curvature(self, spin):
+        return np.eye(self.space.size) / self.width**2, 1
+
+
+@pytest.mark.parametrize(
+    ("tilt", "phase", "area"), [(None, None, 4 * np.pi), (None, 10, 2), (60, None, 2 * np.pi)]
+)
+def test_a_broad_peak_counts_each_axis_once(tilt, phase, area):
+    """Else it gains odds from nowhere, and shrinks to a point at the opposite axis."""
+    flat = Flat(tilt, phase, 1.5)
+    (peak,), _ = peaks_of(flat, [Spin(1, 60, 10)])
+    assert np.exp(peak.mass - flat.space.log_prior(Spin(1, 90, 10))) == pytest.approx(area, rel=0.3)
+    assert radius_deg(peak, flat.space) > WIDEST_DEG
+
+
+def test_a_peak_far_wider_than_the_sphere_places_no_axis():
+    flat = Flat(None, None, 1e3)
+    (peak,), _ = peaks_of(flat, [Spin(1, 60, 10)])
+    assert radius_deg(peak, flat.space) == 180

@@ -82,11 +82,20 @@ def _sampled(
     """Each round draws from Student's t about the last estimate, and reweighs all the trials."""
     space, mean, covariance = likelihood.space, np.zeros(likelihood.space.size), peak.covariance
     proposals, steps, heights = [], np.empty((0, space.size)), list[float]()
+
+    def height(step: np.ndarray) -> float:
+        """Steps beyond the coordinates' rim would count some axes over again, without end."""
+        spin = space.moved(peak.spin, step)
+        if np.linalg.norm((space.step(peak.spin, spin) - step)[: space.angles]) > 1e-6:
+            return -np.inf
+        return likelihood(spin) / tempering + space.log_prior(spin)
+
     for _ in range(MOST_ROUNDS):
         proposals.append(multivariate_t(mean, WIDER**2 * covariance, df=5, seed=random))
         fresh = proposals[-1].rvs(count).reshape(count, -1)
-        spins = [space.moved(peak.spin, step) for step in fresh]
-        heights += [likelihood(spin) / tempering + space.log_prior(spin) for spin in spins]
+        heights += map(height, fresh)
+        if max(heights) == -np.inf:  # the peak is far wider than the sphere
+            return peak
         steps = np.vstack([steps, fresh])
         densities = logsumexp([proposal.logpdf(steps) for proposal in proposals], axis=0)
         logs = heights - densities - np.log(count)
