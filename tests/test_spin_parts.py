@@ -127,13 +127,18 @@ def test_the_scan_lists_the_peaks_of_spins_tried_one_by_one(filled):
     assert scanned(groups, harmonics, axes, [grid]) == [spin for _, spin in sorted(peaks)]
 
 
-def test_the_posterior_has_the_moments_of_a_fine_grid():
-    random, true = np.random.default_rng(2), Spin(1.3, 60, 100)
-    days, space = np.sort(random.uniform(0, 30, 150)), Space((1.3, 1.3), None, 100, 30, 40)
+def likelihood_in(space, true):
+    random = np.random.default_rng(2)
+    days = np.sort(random.uniform(0, 30, 150))
     harmonics, colours = Harmonics(Light(days, ORBIT.sky(days)), DEGREE), np.array([[12.0]])
     cells = harmonics.curves(true) @ random.normal(size=(36, 1)) * 12 + random.normal(size=(150, 1))
     white = Cloudy(np.ones((150, 1)), Weather(days, {"": Term(colours, np.zeros((150, 1)), 0)}))
-    likelihood = Likelihood(harmonics, Noise(white, cells, colours[None], False, 0), space)
+    return Likelihood(harmonics, Noise(white, cells, colours[None], False, 0), space)
+
+
+def test_the_posterior_has_the_moments_of_a_fine_grid():
+    true = Spin(1.3, 60, 100)
+    likelihood = likelihood_in(Space((1.3, 1.3), None, 100, 30, 40), true)
     (peak,), tempering = peaks_of(likelihood, [likelihood.polished(true)])
     tilts = np.linspace(20, 100, 400)
     heights = np.array([likelihood(Spin(1.3, tilt, 100)) for tilt in tilts]) / tempering
@@ -141,6 +146,19 @@ def test_the_posterior_has_the_moments_of_a_fine_grid():
     spread = np.sqrt(np.cov(tilts, aweights=weights, ddof=0))
     assert abs(peak.spin.obliquity_deg - np.average(tilts, weights=weights)) < 0.3 * spread
     assert np.degrees(np.sqrt(peak.covariance.item())) == pytest.approx(spread, rel=0.2)
+
+
+@pytest.mark.parametrize("periods", [(1.3, 1.300001), (1.3, 1.302), (1.298, 1.3)])
+def test_a_range_of_days_cuts_the_posterior_as_it_does_a_fine_grid(periods):
+    true, space = Spin(1.3, 60, 100), Space(periods, 60, 100, 30, 40)
+    likelihood = likelihood_in(space, true)
+    (peak,), tempering = peaks_of(likelihood, [likelihood.polished(true)])
+    spins = [Spin(period, 60, 100) for period in np.linspace(*periods, 200)]
+    steps = np.ravel([space.step(peak.spin, spin) for spin in spins])
+    logs = [likelihood(spin) / tempering + space.log_prior(spin) - peak.mass for spin in spins]
+    assert np.mean(np.exp(logs)) * np.ptp(steps) == pytest.approx(1, rel=0.3)
+    spread = np.sqrt(np.cov(steps, aweights=np.exp(logs), ddof=0))
+    assert np.sqrt(peak.covariance.item()) == pytest.approx(spread, rel=0.3)
 
 
 class Flat:

@@ -9,6 +9,7 @@ Each map has one colour by Lambert's law, and another by the glint's. At crescen
 darkest surface the brightest, which a matt map could explain only by another axis.
 """
 
+from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -81,7 +82,7 @@ class Likelihood:
         found = least_squares(
             lambda step: self._at(spin(step)).residual,
             np.zeros(self.space.size),
-            lambda step: self._slopes(start, step),  # type: ignore[arg-type]
+            lambda step: self._slopes(self.space, start, step),  # type: ignore[arg-type]
             x_scale=0.3,
             ftol=0.05 / len(self._flux),
             max_nfev=MOST_STEPS,
@@ -98,8 +99,10 @@ class Likelihood:
 
         That is the scatter of the gradient between blocks of time, over the scatter expected.
         """
-        slopes, rows = self._slopes(spin, np.zeros(self.space.size)), len(self._flux)
-        hessian = slopes.T @ slopes + np.eye(self.space.size)  # no wider than a radian
+        space, rows = self.space, len(self._flux)
+        unbounded = space if space.knows_period else replace(space, periods=(1e-9, np.inf))
+        slopes = self._slopes(unbounded, spin, np.zeros(space.size))
+        hessian = slopes.T @ slopes + np.diag(space.spreads**-2)
         scores = slopes[:rows] * self._at(spin).residual[:rows, None]
         sums = np.array([block.sum(axis=0) for block in np.array_split(scores, BLOCKS)])
         return hessian, float(np.trace(np.linalg.solve(hessian, sums.T @ sums)) / len(hessian))
@@ -111,12 +114,12 @@ class Likelihood:
         value = -0.5 * residual @ residual - np.log(factor[0].diagonal()).sum()
         return _Solved(float(value), curves, design, factor, residual)
 
-    def _slopes(self, start: Spin, step: np.ndarray) -> np.ndarray:
+    def _slopes(self, space: Space, start: Spin, step: np.ndarray) -> np.ndarray:
         """The residual's derivatives, as Kaufman (1975) approximates them."""
-        here = self._at(self.space.moved(start, step))
+        here = self._at(space.moved(start, step))
         amounts, changes = here.residual[len(self._flux) :], []
         for nudge in NUDGE * np.eye(len(step)):
-            spin = self.space.moved(start, step + nudge)
+            spin = space.moved(start, step + nudge)
             moved = np.subtract([law.curves(spin) for law in self._laws], here.curves) / NUDGE
             changes.append(
                 [one.summed(amounts) for one in map(Patterns, self.noise.colours, moved)]

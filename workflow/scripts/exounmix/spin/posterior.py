@@ -84,9 +84,9 @@ def _sampled(
     proposals, steps, heights = [], np.empty((0, space.size)), list[float]()
 
     def height(step: np.ndarray) -> float:
-        """Steps beyond the coordinates' rim would count some axes over again, without end."""
+        """Steps beyond the sphere or the range would count some spins over again, without end."""
         spin = space.moved(peak.spin, step)
-        if np.linalg.norm((space.step(peak.spin, spin) - step)[: space.angles]) > 1e-6:
+        if np.linalg.norm(space.step(peak.spin, spin) - step) > 1e-6:
             return -np.inf
         return likelihood(spin) / tempering + space.log_prior(spin)
 

@@ -51,6 +51,12 @@ class Space:
         """The number of coordinates."""
         return self.angles + (not self.knows_period)
 
+    @property
+    def spreads(self) -> np.ndarray:
+        """The most that a peak can have in each coordinate: a radian, or that of the range."""
+        uniform = np.ptp(self.frequencies) * np.pi * self.span / np.sqrt(12)
+        return np.array([1.0] * self.angles + [min(1.0, uniform)] * (not self.knows_period))
+
     def shows_at(self, frequencies: np.ndarray) -> np.ndarray:
         """Whether a light curve that repeats at each of these could have a frequency in range."""
         low, high = self.frequencies
