@@ -212,7 +212,8 @@ def test_setup_asks_uv_for_the_pins_from_pips_index(tmp_path, environment):
 
 @pytest.mark.parametrize(("fails", "pinned"), [("-m uv", True), ("--constraint", False)])
 def test_setup_falls_back_to_pip_and_then_to_the_ranges(tmp_path, fails, pinned):
-    output, (*_, installed, _) = set_up(tmp_path, {"p": "nothing"}, fails)
+    output, (*_, installed, compiled) = set_up(tmp_path, {"p": "nothing"}, fails)
     assert "-m pip install --no-compile" in installed
     assert ("requirements.lock" in installed) == pinned
     assert ("the ranges in pyproject.toml" in output) != pinned
+    assert "-m compileall" in compiled
