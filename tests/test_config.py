@@ -15,7 +15,7 @@ from exounmix.limits import Size
 from exounmix.plan.config_files import check_config_file
 from exounmix.plan.context import Plan
 from exounmix.plan.points import parse_point, point_name
-from exounmix.plan.resources import fit_seconds, megabytes, minutes, simulation_mb
+from exounmix.plan.resources import fit_seconds, megabytes, minutes, simulation_mb, spin_seconds
 from exounmix.plan.schema import with_methods
 from exounmix.plan.settings import load_settings
 from pythons import CLEAN
@@ -96,6 +96,13 @@ def test_a_point_survives_its_file_name(value, seed):
     point = {"lambda_a": value, "lambda_x": "auto", "components": 3, "start_number": seed}
     assert re.fullmatch(r"[\w.-]+", point_name(point))
     assert parse_point(point_name(point)) == point | {"lambda_a": pytest.approx(value, rel=1e-5)}
+
+
+def test_a_search_with_the_day_given_asks_for_twice_the_time():
+    def seconds(day, **keys):
+        return spin_seconds(Size(1000, 10, 16, 512), {"orbit": {"spin_period_days": day}} | keys)
+
+    assert seconds("auto") == seconds([1, 2]) == seconds(1.5, hide_spin=True) == seconds(1.5) / 2
 
 
 def test_resources_grow_with_size_and_on_retry():

@@ -38,7 +38,9 @@ rule find_spin:
         "../../environment.yml"
     resources:
         mem_mb=spin_megabytes,
-        runtime=lambda w, attempt: needs.minutes(needs.spin_seconds(plan.size(w.dataset)), attempt),
+        runtime=lambda w, attempt: needs.minutes(
+            needs.spin_seconds(plan.size(w.dataset), plan.datasets[w.dataset].recipe), attempt
+        ),
     params:
         step=call_of("spin"),
         code=code_of("spin"),

@@ -43,9 +43,14 @@ def weather_seconds(size: Size) -> float:
     return 2 + 4 * size.table
 
 
-def spin_seconds(size: Size) -> float:
-    """Up to five fits of the weather, and some thousands of likelihoods."""
-    return 20 + 50 * size.table
+def spin_seconds(size: Size, recipe: dict[str, Any]) -> float:
+    """Up to five fits of the weather, and some thousands of likelihoods, in each search.
+
+    A day that is given is checked by a second.
+    """
+    day = recipe.get("orbit", {}).get("spin_period_days")
+    searches = 1 + (isinstance(day, int | float) and "hide_spin" not in recipe)
+    return searches * (20 + 50 * size.table)
 
 
 def simulation_seconds(times: int, nside: int, passes: float = 1) -> float:
@@ -92,7 +97,7 @@ def run_seconds(dataset: Dataset) -> tuple[float, float]:
     """For one planet of a study: a faint one, and a bright clear one."""
     recipe, size, method = dataset.recipe, dataset.size, dataset.methods[dataset.method]
     before = simulation_seconds(size.times, recipe["true_nside"], simulation_passes(recipe))
-    before += 2 * weather_seconds(size) + spin_seconds(size) * dataset.seeks_spin
+    before += 2 * weather_seconds(size) + spin_seconds(size, recipe) * dataset.seeks_spin
     fit = fit_seconds(dataset.method, method.solver_settings | method.centre, size)
     fits = fit * method.settings.get("chains", 1)
     return before + fits * (FAINT_SHARE if method.method.sampled else 1), before + fits
