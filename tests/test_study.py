@@ -227,6 +227,21 @@ def test_an_ambiguous_spin_is_counted_and_is_not_found():
     assert page["How it went"][0][1].startswith("1 of them: The spin is ambiguous")
 
 
+def test_the_page_shows_a_wrong_spin_and_glint_on_land():
+    study = made_up({"planet": [1, 2, 3, 4]})
+    runs = {
+        "spin": ["found", "found", "ambiguous", "found"],
+        "axis_error_deg": [1, 57, 170, 2],
+        "ocean": ["detected", "detected", "not_detected", "detected"],
+        "ocean_surface": ["soil", "ocean", "soil", "ocean"],
+    }
+    page = study_page(study.assign({name: ("planet", values) for name, values in runs.items()}))
+    assert page["How it went"][0][-2:] == [
+        "The worst spin that is found is 57.0° off.",
+        "Glint is detected on ocean in 2, and on soil in 1.",
+    ]
+
+
 def test_medians_that_leave_out_planets_say_so():
     study = made_up({"visits.days": [40, 50], "planet": [1, 2]})
     assert "Open marks" not in study_scores.draw(study, {}).get_suptitle()

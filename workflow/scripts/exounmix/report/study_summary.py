@@ -124,11 +124,23 @@ def _course(study: xr.Dataset) -> list[str]:
         )
     if "spin" in study and (unsure := (study.spin == "ambiguous").sum().item()):
         lines.append(f"{unsure} of them: The spin is ambiguous, so the map may be quite wrong.")
+    return lines + _against_truth(study)
+
+
+def _against_truth(study: xr.Dataset) -> list[str]:
+    """An aim counts what a fit claims. These say how far the claims were right."""
+    lines = []
+    if "axis_error_deg" in study and (found := study.spin == "found").any():
+        worst = study.axis_error_deg.where(found).max().item()
+        lines.append(f"The worst spin that is found is {worst:.1f}° off.")
     if "axis_in_region" in study:
         lines.append(
             f"The spin's 90% region holds the true axis in {study.axis_in_region.sum().item():.0f} "
             f"of {study.axis_in_region.count().item()}."
         )
+    if "ocean" in study and (detected := study.ocean.values == "detected").any():
+        surfaces = Counter(study.ocean_surface.values[detected].tolist()).most_common()
+        lines.append(f"Glint is detected {', and '.join(f'on {s} in {n}' for s, n in surfaces)}.")
     if held := [f"{study[k].mean().item():.0%} of the {v}" for k, v in HELD.items() if k in study]:
         lines.append(f"The 90% intervals hold {', '.join(held)}.")
     return lines
