@@ -9,8 +9,8 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.harness import describe_machine, least_seconds, report, run_workflow
+from exounmix.extensions.weather_run import run_fit
 from exounmix.fitting.kernel import kernel_dataset
-from exounmix.fitting.run import run_fit
 from exounmix.notebook import simulate
 from exounmix.plan.datasets import plan_datasets
 from exounmix.plan.settings import shipped_settings

@@ -15,10 +15,10 @@ from scipy.stats import kstest
 
 from benchmarks.harness import ROOT, describe_machine, least_seconds, report, run_workflow
 from exounmix.curves import kernel_of
-from exounmix.evaluate.mixing import mixing
+from exounmix.evaluate.convergence import mixing
+from exounmix.extensions.likelihood import observed_in
+from exounmix.extensions.weather import weather_dataset
 from exounmix.fitting.kernel import kernel_dataset
-from exounmix.fitting.likelihood import observed_in
-from exounmix.fitting.weather import weather_dataset
 from exounmix.forward.sphere import pixel_centres
 from exounmix.notebook import simulate, unmix
 from exounmix.sampling.chain import START, model_of, run_chain

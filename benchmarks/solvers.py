@@ -16,14 +16,14 @@ from benchmarks.harness import ROOT, describe_machine, least_seconds, report, ru
 from exounmix.curves import kernel_of
 from exounmix.fitting.setup import problem_of
 from exounmix.forward.factor import factor_kernel
+from exounmix.kuwata2022.l1tsv import L1TSV
+from exounmix.kuwata2022.map_step import Penalty
+from exounmix.kuwata2022.tikhonov import Tikhonov
+from exounmix.kuwata2022.trace import Trace
 from exounmix.solvers.descent import Fit, iterate, solve
 from exounmix.solvers.fractional import Fractional
-from exounmix.solvers.l1tsv import L1TSV
-from exounmix.solvers.map_step import Penalty
 from exounmix.solvers.problem import Factors, Problem
 from exounmix.solvers.starts import random_start
-from exounmix.solvers.tikhonov import Tikhonov
-from exounmix.solvers.trace import Trace
 from exounmix.store import load
 
 sys.path.append(str(ROOT / "tests"))

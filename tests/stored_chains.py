@@ -20,4 +20,4 @@ def chains_from(folder):
         assert json.loads(chain.parameters) == settings
         return chain
 
-    return mock.patch("exounmix.fitting.chain.chain_dataset", stored)
+    return mock.patch("exounmix.extensions.chain.chain_dataset", stored)

@@ -15,10 +15,11 @@ import pandas as pd
 import yaml
 
 import oracle
+from exounmix.extensions.replicate import Refit
+from exounmix.extensions.weather import weather_dataset
+from exounmix.extensions.weather_run import run_fit
 from exounmix.fitting.kernel import kernel_dataset
-from exounmix.fitting.run import run_fit
 from exounmix.fitting.selection import named_by_truth
-from exounmix.fitting.weather import weather_dataset
 from exounmix.forward.sphere import face_tiles
 from exounmix.forward.surfaces import cover_of, grouped
 from exounmix.limits import nside_of
@@ -121,6 +122,10 @@ def fit_with_weather(method, curve, kernel, truth=None):
     return run_fit(method, curve, kernel, truth, weather=weather)
 
 
+def refit(method, fit, curve, kernel, weather):
+    return Refit(method, curve, kernel, weather=weather, chosen=fit).complete()
+
+
 @contextmanager
 def coarsely():
     """The search for the spin with coarser maps and fewer trials, for tests of its logic."""
@@ -131,10 +136,10 @@ def coarsely():
         "spin.space": {"AXES": 48, "SHORTEST_DAYS": 0.25},
         "spin.periodogram": {"SHORTEST_DAYS": 0.25},
         "spin.posterior": {"TRIALS": 30},
-        "fitting.spin": {"CLOUDY_DEGREE": 5},
-        "fitting.spin_noise": {"WEATHER_KERNEL": {"tolerance": 1e-4, "max_rank": 64}},
-        "solvers.weather_fit": {"ROUNDS": 8},
-        "solvers.weather_terms": {"CLOUD_MODES": 16, "REGION_MODES": 6, "GLINT_MODES": 16},
+        "extensions.spin": {"CLOUDY_DEGREE": 5},
+        "extensions.spin_noise": {"WEATHER_KERNEL": {"tolerance": 1e-4, "max_rank": 64}},
+        "gp.detection": {"ROUNDS": 8},
+        "gp.terms": {"CLOUD_MODES": 16, "REGION_MODES": 6, "GLINT_MODES": 16},
     }
     with ExitStack() as patches:
         for module, values in smaller.items():

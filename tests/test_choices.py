@@ -14,9 +14,9 @@ import oracle
 from exounmix.errors import InputError
 from exounmix.evaluate.choice import first_minimum, may_be_mixed, soundest
 from exounmix.evaluate.metrics import albedo_error, match
+from exounmix.extensions.weather import weather_dataset
 from exounmix.fitting.kernel import kernel_dataset
 from exounmix.fitting.selection import best_start, choose_lambda
-from exounmix.fitting.weather import weather_dataset
 from exounmix.forward.sphere import pixel_centres
 from exounmix.forward.surfaces import (
     blurred,

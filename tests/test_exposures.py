@@ -16,7 +16,7 @@ import exounmix
 import oracle
 from exounmix.curves import SUB_POINTS, kernel_of
 from exounmix.errors import InputError
-from exounmix.fitting.spin import spin_dataset
+from exounmix.extensions.spin import spin_dataset
 from exounmix.forward.sphere import pixel_centres
 from exounmix.ingest.observation import read_observation
 from exounmix.spin.scan import trial_frequencies

@@ -12,12 +12,12 @@ import xarray as xr
 
 from exounmix.errors import InputError
 from exounmix.fitting.checkpoint import Checkpoints
+from exounmix.kuwata2022.l1tsv import L1TSV
+from exounmix.kuwata2022.tikhonov import Tikhonov
+from exounmix.kuwata2022.trace import Trace
 from exounmix.plan.settings import merged
 from exounmix.solvers.descent import solve
 from exounmix.solvers.fractional import Fractional
-from exounmix.solvers.l1tsv import L1TSV
-from exounmix.solvers.tikhonov import Tikhonov
-from exounmix.solvers.trace import Trace
 from exounmix.store import load, save
 from support import TINY, Scratch, planned, refitted
 

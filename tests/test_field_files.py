@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from exounmix.errors import InputError
-from exounmix.fitting.given_spin import checked
+from exounmix.extensions.given_spin import checked
 from exounmix.ingest.entry import read_entry
 from exounmix.ingest.land_cover import read_cover
 from exounmix.ingest.observation import read_observation

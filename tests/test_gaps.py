@@ -10,14 +10,14 @@ from scipy.optimize import minimize
 import exounmix
 from exounmix.evaluate.metrics import scores
 from exounmix.fitting.selection import best_start, choose_lambda
-from exounmix.solvers.covariance import Patterns, White, WithPatterns
+from exounmix.kuwata2022.l1tsv import L1TSV
+from exounmix.kuwata2022.tikhonov import Tikhonov
+from exounmix.kuwata2022.trace import Trace
+from exounmix.solvers.covariance import Basis, LowRankCovariance, WhiteNoise
 from exounmix.solvers.descent import solve
 from exounmix.solvers.fractional import Fractional
-from exounmix.solvers.l1tsv import L1TSV
 from exounmix.solvers.simplex import bounded_mixture
 from exounmix.solvers.starts import colour_start
-from exounmix.solvers.tikhonov import Tikhonov
-from exounmix.solvers.trace import Trace
 from support import ONE_FIT, ORBIT, QUICK, SPECTRA, planet_table, simulated_planet, small_planet
 
 DESCENDING = {
@@ -50,7 +50,7 @@ def test_the_covariance_is_the_dense_one(seed, colours):
     random = np.random.default_rng(seed)
     variance, present = random.uniform(0.1, 3, (14, 5)), random.random((14, 5)) < 0.6
     hidden, first, second = (
-        Patterns(random.normal(size=(m, 5)), random.normal(size=(14, n)))
+        Basis(random.normal(size=(m, 5)), random.normal(size=(14, n)))
         for m, n in ((2, 4), (colours, 3), (2, 2))
     )
     Z, P, Q = (
@@ -58,12 +58,15 @@ def test_the_covariance_is_the_dense_one(seed, colours):
         for p in (hidden, first, second)
     )
     inverse = np.linalg.inv(np.diag(variance[present]) + Z @ Z.T)
-    covariance, cells = WithPatterns(White(present / variance), hidden), random.random((14, 5))
+    covariance, cells = (
+        LowRankCovariance(WhiteNoise(present / variance), hidden),
+        random.random((14, 5)),
+    )
     np.testing.assert_allclose(covariance.gram(first, second), P.T @ inverse @ Q, atol=1e-9)
     np.testing.assert_allclose(
-        covariance.divide(cells)[present], inverse @ cells[present], atol=1e-9
+        covariance.solve(cells)[present], inverse @ cells[present], atol=1e-9
     )
-    assert not covariance.divide(cells)[~present].any()
+    assert not covariance.solve(cells)[~present].any()
 
 
 @given(st.integers(0, 10**6))

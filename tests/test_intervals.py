@@ -14,17 +14,16 @@ from exounmix.collect import kinds
 from exounmix.evaluate.lookalike import lookalike
 from exounmix.evaluate.robustness import kinds_table
 from exounmix.evaluate.uncertainty import combine_replicates, holds
+from exounmix.extensions.weather import weather_dataset
+from exounmix.extensions.weather_run import run_fit
 from exounmix.fitting.kernel import kernel_dataset
-from exounmix.fitting.replicate import refit
-from exounmix.fitting.run import run_fit
 from exounmix.fitting.selection import named_by_truth
-from exounmix.fitting.weather import weather_dataset
 from exounmix.forward.sphere import face_tiles, pixel_centres
 from exounmix.plots.kinds import draw
 from exounmix.solvers.laplacian import diffused, make_stencil
 from exounmix.solvers.problem import Factors
 from exounmix.store import as_stored
-from support import ONE_FIT, SPECTRA, continents, distance, planned, simulated_planet
+from support import ONE_FIT, SPECTRA, continents, distance, planned, refit, simulated_planet
 
 METHOD = replace(
     planned({"simulations": {"b": {"fractional": ONE_FIT}}}, "b", "fractional"), folds=None

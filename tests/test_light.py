@@ -12,7 +12,7 @@ from exounmix.curves import light_in
 from exounmix.forward.air import Air
 from exounmix.forward.geometry import Geometry, Orbit, lat_lon, unit_vectors
 from exounmix.forward.glint import Glint
-from exounmix.forward.light import LAMBERT, Light, Source, View
+from exounmix.forward.light import LAMBERT, Light, Reflector, View
 from exounmix.forward.sphere import pixel_centres
 from exounmix.forward.telescope import Star, Telescope
 from support import distance
@@ -40,7 +40,7 @@ def over_white_disc(light, sources, nside):
 
 
 def uniform(law, albedo, nside):
-    return Source(law, np.ones((1, 12 * nside**2)), np.array([[albedo]]))
+    return Reflector(law, np.ones((1, 12 * nside**2)), np.array([[albedo]]))
 
 
 @given(st.floats(0, 180), st.floats(0, 180), st.floats(0.3, 2), st.floats(0, 2.5))

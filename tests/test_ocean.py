@@ -13,7 +13,7 @@ from exounmix.evaluate.ocean import glint_of, ocean_text
 from exounmix.forward.sphere import regrade
 from exounmix.plots.glint import draw
 from exounmix.sampling.seas import SKIES, Seas
-from exounmix.solvers.covariance import Patterns, White
+from exounmix.solvers.covariance import Basis, WhiteNoise
 
 PLANET = {
     "land_cover": "random",
@@ -54,9 +54,9 @@ def test_the_fitted_glint_is_the_simulators(sky):
 def test_the_reduced_blink_is_the_dense_one_and_smooth_light_has_none():
     curve, random = exounmix.simulate(**PLANET)[0], np.random.default_rng(0)
     seas, precision = seas_of(curve), random.uniform(0, 1, curve.flux.shape)
-    matt = Patterns(random.normal(size=(2, 4)), random.normal(size=(len(precision), 4)))
+    matt = Basis(random.normal(size=(2, 4)), random.normal(size=(len(precision), 4)))
     left = random.normal(size=precision.shape)
-    found = seas.reduced(White(precision), matt, left)
+    found = seas.reduced(WhiteNoise(precision), matt, left)
     shines = (0.7, seas.blink(4)), (0.5, seas.forward)
     design = np.array([size * one.of(mode).ravel() for size, one in shines for mode in found.modes])
     pulls = design * precision.ravel()

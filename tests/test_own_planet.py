@@ -16,7 +16,6 @@ from exounmix.collect.robustness import collect
 from exounmix.evaluate.robustness import robustness_table
 from exounmix.evaluate.uncertainty import combine_replicates
 from exounmix.fitting.kernel import kernel_dataset
-from exounmix.fitting.replicate import refit
 from exounmix.plots import result_maps, result_spectra, visibility
 from exounmix.plots.robustness import draw
 from exounmix.registry import declared
@@ -33,6 +32,7 @@ from support import (
     fit_with_weather,
     planet_table,
     planned,
+    refit,
     refitted,
     run,
 )

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import oracle
 from exounmix.errors import InputError
-from exounmix.fitting.given_spin import checked
+from exounmix.extensions.given_spin import checked
 from exounmix.fitting.plausible import check_reflected, doubt_about_bands, doubt_about_orbit
 from exounmix.ingest.entry import read_entry
 from exounmix.limits import Size

@@ -15,9 +15,9 @@ import exounmix
 import oracle
 from exounmix.errors import InputError
 from exounmix.evaluate.uncertainty import VARIABLES, holds
+from exounmix.extensions.likelihood import likelihood_dataset
+from exounmix.extensions.weather import weather_dataset
 from exounmix.fitting.kernel import kernel_dataset
-from exounmix.fitting.likelihood import likelihood_dataset
-from exounmix.fitting.weather import weather_dataset
 from exounmix.forward.geometry import Spin
 from exounmix.placing import SAMPLES
 from exounmix.plan.context import Plan

@@ -9,12 +9,12 @@ from scipy.stats import kstest
 
 import exounmix
 import posterior_oracle as literal
-from exounmix.evaluate.mixing import has_mixed, mixing
+from exounmix.evaluate.convergence import has_converged, mixing
 from exounmix.evaluate.naming import name_by_redness
 from exounmix.evaluate.resemblance import resemblance
+from exounmix.extensions.likelihood import observed_in
+from exounmix.extensions.weather import weather_dataset
 from exounmix.fitting.kernel import kernel_dataset
-from exounmix.fitting.likelihood import observed_in
-from exounmix.fitting.weather import weather_dataset
 from exounmix.forward.geometry import unit_vectors
 from exounmix.forward.sphere import pixel_centres, regrade
 from exounmix.ingest.bundled import spectrum_library
@@ -173,9 +173,9 @@ def test_chains_that_disagree_in_one_share_have_not_mixed():
         },
         {"chain": range(4), "draw": range(200)},
     )
-    assert has_mixed(xr.Dataset(mixing(draws)))
+    assert has_converged(xr.Dataset(mixing(draws)))
     draws.share[0, :, 1] += 1
-    assert not has_mixed(xr.Dataset(mixing(draws)))
+    assert not has_converged(xr.Dataset(mixing(draws)))
 
 
 def test_a_surface_resembles_itself_at_any_scale_and_in_an_absorption_band():

@@ -7,13 +7,13 @@ from hypothesis import strategies as st
 from scipy.optimize import minimize
 
 import oracle
+from exounmix.kuwata2022.l1tsv import L1TSV
+from exounmix.kuwata2022.tikhonov import Tikhonov
+from exounmix.kuwata2022.trace import Trace
 from exounmix.solvers.descent import solve
-from exounmix.solvers.l1tsv import L1TSV
 from exounmix.solvers.noise import estimate_noise
 from exounmix.solvers.problem import Factors
 from exounmix.solvers.spectra import update_spectrum
-from exounmix.solvers.tikhonov import Tikhonov
-from exounmix.solvers.trace import Trace
 from support import SPECTRA, distance, small_planet
 
 EXACT = 1e-9

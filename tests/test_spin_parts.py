@@ -13,7 +13,7 @@ from scipy.stats import multivariate_normal
 import oracle
 from exounmix.forward.geometry import Orbit, Spin
 from exounmix.forward.light import Light
-from exounmix.solvers.weather import Cloudy, Term, Weather
+from exounmix.gp.kalman import KalmanCovariance, Term, Weather
 from exounmix.spin.harmonics import Harmonics
 from exounmix.spin.likelihood import Likelihood, Noise
 from exounmix.spin.periodogram import periodogram
@@ -74,7 +74,7 @@ def test_the_likelihood_is_that_of_the_dense_covariance(first, second, seed, law
         weather.days,
     )
     terms = weather.terms | {"surface": Term(np.vstack(colours), np.zeros((40, 1)), 0)}
-    noise = Noise(Cloudy(present / 0.3, Weather(days, terms)), cells, colours, True, 0)
+    noise = Noise(KalmanCovariance(present / 0.3, Weather(days, terms)), cells, colours, True, 0)
     harmonics = Harmonics(Light(days, ORBIT.sky(days)), DEGREE)
 
     def literal(spin):
@@ -132,7 +132,9 @@ def likelihood_in(space, true):
     days = np.sort(random.uniform(0, 30, 150))
     harmonics, colours = Harmonics(Light(days, ORBIT.sky(days)), DEGREE), np.array([[12.0]])
     cells = harmonics.curves(true) @ random.normal(size=(36, 1)) * 12 + random.normal(size=(150, 1))
-    white = Cloudy(np.ones((150, 1)), Weather(days, {"": Term(colours, np.zeros((150, 1)), 0)}))
+    white = KalmanCovariance(
+        np.ones((150, 1)), Weather(days, {"": Term(colours, np.zeros((150, 1)), 0)})
+    )
     return Likelihood(harmonics, Noise(white, cells, colours[None], False, 0), space)
 
 

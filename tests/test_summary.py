@@ -8,11 +8,11 @@ import pytest
 
 from exounmix.collect import result, sweeps
 from exounmix.evaluate.uncertainty import combine_replicates
-from exounmix.fitting.diagnostics import diagnose
+from exounmix.extensions.diagnostics import diagnose
+from exounmix.extensions.weather import weather_dataset
+from exounmix.extensions.weather_run import run_fit
 from exounmix.fitting.kernel import kernel_dataset
-from exounmix.fitting.run import run_fit
 from exounmix.fitting.selection import numbered
-from exounmix.fitting.weather import weather_dataset
 from exounmix.plots import result_composite
 from exounmix.report.entry_summary import entry_page, rendered
 from exounmix.store import as_stored

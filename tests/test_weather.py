@@ -17,11 +17,11 @@ from exounmix.collect.weather import collect
 from exounmix.curves import SUB_POINTS, phase_of
 from exounmix.evaluate.metrics import match
 from exounmix.evaluate.robustness import cloudy_table
+from exounmix.extensions.weather import weather_dataset
+from exounmix.extensions.weather_run import run_fit
 from exounmix.fitting.kernel import kernel_dataset
-from exounmix.fitting.replicate import refit
-from exounmix.fitting.run import run_fit
 from exounmix.fitting.selection import named_by_truth
-from exounmix.fitting.weather import weather_dataset
+from exounmix.gp.kalman import KalmanCovariance, Term, Weather
 from exounmix.ingest.bundled import read_class_map
 from exounmix.ingest.observation import read_observation
 from exounmix.plan.datasets import plan_datasets
@@ -31,8 +31,7 @@ from exounmix.plots import light_curve as curve_plot
 from exounmix.plots import result_spectra
 from exounmix.plots.weather import draw
 from exounmix.simulation.planet import simulate_planet
-from exounmix.solvers.covariance import Patterns
-from exounmix.solvers.weather import Cloudy, Term, Weather
+from exounmix.solvers.covariance import Basis
 from exounmix.store import as_stored, load, save
 from support import (
     BAND_MEANS,
@@ -43,6 +42,7 @@ from support import (
     fit_with_weather,
     planet_table,
     planned,
+    refit,
     simulated_planet,
     surfaces_of,
 )
@@ -84,16 +84,14 @@ def test_the_likelihood_is_that_of_the_dense_covariance(seed, bands, filled):
     )
     kept = np.ix_(present.ravel(), present.ravel())
     matrix = (dense(weather) + np.diag(variance.ravel()))[kept]
-    covariance = Cloudy(present / variance, weather)
-    squares = np.vdot(cells, covariance.divide(cells))
+    covariance = KalmanCovariance(present / variance, weather)
+    squares = np.vdot(cells, covariance.solve(cells))
     found = -0.5 * (squares + covariance.log_determinant + present.sum() * np.log(2 * np.pi))
     assert found == pytest.approx(multivariate_normal(cov=matrix).logpdf(cells[present]), rel=1e-8)
-    patterns = [
-        Patterns(random.normal(size=(m, bands)), random.normal(size=(70, 3))) for m in (2, 4)
-    ]
+    patterns = [Basis(random.normal(size=(m, bands)), random.normal(size=(70, 3))) for m in (2, 4)]
     P, Q = (np.einsum("ab,ti->tbai", *p)[present].reshape(present.sum(), -1) for p in patterns)
     assert distance(covariance.gram(*patterns), P.T @ np.linalg.solve(matrix, Q)) < 1e-7
-    assert distance(weather.times(cells).ravel(), dense(weather) @ cells.ravel()) < 1e-10
+    assert distance(weather.matvec(cells).ravel(), dense(weather) @ cells.ravel()) < 1e-10
 
 
 def test_drawn_weather_has_that_covariance():

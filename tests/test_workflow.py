@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import xarray as xr
 
-from exounmix.evaluate.claims_epic import epic_claims
+from exounmix.claims.dscovr import epic_claims
 from exounmix.store import load
 from support import REAL_PROCESS, ROOT, WITH_PACKAGE, Scratch, copy_of
 
@@ -81,7 +81,7 @@ def test_a_changed_or_added_lambda_is_one_new_fit(done):
 
 @pytest.mark.parametrize(
     ("module", "fits"),
-    [("solvers/trace", 1), ("solvers/simd", 8), ("plots/globe", 0), ("plots/history", 0)],
+    [("kuwata2022/trace", 1), ("solvers/simd", 8), ("plots/globe", 0), ("plots/history", 0)],
 )
 def test_an_edited_module_reruns_what_uses_it(done, module, fits):
     path = done.root / f"workflow/scripts/exounmix/{module}.py"
@@ -94,10 +94,13 @@ def test_an_edited_module_reruns_what_uses_it(done, module, fits):
     assert fits or set(jobs) == DRAWN
 
 
-def test_the_rules_about_weather_and_spin_rerun_none_of_the_papers_fits(done):
-    names = "solvers/weather_fit solvers/weather_model solvers/colour_count fitting/weather"
-    paths = [done.root / f"workflow/scripts/exounmix/{name}.py" for name in names.split()]
-    paths += done.root.glob("workflow/scripts/exounmix/spin/*.py")
+def test_editing_the_extensions_reruns_none_of_the_papers_jobs(done):
+    package = done.root / "workflow/scripts/exounmix"
+    parts = [
+        list(package.glob(f"{part}/*.py")) for part in ("extensions", "gp", "sampling", "spin")
+    ]
+    assert all(parts)
+    paths = [path for part in parts for path in part]
     originals = {path: path.read_text() for path in paths}
     for path, original in originals.items():
         path.write_text(original + "# edited\n")

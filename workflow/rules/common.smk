@@ -121,6 +121,16 @@ def code_of(stage, script="run_stage"):
     return code
 
 
+def optional_fit_inputs(wildcards):
+    files = step_of("point", wildcards).files
+    return {role: path for role, path in files.items() if role not in ("curve", "kernel")}
+
+
+def fit_code(wildcards):
+    kind = step_of("point", wildcards).settings["kind"].partition(":")[0]
+    return code_hash("fit_point", kind, f"exounmix.methods.{wildcards.method}")
+
+
 def fit_minutes(wildcards, attempt):
     settings = step_of("point", wildcards).settings["settings"]
     seconds = needs.fit_seconds(wildcards.method, settings, plan.size(wildcards.dataset))

@@ -2,9 +2,13 @@
 
 
 rule fit_point:
-    """Fit one point of a sweep, or a simulated planet like the adopted fit."""
+    """Fit one light curve with one method, at the λ and the start that the file's name gives."""
     input:
-        unpack(inputs_of("point")),
+        # Where they apply: the truth, which only scores the fit; the fit that chose an automatic λ;
+        # and the cloud model, which the paper's methods do not use.
+        unpack(optional_fit_inputs),
+        curve="results/{dataset}/light_curve.nc",
+        kernel="results/{dataset}/kernel.nc",
     output:
         "results/{dataset}/fits/{method}/{point}.nc",
     log:
@@ -18,8 +22,10 @@ rule fit_point:
         mem_mb=fit_megabytes,
         runtime=fit_minutes,
     params:
-        step=call_of("point"),
-        code=code_of("point", "fit_point"),
+        # methods.<method> of the config, as the dataset overrides it, with this point's λ.
+        settings=lambda w: step_of("point", w).settings["settings"],
+        kind=lambda w: step_of("point", w).settings["kind"],
+        code=fit_code,
     script:
         script_file("fit_point")
 

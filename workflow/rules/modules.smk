@@ -50,7 +50,7 @@ def sources_of(*modules):
 
 
 # This copy of the package goes ahead of any installed one, here and in every job.
-sources_of("exounmix.lazy", "exounmix.plan.studies", "exounmix.plan.config_files")
+sources_of("exounmix.lazy", "exounmix.moved", "exounmix.plan.studies", "exounmix.plan.config_files")
 if not IS_LOCAL:
     defaults = yaml.safe_load(Path(workflow.source_path("../../config/config.yaml")).read_bytes())
     sources_of(*(f"exounmix.methods.{name}" for name in defaults["methods"]))

@@ -1,19 +1,34 @@
-"""One fit, with checkpoints: a point of a sweep, or a refit for the intervals."""
+"""Fit one light curve with one method at one set of λ: load, solve, save.
+
+``method.solver`` is defined in exounmix/methods/<method>.py. For the paper's methods it builds the
+class in exounmix/kuwata2022/<method>.py, whose ``advance`` is one iteration of the algorithm.
+"""
 
 from exounmix.fitting.checkpoint import Checkpoints
+from exounmix.fitting.point import prepare_fit
 from exounmix.job import Job, run
-from exounmix.stage_job import result_of
-from exounmix.store import checksums, save
+from exounmix.store import checksums, load, save
 
 
 def main(job: Job) -> None:
-    # A job that hangs on a choice reruns whenever the sweep behind it grows. With its last
-    # checkpoint kept, it has nothing to compute unless the choice has changed.
+    # Load the light curve, the kernel and any other inputs.
+    inputs = {role: load(path) for role, path in job.input.items()}
     sources = checksums(*(path for role, path in job.input.items() if role != "chosen"))
     identity = [job.params.code, sources]
     checkpoints = Checkpoints(job.output[0], identity, job.config["checkpoint_seconds"])
-    save(result_of(job, checkpoints=checkpoints), job.output[0])
-    if not job.input.get("chosen"):
+    task = prepare_fit(
+        job.wildcards.method, job.params.settings, job.params.kind, checkpoints, **inputs
+    )
+
+    # Solve.
+    solver, start = task.method.solver(task.problem)
+    fit = task.iterate(solver, start)
+
+    # Save.
+    save(task.result(fit), job.output[0])
+    # A fit at an automatic λ reruns whenever the sweep behind that λ grows. With its last
+    # checkpoint kept, it has nothing to compute unless the choice has changed.
+    if "chosen" not in inputs:
         checkpoints.discard()
 
 

@@ -3,9 +3,9 @@
 from pathlib import Path
 
 from exounmix.atomic import write_text
-from exounmix.evaluate.claims import summary
-from exounmix.evaluate.claims_cloudless import cloudless_claims
-from exounmix.evaluate.claims_epic import epic_claims
+from exounmix.claims.cloudless import cloudless_claims
+from exounmix.claims.dscovr import epic_claims
+from exounmix.claims.table import summary
 from exounmix.job import Job, run
 from exounmix.store import load
 

@@ -1,6 +1,11 @@
 """Surface maps and spectra of an unresolved planet from its multi-band light curve."""
 
+import sys
+
 from exounmix.lazy import lazily
+from exounmix.moved import MovedModules
+
+sys.meta_path.append(MovedModules())
 
 # Imported on first use, as every job and Snakemake's own process import this package.
 _HOMES = {"simulate": "notebook", "unmix": "notebook", "plot": "plots.overview"}

@@ -123,7 +123,7 @@ class Declaration:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Method(Declaration):
+class IterativeMethod(Declaration):
     """The settings of one fit, which a solver makes by descent."""
 
     iterations: Count

@@ -13,7 +13,7 @@ from tqdm.contrib.logging import logging_redirect_tqdm
 from exounmix.errors import InputError
 from exounmix.evaluate.choice import advice
 from exounmix.evaluate.uncertainty import VARIABLES
-from exounmix.fitting.given_spin import checked
+from exounmix.extensions.given_spin import checked
 from exounmix.forward.sphere import regrade
 from exounmix.ingest.bundled import spectrum_library
 from exounmix.ingest.entry import read_entry

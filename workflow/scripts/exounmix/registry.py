@@ -6,7 +6,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from exounmix.declaration import Declaration, Method, Weight
+from exounmix.declaration import Declaration, IterativeMethod, Weight
 
 DEFAULT_METHOD, POSTERIOR = "fractional", "posterior"
 
@@ -25,10 +25,10 @@ def declared(name: str) -> type[Declaration]:
     return method
 
 
-def fit_by(name: str, settings: dict[str, Any]) -> Method:
+def fit_by(name: str, settings: dict[str, Any]) -> IterativeMethod:
     """The settings of one fit, by a method that is not sampled."""
     method = declared(name).of(settings)
-    if not isinstance(method, Method):
+    if not isinstance(method, IterativeMethod):
         raise TypeError(f"{name} is sampled, and has no single fit")
     return method
 

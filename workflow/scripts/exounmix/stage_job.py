@@ -1,7 +1,6 @@
 """One of ``plan.stages``'s steps as a job."""
 
 import pkgutil
-from typing import Any
 
 import xarray as xr
 
@@ -9,12 +8,12 @@ from exounmix.job import Job
 from exounmix.store import load
 
 
-def result_of(job: Job, **more: Any) -> xr.Dataset:
-    """Call the step's function on its inputs and its settings, and on ``more``."""
+def result_of(job: Job) -> xr.Dataset:
+    """Call the step's function on its inputs and its settings."""
     step = job.params.step
     paths = {role: job.input[role] for role in step["roles"]}
     inputs = {
         role: load(given) if isinstance(given, str) else map(load, given)
         for role, given in paths.items()
     }
-    return pkgutil.resolve_name(step["function"])(**inputs, **step["settings"], **more)
+    return pkgutil.resolve_name(step["function"])(**inputs, **step["settings"])

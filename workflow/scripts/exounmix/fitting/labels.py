@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 
 from exounmix.curves import kernel_of
-from exounmix.declaration import Declaration, Method
+from exounmix.declaration import Declaration, IterativeMethod
 from exounmix.evaluate.metrics import albedo_error, match, scores, skill
 from exounmix.forward.geometry import Spin
 from exounmix.limits import nside_of
@@ -18,7 +18,7 @@ SKILL_NSIDE = 16
 
 
 def labelled(
-    method: Method,
+    method: IterativeMethod,
     fit: Fit,
     problem: Problem,
     spectrum_unit: float,
@@ -114,17 +114,3 @@ def _latitude_range(problem: Problem, lat: np.ndarray) -> float:
     used = problem.weight.any(axis=1) & (light > 0.05 * light.max())
     middle = problem.left[used] @ (problem.singular * (problem.right @ lat)) / light[used]
     return float(np.ptp(middle)) if used.any() else 0.0
-
-
-def with_weather(fit: xr.Dataset, problem: Problem, weather: xr.Dataset) -> xr.Dataset:
-    """Add what the weather most probably made of the fit's residuals."""
-    fit = fit.assign(frame_used=weather.frame_used).assign_attrs(weather=weather.weather)
-    if problem.weather is None:
-        return fit
-    pull = problem.covariance(1).divide(problem.flux - fit.model.values)
-    fit["weather_model"] = fit.model.dims, problem.weather.times(pull)
-    if "seasonal" in weather.attrs:
-        fit.attrs.setdefault("caution", weather.seasonal)
-    fit["surface_colours"] = weather.surface_colours
-    fit.spectrum.attrs["long_name"] = "spectrum of each surface under its average sky"
-    return fit

@@ -1,53 +1,59 @@
-"""A planned point: its settings once the choices before it are made, and its fit."""
+"""One point of a λ sweep: its settings, once the choices that it depends on have been made."""
 
 import json
+import pkgutil
 from typing import Any
 
 import xarray as xr
 
-from exounmix.declaration import Method
 from exounmix.fitting.checkpoint import Checkpoints
-from exounmix.fitting.run import run_fit
+from exounmix.fitting.run import FitRun
 from exounmix.lazy import released
 from exounmix.registry import declared, fit_by
 
 
-def method_at(
+def prepare_fit(
     name: str,
     settings: dict[str, Any],
-    curve: xr.Dataset,
-    chosen: xr.Dataset | None,
-    weather: xr.Dataset | None,
-) -> Method:
-    """A planned fit's settings, completed by what was unknown when it was planned.
-
-    That is the weight that the ``chosen`` fit has, or all of them for a replicate; the number of
-    surfaces that was found with the ``weather``; and the number of an observation's bands.
-    """
-    method, adopted = declared(name), {} if chosen is None else json.loads(chosen.parameters)
-    keys = [w.key for w in method.weights if "replicate" in settings]
-    known = settings | {key: adopted[key] for key in keys or method.automatic_in(settings)}
-    if weather is not None and known["components"] == "auto":
-        known["components"] = int(weather.components)
-    known["components"] = min(known["components"], curve.sizes["wavelength"])
-    return fit_by(name, known)
-
-
-def fit_at(
-    name: str,
-    settings: dict[str, Any],
-    curve: xr.Dataset,
-    kernel: xr.Dataset,
-    truth: xr.Dataset | None = None,
-    weather: xr.Dataset | None = None,
-    chosen: xr.Dataset | None = None,
+    kind: str,
     checkpoints: Checkpoints | None = None,
-) -> xr.Dataset:
-    """The fit of a planned point."""
-    method = method_at(name, settings, curve, chosen, weather)
+    **inputs: xr.Dataset,
+) -> FitRun:
+    """Complete the settings of a planned fit, and set up its problem.
+
+    Three settings may be unknown when a fit is planned: a λ that is ``auto`` comes from the
+    ``chosen`` fit, ``components: auto`` comes from the ``weather`` file, and the number of
+    components cannot exceed the number of bands.
+
+    Parameters
+    ----------
+    name : str
+        The method, as named in the config.
+    settings : dict
+        Its section of the config, with this point's λ, number of components and start.
+    kind : str
+        ``FitRun`` or a subclass of it, written as ``module:class``.
+    checkpoints : Checkpoints, optional
+        Where the fit is saved while it runs.
+    **inputs : xarray.Dataset
+        The input files, under the names that ``FitRun`` takes.
+    """
+    method = declared(name)
+    adopted = json.loads(inputs["chosen"].parameters) if "chosen" in inputs else {}
+    keys = [weight.key for weight in method.weights if "replicate" in settings]
+    known = settings | {key: adopted[key] for key in keys or method.automatic_in(settings)}
+    if known["components"] == "auto":
+        known["components"] = int(inputs["weather"].components)
+    known["components"] = min(known["components"], inputs["curve"].sizes["wavelength"])
+    given = fit_by(name, known)
     if checkpoints:
-        checkpoints.depend_on(method.settings)
-    return run_fit(method, curve, kernel, truth, checkpoints, weather)
+        checkpoints.depend_on(given.settings)
+    return pkgutil.resolve_name(kind)(given, checkpoints=checkpoints, **inputs)
+
+
+def fit_at(**arguments: Any) -> xr.Dataset:
+    """Fit one point in memory, as the script ``fit_point.py`` does in a job."""
+    return prepare_fit(**arguments).complete()
 
 
 __getattr__ = released(__name__, "fitting", "fit_point", "FOLD_TOLERANCE")

@@ -1,102 +1,142 @@
-"""Running one fit, and the folds that test it."""
+"""One fit of one light curve: preparing its problem, iterating its solver, labelling its result."""
 
 import logging
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 import xarray as xr
 
-from exounmix.declaration import Method
+from exounmix.declaration import Calibration, IterativeMethod
 from exounmix.evaluate.choice import FAULTS, judged
 from exounmix.evaluate.metrics import scores
 from exounmix.evaluate.resampling import fold_numbers
 from exounmix.fitting.checkpoint import Checkpoints
-from exounmix.fitting.labels import labelled, skill_of, with_weather
-from exounmix.fitting.setup import problem_under
-from exounmix.solvers.descent import Fit, iterate
+from exounmix.fitting.labels import labelled, skill_of
+from exounmix.fitting.setup import calibration_of, problem_of
+from exounmix.solvers.descent import Fit, Method, iterate
 from exounmix.solvers.problem import Factors, Problem
 
-FOLD_TOLERANCE = 1e-2  # predictions settle long before the maps do
-FOLD_TRIAL_STEPS, FOLD_ITERATIONS = 60, 4
+# A cross-validation fold stops early, because its predictions settle long before its maps do.
+FOLD_TOLERANCE, FOLD_TRIAL_STEPS, FOLD_ITERATIONS = 1e-2, 60, 4
 
 log = logging.getLogger(__name__)
 
 
-def run_fit(
-    method: Method,
-    curve: xr.Dataset,
-    kernel: xr.Dataset,
-    truth: xr.Dataset | None = None,
-    checkpoints: Checkpoints | None = None,
-    weather: xr.Dataset | None = None,
-) -> xr.Dataset:
-    """Fit, and test the fit on times held out, unless it is a replicate.
+@dataclass
+class FitRun:
+    """One fit with white noise, as in the paper.
 
-    The truth only scores iterates that the solver has already produced. A method that models
-    the ``weather`` must be given it.
+    Parameters
+    ----------
+    given : IterativeMethod
+        The method and its settings, as the config gives them.
+    curve, kernel : xarray.Dataset
+        The contents of ``light_curve.nc`` and ``kernel.nc``.
+    truth : xarray.Dataset, optional
+        It only scores iterates that the solver has already produced.
+    checkpoints : Checkpoints, optional
+        Where the fit is saved while it runs, so that a killed job can resume.
+    weather, chosen : xarray.Dataset, optional
+        The fitted cloud model and the adopted fit, for the subclasses in ``extensions``.
+
+    Attributes
+    ----------
+    method, problem
+        The settings and the data in the solver's units.
     """
-    if not method.models_weather:
-        weather = None
-    elif weather is None:
-        raise TypeError(f"{method.name()} models the weather, and was given none")
-    problem, calibration = problem_under(curve, kernel, weather, method.components)
-    solved, scaled, unit = method.in_solver_units(problem, calibration)
-    known = None
-    if truth is not None and truth.sizes["component"] == method.components:
-        known = Factors(truth.abundance_on_fit_grid.values, truth.spectrum.values)
-    fit, steps = _begun("fit", solved, scaled, checkpoints)
-    for _ in steps:
-        if known is not None and len(fit.history.get("mrsa", [])) < len(fit.history["iteration"]):
-            for score, value in scores(*fit.current, *known).items():
-                fit.history.setdefault(score, []).append(value)
-        log.info("  ".join(f"{key} {values[-1]:.6g}" for key, values in fit.history.items()))
-    result = labelled(method, fit, problem, unit, curve, kernel, known)
-    if truth is not None and known is not None:
-        result["skill"] = skill_of(result, truth)
-    if method.settings.get("folds") and method.replicate is None:
-        result["held_out_residual"] = _held_out_residual(solved, scaled, checkpoints)
-    if weather is not None:
-        result = with_weather(result, problem, weather)
-    status = fit.status if method.replicate is not None else judged(result)
-    point = ", ".join(f"{w.symbol} {method.settings.get(w.key, 0):g}" for w in method.weights)
-    log.log(
-        # A trial fit may fail: the choice among them warns if none is sound.
-        logging.WARNING if status in FAULTS and method.replicate is not None else logging.INFO,
-        f"{curve.dataset}, {method.name()} at {point}, {method.components} components: {status} "
-        f"after {fit.iteration} iterations. {FAULTS.get(status, '')}",
-    )
-    lambdas = {key: value for key, value in solved.settings.items() if key.startswith("lambda")}
-    return result.assign_attrs(status=status, parameters=method.settings, lambdas_as_solved=lambdas)
 
+    given: IterativeMethod
+    curve: xr.Dataset
+    kernel: xr.Dataset
+    truth: xr.Dataset | None = None
+    checkpoints: Checkpoints | None = None
+    weather: xr.Dataset | None = None
+    chosen: xr.Dataset | None = None
 
-def _begun(
-    label: str, method: Method, problem: Problem, checkpoints: Checkpoints | None
-) -> tuple[Fit, Iterator[None]]:
-    solver, start = method.solver(problem)
-    if checkpoints:
-        return checkpoints.run(label, solver, start)
-    first = start()
-    fit = Fit(first, first)
-    return fit, iterate(solver, fit)
+    def __post_init__(self) -> None:
+        self.unscaled, calibration = self.read_problem()
+        self.method, self.problem, self.unit = self.given.in_solver_units(
+            self.unscaled, calibration
+        )
+        self.known, truth = None, self.truth
+        if truth is not None and truth.sizes["component"] == self.given.components:
+            self.known = Factors(truth.abundance_on_fit_grid.values, truth.spectrum.values)
 
+    def read_problem(self) -> tuple[Problem, Calibration]:
+        """Return the data in the units of the flux, and their calibration."""
+        return problem_of(self.curve, self.kernel), calibration_of(self.curve, self.kernel)
 
-def _held_out_residual(method: Method, problem: Problem, checkpoints: Checkpoints | None) -> float:
-    """The mean residual at times left out, less any weather that the other times foretell.
-
-    Each fold is fitted from its own start, so that nothing leaks from the times held out.
-    """
-    rough = {"tolerance": FOLD_TOLERANCE, "trial_steps": FOLD_TRIAL_STEPS}
-    rough["iterations"] = min(method.iterations or FOLD_ITERATIONS, FOLD_ITERATIONS)
-    method = method.of(method.settings | rough)
-    folds = fold_numbers(len(problem.flux), method.settings["folds"])
-    whole, squares = problem.covariance(1), 0.0
-    for fold in np.unique(folds):
-        training = replace(problem, weight=problem.weight * (folds != fold)[:, None])
-        fit, steps = _begun(f"fold{fold}", method, training, checkpoints)
+    def iterate(self, solver: Method, start: Callable[[], Factors]) -> Fit:
+        """Call ``solver.advance`` until the fit ends, logging and scoring the recorded iterates."""
+        fit, steps = self._begin("fit", solver, start)
         for _ in steps:
-            pass
-        log.info("fold %d: %s after %d iterations", fold, fit.status, fit.iteration)
-        left = problem.flux - problem.model(fit.current)
-        squares += np.vdot(left, whole.divide(left) - training.covariance(1).divide(left))
-    return float(np.sqrt(squares * problem.weight.sum()) / np.sum(problem.weight * problem.flux))
+            history = fit.history
+            if self.known is not None and len(history.get("mrsa", [])) < len(history["iteration"]):
+                for score, value in scores(*fit.current, *self.known).items():
+                    history.setdefault(score, []).append(value)
+            log.info("  ".join(f"{key} {values[-1]:.6g}" for key, values in history.items()))
+        return fit
+
+    def label(self, fit: Fit) -> xr.Dataset:
+        """Return the maps, the spectra and the metrics of a finished fit."""
+        given, known = self.given, self.known
+        result = labelled(given, fit, self.unscaled, self.unit, self.curve, self.kernel, known)
+        if self.truth is not None and known is not None:
+            result["skill"] = skill_of(result, self.truth)
+        if given.settings.get("folds") and given.replicate is None:
+            result["held_out_residual"] = self._held_out_residual()
+        return result
+
+    def result(self, fit: Fit) -> xr.Dataset:
+        """Return the contents of the fit's file, with its status and its settings."""
+        given, result = self.given, self.label(fit)
+        status = fit.status if given.replicate is not None else judged(result)
+        point = ", ".join(f"{w.symbol} {given.settings.get(w.key, 0):g}" for w in given.weights)
+        log.log(
+            # A trial fit may fail: the choice among the trials warns if every one has.
+            logging.WARNING if status in FAULTS and given.replicate is not None else logging.INFO,
+            f"{self.curve.dataset}, {given.name()} at {point}, {given.components} components: "
+            f"{status} after {fit.iteration} iterations. {FAULTS.get(status, '')}",
+        )
+        lambdas = {k: v for k, v in self.method.settings.items() if k.startswith("lambda")}
+        return result.assign_attrs(
+            status=status, parameters=given.settings, lambdas_as_solved=lambdas
+        )
+
+    def complete(self) -> xr.Dataset:
+        """Solve the problem and return the result."""
+        return self.result(self.iterate(*self.method.solver(self.problem)))
+
+    def _begin(
+        self, label: str, solver: Method, start: Callable[[], Factors]
+    ) -> tuple[Fit, Iterator[None]]:
+        """Start a fit, or resume it from its checkpoint."""
+        if self.checkpoints:
+            return self.checkpoints.run(label, solver, start)
+        first = start()
+        fit = Fit(first, first)
+        return fit, iterate(solver, fit)
+
+    def _held_out_residual(self) -> float:
+        """Cross-validate: return the mean residual at times that were left out of the fit.
+
+        Each fold is fitted from its own start, so that nothing leaks from the times held out.
+        Correlated noise that the other times predict is not counted in the residual.
+        """
+        method, problem = self.method, self.problem
+        rough = {"tolerance": FOLD_TOLERANCE, "trial_steps": FOLD_TRIAL_STEPS}
+        rough["iterations"] = min(method.iterations or FOLD_ITERATIONS, FOLD_ITERATIONS)
+        method = method.of(method.settings | rough)
+        folds = fold_numbers(len(problem.flux), method.settings["folds"])
+        whole, squares = problem.covariance(1), 0.0
+        for fold in np.unique(folds):
+            training = replace(problem, weight=problem.weight * (folds != fold)[:, None])
+            fit, steps = self._begin(f"fold{fold}", *method.solver(training))
+            for _ in steps:
+                pass
+            log.info("fold %d: %s after %d iterations", fold, fit.status, fit.iteration)
+            left = problem.flux - problem.model(fit.current)
+            squares += np.vdot(left, whole.solve(left) - training.covariance(1).solve(left))
+        total = np.sum(problem.weight * problem.flux)
+        return float(np.sqrt(squares * problem.weight.sum()) / total)

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from exounmix.forward.light import LAMBERT, Law, Source, View
+from exounmix.forward.light import BRDF, LAMBERT, Reflector, View
 
 TINY = 1e-100  # keeps 1/μ finite at the horizon
 
@@ -25,11 +25,11 @@ class Air:
         """The optical depth, for the Earth's gases and gravity."""
         return self.pressure_bar * 0.0088 * microns**-4.05
 
-    def above(self, sources: Sequence[Source], microns: np.ndarray) -> list[Source]:
+    def above(self, sources: Sequence[Reflector], microns: np.ndarray) -> list[Reflector]:
         """These sources as they are seen through it, and its own light. Each band is apart."""
         everywhere, found = np.ones_like(sources[0].maps[:1]), []
         for band, depth in zip(np.eye(len(microns)), self.depth(microns), strict=True):
-            found.append(Source(Rayleigh(depth), everywhere, band[None]))
+            found.append(Reflector(Rayleigh(depth), everywhere, band[None]))
             found += [
                 one._replace(law=Dimmed(one.law, depth), spectra=one.spectra * band)
                 for one in sources
@@ -56,7 +56,7 @@ class Rayleigh:
 class Dimmed:
     """A law under air of this optical depth."""
 
-    law: Law
+    law: BRDF
     depth: float
 
     @property

@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 from scipy.special import sph_harm_y_all
 
-from exounmix.forward.light import Law, Light
+from exounmix.forward.light import BRDF, Light
 
 RINGS = 48  # of the Gauss–Legendre grid
 
@@ -38,7 +38,7 @@ def quadrature() -> tuple[np.ndarray, np.ndarray]:
     return points, np.repeat(weights, 2 * RINGS) * np.pi / RINGS
 
 
-def random_map_curves(light: Light, degree: int, law: Law) -> np.ndarray:
+def random_map_curves(light: Light, degree: int, law: BRDF) -> np.ndarray:
     """The light (time × harmonic) of a map whose power falls as 1 / l(l + 1), like the land's."""
     return light.kernel(quadrature()[0], law).times(_random_maps(degree))
 

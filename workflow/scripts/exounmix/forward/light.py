@@ -33,7 +33,7 @@ class View(NamedTuple):
     phase: np.ndarray
 
 
-class Law(Protocol):
+class BRDF(Protocol):
     """How one kind of surface reflects."""
 
     @property
@@ -63,14 +63,14 @@ class Lambert:
 LAMBERT = Lambert()
 
 
-class Source(NamedTuple):
+class Reflector(NamedTuple):
     """Surfaces that follow one law: their ``maps`` (surface × pixel) and ``spectra``.
 
     A surface may be in several sources, as the sea is with its colour and its glint. ``layer``
     names the changing share of each pixel in which they show.
     """
 
-    law: Law
+    law: BRDF
     maps: np.ndarray
     spectra: np.ndarray
     layer: str = ""
@@ -133,7 +133,7 @@ class Light:
         lengths = self.lengths if np.ptp(self.lengths) else self.lengths[:1]
         return np.sinc(np.outer(lengths, cycles_per_day))
 
-    def kernel(self, normals: np.ndarray, law: Law = LAMBERT) -> Kernel:
+    def kernel(self, normals: np.ndarray, law: BRDF = LAMBERT) -> Kernel:
         """W[i, j]: the light of pixel j, averaged over exposure i by Gauss–Legendre quadrature."""
         turns = 2 * np.pi * self.turns_per_day * self.lengths
         count = 1 + int(np.ceil(np.degrees(np.abs(turns).max()) / law.finest_deg))
@@ -161,7 +161,7 @@ class Light:
         return Kernel((len(turns), len(normals)), rows)
 
     def flux(
-        self, normals: np.ndarray, sources: Sequence[Source], layers: Layers | None = None
+        self, normals: np.ndarray, sources: Sequence[Reflector], layers: Layers | None = None
     ) -> np.ndarray:
         """The light curve (time × band) of these sources."""
         kernels = {source.law: self.kernel(normals, source.law) for source in sources}

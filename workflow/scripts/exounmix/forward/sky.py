@@ -7,7 +7,7 @@ import numpy as np
 
 from exounmix.forward.clouds import Cover
 from exounmix.forward.kernel import spans
-from exounmix.forward.light import LAMBERT, Light, Source
+from exounmix.forward.light import LAMBERT, Light, Reflector
 
 GROUND = "ground"
 
@@ -31,9 +31,11 @@ class Sky:
     light: Light
     decks: dict[str, Deck]
 
-    def above(self, ground: list[Source]) -> list[Source]:
+    def above(self, ground: list[Reflector]) -> list[Reflector]:
         """Its own sources, and these where they show."""
-        own = [Source(LAMBERT, deck.maps, deck.spectra, name) for name, deck in self.decks.items()]
+        own = [
+            Reflector(LAMBERT, deck.maps, deck.spectra, name) for name, deck in self.decks.items()
+        ]
         return own + [source._replace(layer=GROUND) for source in ground]
 
     def layers(self, span: slice) -> dict[str, np.ndarray]:

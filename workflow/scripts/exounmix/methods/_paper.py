@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
 
-from exounmix.declaration import Calibration, Count, Flag, Method, Positive, Weight
+from exounmix.declaration import Calibration, Count, Flag, IterativeMethod, Positive, Weight
 from exounmix.limits import Size
 
 if TYPE_CHECKING:
@@ -18,7 +18,7 @@ STEP_SECONDS = 2.5e-5  # of the compiled map step, at nside 16
 
 
 @dataclass(frozen=True, kw_only=True)
-class PaperMethod(Method):
+class PaperMethod(IterativeMethod):
     """A penalty on the maps, beside ½ λ_X det(X Xᵀ)."""
 
     planned: ClassVar[dict[str, Any]] = {

@@ -6,7 +6,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
 
-from exounmix.declaration import Calibration, Method, NotNegative, Positive, Tolerance, Weight
+from exounmix.declaration import (
+    Calibration,
+    IterativeMethod,
+    NotNegative,
+    Positive,
+    Tolerance,
+    Weight,
+)
 from exounmix.limits import Size
 
 if TYPE_CHECKING:
@@ -17,7 +24,7 @@ PURE, MIXED = 4.0, 1.0  # the two purities that auto chooses between
 
 
 @dataclass(frozen=True, kw_only=True)
-class FractionalMethod(Method):
+class FractionalMethod(IterativeMethod):
     """Its weights are measured against χ², and so need no scaling."""
 
     label = "Fractional"

@@ -40,6 +40,6 @@ class L1TSVMethod(PaperMethod):
 
     def solver(self, problem: Problem) -> Solver:
         """See ``solvers.l1tsv``."""
-        from exounmix.solvers.l1tsv import L1TSV
+        from exounmix.kuwata2022.l1tsv import L1TSV
 
         return L1TSV(problem, **self.arguments_for(L1TSV)), lambda: self.first(problem)

@@ -27,7 +27,7 @@ class TikhonovMethod(PaperMethod):
 
     def solver(self, problem: Problem) -> Solver:
         """See ``solvers.tikhonov``."""
-        from exounmix.solvers.tikhonov import Tikhonov
+        from exounmix.kuwata2022.tikhonov import Tikhonov
 
         return Tikhonov(problem, **self.arguments_for(Tikhonov)), lambda: self.first(problem)
 

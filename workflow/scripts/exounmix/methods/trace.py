@@ -26,7 +26,7 @@ class TraceMethod(PaperMethod):
 
     def solver(self, problem: Problem) -> Solver:
         """See ``solvers.trace``."""
-        from exounmix.solvers.trace import Trace
+        from exounmix.kuwata2022.trace import Trace
 
         return Trace(problem, **self.arguments_for(Trace)), lambda: self.first(problem)
 

@@ -195,7 +195,7 @@ class Plan:
         return marker_path(experiment, self.inputs.mode(experiment))
 
     def made_from(self, experiment: str) -> list[str]:
-        """Patterns, under ``results``, for the files that change with the experiment's inputs."""
+        """Basis, under ``results``, for the files that change with the experiment's inputs."""
         names = [name for name, figure in PAPER.items() if figure.experiment == experiment]
         tables = ["summary.*", *["robustness.md"] * (experiment == "epic")]
         return [*(f"figures/{name}.*" for name in names), *tables]

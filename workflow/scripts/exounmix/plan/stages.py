@@ -13,6 +13,10 @@ from exounmix.plan.points import Point
 from exounmix.registry import POSTERIOR
 
 LAND, LIBRARY = "results/inputs/modis-2019.nc", "results/inputs/library.nc"
+# The classes that run a fit. Naming them here keeps the extensions out of the paper's jobs.
+FIT = "exounmix.fitting.run:FitRun"
+WEATHER_FIT = "exounmix.extensions.weather_run:WeatherRun"
+REFIT = "exounmix.extensions.replicate:Refit"
 
 
 @dataclass(frozen=True)
@@ -69,7 +73,7 @@ class Stages:
     def spin(self) -> Step:
         """The search for the spin."""
         inputs: dict = {"photometry": self.photometry()}
-        return Step(self._path("spin"), "exounmix.fitting.spin:spin_dataset", inputs)
+        return Step(self._path("spin"), "exounmix.extensions.spin:spin_dataset", inputs)
 
     def curve(self) -> Step:
         """The light curve in the planet's frame."""
@@ -97,7 +101,7 @@ class Stages:
     def weather(self) -> Step:
         """The weather, and the count of surfaces."""
         inputs: dict = {"curve": self.curve(), "kernel": self.kernel()}
-        return Step(self._path("weather"), "exounmix.fitting.weather:weather_dataset", inputs)
+        return Step(self._path("weather"), "exounmix.extensions.weather:weather_dataset", inputs)
 
     def point(self, method: str, point: Point) -> Step:
         """One fit, or a refit of the adopted one."""
@@ -105,13 +109,13 @@ class Stages:
         inputs: dict = {"curve": self.curve(), "kernel": self.kernel()}
         inputs["weather"] = self.weather() if plan.needs_weather else None
         if "replicate" in point:
-            function, inputs["chosen"] = "exounmix.fitting.replicate:refit_at", self.fit(method)
+            kind, inputs["chosen"] = REFIT, self.fit(method)
         else:
-            function = "exounmix.fitting.point:fit_at"
+            kind = WEATHER_FIT if plan.models_weather else FIT
             inputs["truth"] = self.truth() if self.has_truth else None
             inputs["chosen"] = self.chosen(method) if plan.method.automatic_in(point) else None
-        settings = {"name": method, "settings": plan.solver_settings | point}
-        return Step(plan.file(point), function, inputs, settings)
+        settings = {"name": method, "settings": plan.solver_settings | point, "kind": kind}
+        return Step(plan.file(point), "exounmix.fitting.point:fit_at", inputs, settings)
 
     def chosen(self, method: str) -> Step:
         """The choice of an automatic λ."""
@@ -154,7 +158,7 @@ class Stages:
     def likelihood(self, number: int) -> Step:
         """The reduced light curve. Chains share the first, unless each has a spin of its own."""
         number = number if self.seeks_spin else 1
-        function = "exounmix.fitting.likelihood:likelihood_dataset"
+        function = "exounmix.extensions.likelihood:likelihood_dataset"
         return Step(
             self._part(f"likelihood_{number}"), function, self._observed(), {"number": number}
         )
@@ -164,7 +168,7 @@ class Stages:
         plan = self.dataset.methods[POSTERIOR]
         return Step(
             self._part(f"chain_{number}"),
-            "exounmix.fitting.chain:chain_dataset",
+            "exounmix.extensions.chain:chain_dataset",
             {"likelihood": self.likelihood(number)},
             {"settings": plan.solver_settings | plan.centre, "number": number},
         )
@@ -174,14 +178,19 @@ class Stages:
         numbers = range(1, 1 + self.dataset.methods[POSTERIOR].settings["chains"])
         inputs: dict = {"chains": list(map(self.chain, numbers))}
         inputs["truth"] = self.truth() if self.has_truth else None
-        function, settings = "exounmix.fitting.draws:draws_dataset", {"earth": bool(self._land())}
+        function, settings = (
+            "exounmix.extensions.draws:draws_dataset",
+            {"earth": bool(self._land())},
+        )
         return Step(self._path(f"{POSTERIOR}_draws"), function, inputs, settings)
 
     def posterior(self) -> Step:
         """What they say."""
         inputs: dict = {"draws": self.draws(), **self._observed(), "library": Step(LIBRARY)}
         inputs |= {"truth": self.truth() if self.has_truth else None, "land": self._land()}
-        return Step(self._path(POSTERIOR), "exounmix.fitting.posterior:posterior_dataset", inputs)
+        return Step(
+            self._path(POSTERIOR), "exounmix.extensions.posterior:posterior_dataset", inputs
+        )
 
     def _observed(self) -> dict:
         return {"curve": self.curve(), "kernel": self.kernel(), "weather": self.full_weather()}

@@ -6,12 +6,12 @@ from typing import Any
 
 import xarray as xr
 
+from exounmix.extensions.replicate import Refit
+from exounmix.extensions.weather import weather_dataset
+from exounmix.extensions.weather_run import run_fit
 from exounmix.fitting.checkpoint import Checkpoints
-from exounmix.fitting.replicate import refit
 from exounmix.fitting.run import FOLD_TOLERANCE as FOLD_TOLERANCE
-from exounmix.fitting.run import run_fit
 from exounmix.fitting.setup import calibration_of, problem_of
-from exounmix.fitting.weather import weather_dataset
 from exounmix.registry import fit_by
 from exounmix.solvers.descent import Method
 from exounmix.solvers.problem import Factors, Problem
@@ -58,4 +58,4 @@ def fit_point(
     if method.replicate is None:
         return run_fit(method, curve, kernel, truth, checkpoints, weather)
     fit = run_fit(method, curve, kernel, weather=weather)
-    return refit(method, fit, curve, kernel, weather, checkpoints)
+    return Refit(method, curve, kernel, None, checkpoints, weather, fit).complete()

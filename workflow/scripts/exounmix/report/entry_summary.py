@@ -6,11 +6,11 @@ import numpy as np
 import xarray as xr
 from tabulate import tabulate
 
-from exounmix.evaluate.claims import HTML_HEAD
-from exounmix.fitting.diagnostics import diagnose
+from exounmix.claims.table import HTML_HEAD
+from exounmix.extensions.diagnostics import diagnose
 from exounmix.placing import spin_in, spin_text
 from exounmix.registry import declared
-from exounmix.report.doubts import components_sweep, doubts
+from exounmix.report.warnings import components_sweep, doubts
 from exounmix.solvers.laplacian import SPHERE_DEG2
 
 # Under each title, remarks and then perhaps a table by its columns.

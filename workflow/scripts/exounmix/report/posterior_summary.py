@@ -8,13 +8,13 @@ import xarray as xr
 from scipy.special import ndtri
 
 from exounmix.evaluate.ocean import ocean_text
-from exounmix.report.doubts import MUCH_UNSEEN, data_doubts
 from exounmix.report.entry_summary import (
     Page,
     inputs_sections,
     skill_remarks,
     surfaces_section,
 )
+from exounmix.report.warnings import MUCH_UNSEEN, data_doubts
 from exounmix.sampling.prior import PRIORS
 
 MANY_DIVERGED = 0.01  # of the draws

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from exounmix.sampling.products import combined, inverse_root, projected
 from exounmix.solvers.compiled import compiled
-from exounmix.solvers.products import combined, inverse_root, projected
 
 NEGLIGIBLE = 1e-5  # a sky's probability
 

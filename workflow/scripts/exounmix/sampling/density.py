@@ -16,8 +16,8 @@ from typing import NamedTuple
 import numpy as np
 
 from exounmix.sampling.blink import blink_density
+from exounmix.sampling.products import combined, inverse_root, mixed, projected
 from exounmix.solvers.compiled import compiled
-from exounmix.solvers.products import combined, inverse_root, mixed, projected
 
 SOFT_ZERO = 0.02  # of the mean spectrum: below about this, the sampler moves an albedo's logarithm
 

@@ -11,6 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from exounmix.gp.kalman import Weather
+from exounmix.gp.terms import changing_cloud
 from exounmix.sampling.prior import (
     NOT_MATT,
     PRIORS,
@@ -20,9 +22,8 @@ from exounmix.sampling.prior import (
     knots_of,
 )
 from exounmix.sampling.seas import Blink, Seas, no_blink
-from exounmix.solvers.covariance import Patterns, WithPatterns
+from exounmix.solvers.covariance import Basis, LowRankCovariance
 from exounmix.solvers.problem import Problem
-from exounmix.solvers.weather_terms import changing_cloud
 
 GROUP = 4  # the density takes the modes in fours
 MOST_MODES, MOST_SAMPLED = 96, 64
@@ -66,7 +67,7 @@ class Observed:
         return np.maximum(self.problem.mean_spectrum, self.noise / np.sqrt(known))
 
     @cached_property
-    def covariance(self) -> WithPatterns:
+    def covariance(self) -> LowRankCovariance:
         """The noise, the weather, and what the sampled maps leave out.
 
         That is the pixels' scatter, the modes that are not sampled, and the kernel's own error.
@@ -79,28 +80,26 @@ class Observed:
             np.sum(self.modes[0] ** 2) * (NOT_MATT * self.cloudiness * singular[0] / singular) ** 2
         )
         root = np.linalg.cholesky(colour_covariance(knots_of(self.microns)[0]))
-        detail = Patterns(
-            root.T @ self._patterns.colours, self._patterns.curves * np.sqrt(variance)
-        )
-        return WithPatterns(self.problem.covariance(self.noise), detail)
+        detail = Basis(root.T @ self._patterns.colours, self._patterns.curves * np.sqrt(variance))
+        return LowRankCovariance(self.problem.covariance(self.noise), detail)
 
     @property
     def cloudiness(self) -> float:
         """The changing cloud's share of the flux."""
         weather, uniform = self.problem.weather, self.problem.uniform_model
-        size = self.noise * changing_cloud(weather) if weather else 0
+        size = self.noise * changing_cloud(weather) if isinstance(weather, Weather) else 0
         return float(size * np.sqrt(len(uniform)) / np.linalg.norm(uniform))
 
     def reduced(self) -> Likelihood:
         """All that a chain needs of the data."""
         count, (colours, curves) = self._sampled, self._patterns
         spare = -count % GROUP
-        patterns = Patterns(colours, np.pad(curves[:, :count], [(0, 0), (0, spare)]))
+        patterns = Basis(colours, np.pad(curves[:, :count], [(0, 0), (0, spare)]))
         left = self.problem.flux - np.outer(self.problem.uniform_curve, self.mean_spectrum)
         gram = self.covariance.gram(patterns, patterns)
         return Likelihood(
             (gram + gram.T).reshape(2 * (len(colours), count + spare)) / 2,
-            patterns.overlaps(self.covariance.divide(left)).reshape(len(colours), -1),
+            patterns.overlaps(self.covariance.solve(left)).reshape(len(colours), -1),
             np.pad(self.modes[:count], [(0, spare), (0, 0)]),
             np.linalg.norm(patterns.curves, axis=0),
             knots_of(self.microns)[0],
@@ -110,9 +109,9 @@ class Observed:
         )
 
     @cached_property
-    def _patterns(self) -> Patterns:
+    def _patterns(self) -> Basis:
         curves = (self.problem.left * self.problem.singular)[:, : len(self.modes)]
-        return Patterns(knots_of(self.microns)[1] * self.mean_spectrum, curves)
+        return Basis(knots_of(self.microns)[1] * self.mean_spectrum, curves)
 
     @cached_property
     def _variance(self) -> np.ndarray:

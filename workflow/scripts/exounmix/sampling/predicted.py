@@ -7,10 +7,10 @@ from exounmix.sampling.likelihood import Observed
 
 def weather_in(observed: Observed, left: np.ndarray) -> np.ndarray:
     """The most probable part of a table of residuals that is not white noise."""
-    pull, weather = observed.covariance.divide(left), observed.problem.weather
+    pull, weather = observed.covariance.solve(left), observed.problem.weather
     detail = observed.covariance.patterns
     found = detail.summed(detail.overlaps(pull))
-    return found + weather.scaled(observed.noise).times(pull) if weather else found
+    return found + weather.scaled(observed.noise).matvec(pull) if weather else found
 
 
 def predicted_spread(

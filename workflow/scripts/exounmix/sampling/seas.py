@@ -17,11 +17,11 @@ from scipy.linalg import orth
 from exounmix.forward.air import Air
 from exounmix.forward.geometry import unit_vectors
 from exounmix.forward.glint import Glint
-from exounmix.forward.light import LAMBERT, Law, Light
+from exounmix.forward.light import BRDF, LAMBERT, Light
 from exounmix.forward.sphere import children, pixel_centres
+from exounmix.gp.kalman import MOST_CELLS
 from exounmix.sampling.prior import FORWARD, GLINT, NSIDE, PRESSURES, WINDS
-from exounmix.solvers.covariance import Covariance, Patterns
-from exounmix.solvers.weather import MOST_CELLS
+from exounmix.solvers.covariance import Basis, Covariance
 
 SKIES = list(product(WINDS, PRESSURES))
 MODES, FINE_NSIDE = 24, 16
@@ -81,9 +81,9 @@ class Seas:
         grey = np.ones((len(kernel), len(self.microns)))
         return Shine(without_slow(kernel, kernel.sum(axis=1), self.light), grey)
 
-    def reduced(self, covariance: Covariance, matt: Patterns, left: np.ndarray) -> Blink:
+    def reduced(self, covariance: Covariance, matt: Basis, left: np.ndarray) -> Blink:
         """``left`` is the flux less the uniform planet's."""
-        modes, pull = self._modes(), covariance.divide(left)
+        modes, pull = self._modes(), covariance.solve(left)
         forward = Shine(FORWARD * self.forward.kernel @ modes.T, self.forward.dimming)
         parts, (scattered, scattered_cross) = [], _products(forward, [forward], covariance, matt)
         for blink in map(self.blink, range(len(SKIES))):
@@ -106,7 +106,7 @@ class Seas:
     def _glints(self) -> dict[float, np.ndarray]:
         return {wind: self._kernel(Glint(wind), FINE_NSIDE) for wind in WINDS}
 
-    def _kernel(self, law: Law, nside: int) -> np.ndarray:
+    def _kernel(self, law: BRDF, nside: int) -> np.ndarray:
         kernel = self.light.kernel(unit_vectors(*pixel_centres(nside)), law)
         parts = children(NSIDE, nside)
         return self.white * np.vstack([rows[:, parts].mean(axis=2) for _, rows in kernel.blocks()])
@@ -130,11 +130,11 @@ def _overlaps(cells: np.ndarray, shine: Shine) -> np.ndarray:
 
 
 def _products(
-    shine: Shine, others: list[Shine], covariance: Covariance, matt: Patterns
+    shine: Shine, others: list[Shine], covariance: Covariance, matt: Basis
 ) -> Iterator[np.ndarray]:
     """Of its light curves with each of the others' and then with the matt ones, through Σ⁻¹."""
     rows, parts = [], min(MODES, 1 + MODES * shine.dimming.size // MOST_CELLS)
     for part in np.array_split(shine.kernel.T, parts):
-        pulls = covariance.divide(part[:, :, None] * shine.dimming)
+        pulls = covariance.solve(part[:, :, None] * shine.dimming)
         rows.append([*(_overlaps(pulls, other) for other in others), matt.overlaps(pulls)])
     return map(np.vstack, zip(*rows, strict=True))

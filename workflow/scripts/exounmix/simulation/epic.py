@@ -16,7 +16,7 @@ from exounmix.forward.air import Air
 from exounmix.forward.clouds import Clouds
 from exounmix.forward.ephemeris import days_of, dscovr_geometry
 from exounmix.forward.geometry import lat_lon, unit_vectors
-from exounmix.forward.light import LAMBERT, Light, Source
+from exounmix.forward.light import LAMBERT, Light, Reflector
 from exounmix.forward.simulate import add_noise
 from exounmix.forward.sky import GROUND, Deck, Sky
 from exounmix.forward.sphere import pixel_centres, regrade
@@ -76,7 +76,7 @@ def simulate_epic(
     ice = np.nan_to_num(land.get(ICE, 0 * high))
     snow = Deck(lambda span: ice, np.ones((1, len(ice))), spectra[-1:] * np.exp(-OXYGEN))
     sky = Sky(light, {"cloud": deck, "snow": snow})
-    scene = Scene(light, WAVELENGTH, Source(LAMBERT, ground, spectra[:-1]), sky=sky, air=Air())
+    scene = Scene(light, WAVELENGTH, Reflector(LAMBERT, ground, spectra[:-1]), sky=sky, air=Air())
     shares = sky.mean_shares(len(high))
     maps = np.vstack([ground * shares[GROUND], 1 - shares[GROUND]])
     spectra[-1] = np.average(deck.spectra, axis=0, weights=deck.maps @ shares["cloud"])

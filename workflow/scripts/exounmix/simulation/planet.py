@@ -12,7 +12,7 @@ from exounmix.forward.air import Air
 from exounmix.forward.clouds import Clouds
 from exounmix.forward.geometry import Orbit, lat_lon
 from exounmix.forward.glint import Glint
-from exounmix.forward.light import DISC, LAMBERT, Light, Source
+from exounmix.forward.light import DISC, LAMBERT, Light, Reflector
 from exounmix.forward.simulate import scattered
 from exounmix.forward.sky import GROUND, Deck, Sky
 from exounmix.forward.sphere import pixel_centres, regrade
@@ -85,11 +85,11 @@ def _scene(
     if "glint" in recipe:
         keys = dict(recipe["glint"])
         sea = list(recipe["classes"]).index(keys.pop("surface"))
-        glint = Source(Glint(**keys), maps[[sea]], np.ones((1, len(microns))))
+        glint = Reflector(Glint(**keys), maps[[sea]], np.ones((1, len(microns))))
     return Scene(
         light,
         microns,
-        Source(LAMBERT, maps, spectra[: len(maps)]),
+        Reflector(LAMBERT, maps, spectra[: len(maps)]),
         glint,
         _sky(recipe, light, maps[0], spectra[len(maps) :], climate_file)
         if "clouds" in recipe

@@ -6,7 +6,7 @@ import numpy as np
 
 from exounmix.forward.air import Air
 from exounmix.forward.geometry import unit_vectors
-from exounmix.forward.light import LAMBERT, Light, Source
+from exounmix.forward.light import LAMBERT, Light, Reflector
 from exounmix.forward.sky import Sky
 from exounmix.forward.sphere import pixel_centres
 from exounmix.limits import nside_of
@@ -20,8 +20,8 @@ class Scene:
 
     light: Light
     microns: np.ndarray
-    ground: Source
-    glint: Source | None = None
+    ground: Reflector
+    glint: Reflector | None = None
     sky: Sky | None = None
     air: Air | None = None
 
@@ -43,7 +43,7 @@ class Scene:
             np.arange(0, len(self.light.days), 1 + len(self.light.days) // 100)
         )
         normals = unit_vectors(*pixel_centres(AIR_NSIDE))
-        white = Source(LAMBERT, np.ones((1, len(normals))), np.ones((1, len(self.microns))))
+        white = Reflector(LAMBERT, np.ones((1, len(normals))), np.ones((1, len(self.microns))))
         bare = light.flux(normals, [white])[:, 0]
         black_planet, white_planet = (
             bare @ light.flux(normals, self.air.above([one], self.microns)) / (bare @ bare)

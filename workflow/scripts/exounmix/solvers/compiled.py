@@ -12,7 +12,7 @@ from llvmlite.binding import get_host_cpu_features
 from numba.core.caching import UserProvidedCacheLocator
 
 SETTINGS: Any = numba.config
-CALLED = "simd.py", "laplacian.py", "products.py", "../sampling/blink.py"
+CALLED = "simd.py", "laplacian.py", "../sampling/products.py", "../sampling/blink.py"
 
 
 def _cache_folder() -> str:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from exounmix.solvers.covariance import Patterns, WithPatterns
+from exounmix.solvers.covariance import Basis, LowRankCovariance
 from exounmix.solvers.problem import Problem
 
 MODES = 96
@@ -46,16 +46,16 @@ def linear_model(problem: Problem, count: int, noise: float) -> np.ndarray:
     rank = min(MODES, problem.rank(1e-3))
     size = np.linalg.norm(mean) * np.sqrt(problem.right.shape[1] / 10 / problem.singular[0])
     modes = problem.left[:, :rank] * problem.singular[:rank] ** 1.5 * size
-    uniform, pull = problem.uniform_curve[:, None], covariance.divide(problem.flux)
+    uniform, pull = problem.uniform_curve[:, None], covariance.solve(problem.flux)
     mean, colours = _band_by_band(problem, modes / noise, count)
     model, rounds = uniform * mean, ROUNDS
     if problem.weather is not None and problem.weather.ground is not None:
         known = np.vstack([problem.weather.ground, colours])[:count]
         colours, rounds = np.linalg.qr(known.T)[0].T, CLOUDY_ROUNDS
     for _ in range(rounds):
-        prior = WithPatterns(covariance, Patterns(colours, modes))
+        prior = LowRankCovariance(covariance, Basis(colours, modes))
         maps = prior.amounts(problem.flux - uniform * mean).reshape(len(colours), -1)
-        free = Patterns(bands, np.hstack([uniform, modes @ maps.T]))
+        free = Basis(bands, np.hstack([uniform, modes @ maps.T]))
         found = np.linalg.lstsq(covariance.gram(free, free), free.overlaps(pull))[0]
         before, model = model, free.summed(found)
         mean, *rest = found.reshape(len(bands), -1).T

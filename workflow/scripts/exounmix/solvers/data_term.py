@@ -3,7 +3,7 @@
 import numpy as np
 
 from exounmix.solvers.compiled import compiled
-from exounmix.solvers.covariance import Covariance, Patterns
+from exounmix.solvers.covariance import Basis, Covariance
 
 
 class DataTerm:
@@ -17,7 +17,7 @@ class DataTerm:
     linear in the maps, it is carried through their steps rather than found anew.
     """
 
-    def __init__(self, covariance: Covariance, patterns: Patterns, weighted: np.ndarray) -> None:
+    def __init__(self, covariance: Covariance, patterns: Basis, weighted: np.ndarray) -> None:
         """``weighted`` is Σ⁻¹ times the flux."""
         self.hessian = covariance.gram(patterns, patterns)
         self.pull = patterns.overlaps(weighted).reshape(len(patterns.colours), -1)

@@ -32,7 +32,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from exounmix.solvers.completion import completed
-from exounmix.solvers.covariance import Patterns, WithPatterns
+from exounmix.solvers.covariance import Basis, LowRankCovariance
 from exounmix.solvers.data_term import DataTerm
 from exounmix.solvers.fraction_step import step_fractions, to_modes, to_pixels
 from exounmix.solvers.laplacian import (
@@ -97,11 +97,11 @@ class Fractional:
         self.curves = problem.left[:, :rank] * problem.singular[:rank]
         self.blocks = to_blocks(problem.right[:rank, self.stencil.order], pairs=0)
         scatter = SCATTER * self.contrast / np.sqrt(self.area) * self.colours.plane
-        self.covariance = WithPatterns(
+        self.covariance = LowRankCovariance(
             problem.covariance(self.sigma),
-            Patterns(scatter / self.reduced.gain, self.curves),
+            Basis(scatter / self.reduced.gain, self.curves),
         )
-        self.weighted = self.covariance.divide(problem.flux)
+        self.weighted = self.covariance.solve(problem.flux)
 
     def start(self) -> Factors:
         """The best, after ``trial_steps``, of the extreme colours of maps of unlike detail.
@@ -137,7 +137,7 @@ class Fractional:
         residual = self.problem.flux - self.curves @ self._modes(maps).T @ factors.spectrum
         impurity = self.purity * self.area * np.sum(maps * (1 - maps))
         return {
-            "data_term": 0.5 * float(np.vdot(residual, self.covariance.divide(residual))),
+            "data_term": 0.5 * float(np.vdot(residual, self.covariance.solve(residual))),
             "tsv_term": self.lambda_tsv * total_squared_variation(self.stencil, maps),
             "purity_term": self.lambda_tsv * impurity,
             "volume_term": self.volume_weight * log_volume(colours, THINNEST * self.contrast),
@@ -186,7 +186,7 @@ class Fractional:
     def _best_colours(self, factors: Factors) -> np.ndarray:
         """The spectra, times the gain, that suit these maps best."""
         gain, count = self.reduced.gain, self.components
-        free = Patterns(np.diag(1 / gain), self.curves @ self._modes(factors.abundance).T)
+        free = Basis(np.diag(1 / gain), self.curves @ self._modes(factors.abundance).T)
         order = np.arange(len(gain) * count).reshape(-1, count).T.ravel()  # component by component
         hessian = self.covariance.gram(free, free)[np.ix_(order, order)]
         pull = free.overlaps(self.weighted)[order]
@@ -199,7 +199,7 @@ class Fractional:
         if wide:
             spanned.append(factors.spectrum * self.reduced.gain)
         space = np.linalg.qr(np.vstack(spanned).T)[0].T
-        patterns = Patterns(space / self.reduced.gain, self.curves)
+        patterns = Basis(space / self.reduced.gain, self.curves)
         data = DataTerm(self.covariance, patterns, self.weighted)
         given = factors.abundance, colours @ space.T, space, data, steps
         found, converged = self._steps(*given, accelerate=True)

@@ -6,8 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exounmix.solvers.covariance import Covariance, White
-from exounmix.solvers.weather import Cloudy, Weather
+from exounmix.solvers.covariance import CorrelatedNoise, Covariance, WhiteNoise
 
 
 class Factors(NamedTuple):
@@ -42,7 +41,7 @@ class Problem:
     singular: np.ndarray
     right: np.ndarray
     tiles: np.ndarray
-    weather: Weather | None = None
+    weather: CorrelatedNoise | None = None
 
     @classmethod
     def from_flux(
@@ -58,8 +57,8 @@ class Problem:
     def covariance(self, noise: float) -> Covariance:
         """Of the cells, given the white noise at weight one."""
         if self.weather is None:
-            return White(self.weight / noise**2)
-        return Cloudy(self.weight / noise**2, self.weather.scaled(noise))
+            return WhiteNoise(self.weight / noise**2)
+        return self.weather.scaled(noise).covariance(self.weight / noise**2)
 
     def rank(self, tolerance: float) -> int:
         """How many of the kernel's modes reach this share of the strongest."""

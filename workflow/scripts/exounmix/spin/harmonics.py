@@ -10,7 +10,7 @@ import numpy as np
 from exounmix.forward.geometry import Spin
 from exounmix.forward.glint import Glint
 from exounmix.forward.harmonics import pair_indices, quadrature, random_map_curves, real_harmonics
-from exounmix.forward.light import LAMBERT, Law, Light
+from exounmix.forward.light import BRDF, LAMBERT, Light
 
 OPEN_SEA = 8  # a typical contrast in the share of open sea, over one in albedo
 
@@ -22,7 +22,7 @@ class Harmonics:
     the average time, once they are divided by their ``size``.
     """
 
-    def __init__(self, sky: Light, degree: int, law: Law = LAMBERT) -> None:
+    def __init__(self, sky: Light, degree: int, law: BRDF = LAMBERT) -> None:
         self.sky, self.degree = sky, degree
         table = random_map_curves(sky, degree, law)
         self.size = max(np.sqrt(np.mean(np.sum(table**2, axis=1))), 1e-300)

@@ -18,8 +18,8 @@ from scipy.linalg import cho_factor, cho_solve
 from scipy.optimize import least_squares
 
 from exounmix.forward.geometry import Spin
-from exounmix.solvers.covariance import Patterns
-from exounmix.solvers.weather import Cloudy
+from exounmix.gp.kalman import KalmanCovariance
+from exounmix.solvers.covariance import Basis
 from exounmix.spin.harmonics import Harmonics
 from exounmix.spin.space import Space
 
@@ -36,7 +36,7 @@ class Noise(NamedTuple):
     ``unsteady`` is the share by which the features change with the seasons.
     """
 
-    covariance: Cloudy
+    covariance: KalmanCovariance
     departure: np.ndarray
     colours: np.ndarray
     cloudy: bool
@@ -108,7 +108,7 @@ class Likelihood:
         return hessian, float(np.trace(np.linalg.solve(hessian, sums.T @ sums)) / len(hessian))
 
     def _solve(self, curves: list[np.ndarray]) -> _Solved:
-        design = self.noise.covariance.whitened(list(map(Patterns, self.noise.colours, curves)))
+        design = self.noise.covariance.whitened(list(map(Basis, self.noise.colours, curves)))
         factor = cho_factor(design.T @ design + np.eye(design.shape[1]), check_finite=False)
         residual = _unexplained(design, factor, self._flux)
         value = -0.5 * residual @ residual - np.log(factor[0].diagonal()).sum()
@@ -121,9 +121,7 @@ class Likelihood:
         for nudge in NUDGE * np.eye(len(step)):
             spin = space.moved(start, step + nudge)
             moved = np.subtract([law.curves(spin) for law in self._laws], here.curves) / NUDGE
-            changes.append(
-                [one.summed(amounts) for one in map(Patterns, self.noise.colours, moved)]
-            )
+            changes.append([one.summed(amounts) for one in map(Basis, self.noise.colours, moved)])
         rows = self.noise.covariance.whitened(np.sum(changes, axis=1))
         return -_unexplained(here.design, here.factor, rows)
 

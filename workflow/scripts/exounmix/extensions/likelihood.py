@@ -6,8 +6,9 @@ import logging
 import xarray as xr
 
 from exounmix.curves import light_in
+from exounmix.extensions.weather_run import problem_in_weather
 from exounmix.fitting.kernel import kernel_dataset
-from exounmix.fitting.setup import calibration_of, problem_in_weather
+from exounmix.fitting.setup import calibration_of
 from exounmix.forward.geometry import unit_vectors
 from exounmix.forward.sphere import pixel_centres, regrade
 from exounmix.limits import nside_of

@@ -9,14 +9,14 @@ from exounmix.curves import light_in, phase_of
 from exounmix.fitting.setup import calibration_of, problem_of
 from exounmix.forward.glint import Glint
 from exounmix.forward.harmonics import random_map_curves
+from exounmix.gp.colour_count import colour_evidence
+from exounmix.gp.detection import find_weather, with_fixed_sky
+from exounmix.gp.kalman import Term
+from exounmix.gp.terms import cloud_colour, mapped_terms
 from exounmix.sampling.prior import DEGREE, EXPLAINED
 from exounmix.sampling.seas import without_slow
-from exounmix.solvers.colour_count import colour_evidence
 from exounmix.solvers.problem import Problem
 from exounmix.solvers.scaling import to_paper_scale
-from exounmix.solvers.weather import Term
-from exounmix.solvers.weather_fit import find_weather, with_fixed_sky
-from exounmix.solvers.weather_terms import cloud_colour, mapped_terms
 from exounmix.store import origin_of
 
 SNAPSHOTS = 48

@@ -5,12 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exounmix.solvers.completion import completed
-from exounmix.solvers.noise import FLOOR, estimate_noise
-from exounmix.solvers.problem import Problem
-from exounmix.solvers.weather import Term, Weather
-from exounmix.solvers.weather_model import WeatherModel
-from exounmix.solvers.weather_terms import (
+from exounmix.gp.hyperparameters import WeatherModel
+from exounmix.gp.kalman import Term, Weather
+from exounmix.gp.terms import (
     changing_cloud,
     first_terms,
     glint_terms,
@@ -18,6 +15,9 @@ from exounmix.solvers.weather_terms import (
     surface_curves,
     without_mean,
 )
+from exounmix.solvers.completion import completed
+from exounmix.solvers.noise import FLOOR, estimate_noise
+from exounmix.solvers.problem import Problem
 
 MOST_COLOURS = 6
 CLIMATE_MODES, GLINT_COLOURS = 48, 3

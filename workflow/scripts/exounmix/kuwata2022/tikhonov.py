@@ -13,9 +13,9 @@ from typing import Literal
 import numpy as np
 from scipy.optimize import nnls
 
-from exounmix.solvers.map_step import MapStep, Penalty, single_map_target
+from exounmix.kuwata2022.map_step import MapStep, Penalty, single_map_target
+from exounmix.kuwata2022.ridge_maps import RidgeMaps
 from exounmix.solvers.problem import Factors, Problem, Reduced
-from exounmix.solvers.ridge_maps import RidgeMaps
 from exounmix.solvers.spectra import checked, update_spectrum, volume
 
 WARM_UP = 20

@@ -3,8 +3,8 @@
 import numpy as np
 import xarray as xr
 
+from exounmix.claims.table import Claim
 from exounmix.evaluate.choice import FAULTS
-from exounmix.evaluate.claims import Claim
 from exounmix.forward.sphere import roughness
 from exounmix.registry import all_methods, all_weights
 

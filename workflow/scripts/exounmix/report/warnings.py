@@ -17,7 +17,7 @@ from exounmix.evaluate.choice import (
     shows_latitude,
     soundest,
 )
-from exounmix.fitting.diagnostics import Diagnostics
+from exounmix.extensions.diagnostics import Diagnostics
 from exounmix.forward.cadence import turns_per_day, usual_gap
 from exounmix.registry import declared, fit_by
 

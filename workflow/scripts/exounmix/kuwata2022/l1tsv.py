@@ -13,8 +13,8 @@ from typing import Literal
 
 import numpy as np
 
+from exounmix.kuwata2022.map_step import MapStep, Penalty, single_map_target
 from exounmix.solvers.laplacian import total_squared_variation
-from exounmix.solvers.map_step import MapStep, Penalty, single_map_target
 from exounmix.solvers.problem import Factors, Problem, Reduced
 from exounmix.solvers.spectra import DegenerateError, checked, update_spectrum, volume
 

@@ -9,11 +9,11 @@ from exounmix.curves import light_in
 from exounmix.fitting.kernel import kernel_dataset
 from exounmix.fitting.setup import calibration_of, problem_of
 from exounmix.forward.geometry import Spin
+from exounmix.gp.detection import Found, find_weather
+from exounmix.gp.kalman import KalmanCovariance, Term, Weather
+from exounmix.gp.terms import mapped_terms
 from exounmix.placing import seen_with, spin_text
 from exounmix.solvers.scaling import to_paper_scale
-from exounmix.solvers.weather import Cloudy, Term, Weather
-from exounmix.solvers.weather_fit import Found, find_weather
-from exounmix.solvers.weather_terms import mapped_terms
 from exounmix.spin.harmonics import Harmonics
 from exounmix.spin.likelihood import Likelihood, Noise, with_glint
 from exounmix.spin.space import Space
@@ -49,7 +49,7 @@ def noise_at(photometry: xr.Dataset, harmonics: Harmonics, space: Space, spin: S
     uniform *= uniform @ problem.uniform_curve / (uniform @ uniform)
     departure = problem.flux - np.outer(uniform, found.mean)
     log.info("for %s, weather gains %.0f", spin_text(spin), found.gain)
-    covariance = Cloudy(precision, Weather(days, terms))
+    covariance = KalmanCovariance(precision, Weather(days, terms))
     unsteady = _unsteadiness(found, space.year)
     noises = [
         Noise(covariance, departure, colours, found.shows, found.likelihood, unsteady)

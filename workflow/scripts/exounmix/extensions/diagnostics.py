@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from exounmix.fitting.setup import problem_under
-from exounmix.solvers.covariance import Patterns
+from exounmix.extensions.weather_run import problem_under
+from exounmix.gp.terms import stiffness
+from exounmix.solvers.covariance import Basis
 from exounmix.solvers.noise import estimate_noise
-from exounmix.solvers.weather_terms import stiffness
 
 MODES = 200
 
@@ -43,7 +43,7 @@ def diagnose(
     _, sizes, colours = np.linalg.svd(maps.T @ spectra, full_matrices=False)
     power = 1 / stiffness(problem, MODES)
     curves = problem.left[:, :MODES] * problem.singular[:MODES] * np.sqrt(power / power.sum())
-    patterns = Patterns(sizes[0] * colours[:1], curves)
+    patterns = Basis(sizes[0] * colours[:1], curves)
     signal = np.maximum(np.linalg.eigvalsh(covariance.gram(patterns, patterns)), 0)
-    chi_square = float(np.vdot(residual, covariance.divide(residual)) / cells)
+    chi_square = float(np.vdot(residual, covariance.solve(residual)) / cells)
     return Diagnostics(chi_square, by_errors, float(np.sum(signal / (1 + signal))))

@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 import xarray as xr
 
+from exounmix.claims.cloudless import SYMBOLS
+from exounmix.claims.table import Claim
 from exounmix.evaluate.choice import FAULTS, MARKED_RISE
-from exounmix.evaluate.claims import Claim
-from exounmix.evaluate.claims_cloudless import SYMBOLS
 from exounmix.forward.sphere import regrade, roughness
 from exounmix.forward.surfaces import WATER
 from exounmix.limits import nside_of

@@ -19,6 +19,6 @@ def mixing(draws: xr.Dataset) -> dict[str, float]:
     }
 
 
-def has_mixed(found: xr.Dataset) -> bool:
+def has_converged(found: xr.Dataset) -> bool:
     """For a result that holds what ``mixing`` gives."""
     return bool(found.r_hat <= MOST_R_HAT and found.ess >= LEAST_ESS)

@@ -10,9 +10,9 @@ import numpy as np
 import xarray as xr
 
 from exounmix.curves import light_in
-from exounmix.fitting.given_spin import doubt_about, preferring
+from exounmix.extensions.given_spin import doubt_about, preferring
+from exounmix.extensions.spin_noise import noise_at
 from exounmix.fitting.setup import table_of
-from exounmix.fitting.spin_noise import noise_at
 from exounmix.forward.geometry import Spin, lat_lon
 from exounmix.placing import SAMPLES, seen_with, spin_text
 from exounmix.spin.harmonics import Harmonics

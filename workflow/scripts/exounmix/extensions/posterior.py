@@ -8,13 +8,13 @@ import xarray as xr
 from scipy.special import ndtri
 
 from exounmix.evaluate.choice import CURES, FAULTS
-from exounmix.evaluate.mixing import has_mixed, mixing
+from exounmix.evaluate.convergence import has_converged, mixing
 from exounmix.evaluate.ocean import glint_of
 from exounmix.evaluate.resemblance import resemblance
 from exounmix.evaluate.uncertainty import ENDS, LEVEL
-from exounmix.fitting.glint import glint_light
+from exounmix.extensions.glint import glint_light
+from exounmix.extensions.likelihood import observed_in
 from exounmix.fitting.labels import described, skill_of
-from exounmix.fitting.likelihood import observed_in
 from exounmix.fitting.selection import with_land_correlation
 from exounmix.forward.geometry import unit_vectors
 from exounmix.registry import POSTERIOR, declared
@@ -80,7 +80,7 @@ def posterior_dataset(
         fit = with_land_correlation(fit, land)
 
     status = "converged" if fit.pattern_learned > LEAST_LEARNED else "featureless"
-    status = status if has_mixed(fit) else "unmixed"
+    status = status if has_converged(fit) else "unmixed"
     if status in FAULTS:
         log.warning(f"{fit.dataset}, posterior: {FAULTS[status]} {CURES[status]}")
     settings = json.loads(draws.parameters) | {"chains": draws.sizes["chain"]}
@@ -109,7 +109,7 @@ def _with_prediction(
     fit["weather_model"] = dims, weather_in(observed, left) + blinks
     half = ndtri(ENDS[1]) * predicted_spread(observed, grounds + blinks, np.random.default_rng(0))
     middle = fit.model + fit.weather_model
-    squares = np.vdot(left, observed.covariance.divide(left))
+    squares = np.vdot(left, observed.covariance.solve(left))
     return fit.assign(
         predicted_low=middle - half,
         predicted_high=middle + half,

@@ -13,8 +13,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from exounmix.kuwata2022.map_step import MapStep, Penalty, single_map_target
 from exounmix.solvers.compiled import compiled
-from exounmix.solvers.map_step import MapStep, Penalty, single_map_target
 from exounmix.solvers.problem import Factors, Problem, Reduced
 from exounmix.solvers.spectra import checked, update_spectrum, volume
 

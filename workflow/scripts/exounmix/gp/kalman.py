@@ -19,7 +19,7 @@ import numpy as np
 from scipy.linalg.lapack import dtrtri
 
 from exounmix.solvers.compiled import compiled
-from exounmix.solvers.covariance import Patterns, White
+from exounmix.solvers.covariance import Basis, WhiteNoise
 
 BLOCK = 64  # rows
 MOST_CELLS = 2**23  # of a table of rows × patterns
@@ -37,7 +37,7 @@ class Term(NamedTuple):
         """One over the memory, kept finite."""
         return 1 / max(self.memory, 1e-12)
 
-    def remembered(self, days: np.ndarray, series: np.ndarray) -> np.ndarray:
+    def matvec(self, days: np.ndarray, series: np.ndarray) -> np.ndarray:
         """(ΦΦᵀ) ∘ exp(−|t − t′| / memory), times ``series``, whose first axis is time."""
         kept, flat = np.exp(-self.rate * np.diff(days)), series.reshape(len(days), -1)
         given = (np.ascontiguousarray(array, float) for array in (self.curves, flat))
@@ -65,11 +65,13 @@ class Weather:
         terms = {name: t._replace(colours=factor * t.colours) for name, t in self.terms.items()}
         return replace(self, terms=terms)
 
-    def times(self, cells: np.ndarray) -> np.ndarray:
+    def covariance(self, precision: np.ndarray) -> "KalmanCovariance":
+        """With white noise."""
+        return KalmanCovariance(precision, self)
+
+    def matvec(self, cells: np.ndarray) -> np.ndarray:
         """The weather's covariance times a table of cells."""
-        parts = [
-            t.remembered(self.days, cells @ t.colours.T) @ t.colours for t in self.terms.values()
-        ]
+        parts = [t.matvec(self.days, cells @ t.colours.T) @ t.colours for t in self.terms.values()]
         return np.sum(parts, axis=0)
 
     def draw(self, random: np.random.Generator, count: int) -> Iterator[np.ndarray]:
@@ -87,11 +89,11 @@ class _Block(NamedTuple):
     gain: np.ndarray  # from the whitened rows to the state after it
 
 
-class Cloudy:
+class KalmanCovariance:
     """The covariance of white noise of this precision (time × band) plus weather."""
 
     def __init__(self, precision: np.ndarray, weather: Weather) -> None:
-        self.white, terms = White(precision), list(weather.terms.values())
+        self.white, terms = WhiteNoise(precision), list(weather.terms.values())
         colours = np.vstack([term.colours for term in terms])
         _, sizes, span = np.linalg.svd(
             colours / np.linalg.norm(colours, axis=1, keepdims=True), full_matrices=False
@@ -108,13 +110,13 @@ class Cloudy:
             np.log(block.whiten.diagonal()).sum() for block in self._blocks
         )
 
-    def divide(self, cells: np.ndarray) -> np.ndarray:
+    def solve(self, cells: np.ndarray) -> np.ndarray:
         """Σ⁻¹ times a table of cells, or each of a stack of them."""
         stack = cells.reshape(-1, *cells.shape[-2:]).transpose(1, 2, 0)
         explained = self._reduce.mT @ self._explained(self._reduce @ stack)
-        return self.white.divide(cells) - explained.transpose(2, 0, 1).reshape(cells.shape)
+        return self.white.solve(cells) - explained.transpose(2, 0, 1).reshape(cells.shape)
 
-    def gram(self, first: Patterns, second: Patterns) -> np.ndarray:
+    def gram(self, first: Basis, second: Basis) -> np.ndarray:
         """pᵀ Σ⁻¹ q, for each pattern p of the first and q of the second."""
         left, right = (self._reduce @ p.colours.T for p in (first, second))
         times, width = second.curves.shape
@@ -126,7 +128,7 @@ class Cloudy:
             parts.append(np.vstack([first.curves.T @ one for one in coloured.swapaxes(0, 1)]))
         return self.white.gram(first, second) - np.hstack(parts)
 
-    def whitened(self, given: np.ndarray | list[Patterns]) -> np.ndarray:
+    def whitened(self, given: np.ndarray | list[Basis]) -> np.ndarray:
         """Rows of unit noise, with a column for each of a stack of tables, or for each pattern.
 
         The patterns are the sums of those in the list.

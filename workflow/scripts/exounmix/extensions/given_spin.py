@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 
 from exounmix.curves import light_in, with_light
+from exounmix.extensions.spin_noise import noise_at
 from exounmix.fitting.plausible import (
     MOST_TIMES,
     check_reflected,
@@ -15,7 +16,6 @@ from exounmix.fitting.plausible import (
     doubt_about_orbit,
 )
 from exounmix.fitting.setup import table_of
-from exounmix.fitting.spin_noise import noise_at
 from exounmix.forward.geometry import Spin
 from exounmix.placing import spin_text
 from exounmix.spin.harmonics import Harmonics

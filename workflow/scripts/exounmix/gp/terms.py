@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from exounmix.gp.kalman import Term, Weather
 from exounmix.solvers.laplacian import roughness_of
 from exounmix.solvers.problem import Problem
-from exounmix.solvers.weather import Term, Weather
 
 SURFACE_MODES, CLOUD_MODES, REGION_MODES, GLINT_MODES = 80, 24, 12, 40
 PHASE_DEGREE = 4

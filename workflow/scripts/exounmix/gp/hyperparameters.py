@@ -11,9 +11,9 @@ from collections.abc import Iterable
 import numpy as np
 from scipy.ndimage import maximum_filter1d
 
-from exounmix.solvers.covariance import Patterns, White, WithPatterns
+from exounmix.gp.kalman import KalmanCovariance, Term, Weather
+from exounmix.solvers.covariance import Basis, LowRankCovariance, WhiteNoise
 from exounmix.solvers.problem import Problem
-from exounmix.solvers.weather import Cloudy, Term, Weather
 
 SIMULATIONS = 12
 CONFIRMING = 4  # further sets of simulations, before a frame is left out
@@ -66,13 +66,13 @@ class WeatherModel:
         """Every term but the surface."""
         return Weather(self.days, {k: term for k, term in self.terms.items() if k != "surface"})
 
-    def covariance(self) -> WithPatterns:
+    def covariance(self) -> LowRankCovariance:
         """Of the flux about the mean spectrum's."""
         precision, weather = self.precision, self.weather
-        noise = Cloudy(precision, weather) if weather.terms else White(precision)
-        return WithPatterns(noise, Patterns(*self.terms["surface"][:2]))
+        noise = KalmanCovariance(precision, weather) if weather.terms else WhiteNoise(precision)
+        return LowRankCovariance(noise, Basis(*self.terms["surface"][:2]))
 
-    def pull(self, whole: WithPatterns, simulations: int = 0) -> np.ndarray:
+    def pull(self, whole: LowRankCovariance, simulations: int = 0) -> np.ndarray:
         """α for the flux, then for so many simulated tables. It sets ``likelihood``."""
         precision = self.precision
         tables = self._random.normal(size=(1 + simulations, *precision.shape))
@@ -80,7 +80,7 @@ class WeatherModel:
         fitted = {name: term for name, term in self.terms.items() if name != "free"}
         tables += sum(Weather(self.days, fitted).draw(self._random, len(tables)))
         tables[0] = self.problem.flux - np.outer(self.problem.uniform_curve, self.mean)
-        pulls = whole.divide(tables)
+        pulls = whole.solve(tables)
         self.likelihood = -0.5 * (np.vdot(tables[0], pulls[0]) + whole.log_determinant)
         return pulls
 
@@ -91,7 +91,7 @@ class WeatherModel:
             pulls, _ = self._pull_and_screen(screen=False)
         # Each term's most probable series, for the flux and the simulations: time × table × colour.
         series = {
-            name: term.remembered(self.days, pulls.swapaxes(0, 1) @ term.colours.T)
+            name: term.matvec(self.days, pulls.swapaxes(0, 1) @ term.colours.T)
             for name, term in self.terms.items()
         }
         moments = {
@@ -153,8 +153,8 @@ class WeatherModel:
             slope = np.zeros(len(pulls))
             for term in terms.values():
                 series = pulls.swapaxes(0, 1) @ term.colours.T
-                longer = term._replace(memory=1.01 * term.memory).remembered(self.days, series)
-                slope += np.sum(series * (longer - term.remembered(self.days, series)), axis=(0, 2))
+                longer = term._replace(memory=1.01 * term.memory).matvec(self.days, series)
+                slope += np.sum(series * (longer - term.matvec(self.days, series)), axis=(0, 2))
             stride = self._strides[kind]
             stride *= 1.2 if (slope[0] - slope[1:].mean()) * stride > 0 else -0.5
             self._strides[kind] = stride = np.clip(stride, -0.7, 0.7)

@@ -1,0 +1,90 @@
+"""A fit whose noise includes the Gaussian-process cloud model, as that of ``fractional`` does."""
+
+from dataclasses import replace
+
+import numpy as np
+import xarray as xr
+
+from exounmix.declaration import Calibration, IterativeMethod
+from exounmix.fitting.checkpoint import Checkpoints
+from exounmix.fitting.run import FitRun
+from exounmix.fitting.setup import calibration_of, problem_of
+from exounmix.gp.kalman import Term, Weather
+from exounmix.solvers.descent import Fit
+from exounmix.solvers.problem import Problem
+
+
+class WeatherRun(FitRun):
+    """One fit that allows for the cloud model in ``weather``, if its method asks for that."""
+
+    def read_problem(self) -> tuple[Problem, Calibration]:
+        """Return the data with the cloud model's covariance, and without the outlying frames."""
+        if not self.given.models_weather:
+            self.weather = None
+        elif self.weather is None:
+            raise TypeError(f"{self.given.name()} needs a cloud model, and was given none.")
+        return problem_under(self.curve, self.kernel, self.weather, self.given.components)
+
+    def label(self, fit: Fit) -> xr.Dataset:
+        """Add the part of the residuals that the cloud model most probably explains."""
+        result, problem, weather = super().label(fit), self.unscaled, self.weather
+        if weather is None:
+            return result
+        result = result.assign(frame_used=weather.frame_used).assign_attrs(weather=weather.weather)
+        if problem.weather is None:
+            return result
+        alpha = problem.covariance(1).solve(problem.flux - result.model.values)
+        result["weather_model"] = result.model.dims, problem.weather.matvec(alpha)
+        if "seasonal" in weather.attrs:
+            result.attrs.setdefault("caution", weather.seasonal)
+        result["surface_colours"] = weather.surface_colours
+        result.spectrum.attrs["long_name"] = "spectrum of each surface under its mean cloud cover"
+        return result
+
+
+def run_fit(
+    method: IterativeMethod,
+    curve: xr.Dataset,
+    kernel: xr.Dataset,
+    truth: xr.Dataset | None = None,
+    checkpoints: Checkpoints | None = None,
+    weather: xr.Dataset | None = None,
+) -> xr.Dataset:
+    """Fit a light curve with any iterative method. The arguments are those of ``FitRun``."""
+    return WeatherRun(method, curve, kernel, truth, checkpoints, weather).complete()
+
+
+def problem_under(
+    curve: xr.Dataset, kernel: xr.Dataset, weather: xr.Dataset | None, components: int
+) -> tuple[Problem, Calibration]:
+    """Given the ``weather``, it lacks the bad frames, and has any weather and noise found."""
+    problem, calibration = problem_of(curve, kernel), calibration_of(curve, kernel)
+    if weather is None:
+        return problem, calibration
+    if weather.weather == "absent":
+        weight = problem.weight * weather.frame_used.values[:, None]
+        return replace(problem, weight=weight), calibration
+    # The surfaces need one colour fewer than their number, even if the weather nearly hides it.
+    hidden = max(components - 1 - int(weather.surface_colours), 0)
+    if "climate" in weather.term and hidden >= weather.sizes["climate_colour"]:
+        weather = weather.drop_sel(term="climate")
+    elif "climate" in weather.term:
+        weather = weather.isel(climate_colour=slice(hidden, None))
+    problem, noise = problem_in_weather(curve, kernel, weather)
+    return problem, calibration._replace(noise=noise)
+
+
+def problem_in_weather(
+    curve: xr.Dataset, kernel: xr.Dataset, weather: xr.Dataset
+) -> tuple[Problem, float]:
+    """The problem with this weather and without its bad frames, and the noise at weight one."""
+    problem, noise = problem_of(curve, kernel), float(np.exp(np.log(weather.noise).mean()))
+    terms = {
+        str(name): Term(weather[f"{name}_colours"].values, weather[f"{name}_curves"].values, memory)
+        for name, memory in zip(weather.term.values, weather.memory_days.values, strict=True)
+    }
+    ground = weather.fixed_colours.values if "fixed_colours" in weather else None
+    found = Weather(weather.time.values, terms, ground).scaled(1 / noise) if terms else None
+    weight = problem.weight * weather.frame_used.values[:, None]
+    weight *= (noise / weather.noise.values) ** 2
+    return replace(problem, weight=weight, weather=found), noise
