@@ -24,7 +24,7 @@ from exounmix.forward.surfaces import (
     planned_maps,
     random_continents,
 )
-from exounmix.ingest.entry import read_entry
+from exounmix.ingest.light_curves.entry import read_entry
 from exounmix.limits import Size
 from exounmix.plan.datasets import plan_datasets
 from exounmix.plan.settings import shipped_settings

@@ -12,7 +12,7 @@ from exounmix.evaluate.naming import name_earth_components, name_under_weather
 from exounmix.evaluate.resampling import fold_numbers
 from exounmix.evaluate.uncertainty import combine_replicates
 from exounmix.forward.sphere import pixel_centres
-from exounmix.ingest.epic import has_ordinary_colour
+from exounmix.ingest.published.epic import has_ordinary_colour
 from support import SPECTRA, continents
 
 

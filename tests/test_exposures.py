@@ -18,7 +18,7 @@ from exounmix.curves import SUB_POINTS, kernel_of
 from exounmix.errors import InputError
 from exounmix.extensions.spin import spin_dataset
 from exounmix.forward.sphere import pixel_centres
-from exounmix.ingest.observation import read_observation
+from exounmix.ingest.light_curves.observation import read_observation
 from exounmix.spin.scan import trial_frequencies
 from support import ONE_FIT, ORBIT, SPECTRA, continents, distance
 

@@ -7,10 +7,10 @@ import pytest
 
 from exounmix.errors import InputError
 from exounmix.extensions.given_spin import checked
-from exounmix.ingest.entry import read_entry
-from exounmix.ingest.land_cover import read_cover
-from exounmix.ingest.observation import read_observation
-from exounmix.ingest.spectra import read_spectrum
+from exounmix.ingest.land_cover.reader import read_cover
+from exounmix.ingest.light_curves.entry import read_entry
+from exounmix.ingest.light_curves.observation import read_observation
+from exounmix.ingest.spectra.reader import read_spectrum
 from exounmix.limits import Size
 from exounmix.plan.config_files import check_config_file
 from support import pasted

@@ -12,9 +12,9 @@ from rasterio.transform import Affine
 
 from exounmix.errors import InputError
 from exounmix.forward.surfaces import grouped
-from exounmix.ingest import rasters
-from exounmix.ingest.bundled import read_class_map
-from exounmix.ingest.land_cover import read_cover, read_land_cover
+from exounmix.ingest.land_cover import rasters
+from exounmix.ingest.land_cover.reader import read_cover, read_land_cover
+from exounmix.ingest.published.bundled import read_class_map
 from exounmix.plan.inputs import FILES
 from exounmix.store import checksums, load
 from support import ROOT, Scratch, surfaces_of

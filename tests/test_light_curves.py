@@ -18,7 +18,7 @@ import oracle
 from exounmix.curves import SUB_POINTS, kernel_of
 from exounmix.errors import InputError
 from exounmix.forward.sphere import pixel_centres
-from exounmix.ingest.observation import read_observation
+from exounmix.ingest.light_curves.observation import read_observation
 
 DAYS = np.arange(20) * 1.25
 FLUX = np.round(np.random.default_rng(0).uniform(-0.2, 3, (20, 3)), 4)

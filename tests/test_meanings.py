@@ -16,7 +16,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from exounmix.errors import InputError
-from exounmix.ingest.observation import read_observation
+from exounmix.ingest.light_curves.observation import read_observation
 from support import pasted
 
 DAYS = np.arange(18) * 0.375

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from exounmix.curves import phase_of
 from exounmix.errors import InputError
-from exounmix.ingest.observation import read_observation
+from exounmix.ingest.light_curves.observation import read_observation
 from exounmix.plan.datasets import plan_datasets
 from exounmix.plan.settings import shipped_settings
 from support import ORBIT, planet_table

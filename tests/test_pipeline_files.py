@@ -20,7 +20,7 @@ from hypothesis import strategies as st
 import exounmix
 from exounmix.curves import SUB_POINTS
 from exounmix.errors import InputError
-from exounmix.ingest.observation import read_observation
+from exounmix.ingest.light_curves.observation import read_observation
 from support import ONE_FIT, planet_table
 from support import ORBIT as WHOLE_ORBIT
 

@@ -12,7 +12,7 @@ import oracle
 from exounmix.errors import InputError
 from exounmix.extensions.given_spin import checked
 from exounmix.fitting.plausible import check_reflected, doubt_about_bands, doubt_about_orbit
-from exounmix.ingest.entry import read_entry
+from exounmix.ingest.light_curves.entry import read_entry
 from exounmix.limits import Size
 from exounmix.notebook import simulate
 from support import ORBIT, SPECTRA, continents, planet_table

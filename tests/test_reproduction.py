@@ -6,7 +6,7 @@ import xarray as xr
 
 import oracle
 from exounmix.fitting.setup import problem_of
-from exounmix.ingest.epic import read_epic
+from exounmix.ingest.published.epic import read_epic
 from exounmix.kuwata2022.trace import Trace
 from exounmix.solvers.descent import solve
 from exounmix.solvers.scaling import scale_of, to_paper_scale

@@ -17,7 +17,7 @@ from exounmix.extensions.weather import weather_dataset
 from exounmix.fitting.kernel import kernel_dataset
 from exounmix.forward.geometry import unit_vectors
 from exounmix.forward.sphere import pixel_centres, regrade
-from exounmix.ingest.bundled import spectrum_library
+from exounmix.ingest.published.bundled import spectrum_library
 from exounmix.sampling.chain import dimensions, drawn_glint, model_of, run_chain
 from exounmix.sampling.density import evaluated
 from exounmix.sampling.labels import common_order

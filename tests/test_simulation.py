@@ -10,7 +10,7 @@ from exounmix.errors import InputError
 from exounmix.fitting.kernel import kernel_dataset
 from exounmix.forward.clouds import Clouds
 from exounmix.forward.sphere import pixel_centres
-from exounmix.ingest.bundled import read_class_map
+from exounmix.ingest.published.bundled import read_class_map
 from exounmix.plan.datasets import plan_datasets
 from exounmix.plan.settings import shipped_settings
 from exounmix.simulation.epic import simulate_epic

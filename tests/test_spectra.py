@@ -5,7 +5,7 @@ import pytest
 from astropy.table import Table
 
 from exounmix.errors import InputError
-from exounmix.ingest.spectra import read_spectrum
+from exounmix.ingest.spectra.reader import read_spectrum
 
 ROWS = "0.40\t10.5\n0.50\t20.5\n0.60\t40.5\n0.90\t50.5\n"
 LIBRARY = (

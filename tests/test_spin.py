@@ -19,7 +19,7 @@ from exounmix.extensions.spin import spin_dataset
 from exounmix.extensions.spin_noise import noise_at
 from exounmix.forward.ephemeris import dscovr_geometry, dscovr_sky
 from exounmix.forward.geometry import Spin
-from exounmix.ingest.entry import read_entry
+from exounmix.ingest.light_curves.entry import read_entry
 from exounmix.limits import Size
 from exounmix.placing import longitude_gaps, placed, spin_in, with_draw
 from exounmix.plan.datasets import plan_datasets

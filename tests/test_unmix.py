@@ -15,8 +15,8 @@ from astropy.table import QTable, Table
 
 import exounmix
 from exounmix.errors import InputError
-from exounmix.ingest.entry import read_entry
-from exounmix.ingest.observation import read_observation
+from exounmix.ingest.light_curves.entry import read_entry
+from exounmix.ingest.light_curves.observation import read_observation
 from exounmix.limits import Size
 from exounmix.plan.datasets import plan_datasets
 from exounmix.plan.settings import shipped_settings

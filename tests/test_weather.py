@@ -22,8 +22,8 @@ from exounmix.extensions.weather_run import run_fit
 from exounmix.fitting.kernel import kernel_dataset
 from exounmix.fitting.selection import named_by_truth
 from exounmix.gp.kalman import KalmanCovariance, Term, Weather
-from exounmix.ingest.bundled import read_class_map
-from exounmix.ingest.observation import read_observation
+from exounmix.ingest.light_curves.observation import read_observation
+from exounmix.ingest.published.bundled import read_class_map
 from exounmix.plan.datasets import plan_datasets
 from exounmix.plan.settings import shipped_settings
 from exounmix.plots import cloudy_cases as cloudy_plot

@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 
 from exounmix.atomic import write_text
-from exounmix.ingest.bundled import band_means_text, class_map_text
-from exounmix.ingest.spectra import stored_spectrum
+from exounmix.ingest.published.bundled import band_means_text, class_map_text
+from exounmix.ingest.spectra.reader import stored_spectrum
 from exounmix.job import Job, run
 from exounmix.store import load
 

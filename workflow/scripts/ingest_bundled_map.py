@@ -1,7 +1,7 @@
 """The bundled MODIS 2019 map as netCDF."""
 
 from exounmix.forward.surfaces import class_map
-from exounmix.ingest.bundled import read_class_map
+from exounmix.ingest.published.bundled import read_class_map
 from exounmix.job import Job, run
 from exounmix.store import checksums, save
 

@@ -9,7 +9,7 @@ from exounmix.curves import all_sought, light_curve
 from exounmix.errors import InputError
 from exounmix.forward.ephemeris import YEAR_DAYS, days_of, dscovr_geometry, dscovr_sky
 from exounmix.forward.light import SPHERE
-from exounmix.ingest.epic import WAVELENGTH, read_epic
+from exounmix.ingest.published.epic import WAVELENGTH, read_epic
 from exounmix.job import Job, run
 from exounmix.store import checksums, save
 

@@ -1,6 +1,6 @@
 """The bundled band means as netCDF."""
 
-from exounmix.ingest.bundled import spectrum_library
+from exounmix.ingest.published.bundled import spectrum_library
 from exounmix.job import Job, run
 from exounmix.store import save
 

@@ -4,7 +4,7 @@ import tempfile
 import zipfile
 
 from exounmix.forward.surfaces import class_map
-from exounmix.ingest.land_cover import read_land_cover
+from exounmix.ingest.land_cover.reader import read_land_cover
 from exounmix.job import Job, run
 from exounmix.store import checksums, save
 

@@ -4,7 +4,7 @@ import logging
 
 import xarray as xr
 
-from exounmix.ingest.spectra import read_spectrum
+from exounmix.ingest.spectra.reader import read_spectrum
 from exounmix.job import Job, run
 from exounmix.store import checksums, save
 

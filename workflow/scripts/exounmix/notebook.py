@@ -15,9 +15,9 @@ from exounmix.evaluate.choice import advice
 from exounmix.evaluate.uncertainty import VARIABLES
 from exounmix.extensions.given_spin import checked
 from exounmix.forward.sphere import regrade
-from exounmix.ingest.bundled import spectrum_library
-from exounmix.ingest.entry import read_entry
-from exounmix.ingest.tables import Source, name_of
+from exounmix.ingest.light_curves.entry import read_entry
+from exounmix.ingest.published.bundled import spectrum_library
+from exounmix.ingest.tables.reader import Source, name_of
 from exounmix.limits import nside_of
 from exounmix.plan.context import Plan
 from exounmix.plan.datasets import NAME, RESERVED

@@ -8,8 +8,8 @@ import astropy.units as u
 import numpy as np
 
 from exounmix.errors import InputError
-from exounmix.ingest.headings import parsed, plain_name, split
-from exounmix.ingest.stated import Stated, refusal
+from exounmix.ingest.light_curves.column_settings import Stated, refusal
+from exounmix.ingest.tables.headings import parsed, plain_name, split
 
 UNIT = r"nanomet(?:er|re)s?|nm|micromet(?:er|re)s?|microns?|[uµμ]m|angstroms?|ångströms?|aa|å"
 NUMBER = r"\d*[.,]?\d+"

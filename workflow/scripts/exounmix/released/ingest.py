@@ -1,4 +1,4 @@
-"""Once in ``ingest.columns`` and ``ingest.times``."""
+"""The names that release 2c93ccf offered in ``ingest.columns`` and ``ingest.times``."""
 
 from pathlib import Path
 
@@ -6,12 +6,17 @@ import numpy as np
 import pandas as pd
 
 from exounmix.errors import InputError
-from exounmix.ingest.columns import Columns, check_count, roles
-from exounmix.ingest.dates import MJD_ZERO as MJD_ZERO
-from exounmix.ingest.headings import DAYS_IN as DAYS_IN
-from exounmix.ingest.stated import Stated
-from exounmix.ingest.tables import Table
-from exounmix.ingest.times import is_time, times_of
+from exounmix.ingest.light_curves.column_settings import Stated
+from exounmix.ingest.light_curves.columns import ERROR as ERROR
+from exounmix.ingest.light_curves.columns import Columns, check_count, roles
+from exounmix.ingest.light_curves.dates import MJD_ZERO as MJD_ZERO
+from exounmix.ingest.light_curves.time_keywords import JD_OF_MJD_ZERO as JD_OF_MJD_ZERO
+from exounmix.ingest.light_curves.times import NAME as NAME
+from exounmix.ingest.light_curves.times import SCALES as SCALES
+from exounmix.ingest.light_curves.times import from_epoch as from_epoch
+from exounmix.ingest.light_curves.times import is_time, times_of
+from exounmix.ingest.tables.headings import DAYS_IN as DAYS_IN
+from exounmix.ingest.tables.reader import Table
 from exounmix.ingest.wavelengths import BAND as BAND
 
 

@@ -8,7 +8,7 @@ from exounmix.evaluate.uncertainty import combine_replicates
 from exounmix.fitting.kernel import kernel_dataset
 from exounmix.fitting.selection import choose_lambda
 from exounmix.forward.surfaces import random_continents
-from exounmix.ingest.land_cover import read_land_cover
+from exounmix.ingest.land_cover.reader import read_land_cover
 from exounmix.job import Job
 from exounmix.simulation.entry import COVERS
 from exounmix.store import checksums, load, save

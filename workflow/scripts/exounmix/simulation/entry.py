@@ -8,8 +8,8 @@ import numpy as np
 import xarray as xr
 
 from exounmix.forward.surfaces import Cover, cover_of, planned_maps, random_continents
-from exounmix.ingest.bundled import bundled_means, read_class_map
-from exounmix.ingest.spectra import read_spectrum, stored_spectrum
+from exounmix.ingest.published.bundled import bundled_means, read_class_map
+from exounmix.ingest.spectra.reader import read_spectrum, stored_spectrum
 from exounmix.plan.simulation import BUILT_IN_SPECTRA
 from exounmix.simulation.planet import simulate_planet
 from exounmix.store import checksums, load
@@ -72,7 +72,7 @@ def _land(recipe: dict[str, Any], cover: str, file: str) -> tuple[Cover, dict[st
     if cover == "random":
         return cover_of(random_continents(recipe["true_nside"], recipe["seed"])), {}
     if cover not in COVERS:
-        from exounmix.ingest.land_cover import read_cover  # GDAL is slow to import
+        from exounmix.ingest.land_cover.reader import read_cover  # GDAL is slow to import
 
         keys = (recipe.get(f"land_cover_{key}") for key in ("layer", "ordering"))
         return read_cover(file, recipe["true_nside"], *keys), checksums(file)

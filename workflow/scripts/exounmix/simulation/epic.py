@@ -21,8 +21,8 @@ from exounmix.forward.simulate import add_noise
 from exounmix.forward.sky import GROUND, Deck, Sky
 from exounmix.forward.sphere import pixel_centres, regrade
 from exounmix.forward.surfaces import ICE, cover_of, grouped, turned
-from exounmix.ingest.bundled import bundled_means
-from exounmix.ingest.epic import WAVELENGTH
+from exounmix.ingest.published.bundled import bundled_means
+from exounmix.ingest.published.epic import WAVELENGTH
 from exounmix.plan.simulation import IGBP_SURFACES, PAPER_BANDS
 from exounmix.simulation.scene import Scene
 

@@ -1,0 +1,1 @@
+"""Read a user's light curve. Start at ``observation.read_observation``."""

@@ -1,0 +1,1 @@
+"""Read the published inputs: the bundled map and spectra, and the DSCOVR/EPIC series."""

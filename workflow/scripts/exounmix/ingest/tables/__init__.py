@@ -1,0 +1,7 @@
+"""Read a table of any format into one common form. Start at ``reader.read_table``."""
+
+from exounmix.lazy import lazily
+
+# These names were released at this path.
+_NAMES = ["Table", "read_table"]
+__getattr__ = lazily(__name__, dict.fromkeys(_NAMES, "ingest.tables.reader"))

@@ -1,0 +1,50 @@
+"""A FITS file's table, with its keywords, and its time coordinates as plain columns."""
+
+import re
+from collections.abc import Callable
+
+import numpy as np
+from astropy.io import fits
+from astropy.table import MaskedColumn, Table
+from astropy.time import TIME_SCALES
+
+from exounmix.ingest.light_curves.time_keywords import UNIT_OF
+
+TIME_TYPES = {*map(str.upper, TIME_SCALES), "TIME", "TDT", "ET", "IAT", "GMT", "GPS", "UT"}
+
+
+def read_fits(path: str, is_key: Callable[[str], bool]) -> Table:
+    """The first table that has the key, with the keywords of the primary header too."""
+    with fits.open(path, memmap=False) as file:
+        tables = [hdu for hdu in file if isinstance(hdu, fits.BinTableHDU | fits.TableHDU)]
+        if not tables:
+            raise ValueError("it is a FITS image, and holds no table")
+        hdu = next((hdu for hdu in tables if any(map(is_key, hdu.columns.names))), tables[0])
+        table, cards = Table.read(hdu), [*file[0].header.cards, *hdu.header.cards]
+        units = {card.keyword: re.match(r"\s*\[(\w+)\]", card.comment) for card in cards}
+        table.meta = {**file[0].header, **hdu.header}
+        table.meta |= {UNIT_OF + key: found[1] for key, found in units.items() if found}
+        for column in hdu.columns:
+            _as_time(table, column)
+        return table
+
+
+def _as_time(table: Table, column: fits.Column) -> None:
+    """Astropy's own reading of these drops TIMEZERO, and a reference that is split in two."""
+    kind, meta = re.sub(r"\(.*", "", column.coord_type or "").strip().upper(), table.meta
+    if kind in ("JEPOCH", "BEPOCH"):
+        raise ValueError(f"'{column.name}' is in years, as {kind}; give it as MJD")
+    if kind not in {*TIME_TYPES, "MJD", "JD"}:
+        return
+    values = np.ma.filled(np.ma.array(table[column.name].data), np.nan)
+    if values.shape[1:] == (2,):  # a whole and a fractional part
+        values = values.sum(axis=1, dtype=float)
+    if column.coord_inc or column.coord_ref_value or column.coord_ref_point:
+        values = (values.astype(float) - (column.coord_ref_point or 0)) * (column.coord_inc or 1)
+        values += column.coord_ref_value or 0
+    unit = column.coord_unit or column.unit or meta.get("TIMEUNIT", "s")
+    table[column.name] = MaskedColumn(values, unit=unit if kind in TIME_TYPES else kind)
+    if kind != "LOCAL" and not any(key.startswith("JDREF") for key in meta):
+        meta.setdefault("DATEREF", "1858-11-17")
+    for key in ("TIMEZERO", "TIMEOFFS"):
+        meta.setdefault(UNIT_OF + key, meta.get("TIMEUNIT", "s"))

@@ -1,0 +1,129 @@
+"""Every format as one kind of table, which keeps its columns' units and its keywords."""
+
+import io
+import os
+import warnings
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, TypeAlias
+
+import pandas as pd
+import xarray as xr
+from astropy.table import Table as AstropyTable
+from astropy.utils.exceptions import AstropyWarning
+
+from exounmix.errors import InputError
+from exounmix.ingest.tables.arrays import array_cells, open_arrays
+from exounmix.ingest.tables.delimited import Lines
+from exounmix.ingest.tables.fits import read_fits
+from exounmix.ingest.tables.frames import from_astropy, from_pandas, in_days
+from exounmix.ingest.tables.text_table import keywords, text_cells
+from exounmix.ingest.text import FOREIGN, read_lines, signature
+from exounmix.limits import MOST_BINARY_MB, check_file
+
+Source: TypeAlias = str | os.PathLike[str] | AstropyTable | pd.DataFrame | xr.Dataset
+
+
+@dataclass(frozen=True)
+class Table:
+    """Cells indexed by their line or row in the file, under headings such as ``t [h]``.
+
+    ``meta`` holds the file's keywords or attributes, by their names in upper case.
+    """
+
+    path: str
+    cells: pd.DataFrame
+    separator: str = ""
+    meta: Mapping[str, Any] = field(default_factory=dict)
+
+
+def name_of(source: Source) -> str:
+    """What messages call it."""
+    if isinstance(source, str | os.PathLike):
+        return os.fspath(source)
+    known = isinstance(source, AstropyTable | pd.DataFrame | xr.Dataset)
+    if not known and type(source).__name__ != "DataFrame":
+        raise InputError(
+            f"The light curve is a {type(source).__name__}. Give a file's path, an astropy Table, "
+            "a DataFrame or a Dataset."
+        )
+    return f"the {type(source).__name__}"
+
+
+def names_of(sources: list[Source]) -> list[str]:
+    """Objects of one type are numbered."""
+    names = list(map(name_of, sources))
+    return [
+        f"{name} {number}" if names.count(name) > 1 and name.startswith("the ") else name
+        for number, name in enumerate(names, 1)
+    ]
+
+
+def read_table(path: Source, is_key: Callable[[str], bool], key: str) -> Table:
+    """Read a table whose header has a column for which ``is_key`` holds; ``key`` describes it."""
+    name = name_of(path)
+    try:
+        with warnings.catch_warnings(action="ignore", category=AstropyWarning):
+            found = _opened(name, is_key, key) if isinstance(path, str | os.PathLike) else path
+            if isinstance(found, Table):
+                return found
+            if isinstance(found, xr.Dataset):
+                cells, meta = array_cells(found, is_key), found.attrs
+            elif isinstance(found, AstropyTable):
+                cells, meta = from_astropy(found), found.meta
+            else:
+                cells, meta = from_pandas(found), {}
+            cells = in_days(cells)
+    except (OSError, ValueError, TypeError, KeyError, IndexError, RuntimeError, EOFError) as error:
+        raise InputError(f"{name}: is not a readable table ({error}). Save it again.") from error
+    meta, cells.attrs = {**cells.attrs, **meta}, {}
+    return Table(name, cells, meta=_upper(meta))
+
+
+def astropy_format(lines: list[str]) -> str | None:
+    """The name of a text format that describes itself."""
+    filled = [line for line in lines[:2000] if line.strip()]
+    body = [line for line in filled if not line.startswith("\\")]
+    marks = {
+        "ascii.ecsv": any(line.startswith("# %ECSV") for line in lines[:5]),
+        "votable": any("<VOTABLE" in line for line in filled[:20]),
+        "ascii.cds": any("byte-by-byte description" in line.lower() for line in filled),
+        "ascii.ipac": len(body) > 1 and body[0].startswith("|") and "|" not in body[-1],
+    }
+    return next((name for name, found in marks.items() if found), None)
+
+
+def _opened(
+    path: str, is_key: Callable[[str], bool], key: str
+) -> Table | AstropyTable | xr.Dataset:
+    check_file(path, MOST_BINARY_MB)
+    kind = signature(path)
+    if kind == "netcdf":
+        return open_arrays(path, is_key)
+    if kind == "fits":
+        return read_fits(path, is_key)
+    if kind != "text":
+        cure = FOREIGN.get(kind, "Save it as CSV, ECSV, a FITS table or netCDF.")
+        raise InputError(f"{path}: is a {kind} file. {cure}")
+    lines = read_lines(path)
+    filled = [line for line in lines if line.strip()]
+    match astropy_format(lines):
+        case None:
+            text = Lines(path, lines)
+            cells = text_cells(text, path, is_key, key)
+            return Table(path, cells, text.separator, _upper(keywords(text)))
+        case "votable":
+            content = "\n".join(filled)
+            file = io.BytesIO(content[content.index("<VOTABLE") :].encode())
+            return AstropyTable.read(file, format="votable", use_names_over_ids=True)
+        case known:
+            return AstropyTable.read(filled, format=known, guess=False)
+
+
+def _upper(meta: Mapping[Any, Any]) -> dict[str, Any]:
+    """IPAC keeps its keywords one level down, each with its value."""
+    nested = meta.get("keywords")
+    inner = (
+        {key: item.get("value") for key, item in nested.items()} if isinstance(nested, dict) else {}
+    )
+    return {str(key).upper(): value for key, value in {**meta, **inner}.items()}
