@@ -12,6 +12,7 @@ kernel: {tolerance: 1.0e-5, max_rank: 512}
 checkpoint_seconds: 60
 memory_limit_mb: null
 colours: {ocean: "#0072B2", soil: "#E69F00", vegetation: "#009E73", cloud: "#999999"}
+figure_style: null
 
 observations: {}
 simulations: {}

@@ -115,6 +115,13 @@ def test_a_colour_redraws_and_a_patience_setting_does_nothing(done):
     assert done.plan(config={"checkpoint_seconds": 5, "download_attempts": 9, "mirror": "x"}) == {}
 
 
+def test_a_style_file_redraws_and_a_missing_one_is_named(done):
+    (done.folder / "journal.mplstyle").write_text("font.size: 7\n")
+    assert set(done.plan(config={"figure_style": "journal.mplstyle"})) == DRAWN
+    output = done.run("--dry-run", config={"figure_style": "absent.mplstyle"}, fails=True)
+    assert "Error: figure_style: there is no file" in output
+
+
 def test_the_report_has_every_figure_with_its_caption_and_the_claims(done):
     done.run("--report", done.folder / "report.html")
     page = (done.folder / "report.html").read_text()

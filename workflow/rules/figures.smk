@@ -23,6 +23,7 @@ rule draw_figure:
     """Draw one figure, as PDF and PNG."""
     input:
         "results/{figure}.nc",
+        style=lambda _: ask(plan.style_input),
     output:
         pdf="results/{figure}.pdf",
         png=report(

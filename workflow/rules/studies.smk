@@ -58,6 +58,7 @@ rule draw_study:
     """Draw a study's scores, or its example maps."""
     input:
         "results/{study}/study.nc",
+        style=lambda _: ask(plan.style_input),
     output:
         pdf="results/{study}/figures/{name}.pdf",
         png=report(

@@ -22,6 +22,7 @@ properties:
   colours:
     type: object
     additionalProperties: {type: string, pattern: "^#[0-9a-fA-F]{6}$", description: 'a colour such as "#0072B2"'}
+  figure_style: {type: [string, "null"], minLength: 1, description: "the path of a matplotlib style file, or null"}
 
   methods:
     type: object

@@ -92,18 +92,24 @@ class Plan:
 
     def user_file(self, name: str, key: str, path: str) -> str:
         """A file named in the config: from the working directory, or else beside the config."""
-        name = name.partition("/")[0]  # a study's, for one of its runs
+        # A study's runs are named <study>/<run>, and a key at the top of the config has no name.
+        place = f"{name.partition('/')[0]}.{key}".removeprefix(".")
         tried = [folder / Path(path).expanduser() for folder in [Path(), *self.folders]]
         for candidate in tried:
             if re.search(r"[{}]", str(candidate)) and candidate.is_file():
                 raise InputError(
-                    f"{name}.{key}: Snakemake takes the braces in {candidate} for a wildcard. "
+                    f"{place}: Snakemake takes the braces in {candidate} for a wildcard. "
                     "Rename the file, or link to it under a name without them."
                 )
             if candidate.is_file():
                 return os.fspath(candidate.absolute() if self.prefix else candidate)
         places = " or ".join(dict.fromkeys(str(candidate.absolute()) for candidate in tried))
-        raise InputError(f"{name}.{key}: there is no file {places}. Correct the path.")
+        raise InputError(f"{place}: there is no file {places}. Correct the path.")
+
+    def style_input(self) -> list[str]:
+        """Return the user's matplotlib style file, in a list that is empty if there is none."""
+        path = self.config["figure_style"]
+        return [self.user_file("", "figure_style", path)] if path else []
 
     def observation_inputs(self, name: str) -> dict[str, str | list[str]]:
         """The light curve's file or files, and the kernel's if there is one."""
