@@ -1,6 +1,7 @@
-"""Stands in for the sampler, so that a workflow's chains are not run again in Python.
+"""A replacement for the sampler that returns the chains which a workflow has already run.
 
-That chains repeat from one process to another is tested on a study's shorter ones.
+It lets a test compare ``unmix`` with the workflow without sampling twice. The tests of a study,
+whose chains are shorter, check that two processes give the same chains.
 """
 
 import json
@@ -12,12 +13,15 @@ from exounmix.store import load
 
 
 def chains_from(folder):
-    """A patch that gives this entry's chains, if asked with the same likelihood and settings."""
+    """Return a patch that replaces sampling by reading the chains in a dataset's results folder.
 
-    def stored(likelihood, settings, number):
+    The patch fails if it is given another likelihood or other settings than the stored chains had.
+    """
+
+    def stored_chain(likelihood, settings, number):
         xr.testing.assert_equal(likelihood, load(f"{folder}/fits/posterior/likelihood_1.nc"))
         chain = load(f"{folder}/fits/posterior/chain_{number}.nc")
         assert json.loads(chain.parameters) == settings
         return chain
 
-    return mock.patch("exounmix.extensions.chain.chain_dataset", stored)
+    return mock.patch("exounmix.extensions.chain.chain_dataset", stored_chain)

@@ -1,4 +1,8 @@
-"""Stands in for ``python``: hands its arguments, folder, environment and streams to the server."""
+"""The client of the fork server, which tests run in place of ``python``.
+
+It sends its arguments, working directory, environment and standard streams to ``server.py``, and
+exits with the status of the process that the server forks for it.
+"""
 
 import os
 import pickle

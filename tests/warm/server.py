@@ -1,7 +1,7 @@
-"""Imports the large libraries once, and forks a Python for each request of ``client.py``.
+"""The fork server, which imports the large libraries once and forks for each ``client.py``.
 
-Imports are most of the time of a dry run or a tiny job. Nothing of exounmix is imported here, so
-each fork finds the package as a new process would. The server ends when its input is closed.
+Imports take most of the time of a dry run or a small job. Nothing of exounmix is imported here, so
+each fork finds the package as a new process would. The server ends when its standard input closes.
 """
 
 import atexit
@@ -25,8 +25,8 @@ LIBRARIES = """
 
 
 def warm_up():
-    """The libraries put off much of their setting-up until they are first used."""
-    with warnings.catch_warnings(action="ignore", category=FutureWarning):  # of ArviZ
+    """Import the libraries, and use those that delay their set-up until they are first used."""
+    with warnings.catch_warnings(action="ignore", category=FutureWarning):  # ArviZ warns on import.
         for library in LIBRARIES.split():
             importlib.import_module(library)
     import numba
@@ -37,12 +37,16 @@ def warm_up():
     xarray.backends.list_engines()
     figure = Figure()
     figure.subplots().set_title(r"$\lambda$")
-    for form in ("png", "pdf"):
-        figure.savefig(io.BytesIO(), format=form)
+    for file_format in ("png", "pdf"):
+        figure.savefig(io.BytesIO(), format=file_format)
 
 
-def forked(listener):
-    """Returns only in a fork, with its request. A fork in between reports its exit status."""
+def fork_for_each_client(listener):
+    """Serve clients until standard input closes, and return a client's request in a new process.
+
+    The server forks twice for each client. The first child waits for the second, and sends its exit
+    status to the client. Only the second child returns from this function.
+    """
     signal.signal(signal.SIGCHLD, signal.SIG_IGN)
     while sys.stdin not in select.select([listener, sys.stdin], [], [])[0]:
         with listener.accept()[0] as client:
@@ -62,6 +66,7 @@ def forked(listener):
 
 
 def act_as_python(arguments, folder, environment):
+    """Run a module, a command or a script, as ``python`` would with these arguments."""
     os.chdir(folder)
     os.environ.clear()
     os.environ.update(environment)
@@ -79,23 +84,23 @@ def act_as_python(arguments, folder, environment):
         runpy.run_path(first, run_name="__main__")
 
 
-def leave():
-    """The last exit handler. Taking the libraries apart would cost as much as a tiny job."""
+def exit_at_once():
+    """Exit without the interpreter's clean-up, which would take as long as a small job."""
     sys.stdout.flush()
     os._exit(status)
 
 
 if __name__ == "__main__":
     status = 1
-    atexit.register(leave)
+    atexit.register(exit_at_once)  # It is registered first, so it runs last.
     descriptor, sys.executable = sys.argv[1:]
     gc.disable()
     warm_up()
-    sys.dont_write_bytecode = False  # or each fork would compile the package again
+    sys.dont_write_bytecode = False  # Otherwise each fork would compile the package again.
     gc.freeze()
     gc.enable()
     try:
-        act_as_python(*forked(socket.socket(fileno=int(descriptor))))
+        act_as_python(*fork_for_each_client(socket.socket(fileno=int(descriptor))))
         status = 0
     except SystemExit as stop:
         status = stop.code if isinstance(stop.code, int) else int(stop.code is not None)
