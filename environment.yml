@@ -1,10 +1,10 @@
-# The dependencies of pyproject.toml, with its ranges. This file has not been tested with conda.
+# A conda environment with the dependencies of pyproject.toml, at the same version ranges.
 name: exounmix
-channels: [conda-forge, bioconda, nodefaults]
+channels: [conda-forge, nodefaults]
 dependencies:
-  - python>=3.11,<3.14
+  - python=3.12
   - arviz>=0.23,<1
-  - astropy>=8.0
+  - astropy-base>=8.0
   - cftime>=1.6
   - h5py>=3.12
   - healpy>=1.20
@@ -14,8 +14,6 @@ dependencies:
   - netcdf4>=1.7
   - numba>=0.68,<0.69
   - numpy>=2.4
-  - nutpie>=0.16.8
-  - pandas>=3.1
   - psutil>=7.2
   - pyerfa>=2.0
   - pygments>=2.21
@@ -23,11 +21,17 @@ dependencies:
   - rasterio>=1.4
   - requests>=2.34
   - scipy>=1.17
-  - snakemake-minimal>=9.27,<9.28
-  - snakemake-executor-plugin-slurm>=2.8
-  - snakemake-interface-logger-plugins>=2.1,<3
   - tabulate>=0.10
   - threadpoolctl>=3.6
   - tqdm>=4.67
   - urllib3>=2.8
   - xarray>=2026.9
+  # Snakemake and its plugins are not on conda-forge. With nutpie and pandas taken from there too,
+  # the environment did not solve.
+  - pip
+  - pip:
+      - nutpie>=0.16.8
+      - pandas>=3.1
+      - snakemake>=9.27,<9.28
+      - snakemake-executor-plugin-slurm>=2.8
+      - snakemake-interface-logger-plugins>=2.1,<3

@@ -139,8 +139,11 @@ def test_the_readme_describes_every_key():
 
 def test_the_conda_environment_and_the_lock_have_the_projects_dependencies():
     wanted = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
-    conda = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"][1:]
-    assert [re.sub("-base|-minimal", "", line) for line in conda] == [d.lower() for d in wanted]
+    conda = yaml.safe_load((ROOT / "environment.yml").read_text())
+    assert conda["channels"] == ["conda-forge", "nodefaults"]
+    _python, *packages, _pip, from_pip = conda["dependencies"]
+    listed = [line.replace("-base", "") for line in packages] + from_pip["pip"]
+    assert sorted(listed) == sorted(line.lower() for line in wanted)
     pinned = {line.split("==")[0] for line in (ROOT / "requirements.lock").read_text().split()}
     assert {re.match(r"[\w-]+", line)[0] for line in wanted} <= pinned
 
