@@ -137,6 +137,10 @@ epic:
     sweep:
       lambda_x: [10^3, 10^5, 10^7, 10^9, 10^11]
 
+# The seeds that the optional target random_starts tries, besides the paper's own.
+random_starts: [1, 2, 3, 4, 5, 6, 7, 8, 9, 10]
+
+# The simulated planets of the optional targets robustness and results/spins.md.
 robustness: {cases: 12, varied_cases: 24, cloudy_cases: 12, spin_cases: 12, seed: 2026}
 
 sources:

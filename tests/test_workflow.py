@@ -2,17 +2,27 @@
 
 import base64
 import json
+import re
 import shutil
 
 import numpy as np
 import pytest
 import xarray as xr
+import yaml
 
+from exounmix.claims.cloudless import cloudless_claims
 from exounmix.claims.dscovr import epic_claims
+from exounmix.errors import InputError
+from exounmix.plan.context import Plan
+from exounmix.plan.inputs import FILES
+from exounmix.plan.paper_settings import reproduction_settings
+from exounmix.plan.settings import shipped_settings
+from exounmix.robustness import cases
 from exounmix.store import load
 from support import REAL_PROCESS, ROOT, WITH_PACKAGE, Scratch, copy_of
 
 DRAWN = {"draw_figure", "all"}
+EXTENSIONS = ("extensions", "gp", "sampling", "spin")
 
 
 @pytest.fixture(scope="module")
@@ -53,6 +63,48 @@ def test_a_simulation_settles_no_claim_about_dscovr(done):
     assert "reproduced" not in epic
     data = [load(done.results / f"figures/figure_0{number}.nc") for number in (5, 6, 7, 8)]
     assert len(epic_claims(*data)) == epic.count("not tested")
+
+
+def test_no_claim_that_rests_on_a_failed_fit_is_counted(done):
+    maps, *epic = (load(done.results / f"figures/figure_0{n}.nc") for n in (4, 5, 6, 7, 8))
+    sweeps, history, sparse, tikhonov = (d.assign_attrs(status="completed") for d in epic)
+    # The oxygen bands are tested on real data only, so the fit is relabelled as real.
+    sparse = sparse.assign_attrs(simulated=0)
+    sweeps["status"] = sweeps.status.copy(data=["completed"] * sweeps.sizes["point"])
+
+    def tested(claims):
+        return {claim.text for claim in claims if claim.holds is not None}
+
+    sound = tested(epic_claims(sweeps, history, sparse, tikhonov))
+    left = tested(epic_claims(sweeps, history, sparse, tikhonov.assign_attrs(status="singular")))
+    assert ["Tikhonov" in text for text in sound - left] == [True, True]
+    assert not tested(
+        epic_claims(sweeps, history, sparse.assign_attrs(status="singular"), tikhonov)
+    )
+    for failed, count in (("none", 8), ("trace", 3), ("tikhonov", 2), ("l1tsv", 0)):
+        status = xr.where(maps.method == failed, "collapsed", "completed")
+        assert len(tested(cloudless_claims(maps.assign(status=status)))) == count
+
+
+def test_the_summary_names_the_settings_that_are_not_the_papers(done):
+    page = (done.results / "summary.md").read_text()
+    assert "settings that are NOT the paper's" in page.split("\n\n")[1]
+    assert re.search(r"cloudless.l1tsv.iterations +\| 20 +\| 1000 ", page)
+    assert re.search(r"inputs +\| bundled +\| published ", page)
+    assert "cloudless.noise" not in page
+
+
+def test_the_default_settings_are_the_recorded_ones_of_the_paper():
+    def settings(**changes):
+        plan = Plan(shipped_settings(changes), [], True, print)
+        plan.inputs.decided = {"cloudless": "published", "epic": "published"}
+        return reproduction_settings(plan)
+
+    text = (ROOT / "workflow/resources/paper_settings.yaml").read_text()
+    assert settings() == yaml.load(text, yaml.BaseLoader)
+    # Both experiments override the first key, and the paper does not use the second method.
+    assert settings(methods={"l1tsv": {"lambda_x": 5}, "fractional": {"folds": 2}}) == settings()
+    assert settings(methods={"trace": {"steps": 5}})["cloudless.trace.steps"] == "5"
 
 
 def test_a_fit_stores_and_logs_its_history(done):
@@ -96,9 +148,7 @@ def test_an_edited_module_reruns_what_uses_it(done, module, fits):
 
 def test_editing_the_extensions_reruns_none_of_the_papers_jobs(done):
     package = done.root / "workflow/scripts/exounmix"
-    parts = [
-        list(package.glob(f"{part}/*.py")) for part in ("extensions", "gp", "sampling", "spin")
-    ]
+    parts = [list(package.rglob(f"{part}/*.py")) for part in EXTENSIONS]
     assert all(parts)
     paths = [path for part in parts for path in part]
     originals = {path: path.read_text() for path in paths}
@@ -108,6 +158,31 @@ def test_editing_the_extensions_reruns_none_of_the_papers_jobs(done):
     for path, original in originals.items():
         path.write_text(original)
     assert jobs == {}
+
+
+def test_the_papers_jobs_hash_and_import_nothing_of_the_extensions(tmp_path):
+    """A job's hash covers all that its script and its named modules import, however indirectly."""
+    scratch = Scratch(tmp_path, copy_of(tmp_path / "copy"))
+    with (scratch.root / "workflow/rules/hashes.smk").open("a") as rules:
+        rules.write("\n\ndef code_hash(*modules):\n    return ' '.join(sources_of(*modules))\n")
+    with (scratch.root / "Snakefile").open("a") as snakefile:
+        snakefile.write(
+            "\n\nimport atexit\n"
+            "atexit.register(lambda: [print('JOB', job.name, Path(job.rule.snakefile).parent.name,"
+            " job.params.get('code', '')) for job in workflow.dag.jobs if job.output])\n"
+        )
+    seen = set()
+    for config in ({}, {"inputs": "published"}):
+        # With the sources in place, a dry run on the published inputs needs no download.
+        (scratch.results / "sources").mkdir(parents=True, exist_ok=True)
+        for file in FILES.values():
+            (scratch.results / "sources" / file).touch()
+        output = scratch.run("--dry-run", "all", "random_starts", config=config, warm=False)
+        for rule, folder, modules in re.findall(r"JOB (\w+) (\w+) (.*)", output):
+            assert folder == "paper", rule
+            assert not re.findall(rf"exounmix\.(?:{'|'.join(EXTENSIONS)})\.\w+", modules), rule
+            seen |= {rule, *modules.split()}
+    assert {"ingest_epic", "draw_figure", "exounmix.kuwata2022.map_step"} <= seen
 
 
 def test_a_colour_redraws_and_a_patience_setting_does_nothing(done):
@@ -176,6 +251,33 @@ def test_robustness_plans_every_kind_of_planet(tmp_path):
     jobs = Scratch(tmp_path).plan("robustness", config={"robustness": counts})
     assert (jobs["simulate_light_curve"], jobs["combine_replicates"]) == (1 + 2 + 2, 4)
     assert jobs["select_fit"] == 4 + 2 + 3 + 2  # and two methods on DSCOVR
+
+
+def test_the_robustness_cases_are_planned_only_when_asked_for(monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.delattr(cases, "case_datasets")
+        plan = Plan(shipped_settings({"inputs": "bundled"}), [], True, print)
+        patterns = {hidden: plan.names("simulation", seeks_spin=hidden) for hidden in (False, True)}
+        assert plan.figure_inputs("figures/figure_04")
+    names = plan.cases(*{dataset.series for dataset in plan.datasets.values()} - {""})
+    assert len(names) == 100
+    for name in names:
+        matching = [hidden for hidden, pattern in patterns.items() if re.fullmatch(pattern, name)]
+        assert matching == [plan.datasets[name].seeks_spin]
+    with pytest.raises(InputError, match="There is no case-13"):
+        plan.stages("case-13")
+
+
+def test_random_starts_reuse_the_papers_fits_and_report_every_seed(done):
+    config = {"random_starts": [1, 34]}
+    assert done.plan("random_starts", config=config)["fit_point"] == 3
+    done.run("random_starts", config=config)
+    data, maps = (load(done.results / f"figures/{n}.nc") for n in ("random_starts", "figure_04"))
+    assert data.start.values.tolist() == [34, 1]
+    np.testing.assert_array_equal(data.abundance.sel(start=34), maps.abundance)
+    assert (data.mrsa.sel(start=1) != maps.mrsa).any()
+    other = data.sel({"start": 1, "method": "l1tsv"})
+    assert f"{other.mrsa:.4f} / {other.cpr:.3f}" in (done.results / "random_starts.md").read_text()
 
 
 def test_switching_inputs_leaves_no_figure_of_the_others(done, shared):

@@ -1,4 +1,5 @@
-# The hash of each rule's code. Snakemake does not notice a change in a module that a script imports.
+# Snakemake does not notice a change in a module that a script imports. Each rule therefore has a
+# hash of its code as a parameter, so that an edit reruns exactly the jobs that use the module.
 
 import hashlib
 from functools import cache
@@ -6,5 +7,5 @@ from functools import cache
 
 @cache
 def code_hash(*modules):
-    """A hash of these scripts or modules, and of all that they import from the package."""
+    """Hash these scripts or modules, and everything that they import from the package."""
     return hashlib.sha256(repr(sorted(sources_of(*modules).items())).encode()).hexdigest()[:16]

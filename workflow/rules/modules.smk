@@ -1,7 +1,7 @@
 # Make the package importable, here and in every job, wherever the workflow comes from.
 #
-# From a git URL, Snakemake does not fetch the modules that a script imports. Following the imports
-# mends that.
+# When the workflow is loaded from a git URL, Snakemake does not fetch the modules that a script
+# imports, so this file follows the imports and fetches them.
 
 import os
 import re
@@ -24,7 +24,7 @@ SCRIPTS = SCRIPTS.absolute()
 
 @cache
 def read_source(path):
-    """A file under workflow/scripts. A remote one is copied to where it can be imported."""
+    """Read a file under workflow/scripts, and copy a remote one to where it can be imported."""
     copy = SCRIPTS / path
     if IS_LOCAL:
         return copy.read_text(encoding="utf-8")
@@ -36,7 +36,7 @@ def read_source(path):
 
 
 def sources_of(*modules):
-    """The text of these scripts or modules, and of all that they import from the package."""
+    """Return the text of these scripts or modules, and of all that they import from the package."""
     found, waiting = {}, list(modules)
     while waiting:
         dotted = waiting.pop()
@@ -49,11 +49,13 @@ def sources_of(*modules):
     return found
 
 
-# This copy of the package goes ahead of any installed one, here and in every job.
-sources_of("exounmix.lazy", "exounmix.moved", "exounmix.plan.studies", "exounmix.plan.config_files")
 if not IS_LOCAL:
+    sources_of("exounmix.lazy", "exounmix.moved", "exounmix.robustness.cases")
+    sources_of(*(f"exounmix.plan.{name}" for name in ("config_files", "paper_settings", "studies")))
     defaults = yaml.safe_load(Path(workflow.source_path("../../config/config.yaml")).read_bytes())
     sources_of(*(f"exounmix.methods.{name}" for name in defaults["methods"]))
+
+# This copy of the package takes precedence over any installed one, here and in every job.
 sys.path.insert(0, str(SCRIPTS))
 search_path = dict.fromkeys([str(SCRIPTS), *os.getenv("PYTHONPATH", "").split(os.pathsep)])
 os.environ.update(

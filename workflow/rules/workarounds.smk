@@ -1,4 +1,4 @@
-# What Snakemake 9.27 gets wrong away from a plain checkout, or among many jobs.
+# Work around faults of Snakemake 9.27 that appear outside a plain checkout or with many jobs.
 
 import hashlib
 import os
@@ -13,7 +13,7 @@ from snakemake.sourcecache import LocalGitFile
 
 
 def bundled_file(name):
-    """A file of workflow/resources. Snakemake's own copy of a remote one is new in every run."""
+    """Return a file of workflow/resources. Snakemake would copy a remote one anew in every run."""
     if IS_LOCAL:
         return workflow.source_path(f"../resources/{name}")
     read_source(f"../resources/{name}")
@@ -21,15 +21,14 @@ def bundled_file(name):
 
 
 def script_file(stem):
-    """A rule's script. From a local git URL, Snakemake 9.27 can check only a full address."""
-    path = f"../scripts/{stem}.py"
-    if isinstance(RULES, LocalGitFile):
-        return RULES.join(path).get_path_or_uri(secret_free=True)
-    return path
+    """Return the path of workflow/scripts/<stem>.py, for a rule in paper/ or extensions/."""
+    if isinstance(RULES, LocalGitFile):  # Snakemake can then check only a full address
+        return RULES.join(f"../scripts/{stem}.py").get_path_or_uri(secret_free=True)
+    return f"../../scripts/{stem}.py"
 
 
 def wake_later(scheduler, delay):
-    """Keep one timer. Snakemake keeps one more for each finished job, until they fill a core."""
+    """Keep a single timer. Snakemake adds one for each finished job, until they occupy a core."""
     if time.monotonic() >= getattr(scheduler, "next_waking", 0):
         scheduler.next_waking = time.monotonic() + delay
         threading.Timer(delay, scheduler._open_jobs.release).start()
@@ -37,7 +36,7 @@ def wake_later(scheduler, delay):
 
 JobScheduler._schedule_reevalutation = wake_later
 
-# Snakemake does not quote the interpreter's path, so one with a space is reached through a relay.
+# Snakemake does not quote the interpreter's path, so a path with a space needs a wrapper script.
 if shlex.quote(sys.executable) != sys.executable:
     digest = hashlib.sha256(sys.executable.encode()).hexdigest()[:16]
     relay = Path.home() / ".cache" / "exounmix" / f"python-{digest}"

@@ -247,6 +247,8 @@ properties:
           additionalProperties: false
           properties: {skill: {type: number, maximum: 1}, share: *share}
 
+  random_starts: {type: array, minItems: 1, uniqueItems: true, items: *seed}
+
   robustness:
     type: object
     additionalProperties: false

@@ -1,8 +1,8 @@
-"""The robustness cases as a table."""
+"""Write results/robustness.md, the tables of the robustness cases."""
 
 from exounmix.atomic import write_text
-from exounmix.evaluate.robustness import cloudy_table, kinds_table, robustness_table
 from exounmix.job import Job, run
+from exounmix.robustness.tables import cloudy_table, kinds_table, robustness_table
 from exounmix.store import load
 
 

@@ -1,8 +1,8 @@
-"""The search for the spin on simulated planets, as a table."""
+"""Write results/spins.md, the table of the spin search on simulated planets."""
 
 from exounmix.atomic import write_text
-from exounmix.evaluate.spin_table import spin_table
 from exounmix.job import Job, run
+from exounmix.robustness.spins import spin_table
 from exounmix.store import load
 
 

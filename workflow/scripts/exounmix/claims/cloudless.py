@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from exounmix.claims.table import Claim
+from exounmix.claims.table import Claim, unless_failed
 from exounmix.evaluate.choice import FAULTS
 from exounmix.forward.sphere import roughness
 from exounmix.registry import all_methods, all_weights
@@ -13,42 +13,49 @@ SYMBOLS = {key: weight.symbol for key, weight in all_weights().items()}
 
 
 def cloudless_claims(maps: xr.Dataset, *sweeps: xr.Dataset) -> list[Claim]:
-    """From the numbers of Figure 4, and of Figures 9 and 10."""
+    """Test the claims against the numbers of Figure 4 (``maps``) and of Figures 9 and 10."""
     own, truth = maps.sel({"method": "l1tsv"}), maps.true_abundance_on_fit_grid
     baseline = np.bincount(truth.argmax("component")).max() / truth.sizes["pixel"]
     error = (maps.spectrum - maps.true_spectrum) ** 2
     empty = np.sqrt((maps.abundance.where(truth == 0) ** 2).mean(["component", "pixel"]))
     rough = maps.cpr.copy(data=[roughness(values) for values in maps.abundance.values])
-    claims = [
+    status = maps.status.to_series().to_dict()
+    claims = unless_failed(
+        {"l1tsv": status["l1tsv"]},
         Claim(
-            "ℓ1+TSV's spectra agree excellently with the input",
-            "MRSA ≤ 0.01",
+            "ℓ1+TSV recovers the input spectra very well.",
+            "MRSA is at most 0.01.",
             f"{own.mrsa:.4f}",
             bool(own.mrsa <= 0.01),
         ),
         Claim(
-            "ℓ1+TSV's map reproduces the input",
-            "CPR at least 0.1 above that of a planet of one surface",
+            "ℓ1+TSV recovers the input map.",
+            "CPR exceeds that of a uniform planet by at least 0.1.",
             f"{own.cpr:.3f} against {baseline:.3f}",
             bool(own.cpr >= baseline + 0.1),
         ),
-        _least("ℓ1+TSV's spectra are the closest of the three", "MRSA", maps.mrsa),
+    )
+    claims += unless_failed(
+        status,
+        _least("has the most accurate spectra of the three methods", "MRSA", maps.mrsa),
         *(
             _least(
-                f"They are the closest from {low} to {high} µm",
-                "r.m.s. error",
+                f"has the most accurate spectra from {low} to {high} µm",
+                "root-mean-square error",
                 np.sqrt(error.sel(wavelength=slice(low, high)).mean(["component", "wavelength"])),
             )
             for low, high in ((0.425, 0.575), (0.725, 0.875))
         ),
-        _least("ℓ1+TSV's maps are the best of the three", "1 − CPR", 1 - maps.cpr),
-        _least("They have the least noise where a surface is absent", "r.m.s. there", empty),
+        _least("has the most accurate maps of the three methods", "1 − CPR", 1 - maps.cpr),
         _least(
-            "They are smoother than Tikhonov's",
-            "TSV over squared norm",
-            rough.sel({"method": ["l1tsv", "tikhonov"]}),
+            "has the least noise where a surface is absent", "root-mean-square map there", empty
         ),
-    ]
+    )
+    pair = ["l1tsv", "tikhonov"]
+    claims += unless_failed(
+        {name: status[name] for name in pair},
+        _least("has smoother maps than Tikhonov", "TSV over squared norm", rough.loc[pair]),
+    )
     for data in sweeps:
         for key in dict.fromkeys(data.parameter.values):
             sound = data.isel(point=(data.parameter == key) & ~data.status.isin(list(FAULTS)))
@@ -61,25 +68,29 @@ def cloudless_claims(maps: xr.Dataset, *sweeps: xr.Dataset) -> list[Claim]:
 
 
 def _least(text: str, measure: str, values: xr.DataArray) -> Claim:
+    """Test that ℓ1+TSV has the lowest of these values, of which each method has one."""
     measured = ", ".join(f"{NAMES[value.method.item()]} {value:.4f}" for value in values)
     holds = bool(values.sel({"method": "l1tsv"}) < values.drop_sel({"method": "l1tsv"}).min())
-    return Claim(text, f"least {measure}", measured, holds if values.notnull().all() else None)
+    verdict = holds if values.notnull().all() else None
+    return Claim(f"ℓ1+TSV {text}.", f"Its {measure} is the lowest.", measured, verdict)
 
 
 def _local_minimum(sweep: xr.Dataset, subject: str) -> Claim:
-    text, test = f"MRSA has a local minimum at {subject}", "below both neighbours in the sweep"
+    """Test that the adopted λ has a lower MRSA than its neighbours in the sweep."""
+    text, test = f"MRSA has a local minimum at {subject}.", "It is below both its neighbours."
     at = np.flatnonzero(sweep.adopted.values[1:-1])
     if not at.size:
-        return Claim(text, test, "the sweep has no sound fit on each side", None)
+        return Claim(text, test, "The sweep lacks a successful fit there or on one side.", None)
     before, here, after = sweep.mrsa.values[at[0] : at[0] + 3]
     return Claim(text, test, f"{before:.4f}, {here:.4f}, {after:.4f}", here < min(before, after))
 
 
 def _trade_off(sweep: xr.Dataset) -> Claim:
-    text = "The residual tends to rise as the volume falls"
-    test = "negative rank correlation along λ_X"
+    """Test that the residual and the volume of the spectra are anticorrelated along a sweep."""
+    text = "The residual tends to rise as the volume of the spectra falls."
+    test = "Their rank correlation along the sweep of λ_X is negative."
     if sweep.sizes["point"] < 3:
-        return Claim(text, test, "the sweep has fewer than three sound fits", None)
+        return Claim(text, test, "The sweep has fewer than three successful fits.", None)
     table = sweep[["mean_residual", "normalised_volume"]].to_pandas()
     correlation = table.corr("spearman").iloc[0, 1]
     return Claim(text, test, f"{correlation:.2f}", correlation < 0)

@@ -10,7 +10,7 @@ from typing import Any
 
 from exounmix.errors import InputError
 from exounmix.limits import Size, check_memory, nside_of
-from exounmix.plan.datasets import Dataset, plan_datasets
+from exounmix.plan.datasets import PAPER_METHODS, of_cases, plan_datasets
 from exounmix.plan.figures import ENTRY, PAPER, SAMPLED, Figure, figure_inputs
 from exounmix.plan.inputs import Inputs, marker_path
 from exounmix.plan.points import MethodPlan
@@ -19,6 +19,9 @@ from exounmix.plan.settings import Config
 from exounmix.plan.simulation import BUILT_IN_COVER, BUILT_IN_SPECTRA, PAPER_BANDS
 from exounmix.plan.stages import Stages
 from exounmix.registry import DEFAULT_METHOD, POSTERIOR
+
+# The names of the robustness cases, by whether their spin is hidden (see robustness/cases.py).
+CASE_NAMES = {False: r"case-[1248]?\d\d", True: r"case-[3567]\d\d"}
 
 
 class Plan:
@@ -42,7 +45,7 @@ class Plan:
         self.entries = [*config["observations"], *config["simulations"]]
         config["memory_limit_mb"] = memory_limit_mb(config)
         if is_main:
-            for dataset in self.datasets.values():
+            for dataset in self.datasets.maps[0].values():
                 check_memory(dataset.name, dataset.size, config["memory_limit_mb"])
             if config["nside"] != 16:
                 announce(
@@ -52,11 +55,13 @@ class Plan:
     def names(self, *kinds: str, seeks_spin: bool | None = None) -> str:
         """A wildcard constraint for the datasets of these kinds, or for all."""
         names = [
-            name
-            for name, dataset in self.datasets.items()
+            re.escape(name)
+            for name, dataset in self.datasets.maps[0].items()
             if (dataset.kind in kinds or not kinds) and seeks_spin in (None, dataset.seeks_spin)
         ]
-        return "|".join(map(re.escape, names)) or "(?!)"
+        if "simulation" in kinds or not kinds:
+            names += [cases for hidden, cases in CASE_NAMES.items() if seeks_spin in (None, hidden)]
+        return "|".join(names) or "(?!)"
 
     def cases(self, *series: str) -> list[str]:
         """The datasets of these of our own experiments."""
@@ -182,19 +187,33 @@ class Plan:
     def figure_inputs(self, path: str) -> dict[str, list[str]]:
         """The files that a figure's numbers come from, by role."""
         figure = self.figure(path)
-        datasets: list[Dataset]
-        if figure.data == "weather":
-            return {"weather": [self.stages(path.split("/")[0]).weather_for(*figure.methods).path]}
+        if figure.experiment == "robustness":
+            cases = [self.datasets[name] for name in self.cases(*figure.series)]
+            return of_cases("case_inputs")(figure, cases)
         if figure.experiment == "entry":
-            datasets = [self.datasets[path.split("/")[0]]]
-        elif figure.experiment == "robustness":
-            datasets = [self.datasets[name] for name in self.cases(*figure.series)]
-        else:
-            datasets = [self.datasets[self.inputs.dataset(figure.experiment)]]
-        files = figure_inputs(figure.data, figure.methods, datasets)
-        if figure.experiment in ("cloudless", "epic"):
-            files["marker"] = [self.marker(figure.experiment)]
-        return files
+            name = path.split("/")[0]
+            if figure.data == "weather":
+                return {"weather": [self.stages(name).weather_for(*figure.methods).path]}
+            return figure_inputs(figure.data, figure.methods, [self.datasets[name]])
+        dataset = self.datasets[self.inputs.dataset(figure.experiment)]
+        files = figure_inputs(figure.data, figure.methods, [dataset], self.config["random_starts"])
+        return files | {"marker": [self.marker(figure.experiment)]}
+
+    def paper_methods(self) -> dict[str, list[MethodPlan]]:
+        """Return the methods that the paper applies in each of its two experiments."""
+        used = {"cloudless": PAPER_METHODS, "epic": ("l1tsv", "tikhonov")}
+        return {
+            experiment: [self.datasets[self.inputs.dataset(experiment)].methods[m] for m in names]
+            for experiment, names in used.items()
+        }
+
+    def paper_fits(self) -> list[str]:
+        """Return the files of those methods' adopted fits."""
+        return [
+            f"results/{self.inputs.dataset(experiment)}/{method.name}.nc"
+            for experiment, methods in self.paper_methods().items()
+            for method in methods
+        ]
 
     def marker(self, experiment: str) -> str:
         """The file that exists only while the experiment's figures are of this run's inputs."""
@@ -203,7 +222,7 @@ class Plan:
     def made_from(self, experiment: str) -> list[str]:
         """Basis, under ``results``, for the files that change with the experiment's inputs."""
         names = [name for name, figure in PAPER.items() if figure.experiment == experiment]
-        tables = ["summary.*", *["robustness.md"] * (experiment == "epic")]
+        tables = ["summary.*", "robustness.md" if experiment == "epic" else "random_starts.md"]
         return [*(f"figures/{name}.*" for name in names), *tables]
 
     def paper_targets(self, *names: str) -> list[str]:

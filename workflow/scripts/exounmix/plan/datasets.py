@@ -1,11 +1,14 @@
 """Every dataset that the config describes: the paper's, the robustness cases and the user's."""
 
 import re
-from dataclasses import dataclass, replace
+from collections import ChainMap, UserDict
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
+from exounmix.errors import InputError
+from exounmix.lazy import lazily
 from exounmix.limits import Size
-from exounmix.plan.cases import further_cases, robustness_cases
 from exounmix.plan.orbits import flux_of_white_disc, plain_orbit, seeks_spin
 from exounmix.plan.points import AUTO, MethodPlan
 from exounmix.plan.settings import Config, config_error, merged
@@ -13,14 +16,19 @@ from exounmix.plan.simulation import simulation_recipe
 from exounmix.registry import DEFAULT_METHOD
 
 PAPER_METHODS = ("l1tsv", "trace", "tikhonov")
-METHODS = (*PAPER_METHODS, DEFAULT_METHOD)  # those that robustness compares
+METHODS = (*PAPER_METHODS, DEFAULT_METHOD)  # the methods that the target robustness compares
 NAME = re.compile(r"[^\W_](?:[\w .+-]{0,78}[\w+])?")
 RESERVED = re.compile(
     r"earth-2008|earth-2019|dscovr|dscovr-sim|case-\d+|figure_\d+|figures|inputs|sources|logs"
     r"|all|cloudless|epic|robustness|summary\..*|robustness\..*|readme\.md",
     re.IGNORECASE,
 )
-EPIC_FRAMES = 8991
+EPIC_FRAMES = 8991  # complete frames in the DSCOVR/EPIC series from 2016-01-01
+# The robustness cases are built from this module, so their own module is imported on first use.
+__getattr__ = of_cases = lazily(
+    __name__,
+    dict.fromkeys(["robustness_cases", "case_datasets", "case_inputs"], "robustness.cases"),
+)
 
 
 @dataclass(frozen=True)
@@ -50,36 +58,40 @@ class Dataset:
         return "hide_spin" in self.recipe or seeks_spin(self.recipe.get("orbit", {}))
 
 
+class _Cases(UserDict[str, Dataset]):
+    """The robustness cases, which are planned only when one is first looked up."""
+
+    def __init__(self, config: Config) -> None:
+        self.config = config
+
+    @cached_property
+    def data(self) -> dict[str, Dataset]:  # type: ignore[override]
+        return of_cases("case_datasets")(self.config)
+
+    def __missing__(self, name: str) -> Dataset:
+        if name.startswith("case-"):
+            raise InputError(f"There is no {name}. Raise the number of cases under robustness.")
+        raise KeyError(name)
+
+
 def dataset_from(plain: dict[str, Any]) -> Dataset:
     """The inverse of ``dataclasses.asdict``."""
     methods = {name: MethodPlan(**fields) for name, fields in plain["methods"].items()}
     return Dataset(**plain | {"size": Size(**plain["size"]), "methods": methods})
 
 
-def plan_datasets(config: Config) -> dict[str, Dataset]:
+def plan_datasets(config: Config) -> ChainMap[str, Dataset]:
     """The datasets by name."""
     paper, epic = config["cloudless"], config["epic"]
     span = {key: epic[key] for key in ("first_date", "last_date")}
+    observed = span | {"stride": epic["stride"]}
     cloudy = span | epic["simulation"] | {"true_nside": paper["true_nside"]}
     found = [
-        _paper_simulation(config, "earth-2008", {"land_cover": "modis-2008"}),
-        _paper_simulation(config, "earth-2019", {"land_cover": "modis-2019"}),
-        _dataset(
-            config,
-            "dscovr",
-            "epic",
-            span | {"stride": epic["stride"]},
-            epic,
-            EPIC_FRAMES // epic["stride"],
-            7,
-        ),
+        paper_simulation(config, "earth-2008", {"land_cover": "modis-2008"}),
+        paper_simulation(config, "earth-2019", {"land_cover": "modis-2019"}),
+        _dataset(config, "dscovr", "epic", observed, epic, EPIC_FRAMES // epic["stride"], 7),
         _dataset(config, "dscovr-sim", "epic_simulation", cloudy, epic, cloudy["times"], 7),
     ]
-    for name, case in robustness_cases(config):
-        found.append(replace(_paper_simulation(config, name, case), series="pure"))
-    for series, name, case, fitting in further_cases(config):
-        dataset = simulated_dataset(config, name, "robustness", case, fitting)
-        found.append(replace(dataset, series=series))
     _check_names([*config["observations"], *config["simulations"], *config["studies"]])
     for name, entry in config["simulations"].items():
         found.append(simulated_dataset(config, name, f"simulations.{name}", entry, entry))
@@ -90,7 +102,7 @@ def plan_datasets(config: Config) -> dict[str, Dataset]:
             recipe["orbit"] = plain_orbit(f"observations.{name}", recipe["orbit"])
         _add_flux_scale(f"observations.{name}", recipe)
         found.append(_dataset(config, name, "observation", recipe, entry, 1, 1))
-    return {dataset.name: dataset for dataset in found}
+    return ChainMap({dataset.name: dataset for dataset in found}, _Cases(config))
 
 
 def _add_flux_scale(key: str, recipe: Config) -> None:
@@ -106,7 +118,7 @@ def _add_flux_scale(key: str, recipe: Config) -> None:
     recipe["flux_of_white_disc"] = flux_of_white_disc(recipe["radius_earths"], distance)
 
 
-def _paper_simulation(config: Config, name: str, changes: Config) -> Dataset:
+def paper_simulation(config: Config, name: str, changes: Config) -> Dataset:
     """A simulation that is fitted with the paper's settings, from its own seed."""
     paper = config["cloudless"]
     starts = {method: {"starts": [changes.get("seed", paper["seed"])]} for method in PAPER_METHODS}

@@ -1,5 +1,6 @@
 """The figures: what each shows, and which results it is made from."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from exounmix.plan.datasets import METHODS, PAPER_METHODS, Dataset
@@ -21,6 +22,18 @@ class Figure:
     caption: str
     on_request: bool = False
     series: tuple[str, ...] = ("pure",)
+
+    @property
+    def collector(self) -> str:
+        """The module whose ``collect`` gathers the figure's numbers."""
+        package = "robustness" if self.experiment == "robustness" else "collect"
+        return f"exounmix.{package}.{self.data}"
+
+    @property
+    def plotter(self) -> str:
+        """The module whose ``draw`` draws them."""
+        package = "robustness" if self.experiment == "robustness" else "plots"
+        return f"exounmix.{package}.{self.drawing}"
 
 
 PAPER = {
@@ -76,6 +89,13 @@ PAPER = {
         "cloudless", "sweeps", "sweeps", ("tikhonov",),
         "As Figure 9, with Tikhonov regularisation. This figure is not in the paper.",
     ),
+    "random_starts": Figure(
+        "cloudless", "random_starts", "random_starts", PAPER_METHODS,
+        "The three regularisers on the simulated cloudless Earth from many random starts: the "
+        "scores of (a) the spectra and (b) the maps, and (c) the first score by iteration for "
+        "ℓ1+TSV. Failed fits have no score. This figure is not in the paper.",
+        on_request=True,
+    ),
     "earth_maps": Figure(
         "epic", "earth_maps", "earth_maps", ("l1tsv", POSTERIOR),
         "The land in DSCOVR's light curve, by the paper's method and by the posterior's mean. "
@@ -83,12 +103,12 @@ PAPER = {
         on_request=True,
     ),
     "robustness": Figure(
-        "robustness", "robustness", "robustness", METHODS,
+        "robustness", "collect", "plot", METHODS,
         "The four methods on simulated planets that differ in geography, geometry and noise: "
         "(a) MRSA, (b) CPR, and (c) MRSA by iteration for ℓ1+TSV at the paper's settings.",
     ),
     "robustness_cloudy": Figure(
-        "robustness", "cloudy_cases", "cloudy_cases", (DEFAULT_METHOD, "l1tsv"),
+        "robustness", "cloudy", "cloudy", (DEFAULT_METHOD, "l1tsv"),
         "Simulated planets under moving clouds, fitted with a model of the weather, with white "
         "noise, and with ℓ1+TSV. The true spectra are those under the average sky.",
         series=("cloudy", "cloudy, as white noise"),
@@ -155,7 +175,7 @@ SAMPLED = {
 
 
 def figure_inputs(
-    data: str, methods: tuple[str, ...], datasets: list[Dataset]
+    data: str, methods: tuple[str, ...], datasets: list[Dataset], seeds: Sequence[int] = ()
 ) -> dict[str, list[str]]:
     """The files that a module of ``collect`` is given, by role."""
     first = datasets[0]
@@ -166,30 +186,20 @@ def figure_inputs(
     if data == "spin":
         truth = [f"results/{first.name}/truth.nc"] * first.has_truth
         return {"spin": [f"results/{first.name}/spin.nc"], "truth": truth}
-    if data == "cloudy_cases":
-        modelled = [d for d in datasets if d.methods[methods[0]].models_weather]
-        white = [d for d in datasets if d not in modelled]
-        return {
-            "fits": [f"results/{d.name}/{method}.nc" for d in modelled for method in methods],
-            "white": [f"results/{d.name}/{methods[0]}.nc" for d in white],
-            **{
-                role: [f"results/{d.name}/{role}.nc" for d in modelled]
-                for role in ("truth", "weather")
-            },
-        }
+    if data == "random_starts":
+        starts = dict.fromkeys([first.methods[methods[0]].centre["start_number"], *seeds])
+        files = {m: [first.methods[m].path(start_number=seed) for seed in starts] for m in methods}
+        return files | {"truth": [f"results/{first.name}/truth.nc"]}
     files = {"fits": [f"results/{d.name}/{method}.nc" for d in datasets for method in methods]}
     if data == "history":
         files["starts"] = first.methods[methods[0]].candidates()
-    if data == "kinds":
-        files["presumed"] = [d.methods[methods[0]].path() for d in datasets]
-        files["weather"] = [f"results/{d.name}/weather.nc" for d in datasets]
     if data in ("light_curve", "prediction", "glint"):
         files["curve"] = [f"results/{first.name}/light_curve.nc"]
     if data in ("composite", "earth_maps"):
         files["land"] = ["results/inputs/modis-2019.nc"]
-    if data in ("maps", "result", "robustness", "kinds") and first.has_truth:
+    if data in ("maps", "result", "robustness") and first.has_truth:
         files["truth"] = [f"results/{d.name}/truth.nc" for d in datasets]
     refitted = [method for method in methods if first.methods[method].replicates()]
-    if data in ("result", "robustness", "kinds") and refitted:
+    if data in ("result", "robustness") and refitted:
         files["uncertainty"] = [f"results/{d.name}/{refitted[0]}_uncertainty.nc" for d in datasets]
     return files

@@ -1,8 +1,25 @@
-# The posterior, with each chain as a job of its own.
+# Sample the posterior of the maps and spectra, with one job for each chain.
+
+
+rule ingest_library:
+    """Read the bundled reference spectra, with which a posterior's spectra are compared."""
+    input:
+        bundled_file("band_means.csv"),
+    output:
+        "results/inputs/library.nc",
+    log:
+        "results/logs/ingest_library.log",
+    localrule: True
+    conda:
+        "../../../environment.yml"
+    params:
+        code=code_hash("ingest_library"),
+    script:
+        script_file("ingest_library")
 
 
 rule fit_full_weather:
-    """Fit the weather, and keep it however faint it is."""
+    """Fit the cloud model for the posterior, which keeps it even if it is not significant."""
     input:
         unpack(inputs_of("full_weather")),
     output:
@@ -10,7 +27,7 @@ rule fit_full_weather:
     log:
         "results/logs/{dataset}/posterior/weather.log",
     conda:
-        "../../environment.yml"
+        "../../../environment.yml"
     resources:
         mem_mb=weather_megabytes,
         runtime=weather_minutes,
@@ -22,7 +39,7 @@ rule fit_full_weather:
 
 
 rule reduce_likelihood:
-    """Reduce the light curve and its covariance to a size that the times do not change."""
+    """Compress the light curve into a likelihood whose cost does not grow with its length."""
     input:
         unpack(inputs_of("likelihood")),
     output:
@@ -30,7 +47,7 @@ rule reduce_likelihood:
     log:
         "results/logs/{dataset}/posterior/likelihood_{number}.log",
     conda:
-        "../../environment.yml"
+        "../../../environment.yml"
     resources:
         mem_mb=draws_megabytes,
         runtime=weather_minutes,
@@ -42,7 +59,7 @@ rule reduce_likelihood:
 
 
 rule sample_chain:
-    """Run one seeded chain."""
+    """Sample one seeded Markov chain from the posterior."""
     input:
         unpack(inputs_of("chain")),
     output:
@@ -50,7 +67,7 @@ rule sample_chain:
     log:
         "results/logs/{dataset}/posterior/chain_{number}.log",
     conda:
-        "../../environment.yml"
+        "../../../environment.yml"
     resources:
         mem_mb=draws_megabytes,
         runtime=chain_minutes,
@@ -62,7 +79,7 @@ rule sample_chain:
 
 
 rule gather_draws:
-    """Join the chains, with each surface in the same place, as ArviZ opens them."""
+    """Join the chains into one file for ArviZ, with the surfaces in the same order in each."""
     input:
         unpack(inputs_of("draws")),
     output:
@@ -70,7 +87,7 @@ rule gather_draws:
     log:
         "results/logs/{dataset}/posterior/draws.log",
     conda:
-        "../../environment.yml"
+        "../../../environment.yml"
     resources:
         mem_mb=draws_megabytes,
         runtime=weather_minutes,
@@ -82,7 +99,7 @@ rule gather_draws:
 
 
 rule summarise_posterior:
-    """Give the means, intervals and diagnostics, and write the maps as FITS too."""
+    """Compute posterior means, credible intervals and diagnostics, and export the maps as FITS."""
     input:
         unpack(inputs_of("posterior")),
     output:
@@ -91,7 +108,7 @@ rule summarise_posterior:
     log:
         "results/logs/{dataset}/posterior/summary.log",
     conda:
-        "../../environment.yml"
+        "../../../environment.yml"
     resources:
         mem_mb=draws_megabytes,
         runtime=weather_minutes,

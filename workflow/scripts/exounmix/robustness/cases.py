@@ -1,17 +1,26 @@
-"""The simulated planets of the ``robustness`` target, and of the table of spins."""
+"""Generate the simulated planets of the targets ``robustness`` and ``results/spins.md``.
+
+The hundreds digit of a case's number gives its series: none for clear planets of three pure
+surfaces, 1 for cloudy ones, 2 for those again without the cloud model, 3 to 7 for the spin search,
+and 8 for clear planets of other kinds. ``plan.context.CASE_NAMES`` relies on this.
+"""
 
 import random
 from collections.abc import Iterator
+from dataclasses import replace
 
+from exounmix.limits import check_memory
+from exounmix.plan.datasets import Dataset, paper_simulation, simulated_dataset
+from exounmix.plan.figures import Figure, figure_inputs
 from exounmix.plan.orbits import YEAR_DAYS
 from exounmix.plan.settings import Config
 from exounmix.plan.simulation import IGBP_SURFACES, PAPER_BANDS
 from exounmix.registry import DEFAULT_METHOD
 
-# Without its weather a cloudy fit creeps on for minutes, long after its scores have settled.
+# Without the cloud model, a cloudy fit converges minutes after its scores have stopped changing.
 WHITE = {"weather": False, "iterations": 15, "tolerance": 1e-2, "folds": 2, "purity": 4}
 TWO_SURFACES = {"ocean": [0, 15], "land": [*range(1, 15), 16]}
-# Barren land alone is 4% of the Earth, but not rare on random continents.
+# Barren land alone is 4% of the Earth, but it is not rare on random continents.
 RARE_SOIL = {"classes": IGBP_SURFACES | {"soil": [16], "vegetation": [*range(1, 15)]}}
 VISITS = (
     {"count": 24, "days": 4, "exposures": 40},
@@ -21,15 +30,45 @@ VISITS = (
 )
 
 
+def case_datasets(config: Config) -> dict[str, Dataset]:
+    """Plan every case as a dataset, labelled with its series."""
+    found = [
+        replace(paper_simulation(config, name, case), series="pure")
+        for name, case in robustness_cases(config)
+    ]
+    for series, name, case, fitting in further_cases(config):
+        dataset = simulated_dataset(config, name, "robustness", case, fitting)
+        found.append(replace(dataset, series=series))
+    for dataset in found if config["memory_limit_mb"] else []:
+        check_memory(dataset.name, dataset.size, config["memory_limit_mb"])
+    return {dataset.name: dataset for dataset in found}
+
+
+def case_inputs(figure: Figure, cases: list[Dataset]) -> dict[str, list[str]]:
+    """Return the files that one of the three robustness figures is made from, by role."""
+    method = figure.methods[0]
+    modelled = [case for case in cases if case.methods[DEFAULT_METHOD].models_weather]
+    shown = modelled if figure.data == "cloudy" else cases
+    files = figure_inputs("robustness", figure.methods, shown)
+    if figure.data != "collect":
+        files["weather"] = [f"results/{case.name}/weather.nc" for case in shown]
+    if figure.data == "kinds":
+        files["presumed"] = [case.methods[method].path() for case in cases]
+    if figure.data == "cloudy":
+        files.pop("uncertainty", None)
+        files["white"] = [f"results/{case.name}/{method}.nc" for case in cases if case not in shown]
+    return files
+
+
 def robustness_cases(config: Config) -> Iterator[tuple[str, Config]]:
-    """Names and simulations. Every twelve cases meet each geography at each noise level."""
+    """Yield each clear case's name and keys. Twelve cover every geography at every noise level."""
     draw = random.Random(config["robustness"]["seed"])
     for number in range(config["robustness"]["cases"]):
         yield f"case-{number + 1:02}", _clear_case(draw, number)
 
 
 def further_cases(config: Config) -> Iterator[tuple[str, str, Config, Config]]:
-    """For each: its series, its name, its simulation and its methods' keys. A name is a label."""
+    """Yield each further case's series, name, simulation keys and method keys."""
     refits = {DEFAULT_METHOD: {"replicates": config["cloudless"][DEFAULT_METHOD]["replicates"]}}
     for number, case in enumerate(varied_cases(config), 1):
         yield "varied", f"case-8{number:02}", case, refits
@@ -41,7 +80,7 @@ def further_cases(config: Config) -> Iterator[tuple[str, str, Config, Config]]:
 
 
 def varied_cases(config: Config) -> Iterator[Config]:
-    """Clear planets that are not three pure surfaces. Every second one is mixed."""
+    """Yield clear planets that are not three pure surfaces. Every second one has mixed pixels."""
     draw = random.Random(config["robustness"]["seed"] + 3)
     for number in range(config["robustness"]["varied_cases"]):
         turn = number // 6
@@ -57,6 +96,7 @@ def varied_cases(config: Config) -> Iterator[Config]:
 
 
 def _clear_case(draw: random.Random, number: int) -> Config:
+    """Draw the orbit, the geography and the seed of one clear planet."""
     limits = {"inclination_deg": (10, 80), "obliquity_deg": (15, 90)}
     orbit = {key: round(draw.uniform(*span)) for key, span in limits.items()}
     orbit["equinox_phase_deg"] = round(draw.uniform(0, 360))
@@ -72,13 +112,13 @@ def _clear_case(draw: random.Random, number: int) -> Config:
 
 
 def _with_ice(lat_deg: int) -> Config:
-    """The cloud's spectrum stands in for that of ice."""
+    """Add polar caps. The spectrum of cloud stands in for that of ice."""
     classes = IGBP_SURFACES | {"ocean": [0], "ice": [15]}
     return {"ice_caps_deg": lat_deg, "classes": classes, "spectra": {"ice": "cloud"}}
 
 
 def cloudy_cases(config: Config) -> Iterator[Config]:
-    """Simulations under cloud. Every twelve meet each brightening with each kind of visit."""
+    """Yield cloudy planets. Twelve cover every phase brightening with every schedule of visits."""
     draw = random.Random(config["robustness"]["seed"] + 1)
     for number in range(config["robustness"]["cloudy_cases"]):
         limits = {
@@ -97,15 +137,16 @@ def cloudy_cases(config: Config) -> Iterator[Config]:
             "brightening": (1, 1.5, 2.5)[number % 3],
         }
         case |= {"visits": VISITS[number % 4], "noise": 0.01, "seed": int(draw.random() * 10**6)}
-        # The visits need these, whatever the config makes of the cloudless Earth.
+        # The visits need this duration and these bands, even if the config changes the paper's.
         case |= {"duration_days": YEAR_DAYS, "bands_um": PAPER_BANDS}
         yield case | (earth if number % 5 == 4 else {"land_cover": "random"})
 
 
 def spin_cases(config: Config) -> Iterator[tuple[str, str, Config]]:
-    """Series, names and simulations with the spin hidden. One in six is featureless too.
+    """Yield the series, the name and the keys of planets whose spin is hidden from the fit.
 
-    Each clear planet comes again with its spin known, for the maps to be compared.
+    Each clear planet is repeated with its spin known, so that the maps can be compared. One planet
+    in six is also repeated with a featureless surface.
     """
     draw, count = (
         random.Random(config["robustness"]["seed"] + 2),

@@ -1,8 +1,8 @@
-# Simulated light curves, each with its truth.
+# Simulate light curves. Each is stored with the true maps and spectra that it was made from.
 
 
 rule simulate_light_curve:
-    """Simulate a planet in orbit, clear or under clouds."""
+    """Simulate the light curve of a planet, such as the paper's cloudless Earth."""
     input:
         cover=lambda w: ask(plan.land_cover_input, w.dataset),
         spectra=lambda w: list(ask(plan.spectrum_files, w.dataset).values()),
@@ -16,7 +16,7 @@ rule simulate_light_curve:
     wildcard_constraints:
         dataset=plan.names("simulation", seeks_spin=False),
     conda:
-        "../../environment.yml"
+        "../../../environment.yml"
     resources:
         mem_mb=simulation_megabytes,
         runtime=simulation_minutes,
@@ -31,7 +31,7 @@ rule simulate_light_curve:
 
 
 rule simulate_epic:
-    """Simulate the Earth under moving clouds, seen from DSCOVR."""
+    """Simulate a cloudy Earth seen from DSCOVR, for runs that lack the real light curve."""
     input:
         cover="results/inputs/modis-2019.nc",
         means=bundled_file("band_means.csv"),
@@ -44,7 +44,7 @@ rule simulate_epic:
     wildcard_constraints:
         dataset=plan.names("epic_simulation"),
     conda:
-        "../../environment.yml"
+        "../../../environment.yml"
     resources:
         mem_mb=simulation_megabytes,
         runtime=simulation_minutes,

@@ -1,4 +1,4 @@
-"""Every method's scores on every case, and how often the intervals hold the truth."""
+"""Gather every method's scores on the clear planets, and the coverage of the intervals."""
 
 import json
 
@@ -10,7 +10,7 @@ from exounmix.registry import declared
 def collect(
     fits: list[xr.Dataset], truth: list[xr.Dataset], uncertainty: list[xr.Dataset]
 ) -> xr.Dataset:
-    """One entry along ``case`` for each truth."""
+    """Return one entry along ``case`` for each truth."""
     cases = []
     for known, intervals in zip(truth, uncertainty, strict=True):
         own = {fit.method: fit for fit in fits if fit.dataset == known.dataset}
@@ -19,7 +19,7 @@ def collect(
         scores = [fit[["mrsa", "cpr"]].assign(status=fit.status) for fit in own.values()]
         true_maps = known.abundance_on_fit_grid.rename(fit_pixel="pixel")
         error = abs(refitted.abundance - true_maps)
-        # Rounding must not decide it where every refit agrees that a pixel is pure.
+        # The margin of 0.01 keeps rounding from deciding where all refits find a pure pixel.
         held = (error <= 2 * intervals.abundance_spread + 0.01).where(intervals.seen == 1)
         inside = (intervals.spectrum_low <= known.spectrum) & (
             known.spectrum <= intervals.spectrum_high
@@ -39,16 +39,21 @@ def collect(
                 l1tsv_mrsa=own["l1tsv"].history_mrsa,
             )
         )
+    return stacked(cases, truth, "from bundled inputs", level=uncertainty[0].level)
+
+
+def stacked(
+    cases: list[xr.Dataset], truth: list[xr.Dataset], note: str, **attrs: float
+) -> xr.Dataset:
+    """Join the cases along ``case``, and label them as simulated."""
     data = xr.concat(cases, "case", join="outer").assign_coords(case=[t.dataset for t in truth])
-    data.attrs = {
-        "dataset": "robustness",
-        "origin": f"Simulated light curves of {len(cases)} planets, from bundled inputs",
-        "level": uncertainty[0].level,
-    }
+    origin = f"Simulated light curves of {len(cases)} planets, {note}"
+    data.attrs = {"dataset": "robustness", "origin": origin, **attrs}
     return data
 
 
 def _geography(recipe: dict) -> str:
+    """Name the kind of land cover that a case was simulated with."""
     if recipe["land_cover"] == "random":
         return "random continents"
     return "rotated Earth" if any(recipe["rotation_deg"]) else "Earth"

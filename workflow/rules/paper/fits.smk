@@ -1,4 +1,28 @@
-# Each fit as a job of its own, and the choices among them.
+# Fit the model D = W A X: the kernel W, one job for each fit, and the choice among the fits.
+#
+# exounmix/plan/stages.py holds the graph of stages, which `inputs_of` and `call_of` look up.
+
+
+rule factor_kernel:
+    """Build the geometric kernel W and store its truncated singular value decomposition."""
+    input:
+        unpack(inputs_of("kernel")),
+    output:
+        "results/{dataset}/kernel.nc",
+    log:
+        "results/logs/{dataset}/factor_kernel.log",
+    conda:
+        "../../../environment.yml"
+    resources:
+        mem_mb=problem_megabytes,
+        runtime=lambda w, attempt: needs.minutes(
+            needs.kernel_seconds(plan.size(w.dataset)), attempt
+        ),
+    params:
+        step=call_of("kernel"),
+        code=code_of("kernel"),
+    script:
+        script_file("run_stage")
 
 
 rule fit_point:
@@ -17,7 +41,7 @@ rule fit_point:
         point=POINT_PATTERN,
     priority: 1
     conda:
-        "../../environment.yml"
+        "../../../environment.yml"
     resources:
         mem_mb=fit_megabytes,
         runtime=fit_minutes,
@@ -31,7 +55,7 @@ rule fit_point:
 
 
 rule choose_lambda:
-    """Choose an automatic λ from its sweep, without the truth."""
+    """Choose a λ that is set to `auto` from the residuals of its sweep, without the truth."""
     input:
         unpack(inputs_of("chosen")),
     output:
@@ -41,7 +65,7 @@ rule choose_lambda:
     priority: 2
     localrule: True
     conda:
-        "../../environment.yml"
+        "../../../environment.yml"
     params:
         step=call_of("chosen"),
         code=code_of("chosen"),
@@ -50,7 +74,7 @@ rule choose_lambda:
 
 
 rule select_fit:
-    """Keep the best start or rival, name its components, and write its maps as FITS too."""
+    """Adopt the best of the candidate fits, name its components, and export its maps as FITS."""
     input:
         unpack(inputs_of("fit")),
     output:
@@ -60,29 +84,9 @@ rule select_fit:
         "results/logs/{dataset}/{method}/select_fit.log",
     localrule: True
     conda:
-        "../../environment.yml"
+        "../../../environment.yml"
     params:
         step=call_of("fit"),
         code=code_of("fit", "select_fit"),
     script:
         script_file("select_fit")
-
-
-rule combine_replicates:
-    """Turn the refits' errors into intervals for the spectra, the shares and the maps."""
-    input:
-        unpack(inputs_of("uncertainty")),
-    output:
-        "results/{dataset}/{method}_uncertainty.nc",
-    log:
-        "results/logs/{dataset}/{method}/combine_replicates.log",
-    wildcard_constraints:
-        method="|".join(name for name, keys in config["methods"].items() if "replicates" in keys),
-    localrule: True
-    conda:
-        "../../environment.yml"
-    params:
-        step=call_of("uncertainty"),
-        code=code_of("uncertainty"),
-    script:
-        script_file("run_stage")

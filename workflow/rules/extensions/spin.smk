@@ -1,6 +1,8 @@
-# An unknown spin. The light curve is first made in the orbit's frame, as photometry.nc.
+# Infer an unknown rotation period and spin axis. Until they are found, the light curve has only its
+# orbital geometry, and is stored as photometry.nc.
 
 
+# Read a user's light curve whose spin is unknown.
 use rule ingest_observation as ingest_photometry with:
     output:
         "results/{dataset}/photometry.nc",
@@ -9,6 +11,7 @@ use rule ingest_observation as ingest_photometry with:
         dataset=plan.names("observation", seeks_spin=True),
 
 
+# Simulate a light curve whose spin is hidden from the fit.
 use rule simulate_light_curve as simulate_photometry with:
     output:
         curve="results/{dataset}/photometry.nc",
@@ -17,6 +20,7 @@ use rule simulate_light_curve as simulate_photometry with:
         dataset=plan.names("simulation", seeks_spin=True),
 
 
+# Read the DSCOVR light curve as if the Earth's spin were unknown.
 use rule ingest_epic as ingest_epic_photometry with:
     output:
         "results/dscovr/photometry.nc",
@@ -27,7 +31,7 @@ use rule ingest_epic as ingest_epic_photometry with:
 
 
 rule find_spin:
-    """Search for the period and the axis, with the map integrated out."""
+    """Search for the rotation period and the spin axis, with the map marginalised out."""
     input:
         unpack(inputs_of("spin")),
     output:
@@ -35,7 +39,7 @@ rule find_spin:
     log:
         "results/logs/{dataset}/find_spin.log",
     conda:
-        "../../environment.yml"
+        "../../../environment.yml"
     resources:
         mem_mb=spin_megabytes,
         runtime=lambda w, attempt: needs.minutes(
@@ -49,7 +53,7 @@ rule find_spin:
 
 
 rule apply_spin:
-    """Put the light curve in the planet's frame. Without a spin it fails, once the figure is drawn."""
+    """Add the inferred spin to the geometry. If none was found, fail after drawing the search."""
     input:
         unpack(inputs_of("curve")),
         figure=ancient("results/{dataset}/figures/spin.png"),
@@ -61,7 +65,7 @@ rule apply_spin:
         dataset=plan.names(seeks_spin=True),
     localrule: True
     conda:
-        "../../environment.yml"
+        "../../../environment.yml"
     params:
         step=call_of("curve"),
         code=code_of("curve"),
@@ -70,7 +74,7 @@ rule apply_spin:
 
 
 rule align_truth:
-    """Score a spin that was hidden, and turn the true maps to the longitudes that it gives."""
+    """Score the inferred spin of a simulation, and rotate the true maps to its longitudes."""
     input:
         unpack(inputs_of("truth")),
     output:
@@ -81,7 +85,7 @@ rule align_truth:
         dataset=plan.names("simulation", seeks_spin=True),
     localrule: True
     conda:
-        "../../environment.yml"
+        "../../../environment.yml"
     params:
         step=call_of("truth"),
         code=code_of("truth"),

@@ -1,4 +1,4 @@
-# Studies. Each planet in each cell is one job, which keeps only its scores.
+# Run mission studies. Each planet of each design is one job, which keeps only its scores.
 
 import re
 
@@ -9,7 +9,7 @@ wildcard_constraints:
 
 
 rule observe_planet:
-    """Simulate one planet, map it, and score the result."""
+    """Simulate one planet of a study, map it, and score the result against the truth."""
     input:
         unpack(lambda w: ask(studies.inputs, w.study, w.run)),
         means=bundled_file("band_means.csv"),
@@ -18,7 +18,7 @@ rule observe_planet:
     log:
         "results/logs/{study}/{run}.log",
     conda:
-        "../../environment.yml"
+        "../../../environment.yml"
     resources:
         mem_mb=lambda w, input, attempt: needs.megabytes(
             needs.run_mb(run_of(w), input.size_mb), attempt
@@ -32,7 +32,7 @@ rule observe_planet:
 
 
 rule gather_study:
-    """Lay the runs out on the study's grid, and say what reaches its goal."""
+    """Collect the scores of a study, and report which designs reach its goal."""
     input:
         lambda w: list(ask(studies.files, w.study).values()),
     output:
@@ -46,7 +46,7 @@ rule gather_study:
         "results/logs/{study}/gather_study.log",
     localrule: True
     conda:
-        "../../environment.yml"
+        "../../../environment.yml"
     params:
         layout=layout_of,
         code=code_hash("gather_study"),
@@ -55,7 +55,7 @@ rule gather_study:
 
 
 rule draw_study:
-    """Draw a study's scores, or its example maps."""
+    """Draw a study's scores or its example maps."""
     input:
         "results/{study}/study.nc",
         style=lambda _: ask(plan.style_input),
@@ -70,7 +70,7 @@ rule draw_study:
         name="|".join(FIGURES),
     localrule: True
     conda:
-        "../../environment.yml"
+        "../../../environment.yml"
     params:
         implementation=lambda w: f"exounmix.plots.study_{w.name}",
         colours=config["colours"],

@@ -1,0 +1,46 @@
+"""Panels that compare methods by their scores on many planets, or from many random starts."""
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from exounmix.plots.style import MARKERS, METHOD_NAMES, PALETTE, title
+
+# Each score's panel title, axis label and scale.
+SCORES = {
+    "mrsa": ("Spectra", "Mean-removed spectral angle (lower is better)", "log"),
+    "cpr": ("Maps", "Correct pixel rate (higher is better)", "linear"),
+    "land": ("Land", "Correlation with the true land map", "linear"),
+}
+
+
+def score_panel(axes: Axes, number: int, scores: xr.DataArray, groups: np.ndarray) -> None:
+    """Plot ``scores(run, method)`` as one column for each method, with a marker for each group."""
+    run, method = scores.dims
+    places, offsets = np.arange(scores.shape[1]), np.linspace(-0.25, 0.25, len(scores))
+    for group, colour, marker in zip(dict.fromkeys(groups), PALETTE, MARKERS, strict=False):
+        x, y = np.add.outer(offsets[groups == group], places), scores.values[groups == group]
+        axes.plot(x.ravel(), y.ravel(), marker, color=colour, ms=4, label=group)
+    axes.hlines(scores.median(run), places - 0.35, places + 0.35, "k", label="median")
+    axes.set_xticks(places, [METHOD_NAMES.get(name, name) for name in scores[method].values])
+    heading, label, scale = SCORES[str(scores.name)]
+    axes.set(ylabel=label, yscale=scale)
+    title(axes, number, heading)
+
+
+def comparison(data: xr.Dataset, groups: np.ndarray) -> Figure:
+    """Draw every method's scores, and the error of ℓ1+TSV's spectra by iteration, for each run."""
+    figure = Figure(figsize=(10.5, 4))
+    spectra, maps, history = figure.subplots(1, 3)
+    score_panel(spectra, 0, data.mrsa, groups)
+    score_panel(maps, 1, data.cpr, groups)
+    for curve, group in zip(data.l1tsv_mrsa, groups, strict=True):
+        kind = list(dict.fromkeys(groups)).index(group)
+        least = [np.argmin(curve.fillna(np.inf).values)]
+        look = {"color": PALETTE[kind], "marker": MARKERS[kind], "ms": 4, "markevery": least}
+        history.plot(curve.iteration, curve, lw=0.9, **look)
+    history.set(yscale="log", xlabel="Iteration", ylabel="Mean-removed spectral angle")
+    title(history, 2, "ℓ1+TSV, with each minimum marked")
+    figure.legend(*spectra.get_legend_handles_labels(), loc="outside upper center", ncols=4)
+    return figure
