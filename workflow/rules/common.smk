@@ -7,7 +7,7 @@ from exounmix.plan.config_files import check_config_file
 from exounmix.plan.context import Plan
 from exounmix.plan.figures import ENTRY, PAPER
 from exounmix.plan.inputs import FILES, NOTICES, DATASETS, source_path
-from exounmix.plan.paper_settings import reproduction_settings
+from exounmix.plan.paper_settings import reproduction_fits, reproduction_settings
 from exounmix.plan.points import POINT_PATTERN
 from exounmix.plan.settings import load_settings
 from exounmix.plan.simulation import BUILT_IN_SPECTRA, PAPER_BANDS

@@ -1,4 +1,4 @@
-"""Write the two small files that ship in workflow/resources."""
+"""Write the bundled land-cover map and band means, which ship in workflow/resources."""
 
 import json
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""A released name. The rule now runs run_stage.py."""
+"""Keep the released name of this script importable. Its rule runs run_stage.py."""
 
 from exounmix.released.scripts import choose_lambda_main
 

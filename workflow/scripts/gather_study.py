@@ -1,4 +1,4 @@
-"""A study's numbers, and its page."""
+"""Collect the runs of a study into its netCDF file, its CSV table and its summary."""
 
 from pathlib import Path
 

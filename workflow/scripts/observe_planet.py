@@ -1,4 +1,4 @@
-"""One planet in one cell of a study."""
+"""Simulate, map and score one planet for one design of a study."""
 
 import logging
 from functools import partial
@@ -11,7 +11,8 @@ from exounmix.study_run import scored_run
 
 
 def main(job: Job) -> None:
-    logging.getLogger("exounmix").handlers[-1].setLevel(logging.ERROR)  # the page has the doubts
+    # The study's summary reports the warnings, so they are not printed for every planet.
+    logging.getLogger("exounmix").handlers[-1].setLevel(logging.ERROR)
     recipe = job.params.recipe
     dataset = dataset_from(recipe["dataset"])
     simulate = partial(

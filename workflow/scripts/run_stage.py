@@ -1,4 +1,4 @@
-"""Any stage that writes one result and nothing else."""
+"""Run one step of exounmix/plan/stages.py that writes a single netCDF file."""
 
 from exounmix.job import Job, run
 from exounmix.stage_job import result_of

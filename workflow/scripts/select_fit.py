@@ -1,4 +1,4 @@
-"""A method's result, with its maps as HEALPix FITS too."""
+"""Save a method's adopted result as netCDF, and its maps also as a HEALPix FITS table."""
 
 import io
 
@@ -20,7 +20,7 @@ def main(job: Job) -> None:
 
 
 def healpix_fits(fit: xr.Dataset, nside: int) -> bytes:
-    """A column for each component's map, as it is in the netCDF file, then the visibility."""
+    """Return a FITS table with a column for each component's map, and one for the visibility."""
     maps = {f"COMPONENT_{k + 1}": row for k, row in enumerate(fit.abundance.values)}
     maps["VISIBILITY"] = fit.visibility.values
     table = fits.BinTableHDU.from_columns([fits.Column(n, "D", array=v) for n, v in maps.items()])

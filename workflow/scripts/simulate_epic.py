@@ -1,4 +1,4 @@
-"""The real surface under simulated moving clouds, seen from DSCOVR."""
+"""Simulate the Earth's surface under moving clouds, as seen from DSCOVR."""
 
 import json
 from pathlib import Path

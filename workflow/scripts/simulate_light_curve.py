@@ -1,4 +1,4 @@
-"""A simulated planet's light curve, and its truth."""
+"""Simulate a planet's light curve, and save it with the true maps and spectra."""
 
 from exounmix.job import Job, run
 from exounmix.lazy import released

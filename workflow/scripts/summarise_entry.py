@@ -1,4 +1,4 @@
-"""One page about one entry's result."""
+"""Write the summary of one observation or simulation, as Markdown and as HTML."""
 
 from exounmix.atomic import write_text
 from exounmix.job import Job, run

@@ -13,8 +13,8 @@ rule collect_figure:
     conda:
         "../../../environment.yml"
     params:
-        implementation=lambda w: plan.figure(w.figure).collector,
-        code=lambda w: code_hash("collect_figure", plan.figure(w.figure).collector),
+        implementation=lambda w: plan.figure(w.figure).module("collect"),
+        code=lambda w: code_hash("collect_figure", plan.figure(w.figure).module("collect")),
     script:
         script_file("collect_figure")
 
@@ -38,10 +38,10 @@ rule draw_figure:
     conda:
         "../../../environment.yml"
     params:
-        implementation=lambda w: plan.figure(w.figure).plotter,
+        implementation=lambda w: plan.figure(w.figure).module("plots"),
         colours=config["colours"],
         caption=lambda w: plan.figure(w.figure).caption,
-        code=lambda w: code_hash("draw_figure", plan.figure(w.figure).plotter),
+        code=lambda w: code_hash("draw_figure", plan.figure(w.figure).module("plots")),
     script:
         script_file("draw_figure")
 
@@ -50,7 +50,7 @@ rule summarise_claims:
     """Test each checkable claim of the paper against the results of this run."""
     input:
         figures=expand("results/figures/figure_{number:02}.nc", number=range(4, 11)),
-        fits=lambda _: ask(plan.paper_fits),
+        fits=lambda _: ask(reproduction_fits, plan),
         paper_settings=bundled_file("paper_settings.yaml"),
     output:
         markdown="results/summary.md",

@@ -1,4 +1,4 @@
-"""The ``exounmix`` command: Snakemake, with this workflow, in the current folder."""
+"""The ``exounmix`` command, which runs Snakemake on this workflow in the current folder."""
 
 import os
 import sys
@@ -13,7 +13,7 @@ FULL_OUTPUT = "--full-output"
 
 
 def config_files(arguments: list[str]) -> list[str]:
-    """The words that follow --configfile. Snakemake opens these before the Snakefile can."""
+    """Return the arguments of --configfile, which Snakemake opens before the Snakefile runs."""
     files, taking = [], False
     for argument in arguments:
         if argument.startswith("-"):
@@ -24,9 +24,9 @@ def config_files(arguments: list[str]) -> list[str]:
 
 
 def main() -> None:
-    """Run on all cores, and briefly, unless told otherwise.
+    """Run Snakemake on all cores and with brief output, unless the arguments say otherwise.
 
-    Shipped configs and profiles are found by name.
+    A path under config/ or profiles/ that does not exist here means the file that is shipped.
     """
     root = workflow_root()
     arguments = []

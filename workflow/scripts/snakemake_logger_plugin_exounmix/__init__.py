@@ -1,6 +1,6 @@
-"""Snakemake's ``--logger exounmix``: progress, warnings, errors, and then the results.
+"""Snakemake's ``--logger exounmix``, which shows progress, warnings, errors and the results.
 
-Snakemake's own log still gets everything. So does the terminal, when no job is to be run.
+Snakemake's own log file still receives every message. So does the terminal in a dry run.
 """
 
 import logging
@@ -23,7 +23,7 @@ ECHO = re.compile(
 
 
 class LogHandler(LogHandlerBase):
-    """The workflow tells it what was asked for, through a record's ``asked_for``."""
+    """The brief logger. It learns the run's targets from a record's ``asked_for`` field."""
 
     writes_to_stream = True
     writes_to_file = has_filter = has_formatter = needs_rulegraph = False
@@ -64,7 +64,7 @@ class LogHandler(LogHandlerBase):
             self.log_line = text
 
     def close(self) -> None:
-        """End with the results. Logging may close a handler twice."""
+        """Print the results, only once even if the handler is closed twice."""
         if self.bar is not None:
             self.bar.close()
         if self.finished and self.asked_for:
@@ -92,7 +92,7 @@ class LogHandler(LogHandlerBase):
             self._say(f"{done} of {total} jobs done.")
 
     def _failed(self, job: dict) -> None:
-        """A submitted job's own message went to the cluster's log, so it is repeated here."""
+        """Name the failed rule and its log. Repeat a cluster job's error, which was not shown."""
         logs = [Path(name) for name in job["log"]]
         if job["jobid"] in self.submitted and logs and logs[0].exists():
             _, found, message = logs[0].read_text(encoding="utf-8").rpartition("Error: ")

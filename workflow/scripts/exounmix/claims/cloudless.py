@@ -1,5 +1,7 @@
 """The paper's claims about the cloudless Earth (its Section 4 and Appendix E)."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import xarray as xr
 
@@ -14,48 +16,12 @@ SYMBOLS = {key: weight.symbol for key, weight in all_weights().items()}
 
 def cloudless_claims(maps: xr.Dataset, *sweeps: xr.Dataset) -> list[Claim]:
     """Test the claims against the numbers of Figure 4 (``maps``) and of Figures 9 and 10."""
-    own, truth = maps.sel({"method": "l1tsv"}), maps.true_abundance_on_fit_grid
-    baseline = np.bincount(truth.argmax("component")).max() / truth.sizes["pixel"]
-    error = (maps.spectrum - maps.true_spectrum) ** 2
-    empty = np.sqrt((maps.abundance.where(truth == 0) ** 2).mean(["component", "pixel"]))
+    status, pair = maps.status.to_series().to_dict(), ["l1tsv", "tikhonov"]
     rough = maps.cpr.copy(data=[roughness(values) for values in maps.abundance.values])
-    status = maps.status.to_series().to_dict()
-    claims = unless_failed(
-        {"l1tsv": status["l1tsv"]},
-        Claim(
-            "ℓ1+TSV recovers the input spectra very well.",
-            "MRSA is at most 0.01.",
-            f"{own.mrsa:.4f}",
-            bool(own.mrsa <= 0.01),
-        ),
-        Claim(
-            "ℓ1+TSV recovers the input map.",
-            "CPR exceeds that of a uniform planet by at least 0.1.",
-            f"{own.cpr:.3f} against {baseline:.3f}",
-            bool(own.cpr >= baseline + 0.1),
-        ),
-    )
-    claims += unless_failed(
-        status,
-        _least("has the most accurate spectra of the three methods", "MRSA", maps.mrsa),
-        *(
-            _least(
-                f"has the most accurate spectra from {low} to {high} µm",
-                "root-mean-square error",
-                np.sqrt(error.sel(wavelength=slice(low, high)).mean(["component", "wavelength"])),
-            )
-            for low, high in ((0.425, 0.575), (0.725, 0.875))
-        ),
-        _least("has the most accurate maps of the three methods", "1 − CPR", 1 - maps.cpr),
-        _least(
-            "has the least noise where a surface is absent", "root-mean-square map there", empty
-        ),
-    )
-    pair = ["l1tsv", "tikhonov"]
-    claims += unless_failed(
-        {name: status[name] for name in pair},
-        _least("has smoother maps than Tikhonov", "TSV over squared norm", rough.loc[pair]),
-    )
+    smoother = _least("has smoother maps than Tikhonov", "TSV over squared norm", rough.loc[pair])
+    claims = unless_failed({"l1tsv": status["l1tsv"]}, _recovery(maps.sel({"method": "l1tsv"})))
+    claims += unless_failed(status, _comparisons(maps))
+    claims += unless_failed({name: status[name] for name in pair}, [smoother])
     for data in sweeps:
         for key in dict.fromkeys(data.parameter.values):
             sound = data.isel(point=(data.parameter == key) & ~data.status.isin(list(FAULTS)))
@@ -65,6 +31,31 @@ def cloudless_claims(maps: xr.Dataset, *sweeps: xr.Dataset) -> list[Claim]:
             if (data.method, key) == ("l1tsv", "lambda_x"):
                 claims.append(_trade_off(sound))
     return claims
+
+
+def _recovery(fit: xr.Dataset) -> Iterator[Claim]:
+    """Test that the ℓ1+TSV fit recovers the spectra and the map that were simulated."""
+    text = "ℓ1+TSV recovers the input spectra very well."
+    yield Claim(text, "MRSA is at most 0.01.", f"{fit.mrsa:.4f}", bool(fit.mrsa <= 0.01))
+
+    classes = fit.true_abundance_on_fit_grid.argmax("component")
+    cpr, uniform = float(fit.cpr), np.bincount(classes).max() / classes.size
+    text = "ℓ1+TSV recovers the input map."
+    test = "CPR exceeds that of a uniform planet by at least 0.1."
+    yield Claim(text, test, f"{cpr:.3f} against {uniform:.3f}", cpr >= uniform + 0.1)
+
+
+def _comparisons(maps: xr.Dataset) -> Iterator[Claim]:
+    """Test that ℓ1+TSV does better than both the trace norm and Tikhonov regularisation."""
+    yield _least("has the most accurate spectra of the three methods", "MRSA", maps.mrsa)
+    for low, high in ((0.425, 0.575), (0.725, 0.875)):
+        error = (maps.spectrum - maps.true_spectrum).sel(wavelength=slice(low, high))
+        rms = np.sqrt((error**2).mean(["component", "wavelength"]))
+        yield _least(f"has the most accurate spectra from {low} to {high} µm", "r.m.s. error", rms)
+    yield _least("has the most accurate maps of the three methods", "1 − CPR", 1 - maps.cpr)
+    absent = maps.abundance.where(maps.true_abundance_on_fit_grid == 0)
+    noise = np.sqrt((absent**2).mean(["component", "pixel"]))
+    yield _least("has the least noise where a surface is absent", "r.m.s. abundance there", noise)
 
 
 def _least(text: str, measure: str, values: xr.DataArray) -> Claim:

@@ -1,6 +1,7 @@
 """The paper's claims about the DSCOVR data (its Section 5)."""
 
 import json
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -23,54 +24,13 @@ def epic_claims(
 
     ``sparse`` is the ℓ1+TSV fit. A simulated light curve can neither confirm nor refute a claim.
     """
-    residual = history.mean_residual.sel(start=history.adopted_start).dropna("iteration")
-    lambda_x, volume = json.loads(sparse.parameters)["lambda_x"], float(sparse.normalised_volume)
-    cloud, patchy = (fit.abundance.sel(component=["cloud"]).values for fit in (sparse, tikhonov))
-    late_rise = float(residual[-1] / residual.min() - 1)
-    claims = [
-        *(_rise(sweeps, key) for key in dict.fromkeys(sweeps.parameter.values)),
-        Claim(
-            "The adopted λ_X is 1e-7.",
-            "It is within a factor of 100. Its unit depends on the paper's unpublished kernel.",
-            f"{lambda_x:.0e}",
-            1e-9 <= lambda_x <= 1e-5,
-        ),
-        Claim(
-            "The normalised volume of the spectra is near 1e-20.",
-            "It is within a factor of 100.",
-            f"{volume:.1e}",
-            1e-22 <= volume <= 1e-18,
-        ),
-        Claim(
-            "The residual passes a minimum and then rises with further iterations.",
-            f"It ends more than {MARKED_RISE:.0%} above its minimum.",
-            f"{late_rise:+.2%} from iteration {residual.idxmin():.0f}",
-            late_rise > MARKED_RISE,
-        ),
-    ]
-    comparisons = unless_failed(
-        {"tikhonov": tikhonov.status},
-        Claim(
-            "The cloud map is more continuous with ℓ1+TSV than with Tikhonov.",
-            "Its TSV over squared norm is lower.",
-            f"{roughness(cloud):.3f} against {roughness(patchy):.3f}",
-            roughness(cloud) < roughness(patchy),
-        ),
-        Claim(
-            "ℓ1+TSV recovers the continents better than Tikhonov.",
-            "Its correlation with the MODIS land map is higher.",
-            f"{sparse.land_correlation:.2f} against {tikhonov.land_correlation:.2f}",
-            bool(sparse.land_correlation > tikhonov.land_correlation),
-        ),
-    )
+    claims = [_rise(sweeps, key) for key in dict.fromkeys(sweeps.parameter.values)]
+    claims += _adopted_fit(history, sparse)
+    comparisons = unless_failed({"tikhonov": tikhonov.status}, _against_tikhonov(sparse, tikhonov))
     claims += [replace(claim, caveat=NAMED) for claim in (*_geography(sparse), *comparisons)]
     if sparse.simulated:
         return [replace(c, measured=f"{c.measured} (simulated)", holds=None) for c in claims]
-    bands = sparse.spectrum.sel(wavelength=[0.680, 0.688, 0.764, 0.780]).values
-    dips = int(np.sum(bands[:, [1, 2]] < bands[:, [0, 3]]))
-    text, test = "The spectra show the oxygen B and A bands.", "Each dips at 0.688 and 0.764 µm."
-    oxygen = Claim(text, test, f"{dips} of {2 * len(bands)} dips", dips == 2 * len(bands))
-    return unless_failed({"l1tsv": sparse.status}, *claims, oxygen)
+    return unless_failed({"l1tsv": sparse.status}, [*claims, _oxygen(sparse)])
 
 
 def _rise(sweeps: xr.Dataset, key: str) -> Claim:
@@ -84,52 +44,75 @@ def _rise(sweeps: xr.Dataset, key: str) -> Claim:
     if not above.any() or adopted.status.item() in FAULTS:
         return Claim(text, test, "The sweep lacks a successful fit at or above that value.", None)
     rise = float(sweep.mean_residual[above].max() / adopted.mean_residual - 1)
-    # An automatic λ is chosen as the last before just such a rise.
+    # An automatic λ is chosen as the last value before just such a rise.
     chosen = sweeps.attrs.get("chosen_weight") == key and rise > MARKED_RISE
     return Claim(text, test, f"{rise:+.1%}", rise > MARKED_RISE, by_construction=chosen)
 
 
-def _geography(fit: xr.Dataset) -> list[Claim]:
+def _adopted_fit(history: xr.Dataset, fit: xr.Dataset) -> Iterator[Claim]:
+    """Test the adopted fit's λ_X, its volume and the history of its residual."""
+    lambda_x = json.loads(fit.parameters)["lambda_x"]
+    test = "It is within a factor of 100. Its unit depends on the paper's unpublished kernel."
+    yield Claim("The adopted λ_X is 1e-7.", test, f"{lambda_x:.0e}", 1e-9 <= lambda_x <= 1e-5)
+
+    volume = float(fit.normalised_volume)
+    text = "The normalised volume of the spectra is near 1e-20."
+    yield Claim(text, "It is within a factor of 100.", f"{volume:.1e}", 1e-22 <= volume <= 1e-18)
+
+    residual = history.mean_residual.sel(start=history.adopted_start).dropna("iteration")
+    rise = float(residual[-1] / residual.min() - 1)
+    text = "The residual passes a minimum and then rises with further iterations."
+    test = f"It ends more than {MARKED_RISE:.0%} above its minimum."
+    yield Claim(
+        text, test, f"{rise:+.2%} from iteration {residual.idxmin():.0f}", rise > MARKED_RISE
+    )
+
+
+def _geography(fit: xr.Dataset) -> Iterator[Claim]:
     """Test the components against the real geography, which their naming did not use."""
     maps, lat, lon = fit.abundance / fit.abundance.mean("pixel"), fit.lat, fit.lon
     water = regrade((fit.land_cover.values == WATER)[None], nside_of(lat.size))[0]
     sea = np.corrcoef(maps.sel(component="ocean"), water)[0, 1]
-    sahara = maps.where((lat > 15) & (lat < 32) & (lon > -15) & (lon < 35)).mean("pixel")
+    test = "Its correlation with the MODIS water map is at least 0.3."
+    yield Claim("One component is the ocean.", test, f"{sea:.2f}", sea >= 0.3)
+
     belt = float(maps.sel(component="cloud").where((lat < -30) & (lat > -65)).mean())
-    clear, lands = (
-        float(sahara.sel(component="cloud")),
-        sahara[fit.component.str.startswith("land")],
-    )
+    text = "One component is cloud in the southern mid-latitudes."
+    test = "At 30–65° S its map is at least 1.5 times its global mean."
+    yield Claim(text, test, f"{belt:.2f}", belt >= 1.5)
+
+    sahara = maps.where((lat > 15) & (lat < 32) & (lon > -15) & (lon < 35)).mean("pixel")
+    cloud = float(sahara.sel(component="cloud"))
+    test = "The cloud map there is under half its global mean."
+    yield Claim("There is little cloud over the Sahara.", test, f"{cloud:.2f}", cloud < 0.5)
+
+    land = float(fit.land_correlation)
+    test = "Their correlation with the MODIS map of ice-free land is at least 0.55."
+    yield Claim("The land components resemble the continents.", test, f"{land:.2f}", land >= 0.55)
+
+    lands = sahara[fit.component.str.startswith("land")]
     listed = ", ".join(f"{value.component.item()} {value:.1f}" for value in lands)
-    return [
-        Claim(
-            "One component is the ocean.",
-            "Its correlation with the MODIS water map is at least 0.3.",
-            f"{sea:.2f}",
-            sea >= 0.3,
-        ),
-        Claim(
-            "One component is cloud in the southern mid-latitudes.",
-            "At 30–65° S its map is at least 1.5 times its global mean.",
-            f"{belt:.2f}",
-            belt >= 1.5,
-        ),
-        Claim(
-            "There is little cloud over the Sahara.",
-            "The cloud map there is under half its global mean.",
-            f"{clear:.2f}",
-            clear < 0.5,
-        ),
-        Claim(
-            "The land components resemble the continents.",
-            "Their correlation with the MODIS map of ice-free land is at least 0.55.",
-            f"{fit.land_correlation:.2f}",
-            bool(fit.land_correlation >= 0.55),
-        ),
-        Claim(
-            "The land component with the weaker red edge (land 1) captures the Sahara.",
-            "Its map there is at least twice its global mean, and exceeds the other land's.",
-            listed,
-            bool(lands[0] >= 2 and lands[0] == lands.max()),
-        ),
-    ]
+    text = "The land component with the weaker red edge (land 1) captures the Sahara."
+    test = "Its map there is at least twice its global mean, and exceeds the other land's."
+    yield Claim(text, test, listed, bool(lands[0] >= 2 and lands[0] == lands.max()))
+
+
+def _against_tikhonov(*fits: xr.Dataset) -> Iterator[Claim]:
+    """Compare the cloud and land maps of the first fit, by ℓ1+TSV, with those of the second."""
+    ours, other = (roughness(fit.abundance.sel(component=["cloud"]).values) for fit in fits)
+    text = "The cloud map is more continuous with ℓ1+TSV than with Tikhonov."
+    test = "Its TSV over squared norm is lower."
+    yield Claim(text, test, f"{ours:.3f} against {other:.3f}", ours < other)
+
+    ours, other = (float(fit.land_correlation) for fit in fits)
+    text = "ℓ1+TSV recovers the continents better than Tikhonov."
+    test = "Its correlation with the MODIS land map is higher."
+    yield Claim(text, test, f"{ours:.2f} against {other:.2f}", ours > other)
+
+
+def _oxygen(fit: xr.Dataset) -> Claim:
+    """Test that each spectrum is lower in the two oxygen bands than in the bands beside them."""
+    bands = fit.spectrum.sel(wavelength=[0.680, 0.688, 0.764, 0.780]).values
+    dips = bands[:, [1, 2]] < bands[:, [0, 3]]
+    text, test = "The spectra show the oxygen B and A bands.", "Each dips at 0.688 and 0.764 µm."
+    return Claim(text, test, f"{dips.sum()} of {dips.size} dips", bool(dips.all()))

@@ -2,9 +2,8 @@
 
 import xarray as xr
 
-from exounmix.claims.cloudless import NAMES, cloudless_claims
-from exounmix.claims.table import TERMS, page
-from exounmix.evaluate.choice import FAULTS
+from exounmix.claims.cloudless import cloudless_claims
+from exounmix.claims.table import TERMS, page, score_cells
 
 
 def random_starts_page(data: xr.Dataset) -> str:
@@ -20,20 +19,10 @@ def random_starts_page(data: xr.Dataset) -> str:
         }
         for each in zip(*map(cloudless_claims, starts), strict=True)
     ]
-    scores = [{"Seed": str(start.start.item())} | _scores(start) for start in starts]
+    layout = "{0.mrsa:.4f} / {0.cpr:.3f}"
+    scores = [{"Seed": str(start.start.item())} | score_cells(start, layout) for start in starts]
     sections = [
         ("Claims", "A comparison with a failed fit is not counted.", verdicts),
         ("Scores", "Each cell is MRSA / CPR. Every start fits the same light curve.", scores),
     ]
     return page("The paper's claims from other random starts", [f"{data.origin}.", TERMS], sections)
-
-
-def _scores(start: xr.Dataset) -> dict[str, str]:
-    """Format each method's scores from one start, or its status if the fit failed."""
-    fits = {NAMES[name]: start.sel({"method": name}) for name in start.method.values}
-    return {
-        name: fit.status.item()
-        if fit.status.item() in FAULTS
-        else f"{fit.mrsa:.4f} / {fit.cpr:.3f}"
-        for name, fit in fits.items()
-    }

@@ -27,7 +27,7 @@ HTML_HEAD = (
 START_SCORES = {"start_mean_residual": "Mean residual", "start_mrsa": "MRSA", "start_cpr": "CPR"}
 START_SCORES["start_land_correlation"] = "Correlation with MODIS land"
 
-Section = tuple[str, str, list[dict[str, str]]]  # a heading, a paragraph and the rows of a table
+Section = tuple[str, str, Sequence[dict]]  # a heading, a paragraph and the rows of a table
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,7 @@ class Claim:
         return f"{verdict}, {self.caveat}" if self.caveat else verdict
 
 
-def unless_failed(statuses: dict[str, str], *claims: Claim) -> list[Claim]:
+def unless_failed(statuses: dict[str, str], claims: Iterable[Claim]) -> list[Claim]:
     """Mark the claims as not tested if any fit that they rest on, listed by method, has a fault."""
     faults = [f"{declared(name).label}: {FAULTS[s]}" for name, s in statuses.items() if s in FAULTS]
     return [replace(c, measured=" ".join(faults), holds=None) if faults else c for c in claims]
@@ -68,6 +68,17 @@ def start_rows(fit: xr.Dataset) -> list[dict[str, str]]:
         | {title: f"{fit[name][row]:.4f}" for name, title in START_SCORES.items() if name in fit}
         for row, seed in enumerate(fit.start.values)
     ]
+
+
+def score_cells(scores: xr.Dataset, layout: str) -> dict[str, str]:
+    """Format each method's scores by ``layout``, as in ``"{0.mrsa:.3f}"``, and name any fault."""
+    (method,) = scores.mrsa.dims
+    cells = {}
+    for name in scores[method].values:
+        fit = scores.sel({method: name})
+        status = fit.status.item() if "status" in fit else ""
+        cells[str(name)] = layout.format(fit) + f" ({status})" * (status in FAULTS)
+    return cells
 
 
 def summary(

@@ -1,1 +1,4 @@
-"""What the Snakefile works out before any job starts."""
+"""Turn the config into a plan: the datasets, the graph of stages and the figures.
+
+The Snakefile imports this package, so it may need nothing beyond Snakemake's own dependencies.
+"""

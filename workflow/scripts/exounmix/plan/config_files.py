@@ -1,4 +1,4 @@
-"""Faults in a config file that YAML reads past without a word, or stumbles over."""
+"""Find mistakes in a config file that YAML would silently misread."""
 
 import re
 from collections.abc import Iterator
@@ -13,9 +13,12 @@ NUMBERS = ("tag:yaml.org,2002:int", "tag:yaml.org,2002:float")
 
 
 def check_config_file(path: str | Path) -> None:
-    """A file that is absent, or is not YAML at all, is left for Snakemake to report."""
+    """Refuse a config file that is not UTF-8, repeats a key or has a number that YAML misreads.
+
+    A file that is absent, or is not YAML at all, is left for Snakemake to report.
+    """
     try:
-        # UTF-16 with no mark is valid UTF-8, but for its zero bytes.
+        # UTF-16 with no byte-order mark would pass as UTF-8 unless its zero bytes are spoiled.
         root = yaml.compose(Path(path).read_bytes().replace(b"\0", b"\xff").decode("utf-8"))
     except UnicodeDecodeError:
         raise InputError(f"{path}: is not in UTF-8. Save the config as UTF-8.") from None
@@ -26,6 +29,7 @@ def check_config_file(path: str | Path) -> None:
 
 
 def _faults(node: yaml.Node | None, key: str, seen: set[int]) -> Iterator[str]:
+    """Yield a message for each mistake at or below this node of the document."""
     if id(node) in seen:  # an alias
         return
     seen.add(id(node))
@@ -46,4 +50,4 @@ def _faults(node: yaml.Node | None, key: str, seen: set[int]) -> Iterator[str]:
         if ":" in node.value:
             yield f"{where} {number}. Write a decimal number in the key's unit."
         elif OCTAL.fullmatch(node.value) and number != int(node.value.replace("_", "")):
-            yield f"{where} {number}, in octal. Take away the leading zero."
+            yield f"{where} {number}, in octal. Remove the leading zero."

@@ -1,4 +1,4 @@
-"""The one object that the rules ask for their inputs, parameters and resources."""
+"""The plan of a run, which the rules ask for their inputs, parameters and resources."""
 
 import json
 import os
@@ -10,7 +10,7 @@ from typing import Any
 
 from exounmix.errors import InputError
 from exounmix.limits import Size, check_memory, nside_of
-from exounmix.plan.datasets import PAPER_METHODS, of_cases, plan_datasets
+from exounmix.plan.datasets import of_cases, plan_datasets
 from exounmix.plan.figures import ENTRY, PAPER, SAMPLED, Figure, figure_inputs
 from exounmix.plan.inputs import Inputs, marker_path
 from exounmix.plan.points import MethodPlan
@@ -25,9 +25,22 @@ CASE_NAMES = {False: r"case-[1248]?\d\d", True: r"case-[3567]\d\d"}
 
 
 class Plan:
-    """``folders`` are those of the config files, where a user's relative paths may start.
+    """The datasets, inputs and figures of one run.
 
-    ``prefix`` is what a parent workflow puts before the rules' relative paths.
+    Parameters
+    ----------
+    config : dict
+        The complete, checked config.
+    folders : list of Path
+        The folders of the config files, from which a user's relative paths may start.
+    is_main : bool
+        False in a cluster job, which parses the workflow again.
+    announce : callable
+        Shows a notice to the user.
+    runs_jobs : callable
+        Returns False in a dry run, which must not download anything.
+    prefix : str
+        What a parent workflow puts before the rules' relative paths.
     """
 
     def __init__(
@@ -49,11 +62,11 @@ class Plan:
                 check_memory(dataset.name, dataset.size, config["memory_limit_mb"])
             if config["nside"] != 16:
                 announce(
-                    "nside is not 16: the paper's λ and cold start do not carry over unchanged."
+                    "nside is not 16, but the paper's λ and initial maps were chosen for nside 16."
                 )
 
     def names(self, *kinds: str, seeks_spin: bool | None = None) -> str:
-        """A wildcard constraint for the datasets of these kinds, or for all."""
+        """Return a wildcard constraint that matches the datasets of these kinds, or all of them."""
         names = [
             re.escape(name)
             for name, dataset in self.datasets.maps[0].items()
@@ -64,24 +77,24 @@ class Plan:
         return "|".join(names) or "(?!)"
 
     def cases(self, *series: str) -> list[str]:
-        """The datasets of these of our own experiments."""
+        """Return the names of the robustness cases in these series."""
         return [name for name, dataset in self.datasets.items() if dataset.series in series]
 
     def method(self, wildcards: Any) -> MethodPlan:
-        """The plan of the method that a job's wildcards name."""
+        """Return the plan of the method that a job's wildcards name."""
         return self.datasets[wildcards.dataset].methods[wildcards.method]
 
     def stages(self, name: str) -> Stages:
-        """The dataset's steps."""
+        """Return a dataset's graph of stages."""
         dataset = self.datasets[name]
         return Stages(dataset, self.config["kernel"], dataset.seeks_spin, dataset.has_truth)
 
     def truth(self, name: str) -> list[str]:
-        """The dataset's truth file, if it has one."""
+        """Return a dataset's truth file, in a list that is empty unless it is simulated."""
         return [self.stages(name).truth().path] * self.datasets[name].has_truth
 
     def size(self, name: str) -> Size:
-        """The dataset's size, from its light curve once an observation has been read."""
+        """Return a dataset's size. An observation's is known once its light curve has been read."""
         dataset, path = self.datasets[name], Path(f"{self.prefix}results/{name}/size.json")
         if dataset.kind != "observation" or not path.exists():
             return dataset.size
@@ -96,7 +109,7 @@ class Plan:
         )
 
     def user_file(self, name: str, key: str, path: str) -> str:
-        """A file named in the config: from the working directory, or else beside the config."""
+        """Find a file that the config names, in the working directory or else beside the config."""
         # A study's runs are named <study>/<run>, and a key at the top of the config has no name.
         place = f"{name.partition('/')[0]}.{key}".removeprefix(".")
         tried = [folder / Path(path).expanduser() for folder in [Path(), *self.folders]]
@@ -117,7 +130,7 @@ class Plan:
         return [self.user_file("", "figure_style", path)] if path else []
 
     def observation_inputs(self, name: str) -> dict[str, str | list[str]]:
-        """The light curve's file or files, and the kernel's if there is one."""
+        """Return the files of an observation's light curve, and of its kernel if it has one."""
         recipe = self.datasets[name].recipe
         return {
             key: [self.user_file(name, key, path) for path in given]
@@ -128,26 +141,26 @@ class Plan:
         }
 
     def land_cover(self, name: str) -> str:
-        """A built-in land cover's name, or the path of the user's."""
+        """Return the name of a built-in land-cover map, or the path of the user's."""
         cover = self.datasets[name].recipe["land_cover"]
         if cover is None:
             return "modis-2008" if self.inputs.mode("cloudless") == "published" else "modis-2019"
         return cover if cover in BUILT_IN_COVER else self.user_file(name, "land_cover", cover)
 
     def land_cover_input(self, name: str) -> list[str]:
-        """The file that holds the land cover. Random continents need none."""
+        """Return the file that holds the land-cover map. Random continents need none."""
         cover = self.land_cover(name)
         if cover == "random":
             return []
         return [f"results/inputs/{cover}.nc" if cover in BUILT_IN_COVER else cover]
 
     def climate_input(self, name: str) -> list[str]:
-        """The climate model's file, if there is one."""
+        """Return the climate model's file, in a list that is empty if there is none."""
         clouds = self.datasets[name].recipe.get("clouds", {})
         return [self.user_file(name, "clouds.file", clouds["file"])] if "file" in clouds else []
 
     def spectrum_files(self, name: str) -> dict[str, str]:
-        """Each surface's spectrum file. The surfaces left out take the bundled band means."""
+        """Return each surface's spectrum file. A surface left out uses the bundled band means."""
         recipe, files = self.datasets[name].recipe, {}
         for surface, spectrum in recipe["spectra"].items():
             if spectrum not in BUILT_IN_SPECTRA:
@@ -157,7 +170,10 @@ class Plan:
         return files
 
     def _means_serve(self, name: str, surface: str) -> bool:
-        """They are exact in the paper's bands, and stand in for others with bundled inputs."""
+        """Decide whether the bundled band means can replace a published spectrum.
+
+        They are exact in the paper's bands. In other bands they are used with bundled inputs only.
+        """
         recipe, low, high = self.datasets[name].recipe, PAPER_BANDS[0][0], PAPER_BANDS[-1][1]
         if all(band in PAPER_BANDS for band in recipe["bands_um"]):
             return True
@@ -173,11 +189,11 @@ class Plan:
         return self.config["inputs"] == "bundled"
 
     def figure(self, path: str) -> Figure:
-        """The figure at ``figures/<name>`` or ``<entry>/figures/<name>``."""
+        """Return the figure at ``figures/<name>`` or ``<entry>/figures/<name>``."""
         *owner, _, name = path.split("/")
         if owner:
             method = POSTERIOR if name in ("draws", "glint") else self.datasets[owner[0]].method
-            if name == "sweep" and method == POSTERIOR:  # it has no weights to sweep
+            if name == "sweep" and method == POSTERIOR:  # the posterior has no λ to sweep
                 method = DEFAULT_METHOD
             return replace(
                 (ENTRY | SAMPLED if method == POSTERIOR else ENTRY)[name], methods=(method,)
@@ -185,7 +201,7 @@ class Plan:
         return PAPER[name]
 
     def figure_inputs(self, path: str) -> dict[str, list[str]]:
-        """The files that a figure's numbers come from, by role."""
+        """Return the files that a figure's numbers come from, by role."""
         figure = self.figure(path)
         if figure.experiment == "robustness":
             cases = [self.datasets[name] for name in self.cases(*figure.series)]
@@ -199,34 +215,18 @@ class Plan:
         files = figure_inputs(figure.data, figure.methods, [dataset], self.config["random_starts"])
         return files | {"marker": [self.marker(figure.experiment)]}
 
-    def paper_methods(self) -> dict[str, list[MethodPlan]]:
-        """Return the methods that the paper applies in each of its two experiments."""
-        used = {"cloudless": PAPER_METHODS, "epic": ("l1tsv", "tikhonov")}
-        return {
-            experiment: [self.datasets[self.inputs.dataset(experiment)].methods[m] for m in names]
-            for experiment, names in used.items()
-        }
-
-    def paper_fits(self) -> list[str]:
-        """Return the files of those methods' adopted fits."""
-        return [
-            f"results/{self.inputs.dataset(experiment)}/{method.name}.nc"
-            for experiment, methods in self.paper_methods().items()
-            for method in methods
-        ]
-
     def marker(self, experiment: str) -> str:
-        """The file that exists only while the experiment's figures are of this run's inputs."""
+        """Return the file that records which inputs an experiment's figures were made from."""
         return marker_path(experiment, self.inputs.mode(experiment))
 
     def made_from(self, experiment: str) -> list[str]:
-        """Basis, under ``results``, for the files that change with the experiment's inputs."""
+        """Return glob patterns, under ``results``, for the files that depend on those inputs."""
         names = [name for name, figure in PAPER.items() if figure.experiment == experiment]
         tables = ["summary.*", "robustness.md" if experiment == "epic" else "random_starts.md"]
         return [*(f"figures/{name}.*" for name in names), *tables]
 
     def paper_targets(self, *names: str) -> list[str]:
-        """The files of the paper's figures with these names, or of these experiments."""
+        """Return the files of the figures that have these names or belong to these experiments."""
         wanted = {
             n: f
             for n, f in PAPER.items()
@@ -238,7 +238,7 @@ class Plan:
         return [*dict.fromkeys(markers), *_figure_files("figures", list(wanted))]
 
     def entry_targets(self, name: str) -> list[str]:
-        """A user's entry: its fit, its maps as FITS, its summary and its figures."""
+        """Return the results of a user's entry: its fit, FITS maps, summary and figures."""
         dataset = self.datasets[name]
         stages, method = self.stages(name), dataset.methods[dataset.method]
         weather, sampled = method.models_weather, method.method.sampled
@@ -256,7 +256,7 @@ class Plan:
         return [*files, f"results/{name}/summary.md", *_figure_files(f"{name}/figures", figures)]
 
     def summary_inputs(self, name: str) -> dict[str, str]:
-        """The results that an entry's page is made from, by role."""
+        """Return the results that an entry's summary is made from, by role."""
         dataset = self.datasets[name]
         method = dataset.methods[dataset.method]
         fitted = not method.method.sampled
@@ -275,4 +275,5 @@ class Plan:
 
 
 def _figure_files(folder: str, names: list[str]) -> list[str]:
+    """Return the netCDF, PDF and PNG files of these figures."""
     return [f"results/{folder}/{name}.{end}" for name in names for end in ("nc", "pdf", "png")]

@@ -1,4 +1,4 @@
-"""Every dataset that the config describes: the paper's, the robustness cases and the user's."""
+"""Plan every dataset that the config describes: the paper's and the user's."""
 
 import re
 from collections import ChainMap, UserDict
@@ -33,10 +33,11 @@ __getattr__ = of_cases = lazily(
 
 @dataclass(frozen=True)
 class Dataset:
-    """``kind`` is ``simulation``, ``observation``, ``epic`` or ``epic_simulation``.
+    """One light curve, with the methods that may be fitted to it.
 
-    ``recipe`` is what its light curve is made from. ``size`` is only a lower bound for an
-    observation, whose file has not been read yet. ``series`` names one of our own experiments.
+    ``kind`` is ``simulation``, ``observation``, ``epic`` or ``epic_simulation``. ``recipe`` holds
+    the settings that the light curve is made from. For an observation, whose file has not been read
+    yet, ``size`` is only a lower bound. Only a robustness case has a ``series``.
     """
 
     name: str
@@ -49,12 +50,12 @@ class Dataset:
 
     @property
     def has_truth(self) -> bool:
-        """Whether the workflow itself simulates it."""
+        """Whether the workflow simulates the dataset, and so knows its true maps and spectra."""
         return self.kind.endswith("simulation")
 
     @property
     def seeks_spin(self) -> bool:
-        """Whether its maps wait for a search for its spin."""
+        """Whether the rotation period or the spin axis must be inferred before mapping."""
         return "hide_spin" in self.recipe or seeks_spin(self.recipe.get("orbit", {}))
 
 
@@ -75,13 +76,13 @@ class _Cases(UserDict[str, Dataset]):
 
 
 def dataset_from(plain: dict[str, Any]) -> Dataset:
-    """The inverse of ``dataclasses.asdict``."""
+    """Rebuild a dataset from the output of ``dataclasses.asdict``."""
     methods = {name: MethodPlan(**fields) for name, fields in plain["methods"].items()}
     return Dataset(**plain | {"size": Size(**plain["size"]), "methods": methods})
 
 
 def plan_datasets(config: Config) -> ChainMap[str, Dataset]:
-    """The datasets by name."""
+    """Return the datasets by name. The first mapping holds all but the robustness cases."""
     paper, epic = config["cloudless"], config["epic"]
     span = {key: epic[key] for key in ("first_date", "last_date")}
     observed = span | {"stride": epic["stride"]}
@@ -106,20 +107,20 @@ def plan_datasets(config: Config) -> ChainMap[str, Dataset]:
 
 
 def _add_flux_scale(key: str, recipe: Config) -> None:
-    """Work out an observation's ``flux_of_white_disc``, in place, if it gives a radius."""
+    """Compute an observation's ``flux_of_white_disc`` from its radius, if it has one, in place."""
     distance = recipe.get("orbit", {}).pop("semi_major_axis_au", None)
     if "radius_earths" not in recipe:
         return
     if "flux_of_white_disc" in recipe or distance is None:
         raise config_error(
-            f"{key}.radius_earths: stands in for flux_of_white_disc, together with "
+            f"{key}.radius_earths: replaces flux_of_white_disc, together with "
             "orbit.semi_major_axis_au. Give those two, or flux_of_white_disc alone."
         )
     recipe["flux_of_white_disc"] = flux_of_white_disc(recipe["radius_earths"], distance)
 
 
 def paper_simulation(config: Config, name: str, changes: Config) -> Dataset:
-    """A simulation that is fitted with the paper's settings, from its own seed."""
+    """Plan a simulation that is fitted with the paper's settings, starting from its own seed."""
     paper = config["cloudless"]
     starts = {method: {"starts": [changes.get("seed", paper["seed"])]} for method in PAPER_METHODS}
     return simulated_dataset(config, name, "cloudless", changes, merged(starts, paper))
@@ -128,7 +129,7 @@ def paper_simulation(config: Config, name: str, changes: Config) -> Dataset:
 def simulated_dataset(
     config: Config, name: str, key: str, entry: Config, fitting: Config
 ) -> Dataset:
-    """``key`` is the entry's place in the config, and ``fitting`` its methods' keys."""
+    """Plan a simulation. ``key`` is its place in the config; ``fitting`` has its methods' keys."""
     recipe = simulation_recipe(key, config["cloudless"], entry)
     fitting = {"components": len(recipe["classes"])} | fitting
     return _dataset(
@@ -139,6 +140,7 @@ def simulated_dataset(
 def _dataset(
     config: Config, name: str, kind: str, recipe: Config, entry: Config, times: int, bands: int
 ) -> Dataset:
+    """Plan a dataset, with the entry's settings for each method laid over the defaults."""
     components = entry.get("components", 3)
     if kind != "observation" and components != AUTO and components > bands:
         raise config_error(f"{name}.components: {components} are more than its {bands} bands.")
@@ -157,11 +159,12 @@ def _dataset(
 
 
 def _check_names(names: list[str]) -> None:
+    """Refuse entry names that are reserved, repeated or unfit to name a folder."""
     folded = [name.casefold() for name in names]
     for name in names:
         if not NAME.fullmatch(name):
             raise config_error(
-                f"{name!r}: cannot name an entry, as it names a folder and a target. "
+                f"{name!r}: cannot name an entry, because the name is also a folder and a target. "
                 "Use up to 80 letters, digits, spaces and . _ + -, starting with a letter or digit."
             )
         if RESERVED.fullmatch(name) or folded.count(name.casefold()) > 1:

@@ -1,4 +1,4 @@
-"""The figures: what each shows, and which results it is made from."""
+"""List the figures, with each one's caption and the results that it is made from."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,10 +9,10 @@ from exounmix.registry import DEFAULT_METHOD, POSTERIOR
 
 @dataclass(frozen=True)
 class Figure:
-    """``data`` names its module in ``collect``, and ``drawing`` its module in ``plots``.
+    """A figure. ``data`` and ``drawing`` name the modules that collect and plot it.
 
-    One that is made ``on_request`` is no part of its experiment's target. ``series`` are the cases
-    of one on robustness.
+    A figure that is made ``on_request`` is not part of its experiment's target. ``series`` selects
+    the cases of a robustness figure.
     """
 
     experiment: str
@@ -23,17 +23,10 @@ class Figure:
     on_request: bool = False
     series: tuple[str, ...] = ("pure",)
 
-    @property
-    def collector(self) -> str:
-        """The module whose ``collect`` gathers the figure's numbers."""
-        package = "robustness" if self.experiment == "robustness" else "collect"
-        return f"exounmix.{package}.{self.data}"
-
-    @property
-    def plotter(self) -> str:
-        """The module whose ``draw`` draws them."""
-        package = "robustness" if self.experiment == "robustness" else "plots"
-        return f"exounmix.{package}.{self.drawing}"
+    def module(self, layer: str) -> str:
+        """Return the name of the figure's module in a layer: ``collect`` or ``plots``."""
+        package = "robustness" if self.experiment == "robustness" else layer
+        return f"exounmix.{package}.{self.data if layer == 'collect' else self.drawing}"
 
 
 PAPER = {
@@ -43,8 +36,8 @@ PAPER = {
     ),
     "figure_02": Figure(
         "cloudless", "maps", "solution", ("l1tsv",),
-        "ℓ1+TSV on the simulated cloudless Earth: (a) colour composite, (b) inferred spectra "
-        "(solid) and input spectra (dotted), (c–e) the map of each surface.",
+        "ℓ1 + total squared variation (TSV) on the simulated cloudless Earth: (a) colour "
+        "composite, (b) inferred (solid) and input (dotted) spectra, (c–e) each surface's map.",
     ),
     "figure_03": Figure(
         "cloudless", "maps", "solution", ("trace",),
@@ -69,7 +62,7 @@ PAPER = {
     "figure_07": Figure(
         "epic", "composite", "composite", ("l1tsv",),
         "ℓ1+TSV on DSCOVR: (a) spectra, (b) colour map and (c) colour map without the cloud. "
-        "Each map is scaled by its own bright end. Land 1 has the weaker red edge.",
+        "Each map is scaled to its brightest pixels. Land 1 has the weaker red edge.",
     ),
     "figure_08": Figure(
         "epic", "composite", "composite", ("tikhonov",),
@@ -77,8 +70,8 @@ PAPER = {
     ),
     "figure_09": Figure(
         "cloudless", "sweeps", "sweeps", ("l1tsv",),
-        "ℓ1+TSV on the simulated cloudless Earth: mean residual, normalised volume, MRSA and CPR "
-        "as each λ varies. The adopted point is ringed.",
+        "ℓ1+TSV on the simulated cloudless Earth: mean residual, normalised volume, mean-removed "
+        "spectral angle (MRSA) and correct pixel rate (CPR) for each λ. The adopted λ is ringed.",
     ),
     "figure_10": Figure(
         "cloudless", "sweeps", "sweeps", ("trace",),
@@ -109,14 +102,14 @@ PAPER = {
     ),
     "robustness_cloudy": Figure(
         "robustness", "cloudy", "cloudy", (DEFAULT_METHOD, "l1tsv"),
-        "Simulated planets under moving clouds, fitted with a model of the weather, with white "
-        "noise, and with ℓ1+TSV. The true spectra are those under the average sky.",
+        "Simulated planets under moving clouds, fitted with the Gaussian-process cloud model, "
+        "without it, and with ℓ1+TSV. The true spectra include the average cloud cover.",
         series=("cloudy", "cloudy, as white noise"),
     ),
     "robustness_kinds": Figure(
         "robustness", "kinds", "kinds", (DEFAULT_METHOD,),
-        "The default method on each kind of simulated planet: its errors, how often its intervals "
-        "hold the true albedos, and how wide they are.",
+        "The default method on each kind of simulated planet: its errors, and the coverage and "
+        "width of its intervals on the albedos.",
         series=("pure", "varied", "cloudy"),
     ),
 }  # fmt: skip
@@ -132,8 +125,8 @@ ENTRY = {
     ),
     "composite": Figure(
         "entry", "result", "result_composite", (),
-        "Each component's colour, weighted by its squared map. A posterior's fades where it is not "
-        "known. Where the data do not constrain latitude, the shares by longitude instead.",
+        "Each component's colour, weighted by its squared map. A posterior fades where it is "
+        "uncertain. If the data do not constrain latitude, area fractions are shown by longitude.",
     ),
     "spectra": Figure(
         "entry", "result", "result_spectra", (),
@@ -148,25 +141,25 @@ ENTRY = {
     ),
     "weather": Figure(
         "entry", "weather", "weather", (),
-        "The weather, if any was found: (a) its colour, (b) the size of each of its parts against "
-        "the noise, (c) its memory, and the most probable clouds at a few times.",
+        "The cloud model, if clouds were detected: (a) their spectrum, (b) each term's amplitude "
+        "against the noise, (c) correlation times, and the most probable clouds at a few times.",
     ),
     "spin": Figure(
         "entry", "spin", "spin", (),
-        "The search for the spin: (a) the evidence for each period, (b) the evidence for each "
-        "axis, (c) the best axis's 90% region, and (d) the light curve folded on the result.",
+        "The spin search: the evidence for (a) each rotation period and (b) each spin axis, "
+        "(c) the 90% region of the best axis, and (d) the light curve folded on that period.",
     ),
     "draws": Figure(
-        "entry", "result", "draws", (), "A few single maps from the posterior."
+        "entry", "result", "draws", (), "A few maps drawn from the posterior."
     ),
     "glint": Figure(
         "entry", "glint", "glint", (),
-        "The case for glint: (a) the phase curve in its parts, (b) the blink at crescent, with and "
-        "without glint in the model, and (c) the surface that glints most.",
+        "Ocean glint: (a) the parts of the phase curve, (b) the rotational modulation at crescent "
+        "phase, with and without the glint model, and (c) the surface with the strongest glint.",
     ),
 }  # fmt: skip
 
-# What a posterior's entry draws under the same name.
+# For an entry with a posterior, these replace the figures of the same name.
 SAMPLED = {
     "light_curve": Figure(
         "entry", "prediction", "prediction", (), "The light curve and its predicted range."
@@ -177,7 +170,10 @@ SAMPLED = {
 def figure_inputs(
     data: str, methods: tuple[str, ...], datasets: list[Dataset], seeds: Sequence[int] = ()
 ) -> dict[str, list[str]]:
-    """The files that a module of ``collect`` is given, by role."""
+    """Return the files that the module ``data`` of ``collect`` is given, by role.
+
+    ``seeds`` are the further starts of the figure of random starts.
+    """
     first = datasets[0]
     if data == "sweeps":
         plan = first.methods[methods[0]]

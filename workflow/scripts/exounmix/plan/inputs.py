@@ -1,4 +1,4 @@
-"""Published or bundled inputs: decided once in a run, for each of the paper's two experiments."""
+"""Decide whether each of the paper's two experiments uses published or bundled inputs."""
 
 import os
 from collections.abc import Callable
@@ -31,9 +31,10 @@ NOTICES = {
 
 
 class Inputs:
-    """Decides when first asked, so a run that needs neither experiment contacts nothing.
+    """The choice of inputs, which is made for each experiment when it is first needed.
 
-    Nor does one for which ``runs_jobs`` is false, such as a dry run or a report.
+    A run that needs neither experiment therefore downloads nothing. Nor does a run for which
+    ``runs_jobs`` returns False, such as a dry run or a report.
     """
 
     def __init__(
@@ -49,7 +50,7 @@ class Inputs:
         self.decided: dict[str, str] = {}
 
     def mode(self, experiment: str) -> str:
-        """``published`` or ``bundled``."""
+        """Return ``published`` or ``bundled``, and announce the choice the first time."""
         if experiment not in self.decided:
             # A cluster job parses the workflow again, and inherits the decision.
             variable = f"EXOUNMIX_DECIDED_{experiment.upper()}"
@@ -60,15 +61,16 @@ class Inputs:
         return self.decided[experiment]
 
     def dataset(self, experiment: str) -> str:
-        """The dataset that the experiment's figures show."""
+        """Return the name of the dataset that the experiment's figures show."""
         return DATASETS[experiment][self.mode(experiment)]
 
     def repeat_notices(self) -> None:
-        """Say again which inputs were used."""
+        """Announce again, at the end of a run, which inputs were used."""
         for experiment in self.decided:
             self.announce(NOTICES[self.dataset(experiment)])
 
     def _decide(self, experiment: str) -> str:
+        """Choose the published inputs if they are on disk or can be downloaded."""
         wanted = self.config["inputs"]
         if wanted == "bundled":
             return wanted
@@ -95,10 +97,10 @@ class Inputs:
 
 
 def marker_path(experiment: str, mode: str) -> str:
-    """The file that exists while the experiment's figures are of these inputs."""
+    """Return the file that exists while an experiment's figures are made from these inputs."""
     return f"results/inputs/{experiment}-is-{mode}.txt"
 
 
 def source_path(name: str) -> str:
-    """Where a fetched source is kept."""
+    """Return the path at which a fetched input is kept."""
     return f"results/sources/{FILES[name]}"

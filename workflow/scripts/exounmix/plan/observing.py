@@ -1,11 +1,11 @@
-"""How a simulated planet is observed: its visits, its exposures, and its telescope or its noise."""
+"""Plan how a simulated planet is observed: its visits, exposures, and telescope or noise."""
 
 from exounmix.limits import FEWEST_TIMES, MOST_TIMES
 from exounmix.plan.orbits import flux_of_white_disc
 from exounmix.plan.settings import Config, config_error
 
-TELESCOPE_HOURS = 1.0  # of an exposure that is not part of a visit
-# In a study, these faults are results.
+TELESCOPE_HOURS = 1.0  # the length of an exposure that is not part of a visit
+# A study records these two errors as a design that cannot be observed, and carries on.
 TOO_LONG = (
     "times: are too many exposures of an hour for duration_days. Give visits.",
     "visits: do not fit into duration_days. Make them fewer or shorter.",
@@ -13,7 +13,7 @@ TOO_LONG = (
 
 
 def observing_keys(key: str, entry: Config, distance_au: float) -> Config:
-    """What an entry's ``visits`` and ``telescope`` add to its recipe."""
+    """Return the settings that an entry's ``visits`` and ``telescope`` add to its recipe."""
     found: Config = {}
     if "telescope" in entry:
         star = {name: v for name, v in entry.get("star", {}).items() if name != "mass_suns"}
@@ -35,10 +35,10 @@ def observing_keys(key: str, entry: Config, distance_au: float) -> Config:
 
 
 def observing_faults(recipe: Config, entry: Config) -> Config:
-    """Each message about the noise, the telescope and the visits, and whether it applies."""
+    """Return each possible error message about the observations, and whether it applies."""
     bands, noise, times = recipe["bands_um"], recipe["noise"], recipe["times"]
     low, high = entry.get("phase_angle_deg", (0, 180))
-    faults: Config = {"phase_angle_deg: must run upward.": low >= high}
+    faults: Config = {"phase_angle_deg: must run upward, as [30, 150].": low >= high}
     if "telescope" in entry:
         faults |= {
             "star: is needed with a telescope. Add it, as in {distance_pc: 5}.": "star"

@@ -1,9 +1,9 @@
-"""An orbit as an orbit fit prints it, in the keys that the geometry takes."""
+"""Convert orbital elements, as orbit fits report them, to those that the geometry takes."""
 
 from exounmix.plan.settings import Config, config_error
 
-# What each key exceeds the orbital phase of periastron by. The planet is at its fullest, and
-# farthest from us, 90° after the node at which it recedes.
+# Subtracting these degrees from a key gives the orbital phase of periastron. Phase zero is superior
+# conjunction, 90° after the node at which the planet recedes from the observer.
 PERIASTRON_KEYS = {
     "periastron_phase_deg": 0,
     "planet_argument_of_periastron_deg": 90,
@@ -15,17 +15,17 @@ YEAR_DAYS = 365.242190402
 
 
 def seeks_spin(orbit: Config) -> bool:
-    """Whether a key of the spin is ``auto``, or a range."""
+    """Tell whether the rotation period or the spin axis is ``auto`` or a range."""
     return any(isinstance(orbit.get(name), str | list) for name in SPIN_KEYS)
 
 
 def flux_of_white_disc(radius_earths: float, semi_major_axis_au: float) -> float:
-    """Over the star's flux."""
+    """Return (radius / semi-major axis)², the flux ratio of a face-on white Lambertian disc."""
     return (radius_earths * EARTH_RADIUS_AU / semi_major_axis_au) ** 2
 
 
 def by_keplers_law(entry: Config, orbit: Config, distance_au: float | None) -> tuple[float, float]:
-    """A simulation's year in days and its semi-major axis: whichever it lacks, from the other."""
+    """Return the orbital period in days and the semi-major axis in au, by Kepler's third law."""
     mass, year = entry.get("star", {}).get("mass_suns", 1), orbit["orbital_period_days"]
     if distance_au is None:
         return year, (mass * (year / YEAR_DAYS) ** 2) ** (1 / 3)
@@ -35,7 +35,7 @@ def by_keplers_law(entry: Config, orbit: Config, distance_au: float | None) -> t
 
 
 def plain_orbit(key: str, orbit: Config) -> Config:
-    """With ``periastron_phase_deg`` for an argument of periastron. ``key`` is the entry's."""
+    """Replace an argument of periastron by ``periastron_phase_deg``. ``key`` names the entry."""
     given = [name for name in PERIASTRON_KEYS if name in orbit]
     if len(given) > 1:
         raise config_error(f"{key}.orbit: {' and '.join(given)} say the same thing. Keep one.")

@@ -8,18 +8,27 @@ from collections.abc import Iterator
 from typing import Any
 
 from exounmix.plan.context import Plan
-from exounmix.plan.inputs import NEEDS
+from exounmix.plan.datasets import PAPER_METHODS
+
+# The methods that the paper applies in each of its two experiments.
+APPLIED = {"cloudless": PAPER_METHODS, "epic": ("l1tsv", "tikhonov")}
+
+
+def reproduction_fits(plan: Plan) -> list[str]:
+    """Return the files of the adopted fits that the paper's claims rest on."""
+    return [f"results/{plan.inputs.dataset(e)}/{name}.nc" for e in APPLIED for name in APPLIED[e]]
 
 
 def reproduction_settings(plan: Plan) -> dict[str, str]:
     """Return the value in effect for each key, as text under a name such as ``epic.stride``."""
     config = plan.config
     used = {key: config[key] for key in ("nside", "kernel")}
-    used["inputs"] = " and ".join(dict.fromkeys(map(plan.inputs.mode, NEEDS)))
-    for experiment, fitted in plan.paper_methods().items():
-        ignored = [*config["methods"], "simulation"]
+    used["inputs"] = " and ".join(dict.fromkeys(map(plan.inputs.mode, APPLIED)))
+    ignored = [*config["methods"], "simulation"]
+    for experiment, names in APPLIED.items():
+        methods = plan.datasets[plan.inputs.dataset(experiment)].methods
         used[experiment] = {key: v for key, v in config[experiment].items() if key not in ignored}
-        used[experiment] |= {method.name: method.settings for method in fitted}
+        used[experiment] |= {name: methods[name].settings for name in names}
     return dict(_flattened("", used))
 
 

@@ -1,4 +1,9 @@
-"""Which fits a method needs. A point's file name holds its λ, so sweeps share it by themselves."""
+"""Plan the fits that a method needs.
+
+A *point* is one fit's λ, number of components and start. The *centre* is the point of the adopted
+settings, and a *sweep* varies one of them. A fit's file is named after its point, so sweeps that
+pass through the same point share one job.
+"""
 
 from dataclasses import dataclass
 from typing import Any
@@ -19,7 +24,7 @@ Point = dict[str, Any]
 
 @dataclass(frozen=True)
 class MethodPlan:
-    """One method on one dataset. ``settings`` is its slice of the config."""
+    """The fits of one method on one dataset. ``settings`` is the method's part of the config."""
 
     folder: str
     settings: dict[str, Any]
@@ -28,7 +33,7 @@ class MethodPlan:
 
     @property
     def method(self) -> type[Declaration]:
-        """Its declaration. Without a name, it is known by its weights."""
+        """The method's declaration. If it has no ``name``, it is recognised by its λ."""
         if self.name:
             return declared(self.name)
         methods = sorted(all_methods().values(), key=lambda method: method.sampled)
@@ -36,7 +41,7 @@ class MethodPlan:
 
     @property
     def centre(self) -> Point:
-        """The adopted λ, with the first start."""
+        """The point of the adopted λ and the first start."""
         point = {weight.key: self.settings[weight.key] for weight in self.method.weights}
         first = [("start_number", start) for start in self.settings.get("starts", [])[:1]]
         point |= self.method.presumed_in(point)
@@ -49,30 +54,30 @@ class MethodPlan:
 
     @property
     def solver_settings(self) -> dict[str, Any]:
-        """What a single fit depends on, besides its point."""
+        """The settings that a single fit depends on, besides its point."""
         apart = {*self.centre, *self.method.planned, "sweep"}
         return {key: value for key, value in self.settings.items() if key not in apart}
 
     def path(self, **changes: Any) -> str:
-        """The file of the point that differs from the centre in ``changes``."""
+        """Return the file of the point that differs from the centre by ``changes``."""
         return self.file(self.at(**changes))
 
     def at(self, **changes: Any) -> Point:
-        """The point that differs from the centre in ``changes``, as exact as a file's name."""
+        """Return the point that differs from the centre by ``changes``, rounded as in its name."""
         return {key: _rounded(key, value) for key, value in (self.centre | changes).items()}
 
     def is_chosen(self, point: Point) -> bool:
-        """Whether its fit is the one that wins the choice of an automatic λ."""
+        """Tell whether this point stands for the fit that wins the choice of an automatic λ."""
         return bool(self.automatic) and point == self.at()
 
     def file(self, point: Point) -> str:
-        """Where a point's fit is kept."""
+        """Return the file of a point's fit."""
         if "replicate" in point:
             return f"{self.folder}/replicate_{point['replicate']}.nc"
         return f"{self.folder}/{CHOSEN if self.is_chosen(point) else point_name(point)}.nc"
 
     def point(self, name: str) -> Point:
-        """The point, or the replicate of the centre, that a file is named after."""
+        """Return the point, or the bootstrap replicate, that a file is named after."""
         if name.removeprefix("replicate_").isdigit() and "replicates" in self.settings:
             return self.centre | {"replicate": int(name.removeprefix("replicate_"))}
         try:
@@ -89,25 +94,25 @@ class MethodPlan:
 
     @property
     def models_weather(self) -> bool:
-        """Whether its fits allow for the dataset's weather."""
+        """Whether the fits use the Gaussian-process cloud model."""
         return self.method.of(self.settings).models_weather
 
     @property
     def needs_weather(self) -> bool:
-        """Whether its fits wait for the weather's file, which also counts the surfaces."""
+        """Whether the fits need weather.nc, for the cloud model or for the number of surfaces."""
         return self.models_weather or self.components == AUTO
 
     def sweep(self, key: str) -> list[str]:
-        """The files of one sweep."""
+        """Return the files of one sweep."""
         return list(map(self.file, self.sweep_points(key)))
 
     def sweep_points(self, key: str) -> list[Point]:
-        """In rising order, through the centre."""
+        """Return the points of one sweep in increasing order, including the centre."""
         values = {_rounded(key, v) for v in (*self.settings["sweep"][key], self.centre[key])}
         return [self.at(**{key: value}) for value in sorted(values - {AUTO})]
 
     def sweeps(self) -> dict[str, list[str]]:
-        """The files of every sweep that has values, and under ``centre`` the point they share."""
+        """Return the files of every sweep that has values, and under ``centre`` the shared one."""
         swept = {key: self.sweep(key) for key in self.centre if self.settings["sweep"].get(key)}
         if self.components == AUTO and "components" in swept:
             swept["components"].append(self.path())
@@ -116,34 +121,35 @@ class MethodPlan:
         return swept | {"centre": [self.path()]}
 
     def candidates(self) -> list[str]:
-        """The files that the adopted fit is picked from."""
+        """Return the files from which the adopted fit is selected."""
         return list(map(self.file, self.candidate_points()))
 
     def candidate_points(self) -> list[Point]:
-        """The adopted point from each start, and its rivals."""
+        """Return the centre from each start, and any alternatives that the method proposes."""
         starts = [{"start_number": number} for number in self.settings.get("starts", [])]
         return [self.at(**one) for one in [*(starts or [{}]), *self.method.rivals(self.settings)]]
 
     def rivals(self) -> list[str]:
-        """The fits that may replace the one with the presumed weight."""
+        """Return the files of those alternatives, such as a fit that allows mixed pixels."""
         return [self.path(**changes) for changes in self.method.rivals(self.settings)]
 
     def replicates(self) -> list[str]:
-        """The files of the refits that give the intervals."""
+        """Return the files of the bootstrap refits that give the intervals."""
         return list(map(self.file, self.replicate_points()))
 
     def replicate_points(self) -> list[Point]:
-        """The centre, with each refit's number."""
+        """Return the centre once for each bootstrap refit, with the refit's number."""
         count = self.settings.get("replicates", 0)
         return [self.centre | {"replicate": number + 1} for number in range(count)]
 
 
 def _rounded(key: str, value: Any) -> Any:
+    """Round a λ to the six significant digits of a file's name."""
     return value if key in WHOLE or value == AUTO else float(f"{value:.6g}")
 
 
 def point_name(point: Point) -> str:
-    """For example ``a_0.1_x_100_k_3_start_34``. Each λ keeps six significant digits."""
+    """Name a point, as in ``a_0.1_x_100_k_3_start_34``. Each λ keeps six significant digits."""
     parts = []
     for key, value in point.items():
         text = str(value) if key in WHOLE or value == AUTO else f"{value:.6g}".replace("+", "")
@@ -152,7 +158,7 @@ def point_name(point: Point) -> str:
 
 
 def parse_point(name: str) -> Point:
-    """The inverse of ``point_name``."""
+    """Return the point that ``point_name`` gave this name."""
     keys, parts = {short: key for key, short in SHORT.items()}, name.split("_")
     texts = {keys[short]: text for short, text in zip(parts[::2], parts[1::2], strict=True)}
     return {

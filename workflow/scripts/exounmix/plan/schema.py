@@ -1,4 +1,4 @@
-"""The config's schema: the file's keys, and those that the methods declare."""
+"""Complete the config's schema with the keys that the methods declare."""
 
 from typing import Any, get_type_hints
 
@@ -10,7 +10,7 @@ AUTO = {"pattern": "^auto$"}
 
 
 def with_methods(schema: Schema) -> Schema:
-    """Add each method's keys, in place, wherever a method may be set up."""
+    """Add each method's keys, in place, wherever the config may set them."""
     top = schema["properties"]
     entries = [top[kind]["additionalProperties"] for kind in ("observations", "simulations")]
     components = entries[0]["properties"]["components"]
@@ -18,7 +18,7 @@ def with_methods(schema: Schema) -> Schema:
     methods = {name: _keys(method, components) for name, method in all_methods().items()}
     for place in (top["cloudless"], top["epic"], *entries):
         place["properties"] = place.get("properties", {}) | methods
-    # The defaults must be whole.
+    # The defaults under `methods` must give every key.
     top["methods"]["required"] = list(methods)
     top["methods"]["properties"] = {
         name: keys | {"required": [key for key in keys["properties"] if key != "sweep"]}
@@ -31,6 +31,7 @@ def with_methods(schema: Schema) -> Schema:
 
 
 def _keys(method: type[Declaration], components: Schema) -> Schema:
+    """Build the schema of one method's keys from the annotations of its declaration."""
     hints = get_type_hints(method, include_extras=True)
     keys = {name: h.__metadata__[0] for name, h in hints.items() if hasattr(h, "__metadata__")}
     swept = {weight.key: keys[weight.key] for weight in method.weights}
@@ -45,4 +46,5 @@ def _keys(method: type[Declaration], components: Schema) -> Schema:
 
 
 def _closed(properties: Schema) -> Schema:
+    """Return the schema of a mapping that allows only these keys."""
     return {"type": "object", "additionalProperties": False, "properties": properties}

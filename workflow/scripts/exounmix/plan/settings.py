@@ -1,4 +1,4 @@
-"""The user's config laid over the defaults, and checked against the schema."""
+"""Lay the user's config over the defaults, and check it against the schema."""
 
 import datetime
 import difflib
@@ -21,16 +21,16 @@ Config = dict[str, Any]
 FORMATS = Draft202012Validator.FORMAT_CHECKER
 POWER_OF_TEN = re.compile(r"10(?:\^|\*\*)\(?([-+]?\d{1,2}(?:\.\d+)?)\)?")
 LIMITS = {"minimum": "at least", "exclusiveMinimum": "more than", "maximum": "at most"}
-TYPES = {"object": "a set of keys", "array": "a list", "integer": "a whole number"}
+TYPES = {"object": "a mapping of keys to values", "array": "a list", "integer": "a whole number"}
 TYPES |= {"number": "a number", "string": "text", "boolean": "true or false", "null": "null"}
 
 
 def load_settings(
     given: Config, defaults_file: str, schema_file: str, shared: bool = False
 ) -> Config:
-    """The complete config. Every fault in ``given`` is named in one error.
+    """Return the complete config, or raise one error that names every mistake in ``given``.
 
-    If it is ``shared`` with a parent workflow, the keys at its top that are not ours are left out.
+    If the config is ``shared`` with a parent workflow, unknown top-level keys are left out.
     """
     defaults, schema = _read(defaults_file), _schema(schema_file)
     given = {key: value for key, value in given.items() if key in defaults or not shared}
@@ -39,7 +39,7 @@ def load_settings(
 
 
 def entry_checker(schema_file: str) -> Callable[[str, Config], Config]:
-    """A function that types and checks a simulation's keys, given their place in the config."""
+    """Return a function that checks one simulation's keys, given their place in the config."""
 
     @cache
     def validator() -> Any:
@@ -50,20 +50,20 @@ def entry_checker(schema_file: str) -> Callable[[str, Config], Config]:
 
 
 def shipped_settings(given: Config) -> Config:
-    """``given``, checked and laid over the defaults."""
+    """Return ``given``, checked and laid over the defaults that ship with the package."""
     root = workflow_root()
     defaults, schema = root / "config/config.yaml", root / "workflow/schemas/config.schema.yaml"
     return load_settings(given, str(defaults), str(schema))
 
 
 def config_error(*faults: str) -> InputError:
-    """The error for these faults, each of which starts with its key."""
+    """Return an error that lists these messages, each of which starts with its key."""
     listed = "".join(f"  {fault}\n" for fault in faults)
-    return InputError(f"the config needs mending (config/README.md lists every key):\n{listed}")
+    return InputError(f"the config is not valid (config/README.md lists every key):\n{listed}")
 
 
 def merged(base: Config, changes: Config) -> Config:
-    """``base`` with ``changes``. Mappings are merged; lists are replaced."""
+    """Return ``base`` updated with ``changes``. Mappings are merged, and lists are replaced."""
     result = dict(base)
     for key, value in changes.items():
         nested = isinstance(value, dict) and isinstance(base.get(key), dict)
@@ -81,13 +81,14 @@ def _schema(file: str) -> Config:
 
 
 def _valid(config: Config, validator: Any, place: str) -> Config:
+    """Return the config if it satisfies the schema, and raise an error otherwise."""
     if faults := sorted({_explain(error, place) for error in validator.iter_errors(config)}):
         raise config_error(*faults)
     return config
 
 
 def _typed(value: Any, schema: Any) -> Any:
-    """Give values the types that were meant: YAML reads 1e-4 as text, and --config reads all so."""
+    """Convert values to the schema's types. YAML reads 1e-4 as text, and so does --config."""
     schema = schema if isinstance(schema, dict) else {}
     kinds = schema.get("type", [])
     if isinstance(value, dict):
@@ -107,6 +108,7 @@ def _typed(value: Any, schema: Any) -> Any:
 
 
 def _number(value: str | float, whole: bool) -> str | float:
+    """Parse a finite number, which may be written as 10^-4. Return anything else unparsed."""
     power = POWER_OF_TEN.fullmatch(str(value).replace(" ", ""))
     try:
         number = 10 ** float(power[1]) if power else float(value)
@@ -118,6 +120,7 @@ def _number(value: str | float, whole: bool) -> str | float:
 
 
 def _explain(error: ValidationError, place: str) -> str:
+    """Reword a validation error as a sentence that starts with the key."""
     key = ".".join(map(str, [place, *error.absolute_path])).removeprefix(".")
     schema: Any = error.schema
     value: Any = error.instance
@@ -141,6 +144,7 @@ def _explain(error: ValidationError, place: str) -> str:
 
 
 def _unknown(parent: str, name: str, known: list[str]) -> str:
+    """Word the error for an unknown key, with the closest known one."""
     close = difflib.get_close_matches(name, known, n=1)
     cure = f"Did you mean {close[0]}?" if close else f"The keys here are {', '.join(known)}."
     return f"{parent + '.' * bool(parent)}{name}: is not a key. {cure}"

@@ -1,4 +1,4 @@
-"""A simulation's complete recipe: the user's keys, and the paper's for the rest."""
+"""Complete a simulation's settings, using the paper's for whatever the user leaves out."""
 
 from itertools import pairwise
 
@@ -13,14 +13,17 @@ BUILT_IN_COVER = ("modis-2008", "modis-2019", "random")
 BUILT_IN_SPECTRA = ("ocean", "soil", "vegetation", "cloud")
 OPTIONAL = ["phase_angle_deg", "land_cover_layer", "land_cover_ordering", "spectra_columns"]
 OPTIONAL += ["ice_caps_deg", "blur_deg"]
-TOY_CLOUDS = ["cover", "memory_days", "wind_deg_per_day", "belts", "belts_follow_star"]
-TOY_CLOUDS += ["land_preference"]
-FILED_CLOUDS = ["variable", "snow", "snow_spectrum", "equinox_day"]
+RANDOM_CLOUD_KEYS = ["cover", "memory_days", "wind_deg_per_day", "belts", "belts_follow_star"]
+RANDOM_CLOUD_KEYS += ["land_preference"]
+CLOUD_FILE_KEYS = ["variable", "snow", "snow_spectrum", "equinox_day"]
 PAPER_BANDS = [[(40 + 5 * n) / 100, (45 + 5 * n) / 100] for n in range(10)]
 
 
 def simulation_recipe(key: str, paper: Config, entry: Config) -> Config:
-    """``key`` is the entry's place in the config. A ``land_cover`` of None follows ``inputs``."""
+    """Return the checked settings of the simulation at ``key`` in the config.
+
+    A ``land_cover`` of None means the Earth's map from whichever ``inputs`` the run uses.
+    """
     orbit = plain_orbit("cloudless", paper["orbit"]) | plain_orbit(key, entry.get("orbit", {}))
     distance = orbit.pop("semi_major_axis_au", None)
     orbit["orbital_period_days"], distance = by_keplers_law(entry, orbit, distance)
@@ -54,7 +57,7 @@ def simulation_recipe(key: str, paper: Config, entry: Config) -> Config:
             "surface", "ocean" if "ocean" in classes else next(iter(classes))
         )
     recipe |= observing_keys(key, entry, distance)
-    stray = sorted(set(clouds) & set(TOY_CLOUDS if "file" in clouds else FILED_CLOUDS))
+    stray = sorted(set(clouds) & set(RANDOM_CLOUD_KEYS if "file" in clouds else CLOUD_FILE_KEYS))
     members = [member for group in classes.values() for member in set(group)]
     twice = sorted({member for member in members if members.count(member) > 1})
     unused = sorted(set(entry.get("spectra", {})) - set(classes))
@@ -70,7 +73,7 @@ def simulation_recipe(key: str, paper: Config, entry: Config) -> Config:
         not in (None, *classes),
         "bands_um: is given with band_edges_um. Keep one.": {"bands_um", "band_edges_um"}
         <= set(entry),
-        "band_edges_um, bands_um: each band must run upward, and have a centre of its own.": (
+        "band_edges_um, bands_um: each band must run from low to high, with a distinct centre.": (
             any(low > high for low, high in bands)
             or len({sum(band) for band in bands}) < len(bands)
         ),
@@ -78,7 +81,7 @@ def simulation_recipe(key: str, paper: Config, entry: Config) -> Config:
             "glint" in recipe and recipe["glint"]["surface"] not in classes
         ),
         f"clouds: {stray} are only for clouds {'without' if 'file' in clouds else 'from'} a file. "
-        "Take them out.": stray,
+        "Remove them.": stray,
     } | observing_faults(recipe, entry)
     if found := [text for text, applies in faults.items() if applies]:
         error = config_error(*(f"{key}.{text}" for text in found))

@@ -1,7 +1,7 @@
-"""The stages from a light curve to its intervals: what each result is made from, and by what.
+"""The graph of stages from a light curve to its maps: each result's inputs and function.
 
-This is the one place that holds their order. The rules ask it for their inputs and parameters, and
-``unmix`` walks it in memory.
+This is the only place that holds the order of the stages. The rules ask it for their inputs and
+parameters, and ``exounmix.unmix`` walks the same graph in memory.
 """
 
 from collections.abc import Iterator
@@ -21,10 +21,10 @@ REFIT = "exounmix.extensions.replicate:Refit"
 
 @dataclass(frozen=True)
 class Step:
-    """The result at ``path`` is ``function(**inputs, **settings)``.
+    """One node of the graph: the result at ``path`` is ``function(**inputs, **settings)``.
 
-    ``function`` is written ``module:name``. A source has none: it is read or simulated. An input
-    that is None is left out.
+    ``function`` is written as ``module:name``. A result that is read or simulated has none. An
+    input that is None is left out.
     """
 
     path: str
@@ -34,7 +34,7 @@ class Step:
 
     @property
     def files(self) -> dict[str, str | list[str]]:
-        """The inputs' paths."""
+        """The paths of the inputs, by role."""
         return {
             role: [step.path for step in given] if isinstance(given, list) else given.path
             for role, given in self.inputs.items()
@@ -42,7 +42,7 @@ class Step:
         }
 
     def steps(self) -> Iterator["Step"]:
-        """Itself and all that it is made from, some more than once."""
+        """Yield this step and all that it depends on. A step may appear more than once."""
         yield self
         for given in self.inputs.values():
             for step in given if isinstance(given, list) else filter(None, [given]):
@@ -51,7 +51,7 @@ class Step:
 
 @dataclass(frozen=True)
 class Stages:
-    """One dataset's steps. ``factoring`` is the config's ``kernel``."""
+    """The steps of one dataset. ``factoring`` is the config's ``kernel`` section."""
 
     dataset: Dataset
     factoring: dict[str, Any]
@@ -59,38 +59,38 @@ class Stages:
     has_truth: bool
 
     def measured(self) -> Step:
-        """The source of the fluxes."""
+        """Return the step that reads or simulates the fluxes."""
         return self.photometry() if self.seeks_spin else Step(self._path("light_curve"))
 
     def photometry(self) -> Step:
-        """That source in the orbit's frame, which DSCOVR has too."""
+        """Return the light curve with its orbital geometry only, before the spin is known."""
         return Step(self._path("photometry"))
 
     def simulated(self) -> Step:
-        """The source of the truth."""
+        """Return the step that simulates the true maps and spectra."""
         return Step(self._path("hidden_truth" if self.seeks_spin else "truth"))
 
     def spin(self) -> Step:
-        """The search for the spin."""
+        """Return the search for the rotation period and the spin axis."""
         inputs: dict = {"photometry": self.photometry()}
         return Step(self._path("spin"), "exounmix.extensions.spin:spin_dataset", inputs)
 
     def curve(self) -> Step:
-        """The light curve in the planet's frame."""
+        """Return the light curve with its sub-stellar and sub-observer points on the planet."""
         if not self.seeks_spin:
             return self.measured()
         inputs: dict = {"photometry": self.photometry(), "found": self.spin()}
         return Step(self._path("light_curve"), "exounmix.placing:placed", inputs)
 
     def truth(self) -> Step:
-        """The truth, with the longitudes that the maps will have."""
+        """Return the truth, in the longitudes that the fitted maps will have."""
         if not self.seeks_spin:
             return self.simulated()
         inputs: dict = {"truth": self.simulated(), "found": self.spin()}
         return Step(self._path("truth"), "exounmix.evaluate.spin:aligned_truth", inputs)
 
     def kernel(self) -> Step:
-        """The factored kernel."""
+        """Return the factorisation of the geometric kernel."""
         return Step(
             self._path("kernel"),
             "exounmix.fitting.kernel:kernel_dataset",
@@ -99,12 +99,12 @@ class Stages:
         )
 
     def weather(self) -> Step:
-        """The weather, and the count of surfaces."""
+        """Return the fit of the cloud model, which also estimates the number of surfaces."""
         inputs: dict = {"curve": self.curve(), "kernel": self.kernel()}
         return Step(self._path("weather"), "exounmix.extensions.weather:weather_dataset", inputs)
 
     def point(self, method: str, point: Point) -> Step:
-        """One fit, or a refit of the adopted one."""
+        """Return one fit, or one bootstrap refit of the adopted fit."""
         plan = self.dataset.methods[method]
         inputs: dict = {"curve": self.curve(), "kernel": self.kernel()}
         inputs["weather"] = self.weather() if plan.needs_weather else None
@@ -118,14 +118,14 @@ class Stages:
         return Step(plan.file(point), "exounmix.fitting.point:fit_at", inputs, settings)
 
     def chosen(self, method: str) -> Step:
-        """The choice of an automatic λ."""
+        """Return the choice of an automatic λ from its sweep."""
         plan = self.dataset.methods[method]
         key = str(plan.automatic)
         inputs: dict = {"fits": [self.point(method, point) for point in plan.sweep_points(key)]}
         return Step(plan.path(), "exounmix.fitting.selection:choose_lambda", inputs, {"key": key})
 
     def fit(self, method: str) -> Step:
-        """The adopted fit."""
+        """Return the adopted fit of a method."""
         plan = self.dataset.methods[method]
         if plan.method.sampled:
             return self.posterior()
@@ -138,7 +138,7 @@ class Stages:
         return Step(self._path(method), "exounmix.fitting.selection:adopted", inputs)
 
     def uncertainty(self, method: str) -> Step:
-        """The intervals."""
+        """Return the intervals from the bootstrap refits."""
         points = self.dataset.methods[method].replicate_points()
         return Step(
             self._path(f"{method}_uncertainty"),
@@ -147,16 +147,16 @@ class Stages:
         )
 
     def full_weather(self) -> Step:
-        """The weather for the posterior, which keeps it however faint it is."""
+        """Return the posterior's cloud model, which is kept even if it is not significant."""
         weather = self.weather()
         return replace(weather, path=self._part("weather"), settings={"always": True})
 
     def weather_for(self, method: str) -> Step:
-        """The one of the two that this method uses."""
+        """Return whichever of the two cloud models this method uses."""
         return self.full_weather() if method == POSTERIOR else self.weather()
 
     def likelihood(self, number: int) -> Step:
-        """The reduced light curve. Chains share the first, unless each has a spin of its own."""
+        """Return a chain's likelihood. Chains share the first, unless each draws its own spin."""
         number = number if self.seeks_spin else 1
         function = "exounmix.extensions.likelihood:likelihood_dataset"
         return Step(
@@ -164,7 +164,7 @@ class Stages:
         )
 
     def chain(self, number: int) -> Step:
-        """One of the posterior's chains."""
+        """Return one Markov chain of the posterior."""
         plan = self.dataset.methods[POSTERIOR]
         return Step(
             self._part(f"chain_{number}"),
@@ -174,7 +174,7 @@ class Stages:
         )
 
     def draws(self) -> Step:
-        """All of the chains."""
+        """Return the posterior draws of all the chains."""
         numbers = range(1, 1 + self.dataset.methods[POSTERIOR].settings["chains"])
         inputs: dict = {"chains": list(map(self.chain, numbers))}
         inputs["truth"] = self.truth() if self.has_truth else None
@@ -185,7 +185,7 @@ class Stages:
         return Step(self._path(f"{POSTERIOR}_draws"), function, inputs, settings)
 
     def posterior(self) -> Step:
-        """What they say."""
+        """Return the summary of the posterior draws."""
         inputs: dict = {"draws": self.draws(), **self._observed(), "library": Step(LIBRARY)}
         inputs |= {"truth": self.truth() if self.has_truth else None, "land": self._land()}
         return Step(

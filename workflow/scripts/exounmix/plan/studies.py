@@ -1,4 +1,4 @@
-"""What the rules ask of the studies. Each is laid out only when a job needs it."""
+"""Answer the rules' questions about the studies. A study is planned only when a job needs it."""
 
 from collections.abc import Callable
 from dataclasses import asdict, replace
@@ -15,11 +15,11 @@ from exounmix.plan.study import Study, check_size, plan_study
 from exounmix.plan.study_table import read_cases
 
 FIGURES = "scores", "examples"
-RUN_KB = 60  # a run's file, its log, and Snakemake's record of it
+RUN_KB = 60  # disk space for a run's file, its log and Snakemake's record of it
 
 
 class Studies:
-    """``checked`` applies a simulation's schema to an entry."""
+    """The studies of a config. ``checked`` validates one simulation's keys against the schema."""
 
     def __init__(
         self, plan: Plan, checked: Callable[[str, Config], Config], announce: Callable[[str], None]
@@ -31,7 +31,7 @@ class Studies:
             check_size(name, given)
 
     def study(self, name: str) -> Study:
-        """Its runs join the plan's datasets, as ``<study>/<run>``."""
+        """Plan a study, and add its runs to the plan's datasets as ``<study>/<run>``."""
         if name not in self._known:
             table = self.plan.config["studies"][name].get("table")
             cases = read_cases(self.plan.user_file(name, "table", table)) if table else {}
@@ -43,18 +43,18 @@ class Studies:
         return self._known[name]
 
     def targets(self, name: str) -> list[str]:
-        """Its numbers, its page and its figures."""
+        """Return a study's tables, summary and figures."""
         figures = [f"figures/{figure}.{end}" for figure in FIGURES for end in ("pdf", "png")]
         return [
             f"results/{name}/{file}" for file in ("study.nc", "study.csv", "summary.md", *figures)
         ]
 
     def files(self, name: str) -> dict[str, str]:
-        """Each run's."""
+        """Return the result file of each run of a study."""
         return {run: f"results/{name}/runs/{run}.nc" for run in self.study(name).datasets}
 
     def inputs(self, name: str, run: str) -> dict[str, Any]:
-        """What one run is simulated from."""
+        """Return the files that one run is simulated from, by role."""
         self.study(name)
         plan, key = self.plan, f"{name}/{run}"
         return {
@@ -65,7 +65,7 @@ class Studies:
         }
 
     def recipe(self, name: str, run: str) -> Config:
-        """All else that it depends on, as plain values."""
+        """Return all the settings that one run depends on, as plain values."""
         dataset, key = self.study(name).datasets[run], f"{name}/{run}"
         used = replace(dataset, methods={dataset.method: dataset.methods[dataset.method]})
         return {
@@ -76,15 +76,17 @@ class Studies:
         }
 
     def modules(self, dataset: Dataset) -> list[str]:
-        """Those whose functions a run calls by name."""
+        """Return the modules that a run calls by name, which no import would reveal."""
         kind = dataset.method, dataset.seeks_spin
         if kind not in self._modules:
             fit = Stages(dataset, {}, dataset.seeks_spin, True).fit(dataset.method)
-            homes = {step.function.partition(":")[0] for step in fit.steps() if step.function}
+            called = {name for s in fit.steps() for name in (s.function, s.settings.get("kind"))}
+            homes = {name.partition(":")[0] for name in called if name}
             self._modules[kind] = [f"exounmix.methods.{dataset.method}", *sorted(homes)]
         return self._modules[kind]
 
     def _cost(self, name: str) -> str:
+        """Describe the time and the disk space that a study's remaining runs need."""
         study, files = self._known[name], self.files(name)
         left = [run for run, path in files.items() if not Path(self.plan.prefix + path).exists()]
         seconds = [run_seconds(study.datasets[run]) for run in left]
@@ -92,5 +94,5 @@ class Studies:
         return (
             f"{name}: of {len(study.runs):,} runs, {len(left):,} are still to run: about "
             f"{least:,.2f} core-hours, or up to {most:,.2f} if the planets are bright "
-            f"and clear, and {RUN_KB * len(left) / 1000:,.1f} MB of disk."
+            f"and cloudless, and {RUN_KB * len(left) / 1000:,.1f} MB of disk."
         )

@@ -1,4 +1,4 @@
-"""A study: one simulation, changed in each cell, and observed on the same random planets."""
+"""Plan a study: a grid of designs, each of which observes the same random planets."""
 
 import hashlib
 import json
@@ -15,7 +15,7 @@ from exounmix.plan.datasets import Dataset, simulated_dataset
 from exounmix.plan.settings import Config, config_error, merged
 from exounmix.registry import POSTERIOR
 
-MOST_PLANETS = 50_000  # in all the cells
+MOST_PLANETS = 50_000  # summed over all the designs of a study
 DEFAULTS: Config = {"simulation": {}, "vary": {}, "draw": {}, "planets": 3}
 DEFAULTS |= {"goal": {"skill": 0.3, "share": 0.5}}
 SIMULATION = {"land_cover": "random", "method": POSTERIOR}
@@ -24,10 +24,10 @@ CASE = "case"
 
 @dataclass(frozen=True)
 class Study:
-    """``axes`` holds each varied key's values, and last the planets' numbers.
+    """The grid of a study. ``axes`` holds each varied key's values, then the planets' numbers.
 
-    ``runs`` has an item for each place on that grid, in C's order: a key of ``datasets``, or the
-    reason why it cannot be observed.
+    ``runs`` has one item for each place on the grid, in row-major order. The item is a key of
+    ``datasets``, or else the reason why that design cannot be observed.
     """
 
     axes: dict[str, list]
@@ -37,20 +37,20 @@ class Study:
 
 
 def check_size(name: str, given: Config, cases: int = 1) -> None:
-    """Refuse a study that no one could want, before any of it is made."""
+    """Refuse a study with too many runs, before any of them is planned."""
     given = DEFAULTS | given
-    cells = cases * math.prod(map(len, given["vary"].values()))
-    if cells * given["planets"] > MOST_PLANETS:
+    designs = cases * math.prod(map(len, given["vary"].values()))
+    if designs * given["planets"] > MOST_PLANETS:
         raise config_error(
-            f"studies.{name}: {cells:,} cells of {given['planets']:,} planets make "
-            f"{cells * given['planets']:,}, and the limit is {MOST_PLANETS:,}. Vary fewer values."
+            f"studies.{name}: {designs:,} designs of {given['planets']:,} planets make "
+            f"{designs * given['planets']:,}, and the limit is {MOST_PLANETS:,}. Vary fewer values."
         )
 
 
 def plan_study(
     name: str, config: Config, cases: dict[str, Config], checked: Callable[[str, Config], Config]
 ) -> Study:
-    """``cases`` are the rows of its table, if it has one. ``checked`` applies the schema."""
+    """Plan a study. ``cases`` are its table's rows, and ``checked`` validates a simulation."""
     given, key = merged(DEFAULTS, config["studies"][name]), f"studies.{name}"
     check_size(name, given, len(cases) or 1)
     vary, rows = given["vary"], cases or {"": {}}
@@ -64,7 +64,7 @@ def plan_study(
         place = f"{key} ({given['table']}, row {case}).simulation" if case else f"{key}.simulation"
         for number in range(1, 1 + given["planets"]):
             entry = checked(place, _planet(given, changes, number, config["cloudless"]["seed"]))
-            # The first keeps the seed, so that a table's row is the simulation with those keys.
+            # The first planet keeps the seed, so it equals a simulation with the same keys.
             own = entry | {"seed": entry["seed"] + number - 1}
             try:
                 dataset = simulated_dataset(config, name, place, own, own)
@@ -82,6 +82,7 @@ def plan_study(
 
 
 def _check_once(place: str, keys: list[str]) -> None:
+    """Refuse a key that is set twice, or both as a whole and through one of its parts."""
     if twice := sorted({a for a, b in permutations(keys, 2) if f"{b}.".startswith(f"{a}.")}):
         raise config_error(
             f"{place}: {twice} are set by two of vary, draw and the table's columns. Set each once."
@@ -89,23 +90,23 @@ def _check_once(place: str, keys: list[str]) -> None:
 
 
 def _planet(given: Config, changes: Config, number: int, seed: int) -> Config:
-    """Each key has its own random stream, so that no change to the study moves another's draw."""
+    """Draw one planet. Each key has its own random stream, so that no other key's draw moves it."""
     entry = _changed({"seed": seed} | SIMULATION | given["simulation"], changes)
 
-    def share(key: str) -> float:
+    def uniform(key: str) -> float:
         return random.Random(f"{entry['seed']} {number} {key}").random()
 
     orbit = {
-        key: math.degrees(math.acos(share(key))) for key in ("inclination_deg", "obliquity_deg")
+        key: math.degrees(math.acos(uniform(key))) for key in ("inclination_deg", "obliquity_deg")
     }
-    orbit["equinox_phase_deg"] = 360 * share("equinox_phase_deg")
-    drawn = {key: low + (high - low) * share(key) for key, (low, high) in given["draw"].items()}
+    orbit["equinox_phase_deg"] = 360 * uniform("equinox_phase_deg")
+    drawn = {key: low + (high - low) * uniform(key) for key, (low, high) in given["draw"].items()}
     found = merged({"orbit": {key: round(angle, 2) for key, angle in orbit.items()}}, entry)
     return _changed(found, drawn)
 
 
 def _changed(entry: Config, changes: Config) -> Config:
-    """``changes`` has keys such as ``telescope.diameter_m``."""
+    """Apply changes whose keys are dotted, such as ``telescope.diameter_m``."""
     for key, value in changes.items():
         entry = merged(
             entry, reduce(lambda inner, part: {part: inner}, key.split(".")[::-1], value)
@@ -114,7 +115,7 @@ def _changed(entry: Config, changes: Config) -> Config:
 
 
 def _labels(key: str, values: list) -> list:
-    """Numbers as they are, or else text."""
+    """Return an axis's coordinates: the values if all are numbers, and otherwise text."""
     if not all(type(value) in (int, float) for value in values):
         values = [one if isinstance(one, str) else json.dumps(one) for one in values]
     if len(set(values)) < len(values):
@@ -123,7 +124,7 @@ def _labels(key: str, values: list) -> list:
 
 
 def _fingerprint(dataset: Dataset) -> str:
-    """It names a run's file, which thus stays the same as values are added."""
+    """Name a run by a hash of its settings, so that its file is kept when the study grows."""
     method = dataset.methods[dataset.method]
     told = dataset.recipe, dataset.size.nside, dataset.method, method.settings, method.components
     return hashlib.sha256(json.dumps(told, sort_keys=True).encode()).hexdigest()[:16]

@@ -1,4 +1,4 @@
-"""A study's table of cases: a CSV whose headings are a simulation's keys."""
+"""Read a study's table of cases, a CSV file whose headings are keys of a simulation."""
 
 import csv
 import io
@@ -14,7 +14,7 @@ LABEL = "name"
 
 
 def read_cases(path: str) -> dict[str, dict[str, Any]]:
-    """Each row's keys, by its name or its number. An empty cell keeps the simulation's value."""
+    """Return each row's keys, by the row's name or number. An empty cell changes nothing."""
     check_file(path, MOST_TEXT_MB)
     content = Path(path).read_bytes()
     try:
@@ -32,7 +32,7 @@ def read_cases(path: str) -> dict[str, dict[str, Any]]:
     for number, (line, cells) in enumerate(rows[1:], 1):
         if len(cells) != len(keys):
             raise InputError(
-                f"{path}, line {line}: has {len(cells)} cells under {len(keys)} headings. Mend it."
+                f"{path}, line {line}: has {len(cells)} cells under {len(keys)} headings. Fix it."
             )
         row = {key: _value(cell) for key, cell in zip(keys, cells, strict=True) if cell}
         name = str(row.pop(LABEL, number))
@@ -43,7 +43,7 @@ def read_cases(path: str) -> dict[str, dict[str, Any]]:
 
 
 def _rows(path: str, text: str) -> list[tuple[int, list[str]]]:
-    """With their line numbers, and without comments or empty columns at the end."""
+    """Split the text into numbered rows, without comments or trailing empty columns."""
     lines = ["" if line.startswith("#") else line for line in io.StringIO(text, newline=None)]
     heading = next((line for line in lines if line.strip()), "")
     reader = csv.reader(lines, delimiter=max(",;\t", key=heading.count), skipinitialspace=True)
@@ -57,7 +57,7 @@ def _rows(path: str, text: str) -> list[tuple[int, list[str]]]:
 
 
 def _value(cell: str) -> Any:
-    """The schema gives numbers their types, so only lists and sets of keys are read here."""
+    """Parse a list or a mapping. Other cells stay text, which the schema converts later."""
     try:
         return yaml.safe_load(cell) if cell[0] in "[{" else cell
     except yaml.YAMLError:

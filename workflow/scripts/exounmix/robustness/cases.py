@@ -36,9 +36,19 @@ def case_datasets(config: Config) -> dict[str, Dataset]:
         replace(paper_simulation(config, name, case), series="pure")
         for name, case in robustness_cases(config)
     ]
-    for series, name, case, fitting in further_cases(config):
-        dataset = simulated_dataset(config, name, "robustness", case, fitting)
+
+    def add(series: str, name: str, case: Config, fitting: Config) -> None:
+        dataset = simulated_dataset(config, name, "robustness", case, {DEFAULT_METHOD: fitting})
         found.append(replace(dataset, series=series))
+
+    refits = {"replicates": config["cloudless"][DEFAULT_METHOD]["replicates"]}
+    for number, case in enumerate(varied_cases(config), 1):
+        add("varied", f"case-8{number:02}", case, refits)
+    for number, case in enumerate(cloudy_cases(config), 1):
+        add("cloudy", f"case-1{number:02}", case, refits)
+        add("cloudy, as white noise", f"case-2{number:02}", case, WHITE)
+    for series, name, case in spin_cases(config):
+        add(series, name, case, {})
     for dataset in found if config["memory_limit_mb"] else []:
         check_memory(dataset.name, dataset.size, config["memory_limit_mb"])
     return {dataset.name: dataset for dataset in found}
@@ -67,18 +77,6 @@ def robustness_cases(config: Config) -> Iterator[tuple[str, Config]]:
         yield f"case-{number + 1:02}", _clear_case(draw, number)
 
 
-def further_cases(config: Config) -> Iterator[tuple[str, str, Config, Config]]:
-    """Yield each further case's series, name, simulation keys and method keys."""
-    refits = {DEFAULT_METHOD: {"replicates": config["cloudless"][DEFAULT_METHOD]["replicates"]}}
-    for number, case in enumerate(varied_cases(config), 1):
-        yield "varied", f"case-8{number:02}", case, refits
-    for number, case in enumerate(cloudy_cases(config), 1):
-        yield "cloudy", f"case-1{number:02}", case, refits
-        yield "cloudy, as white noise", f"case-2{number:02}", case, {DEFAULT_METHOD: WHITE}
-    for series, name, case in spin_cases(config):
-        yield series, name, case, {}
-
-
 def varied_cases(config: Config) -> Iterator[Config]:
     """Yield clear planets that are not three pure surfaces. Every second one has mixed pixels."""
     draw = random.Random(config["robustness"]["seed"] + 3)
@@ -97,10 +95,7 @@ def varied_cases(config: Config) -> Iterator[Config]:
 
 def _clear_case(draw: random.Random, number: int) -> Config:
     """Draw the orbit, the geography and the seed of one clear planet."""
-    limits = {"inclination_deg": (10, 80), "obliquity_deg": (15, 90)}
-    orbit = {key: round(draw.uniform(*span)) for key, span in limits.items()}
-    orbit["equinox_phase_deg"] = round(draw.uniform(0, 360))
-    turn = [round(draw.uniform(*span)) for span in ((0, 360), (30, 150), (0, 360))]
+    orbit, turn = _orientation(draw, inclination_deg=(10, 80), obliquity_deg=(15, 90))
     geographies: list[Config] = [
         {"land_cover": "modis-2019"},
         {"land_cover": "modis-2019", "rotation_deg": turn},
@@ -109,6 +104,13 @@ def _clear_case(draw: random.Random, number: int) -> Config:
     noise = (0.003, 0.01, 0.03, 0.01)[number % 4]
     case = {"orbit": orbit, "noise": noise, "seed": int(draw.random() * 10**6)}
     return case | geographies[number % 3]
+
+
+def _orientation(draw: random.Random, **limits: tuple[int, int]) -> tuple[Config, list[int]]:
+    """Draw an orbit's angles within these limits, and three angles that rotate the Earth's map."""
+    limits["equinox_phase_deg"] = (0, 360)
+    orbit = {key: round(draw.uniform(*span)) for key, span in limits.items()}
+    return orbit, [round(draw.uniform(*span)) for span in ((0, 360), (30, 150), (0, 360))]
 
 
 def _with_ice(lat_deg: int) -> Config:
@@ -121,13 +123,8 @@ def cloudy_cases(config: Config) -> Iterator[Config]:
     """Yield cloudy planets. Twelve cover every phase brightening with every schedule of visits."""
     draw = random.Random(config["robustness"]["seed"] + 1)
     for number in range(config["robustness"]["cloudy_cases"]):
-        limits = {
-            "inclination_deg": (10, 60),
-            "obliquity_deg": (25, 80),
-            "equinox_phase_deg": (0, 360),
-        }
-        case: Config = {"orbit": {key: round(draw.uniform(*span)) for key, span in limits.items()}}
-        turn = [round(draw.uniform(*span)) for span in ((0, 360), (30, 150), (0, 360))]
+        orbit, turn = _orientation(draw, inclination_deg=(10, 60), obliquity_deg=(25, 80))
+        case: Config = {"orbit": orbit}
         earth = {"land_cover": "modis-2019", "rotation_deg": turn}
         case["clouds"] = {
             "cover": round(draw.uniform(0.3, 0.65), 2),
@@ -148,19 +145,17 @@ def spin_cases(config: Config) -> Iterator[tuple[str, str, Config]]:
     Each clear planet is repeated with its spin known, so that the maps can be compared. One planet
     in six is also repeated with a featureless surface.
     """
-    draw, count = (
-        random.Random(config["robustness"]["seed"] + 2),
-        config["robustness"]["spin_cases"],
-    )
+    draw = random.Random(config["robustness"]["seed"] + 2)
+    count = config["robustness"]["spin_cases"]
     skies = cloudy_cases({"robustness": config["robustness"] | {"cloudy_cases": count}})
-    shares = [number / max(count - 1, 1) for number in range(count)]
-    tilts = draw.sample(shares, count)
-    for number, (share, tilt, sky) in enumerate(zip(shares, tilts, skies, strict=True), 1):
+    fractions = [number / max(count - 1, 1) for number in range(count)]
+    tilts = draw.sample(fractions, count)
+    for number, (fraction, tilt, sky) in enumerate(zip(fractions, tilts, skies, strict=True), 1):
         orbit = {
             "inclination_deg": round(draw.uniform(10, 80)),
             "obliquity_deg": round(5 + 170 * tilt),
             "equinox_phase_deg": round(draw.uniform(0, 360)),
-            "spin_period_days": round(0.3 * (10 / 0.3) ** share, 4),
+            "spin_period_days": round(0.3 * (10 / 0.3) ** fraction, 4),
             "eccentricity": (0, 0, 0.3)[number % 3],
             "periastron_phase_deg": round(draw.uniform(0, 360)),
         }

@@ -1,15 +1,16 @@
-"""The cases with a hidden spin as a Markdown table."""
+"""Lay out the results of the spin search on the simulated cases as Markdown tables."""
 
 import json
 
 import numpy as np
 import pandas as pd
 import xarray as xr
-from tabulate import tabulate
+
+from exounmix.claims.table import TERMS, page
 
 FORMATS = {
     "Noise": "{:.1%}",
-    "Day": "{:.3g}",
+    "Rotation period, days": "{:.3g}",
     "Obliquity": "{:.0f}°",
     "Axis error": "{:.2f}°",
     "90% radius": "{:.2f}°",
@@ -26,29 +27,26 @@ def spin_table(
     fits: list[xr.Dataset],
     known: list[xr.Dataset],
 ) -> str:
-    """``titles`` group the cases. ``known`` are the ``fits`` again, with their spins given."""
+    """Tabulate the cases, grouped by ``titles``. ``known`` repeats ``fits`` with the spin given."""
     cpr = {a.dataset: (float(a.cpr), float(b.cpr)) for a, b in zip(fits, known, strict=True)}
     cases = pd.DataFrame([_row(*pair, cpr) for pair in zip(truths, spins, strict=True)])
-    parts = [
-        "# The spin, from no starting guess",
-        "Simulated light curves. Days are in Earth days.",
-    ]
+    sections = []
     for name, group in cases.groupby(np.array(titles)):
         shown = group.dropna(axis="columns", how="all")
         shown = shown.assign(
             **{k: shown[k].map(f.format) for k, f in FORMATS.items() if k in shown}
         )
-        table = tabulate(shown.to_dict("list"), "keys", "github", disable_numparse=True)
-        parts += [f"## {name} planets", table, _summary(group)]
-    return "\n\n".join(parts) + "\n"
+        sections.append((f"{name} planets", _summary(group), shown.to_dict("records")))
+    text = "The light curves are simulated, and the search has no starting guess."
+    return page("Recovery of the rotation period and the spin axis", [text, TERMS], sections)
 
 
 def _row(truth: xr.Dataset, found: xr.Dataset, cpr: dict[str, tuple]) -> dict[str, object]:
-    name = found.dataset
+    """Compare the spin that was found for one case with the true one."""
     row = {
-        "Case": name,
+        "Case": found.dataset,
         "Noise": np.mean(json.loads(truth.parameters)["noise"]),
-        "Day": float(truth.spin_period_days),
+        "Rotation period, days": float(truth.spin_period_days),
         "Obliquity": float(truth.obliquity_deg),
         "Status": found.status,
     }
@@ -59,19 +57,22 @@ def _row(truth: xr.Dataset, found: xr.Dataset, cpr: dict[str, tuple]) -> dict[st
         "90% radius": float(found.peak_radius_deg[0]),
         "In the region": bool(truth.axis_in_region),
         "Drift in an orbit": float(truth.drift_deg),
-        **dict(zip(("CPR", "CPR, spin known"), cpr.get(name, ()), strict=False)),
+        **dict(zip(("CPR", "CPR, spin known"), cpr.get(found.dataset, ()), strict=False)),
     }
 
 
 def _summary(group: pd.DataFrame) -> str:
+    """Summarise a group of cases in a few bullet points."""
     counts = ", ".join(f"{count} {word}" for word, count in group["Status"].value_counts().items())
     lines = [f"- Status: {counts}."]
     if "Axis error" in group and (errors := group["Axis error"]).notna().any():
         lines += [
             f"- Axis error: median {errors.fillna(180).median():.2f}°, worst {errors.max():.2f}°. "
-            f"The 90% region holds the truth in {group['In the region'].sum()} of {len(group)}.",
+            f"The 90% region covers the axis in {group['In the region'].sum()} of {len(group)}.",
             f"- Longitude drifts by at most {group['Drift in an orbit'].max():.2f}° in an orbit.",
         ]
     if "CPR" in group and (lost := group["CPR, spin known"] - group["CPR"]).notna().any():
-        lines.append(f"- CPR lost: median {lost.median():.3f}, worst {lost.max():.3f}.")
+        lines.append(
+            f"- CPR lost against a known spin: median {lost.median():.3f}, worst {lost.max():.3f}."
+        )
     return "\n".join(lines)

@@ -1,96 +1,76 @@
-"""The robustness cases as a Markdown table."""
+"""Lay out the scores of the robustness cases as Markdown tables."""
 
 import numpy as np
 import xarray as xr
-from tabulate import tabulate
 
+from exounmix.claims.table import TERMS, page, score_cells
 from exounmix.evaluate.choice import FAULTS, LEAST_SHARE
+
+SCORES = "{0.mrsa:.3f} / {0.cpr:.3f}"
 
 
 def robustness_table(data: xr.Dataset, epic: list[xr.Dataset]) -> str:
-    """From the numbers of the robustness figure, and each method's fit to DSCOVR."""
-    rows = []
-    for name in data.case.values:
-        case = data.sel(case=name)
-        scores = [
-            f"{mrsa:.3f} / {cpr:.3f}" + (f" ({status})" if status in FAULTS else "")
-            for mrsa, cpr, status in zip(
-                case.mrsa.values, case.cpr.values, case.status.values, strict=True
-            )
-        ]
-        angles = f"{case.inclination_deg:.0f}°, {case.obliquity_deg:.0f}°"
-        settings = [name, case.geography.item(), f"{case.noise:.1%}", angles]
-        rows.append([*settings, *scores, f"{case.albedo_error:.0%}"])
+    """Tabulate the data of ``robustness.collect``, with each method's fit to DSCOVR (``epic``)."""
+    rows = [
+        {"Case": case.case.item(), "Geography": case.geography.item(), "Noise": f"{case.noise:.1%}"}
+        | {"Inclination, obliquity": f"{case.inclination_deg:.0f}°, {case.obliquity_deg:.0f}°"}
+        | _scores(case, SCORES)
+        for case in (data.sel(case=name) for name in data.case.values)
+    ]
     numbers = data[["mrsa", "cpr", "albedo_error"]]
     worst = numbers.max("case").assign(cpr=numbers.cpr.min("case"))
     for label, row in (("**median**", numbers.median("case")), ("**worst**", worst)):
-        scores = [
-            f"{m:.3f} / {c:.3f}" for m, c in zip(row.mrsa.values, row.cpr.values, strict=True)
-        ]
-        rows.append([label, "", "", "", *scores, f"{row.albedo_error:.0%}"])
-    headers = [
-        "Case",
-        "Geography",
-        "Noise",
-        "Inclination, obliquity",
-        *data.method.values,
-        "Albedo error",
-    ]
+        rows.append({"Case": label} | _scores(row, SCORES))
     by_surface = data.spectrum_coverage.mean("case")
     surfaces = ", ".join(f"{value.component.item()} {value:.0%}" for value in by_surface)
     best = data.l1tsv_mrsa.idxmin("iteration")
     lands = ", ".join(f"`{fit.method}` {fit.land_correlation:.2f}" for fit in epic)
     cloudy = int(data.weather_found.sum()) if "weather_found" in data else 0
-    parts = [
-        "# Robustness",
-        "## Clear planets",
-        f"{data.origin}. A method's cell is MRSA / CPR. The albedo error is `fractional`'s, "
-        "for its worst component.",
-        tabulate(rows, headers, "github", disable_numparse=True),
-        f"- The MRSA of `l1tsv` is least at iterations from {best.min():.0f} to {best.max():.0f}.\n"
-        f"- The {data.level:.0%} intervals of `fractional` hold {by_surface.mean():.0%} of the "
+    note = (
+        f"{data.origin}. Each method's column gives MRSA / CPR. The albedo error is that of the "
+        "worst component of `fractional`.\n\n"
+        f"- The MRSA of `l1tsv` is lowest at iterations from {best.min():.0f} to {best.max():.0f}."
+        f"\n- The {data.level:.0%} intervals of `fractional` hold {by_surface.mean():.0%} of the "
         f"true albedos ({surfaces}).\n"
-        f"- Weather is reported in {cloudy} of these cases.\n"
-        f"- {epic[0].origin}. Correlation of the land map with MODIS: {lands}.",
-    ]
-    return "\n\n".join(parts) + "\n"
+        f"- Clouds are falsely detected in {cloudy} of these cases.\n"
+        f"- {epic[0].origin}. Correlation of the land map with MODIS: {lands}."
+    )
+    return page("Robustness", [TERMS], [("Clear planets", note, rows)])
 
 
 def cloudy_table(data: xr.Dataset) -> str:
-    """From the numbers of the figure of the cloudy cases."""
-
-    def cells(row: xr.Dataset) -> list[str]:
-        fits = [row.sel(fit=name) for name in row.fit.values]
-        statuses = [fit.status.item() if "status" in fit else "" for fit in fits]
-        return [
-            f"{fit.mrsa:.3f} / {fit.cpr:.3f} / {fit.land:.2f}" + f" ({status})" * (status in FAULTS)
-            for fit, status in zip(fits, statuses, strict=True)
-        ] + [f"{row.albedo_error:.0%}"]
-
-    rows = []
-    for name in data.case.values:
-        case = data.sel(case=name)
-        memory = f"{case.memory_days:.1f} ({case.memory_found:.1f})"
-        settings = [f"{case.cover:.0%}", memory, f"{case.brightening:g}", case.visits.item()]
-        rows.append([name, *settings, f"{case.never_seen:.0%}", *cells(case)])
-    numbers = data[["mrsa", "cpr", "land", "albedo_error"]]
-    rows.append(["**median**", *[""] * 5, *cells(numbers.median("case"))])
-    for factor, alike in numbers.groupby(data.brightening):
-        rows.append(["**median**", "", "", f"{factor:g}", "", "", *cells(alike.median("case"))])
-    headers = ["Case", "Cover", "Memory, days (found)", "Brightening", "Visits", "Never seen"]
-    parts = [
-        "## Cloudy planets",
-        f"{data.origin}. A fit's cell is MRSA / CPR / the land's correlation with the true land. "
-        "Spectra and albedos are compared with each surface under its average sky.",
-        tabulate(
-            rows, [*headers, *data.fit.values, "Albedo error"], "github", disable_numparse=True
-        ),
+    """Tabulate the data of ``robustness.cloudy``."""
+    layout = SCORES + " / {0.land:.2f}"
+    rows = [
+        {
+            "Case": case.case.item(),
+            "Cloud cover": f"{case.cover:.0%}",
+            "Correlation time, days (fitted)": f"{case.memory_days:.1f} ({case.memory_found:.1f})",
+            "Brightening": f"{case.brightening:g}",
+            "Visits": case.visits.item(),
+            "Never seen": f"{case.never_seen:.0%}",
+        }
+        | _scores(case, layout)
+        for case in (data.sel(case=name) for name in data.case.values)
     ]
-    return "\n\n".join(parts) + "\n"
+    numbers = data[["mrsa", "cpr", "land", "albedo_error"]]
+    for factor, alike in [("all", numbers), *numbers.groupby(data.brightening)]:
+        medians = _scores(alike.median("case"), layout)
+        rows.append({"Case": "**median**", "Brightening": str(factor)} | medians)
+    note = (
+        f"{data.origin}. Each fit's column gives MRSA / CPR / the correlation with the true land "
+        "map. The true spectra are those of each surface under its average cloud cover."
+    )
+    return page("Cloudy planets", [], [("Scores", note, rows)])
+
+
+def _scores(case: xr.Dataset, layout: str) -> dict[str, str]:
+    """Format one case's scores by method, and the albedo error of ``fractional``."""
+    return score_cells(case, layout) | {"Albedo error": f"{case.albedo_error:.0%}"}
 
 
 def kinds_table(data: xr.Dataset) -> str:
-    """From the numbers of the figure of the kinds of planet."""
+    """Tabulate the data of ``robustness.kinds``."""
     scores, intervals = [], []
     for kind in dict.fromkeys(data.kind.values):
         own = data.isel(case=data.kind.values == kind).drop_vars(["kind", "status"])
@@ -116,18 +96,14 @@ def kinds_table(data: xr.Dataset) -> str:
             {
                 "Kind": kind,
                 "Albedos": f"{mean.spectrum_coverage:.0%}",
-                "Shares": f"{mean.share_coverage:.0%}",
+                "Area fractions": f"{mean.share_coverage:.0%}",
                 "Seen pixels": f"{mean.abundance_coverage:.0%}",
                 "Width in albedo at 1% noise": f"{np.median(widths):.3f}" if len(widths) else "",
             }
         )
     faulty = [str(name) for name in data.case.values[np.isin(data.status, list(FAULTS))]]
-    parts = [
-        "## Each kind of planet",
-        f"{data.origin}. The scores are `fractional`'s medians. The count is that of "
-        f"`components: auto`. Fits with a fault: {', '.join(faulty) or 'none'}.",
-        tabulate(scores, "keys", "github", disable_numparse=True),
-        f"How often the {data.level:.0%} intervals hold the truth, and their median width:",
-        tabulate(intervals, "keys", "github", disable_numparse=True),
-    ]
-    return "\n\n".join(parts) + "\n"
+    text = f"{data.origin}. Fits that failed or did not converge: {', '.join(faulty) or 'none'}."
+    medians = "These are medians for `fractional`. Surfaces are counted by `components: auto`."
+    coverage = f"This is the fraction of true values within their {data.level:.0%} intervals."
+    sections = [("Scores", medians, scores), ("Coverage", coverage, intervals)]
+    return page("Each kind of planet", [text], sections)
