@@ -1,15 +1,35 @@
-"""The public names of a copy of workflow/scripts. Run on a release, it prints its names.json."""
+"""Read the public interface of exounmix: its functions, config keys, rules and result paths.
 
-import importlib
+``test_released.py`` compares today's interface with each release's. To record a release, run this
+file with that release's package and its folder in ``tests/released``: see docs/testing.md.
+"""
+
 import inspect
 import json
+import pkgutil
 import re
+import subprocess
 import sys
+import tempfile
 from pathlib import Path
+
+import yaml
+
+from exounmix.plan.schema import with_methods
+from exounmix.shipped import workflow_root
+
+# The targets whose result paths are recorded, besides the entries of the release's config.
+TARGETS = ["all", "robustness", "results/spins.md", "results/figures/earth_maps.png"]
+# Logs, inputs and a study's runs have no documented file names. Of the many robustness cases, the
+# first of each series is enough.
+UNRECORDED_PATHS = r"results/(logs/|inputs/|\w+/runs/|case-(?!\d?01/))"
 
 
 def arguments(function):
-    """Their names in order, with = after one that has a default and * before a keyword-only one."""
+    """Return the names of a function's arguments in order, or None if it has no signature.
+
+    A name ends in ``=`` if the argument has a default, and starts with ``*`` if it is keyword-only.
+    """
     try:
         parameters = inspect.signature(function).parameters.values()
     except (TypeError, ValueError):
@@ -20,35 +40,62 @@ def arguments(function):
     ]
 
 
-def public_names(scripts):
-    found = {}
-    for path in sorted(scripts.rglob("[!_]*.py")):
-        dotted = ".".join(path.relative_to(scripts).with_suffix("").parts)
-        module = importlib.import_module(dotted)
-        defined = re.findall(
-            r"^(?:def |class |(?=[A-Z]\w* ?[:=]))([a-zA-Z]\w*)", path.read_text(), re.M
-        )
-        for name in filter(vars(module).__contains__, defined):
-            value = getattr(module, name)
-            own = getattr(value, "__module__", None) == dotted
-            found[f"{dotted}:{name}"] = arguments(value) if own and callable(value) else None
-            for member in vars(value) if own and inspect.isclass(value) else ():
-                if not member.startswith("_") or member == "__call__":
-                    found[f"{dotted}:{name}.{member}"] = arguments(getattr(value, member))
-    return found
+def config_keys():
+    """Return every config key as a dotted path, in which ``*`` stands for an entry's name."""
+
+    def keys_of(schema, parents):
+        if isinstance(schema, dict):
+            for key, part in schema.get("properties", {}).items():
+                yield parents + key
+                yield from keys_of(part, f"{parents}{key}.")
+            yield from keys_of(schema.get("additionalProperties"), f"{parents}*.")
+
+    text = (workflow_root() / "workflow/schemas/config.schema.yaml").read_text()
+    return set(keys_of(with_methods(yaml.safe_load(text)), ""))
 
 
-def config_keys(schema, path=""):
-    """Every key of a config's schema, with its parents. An entry's name is written as *."""
-    if isinstance(schema, dict):
-        for key, part in schema.get("properties", {}).items():
-            yield path + key
-            yield from config_keys(part, f"{path}{key}.")
-        yield from config_keys(schema.get("additionalProperties"), f"{path}*.")
+def targets_of(config):
+    """Return the workflow's general targets, and those of a config's simulations and studies."""
+    return [*TARGETS, *config["simulations"], *config["studies"]]
+
+
+def rule_names(listing):
+    """Return the names in the output of ``snakemake --list-rules``."""
+    return set(re.findall(r"^(\w+)(?: \(|$)", listing, re.M))
+
+
+def result_paths(dry_run):
+    """Return the paths that the jobs in the output of ``snakemake --dry-run`` would write."""
+    lines = re.findall(r"^ +output: (.*)", dry_run, re.M)
+    return {path for line in lines for path in line.split(", ")}
+
+
+def snakemake(config_file, *options):
+    """Run Snakemake in an empty folder, and return its output."""
+    with tempfile.TemporaryDirectory() as folder:
+        command = [sys.executable, "-m", "snakemake", f"--configfile={config_file}", *options]
+        command += ["--snakefile", workflow_root() / "Snakefile"]
+        return subprocess.check_output(command, cwd=folder, text=True, stderr=subprocess.STDOUT)
+
+
+def record(release):
+    """Fill in the arguments in a release's names.json, and list its keys, rules and paths."""
+    names, config_file = release / "names.json", release / "config.yaml"
+    entries = [
+        f"{json.dumps(name)}: {json.dumps(arguments(pkgutil.resolve_name(name)))}"
+        for name in json.loads(names.read_text())
+    ]
+    names.write_text("{\n" + ",\n".join(entries) + "\n}\n")
+    targets = targets_of(yaml.safe_load(config_file.read_text()))
+    paths = result_paths(snakemake(config_file, "--dry-run", *targets))
+    lists = {
+        "keys": config_keys(),
+        "rules": rule_names(snakemake(config_file, "--list-rules")),
+        "paths": {path for path in paths if not re.match(UNRECORDED_PATHS, path)},
+    }
+    for name, lines in lists.items():
+        (release / f"{name}.txt").write_text("\n".join(sorted(lines)) + "\n")
 
 
 if __name__ == "__main__":
-    lines = (
-        f"{json.dumps(k)}: {json.dumps(v)}" for k, v in public_names(Path(sys.argv[1])).items()
-    )
-    print("{\n" + ",\n".join(lines) + "\n}")
+    record(Path(sys.argv[1]).resolve())

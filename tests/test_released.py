@@ -1,9 +1,16 @@
-"""The two promises: programs written against a release, and what it stored, keep working."""
+"""The two promises to the users of each release in ``tests/released``.
+
+1. A program written against a release keeps working: its functions and their arguments, config
+   keys, targets, rule names, result paths and stored variables are all still there.
+2. The results and configs that a release stored still open, and can be drawn and summarised.
+"""
 
 import json
 import pkgutil
+import shutil
 from types import SimpleNamespace
 
+import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
@@ -28,21 +35,59 @@ from exounmix.forward.sphere import pixel_centres
 from exounmix.forward.surfaces import surface_maps
 from exounmix.plan.context import Plan
 from exounmix.plan.points import MethodPlan
-from exounmix.plan.schema import with_methods
 from exounmix.plan.settings import shipped_settings
 from exounmix.plots import result_maps, sweeps
 from exounmix.solvers.descent import solve
 from exounmix.solvers.scaling import scaled_settings
 from exounmix.store import load
 from exounmix.walk import walk
-from interface import arguments, config_keys
+from interface import arguments, config_keys, result_paths, rule_names, targets_of
 from support import ROOT, Scratch, coarsely, continents, distance
 
-RELEASE, SECOND = RELEASES = [ROOT / "tests/released" / name for name in ("2c93ccf", "1b892fa")]
+RELEASED = ROOT / "tests/released"
+FIRST, SECOND, THIRD = RELEASES = [RELEASED / name for name in ("2c93ccf", "1b892fa", "bc805e0")]
+# The third release's results, laid out as the workflow wrote them, and their names without ".nc".
+RESULTS = THIRD / "results"
+STORED = sorted(str(path.relative_to(RESULTS).with_suffix("")) for path in RESULTS.rglob("*.nc"))
+PAPER = [name for name in STORED if name.startswith("earth-2019/")]
+EXTENSIONS = [name for name in STORED if name not in PAPER]
 
 
-def stored(name, release=RELEASE):
-    return load(release / f"{name}.nc")
+def stored(name, folder=FIRST):
+    """Load one of a release's results."""
+    return load(folder / f"{name}.nc")
+
+
+def config_of(release):
+    """Return the config from which a release made its results."""
+    return yaml.safe_load((release / "config.yaml").read_text())
+
+
+def listed(release, name):
+    """Return a release's recorded config keys, rule names or result paths."""
+    return set((release / f"{name}.txt").read_text().split())
+
+
+def assert_holds_all_of(now, before):
+    """Check that a new result has every variable and attribute of a stored one, in its form."""
+    assert set(before.attrs) - set(now.attrs) == set()
+    assert set(before.variables) - set(now.variables) == set()
+    for name, old in before.variables.items():
+        assert now[name].dims == old.dims, name
+        assert set(old.attrs) <= set(now[name].attrs), name
+        assert now[name].attrs.get("units") == old.attrs.get("units") or "units" not in old.attrs
+
+
+def assert_same_values(now, before, tolerance):
+    """Check that every stored variable has its values, to a fraction of its largest magnitude."""
+    for name, old in before.variables.items():
+        if old.dtype.kind == "f":
+            largest = np.abs(np.nan_to_num(old.values, posinf=0, neginf=0)).max(initial=0)
+            np.testing.assert_allclose(now[name], old, 0, tolerance * largest, err_msg=name)
+        else:
+            np.testing.assert_array_equal(now[name], old, err_msg=name)
+    for name in {"status", "weather", "method", "simulated", "stopped_at"} & set(before.attrs):
+        assert now.attrs[name] == before.attrs[name], name
 
 
 @pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
@@ -51,7 +96,7 @@ def test_every_name_keeps_its_path_and_its_arguments(release):
         now = pkgutil.resolve_name(name)
         if before is not None:
             after = arguments(now)
-            if before[-1:] == ["keys"] == after[-1:]:  # any further ones, by name
+            if before[-1:] == ["keys"] == after[-1:]:  # The function takes **keys.
                 before, after = before[:-1], after[:-1]
             kept, added = after[: len(before)], after[len(before) :]
             assert all(new in (old, f"{old}=") for old, new in zip(before, kept, strict=True)), name
@@ -59,10 +104,14 @@ def test_every_name_keeps_its_path_and_its_arguments(release):
 
 
 @pytest.mark.parametrize(
-    "path", sorted(RELEASE.parent.glob("*/*.nc")), ids=lambda p: f"{p.parent.name}/{p.name}"
+    "path", sorted(RELEASED.rglob("*.nc")), ids=lambda path: str(path.relative_to(RELEASED))
 )
 def test_a_stored_result_opens_whole(path):
-    xr.testing.assert_identical(load(path), xr.load_dataset(path, decode_timedelta=False))
+    """The package reads all that xarray alone finds in the file, in any of its netCDF groups."""
+    with xr.open_datatree(path, decode_timedelta=False) as tree:
+        whole = xr.merge([group.to_dataset() for group in tree.subtree]).load()
+    whole.attrs.pop("groups", None)
+    xr.testing.assert_identical(load(path), whole)
 
 
 @pytest.mark.parametrize("method", ["l1tsv", "fractional"])
@@ -79,7 +128,7 @@ def test_a_stored_fit_is_made_again_from_its_stored_inputs(tmp_path, method):
     np.testing.assert_allclose(solve(solver, start()).current.abundance, now.abundance, atol=1e-6)
 
 
-def test_stored_results_go_through_the_later_stages():
+def test_the_first_releases_results_can_be_combined_and_drawn():
     fit = stored("fractional")
     assert not combine_replicates(fit, [fit]).abundance_spread.any()
     assert len(exounmix.plot(fit).subfigs[0].axes) == 6
@@ -89,7 +138,8 @@ def test_stored_results_go_through_the_later_stages():
     assert collect(*given).cpr.sel({"method": "fractional"}) == fit.cpr
 
 
-def test_another_cloudless_earth_does_not_trip_the_cloudy_cases():
+def test_a_config_that_the_first_release_accepted_can_still_be_planned():
+    """The cloudy robustness cases, which came later, must not refuse this short year."""
     earth = {
         "orbit": {"orbital_period_days": 9},
         "band_edges_um": np.linspace(0.4, 0.9, 900).tolist(),
@@ -98,7 +148,7 @@ def test_another_cloudless_earth_does_not_trip_the_cloudy_cases():
 
 
 def test_a_stored_config_plans_the_same_files():
-    config = shipped_settings(yaml.safe_load((RELEASE / "config.yaml").read_text()))
+    config = shipped_settings(config_of(FIRST))
     plan = Plan(config, [], True, print)
     methods = plan.datasets["small"].methods
     assert plan.entry_targets("seen")[0] == "results/seen/tikhonov.nc"
@@ -114,33 +164,138 @@ def test_a_stored_config_plans_the_same_files():
         assert MethodPlan("any", known.settings, 3).centre == known.centre
 
 
-def test_every_config_key_is_still_one():
-    schema = yaml.safe_load((ROOT / "workflow/schemas/config.schema.yaml").read_text())
-    assert set((SECOND / "keys.txt").read_text().split()) <= set(config_keys(with_methods(schema)))
+@pytest.mark.parametrize("release", [SECOND, THIRD], ids=lambda path: path.name)
+def test_every_config_key_is_still_accepted(release):
+    assert listed(release, "keys") - config_keys() == set()
 
 
-def test_the_same_targets_still_make_every_file(tmp_path):
-    scratch = Scratch(tmp_path, config=yaml.safe_load((SECOND / "config.yaml").read_text()))
-    planned = scratch.run("--dry-run", "cloudy", "hidden")
-    assert [
-        path for path in (SECOND / "paths.txt").read_text().split() if path not in planned
-    ] == []
+@pytest.mark.slow
+def test_every_rule_keeps_its_name(tmp_path):
+    listing = Scratch(tmp_path, config=config_of(THIRD)).run("--list-rules")
+    assert listed(THIRD, "rules") - rule_names(listing) == set()
 
 
-def holds_all_of(now, before):
-    assert set(now.variables) >= set(before.variables)
-    assert set(now.attrs) >= set(before.attrs)
-    return all(now[name].dims == before[name].dims for name in before.variables)
+@pytest.mark.slow
+@pytest.mark.parametrize("release", [SECOND, THIRD], ids=lambda path: path.name)
+def test_the_same_targets_still_make_every_file(tmp_path, release):
+    config = config_of(release)
+    targets = config["simulations"] if release == SECOND else targets_of(config)
+    planned = Scratch(tmp_path, config=config).run("--dry-run", *targets)
+    assert listed(release, "paths") - result_paths(planned) == set()
 
 
+def test_the_workflow_gives_the_third_releases_values_for_the_papers_methods(tmp_path):
+    """This is the quick tier's run through Snakemake, from a land-cover map to three fits."""
+    scratch = Scratch(tmp_path, config=config_of(THIRD))
+    scratch.run(*(f"results/{name}.nc" for name in PAPER))
+    for name in PAPER:
+        now, before = stored(name, scratch.results), stored(name, RESULTS)
+        assert_holds_all_of(now, before)
+        assert_same_values(now, before, 1e-4)
+
+
+@pytest.fixture(scope="module")
+def made_again(tmp_path_factory):
+    """Return the folder in which today's workflow has made the third release's other results."""
+    scratch = Scratch(tmp_path_factory.mktemp("released"), config=config_of(THIRD))
+    scratch.run(*(f"results/{name}.nc" for name in EXTENSIONS))
+    return scratch.results
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", EXTENSIONS)
+def test_the_workflow_still_writes_every_variable_and_attribute(made_again, name):
+    now, before = stored(name, made_again), stored(name, RESULTS)
+    if name == "cloudy/fits/posterior/weather":
+        # The data choose the cloud model's terms, and another prior may drop a faint one.
+        dropped = tuple(f"{term}_" for term in set(before.term.values) - set(now.term.values))
+        before = before.drop_vars([key for key in before.variables if key.startswith(dropped)])
+    assert_holds_all_of(now, before)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("name", "tolerance"),
+    [
+        ("cloudy/light_curve", 1e-9),
+        ("cloudy/truth", 1e-9),
+        ("hidden/photometry", 1e-9),
+        ("cloudy/fractional", 1e-4),
+        ("cloudy/fractional_uncertainty", 1e-4),
+    ],
+)
+def test_simulations_and_fractional_keep_their_values(made_again, name, tolerance):
+    assert_same_values(stored(name, made_again), stored(name, RESULTS), tolerance)
+
+
+@pytest.mark.slow
+def test_the_posterior_and_the_spin_search_reach_the_same_answers(made_again):
+    """Their priors may change between releases, so their values need only agree roughly."""
+    now, before = (stored("cloudy/posterior", folder) for folder in (made_again, RESULTS))
+    assert distance(now.model + now.weather_model, before.model + before.weather_model) < 0.05
+    now, before = (stored("hidden/spin", folder) for folder in (made_again, RESULTS))
+    assert now.status == before.status == "found"
+    for name in ("spin_period_days", "obliquity_deg", "equinox_phase_deg"):
+        low, high = before[f"{name}_interval"].values
+        assert now[name].item() == pytest.approx(before[name].item(), abs=high - low), name
+    now, before = (stored("distances/study", folder) for folder in (made_again, RESULTS))
+    xr.testing.assert_equal(now.status, before.status)
+    xr.testing.assert_allclose(now.signal_to_noise, before.signal_to_noise)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("method", "figures"),
+    [
+        ("posterior", "light_curve maps composite spectra visibility weather draws glint"),
+        ("fractional", "light_curve maps composite spectra visibility weather sweep"),
+    ],
+    ids=["posterior", "fractional"],
+)
+def test_the_workflow_draws_and_summarises_a_stored_fit(tmp_path, method, figures):
+    config = config_of(THIRD)
+    config["simulations"]["cloudy"]["method"] = method
+    targets = [f"cloudy/figures/{name}.png" for name in figures.split()]
+    results = present_stored_results(tmp_path, config, [*targets, "cloudy/summary.md"])
+    page = (results / "cloudy/summary.md").read_text()
+    assert "simulated" in page
+    assert all(name in page for name in stored(f"cloudy/{method}", RESULTS).component.values)
+
+
+@pytest.mark.slow
+def test_the_workflow_draws_a_stored_spin_and_study(tmp_path):
+    paths = listed(THIRD, "paths")
+    study = [path[len("results/") :] for path in paths if "distances/figures/" in path]
+    assert study
+    present_stored_results(tmp_path, config_of(THIRD), ["hidden/figures/spin.png", *study])
+
+
+def present_stored_results(tmp_path, config, targets):
+    """Make figures and summaries from a copy of the stored results, with no other rule allowed."""
+    scratch = Scratch(tmp_path, config=config)
+    shutil.copytree(RESULTS, scratch.results)
+    rules = "collect_figure", "draw_figure", "draw_study", "summarise_entry"
+    scratch.run(*(f"results/{target}" for target in targets), "--allowed-rules", *rules)
+    assert all((scratch.results / target).stat().st_size for target in targets)
+    return scratch.results
+
+
+@pytest.mark.parametrize("name", ["earth-2019/l1tsv", "cloudy/fractional", "cloudy/posterior"])
+def test_python_plots_a_stored_fit(name):
+    figure = exounmix.plot(xr.load_dataset(RESULTS / f"{name}.nc"))
+    assert len(figure.axes) > 3  # There are three maps, and the spectra.
+    plt.close(figure)
+
+
+@pytest.mark.slow
 def test_the_second_releases_results_are_made_again_from_its_stored_ones():
-    config = yaml.safe_load((SECOND / "config.yaml").read_text())
+    config = config_of(SECOND)
     plan = Plan(shipped_settings(config), [], True, print)
     names = "light_curve", "truth", "kernel"
     made = {f"results/cloudy/{name}.nc": stored(name, SECOND) for name in names}
     walk(plan.stages("cloudy").uncertainty("fractional"), made, "")
     for name in ("weather", "fractional", "fractional_uncertainty"):
-        assert holds_all_of(made[f"results/cloudy/{name}.nc"], stored(name, SECOND))
+        assert_holds_all_of(made[f"results/cloudy/{name}.nc"], stored(name, SECOND))
     assert (
         distance(made["results/cloudy/fractional.nc"].model, stored("fractional", SECOND).model)
         < 0.01
@@ -148,13 +303,13 @@ def test_the_second_releases_results_are_made_again_from_its_stored_ones():
     made = {f"results/hidden/{n}.nc": stored(n, SECOND) for n in ("photometry", "hidden_truth")}
     with coarsely():
         assert walk(plan.stages("hidden").truth(), made, "").axis_error_deg < 2
-    assert holds_all_of(made["results/hidden/spin.nc"], stored("spin", SECOND))
+    assert_holds_all_of(made["results/hidden/spin.nc"], stored("spin", SECOND))
     assert exounmix.plot(stored("fractional", SECOND)).axes
 
 
 @pytest.mark.parametrize(("entry", "name"), [("cloudy", "light_curve"), ("hidden", "photometry")])
 def test_a_stored_simulation_gives_the_same_light_curve(entry, name):
-    keys = yaml.safe_load((SECOND / "config.yaml").read_text())["simulations"][entry]
+    keys = config_of(SECOND)["simulations"][entry]
     curve, truth = exounmix.simulate(**keys, nside=2)
     xr.testing.assert_allclose(curve, stored(name, SECOND), rtol=1e-9)
     xr.testing.assert_allclose(
@@ -163,7 +318,8 @@ def test_a_stored_simulation_gives_the_same_light_curve(entry, name):
     assert json.loads(curve.parameters) == json.loads(stored(name, SECOND).parameters)
 
 
-def test_the_stand_ins_do_what_they_did(tmp_path):
+def test_functions_kept_for_the_first_release_give_the_same_answers(tmp_path):
+    """Only programs written against that release call these functions and scripts."""
     days, centres, groups = np.array([0.0, 3, 50]), pixel_centres(8), {"a": [0], "b": [4]}
     rows = lambert_kernel(Orbit().geometry(days), unit_vectors(*centres)).rows(slice(None))
     np.testing.assert_allclose(rows, oracle.kernel(8, days), atol=1e-10)
@@ -188,8 +344,6 @@ def test_the_stand_ins_do_what_they_did(tmp_path):
         (choose_script, "l1tsv", "model"),
     ):
         output = tmp_path / f"{given}.nc"
-        script.main(
-            SimpleNamespace(input=[RELEASE / f"{given}.nc"], output=[output], params=params)
-        )
+        script.main(SimpleNamespace(input=[FIRST / f"{given}.nc"], output=[output], params=params))
         expected = (kernel if made == "singular" else stored(given))[made]
         np.testing.assert_allclose(load(output)[made], expected, rtol=1e-6)
