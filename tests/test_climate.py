@@ -112,9 +112,9 @@ FAULTS = {
     "misses places by": M.sel(lat=slice(0, 90)),
     "at its time 2, clt holds nan": M.where((M.time != 5) | (M.lat < 0)),
     "clt holds 4": M.assign(clt=(5 * M.clt.clip(0.8, 0.8)).assign_attrs(units="kg m-2")),
-    "in % and never passes 1": M.assign(clt=M.clt.assign_attrs(units="%")),
+    "in % and never exceeds 1": M.assign(clt=M.clt.assign_attrs(units="%")),
     "the unit of time is 'timesteps'": retimed(M, TIME.values, units="timesteps"),
-    "does not rise at its step 2": M.isel(time=slice(None, None, -1)),
+    "does not increase at its step 2": M.isel(time=slice(None, None, -1)),
     "Keep time and the grid": M.expand_dims(lev=2, member=2),
 }
 

@@ -1,4 +1,4 @@
-"""Exposures that last: reading their lengths, and fitting and finding the spin through them."""
+"""Exposures of finite length: reading their lengths, and fitting maps and spins to them."""
 
 import astropy.units as u
 import numpy as np
@@ -22,6 +22,7 @@ from exounmix.ingest.light_curves.observation import read_observation
 from exounmix.spin.scan import trial_frequencies
 from support import ONE_FIT, ORBIT, SPECTRA, continents, distance
 
+DATED_ORBIT = ORBIT | {"epoch": 60000}
 STARTS, HOURS = np.arange(14) * 0.5, 4
 MIDS, ENDS = STARTS + HOURS / 48, STARTS + HOURS / 24
 FLUX = pd.DataFrame({"450nm": 1 + STARTS, "650nm": 9 - STARTS})
@@ -39,10 +40,13 @@ COLUMNS = {
     "start and end": {"TSTART": STARTS, "TSTOP": ENDS},
     "bare start and end": {"Start [h]": 24 * STARTS, "End [h]": 24 * ENDS},
     "least and greatest": {"t_min": STARTS, "t_max": ENDS},
-    "start and middle": {"mjd_start": 60000 + STARTS, "mid_mjd": 60000 + MIDS},
-    "middle and end": {"BJD_mid": 2460000.5 + MIDS, "BJD_end": 2460000.5 + ENDS},
     "time is the start": {"time": STARTS, "time_begin": STARTS, "time_stop": ENDS},
     "time beside a start": {"time": MIDS, "tstart": STARTS},
+    "HST": {"EXPSTART": STARTS, "EXPEND": ENDS, "EXPTIME": 3600 * HOURS},
+}
+DATED_COLUMNS = {
+    "start and middle": {"mjd_start": 60000 + STARTS, "mid_mjd": 60000 + MIDS},
+    "middle and end": {"BJD_mid": 2460000.5 + MIDS, "BJD_end": 2460000.5 + ENDS},
     "dates": {"DATE-BEG": DATES[:14].astype(str), "DATE-END": DATES[14:].astype(str)},
     "times of day": {
         "date": DATES[:14].strftime("%Y-%m-%d"),
@@ -50,7 +54,6 @@ COLUMNS = {
         "time_end": DATES[14:].strftime("%H:%M:%S"),
     },
     "a start by convention": {"MJD-OBS": 60000 + STARTS, "exptime [s]": 3600 * HOURS},
-    "HST": {"EXPSTART": STARTS, "EXPEND": ENDS, "EXPTIME": 3600 * HOURS},
     "JWST": {
         f"int_{moment}_{clock}": 60000 + days + shift
         for clock, shift in (("MJD_UTC", -0.004), ("BJD_TDB", 0))
@@ -66,23 +69,29 @@ KEYWORDS = {
 }
 
 
-def check(source, **keys):
-    try:
-        curve = read_observation(source, ORBIT, **keys)
-    except InputError:
-        curve = read_observation(source, ORBIT | {"epoch": 60000}, **keys)
+def check(source, orbit=ORBIT, **keys):
+    curve = read_observation(source, orbit, **keys)
     np.testing.assert_allclose(curve.time, MIDS, atol=1e-6)
     np.testing.assert_allclose(curve.exposure_hours, HOURS, atol=1e-5)
     np.testing.assert_array_equal(curve.flux, FLUX)
     assert "exposures of 4 h" in curve.understood
 
 
-@pytest.mark.parametrize("form", COLUMNS)
+@pytest.mark.parametrize("form", COLUMNS | DATED_COLUMNS)
 def test_any_two_of_start_middle_end_and_duration(tmp_path, form):
-    check(frame := FLUX.assign(**COLUMNS[form]))
+    orbit = DATED_ORBIT if form in DATED_COLUMNS else ORBIT
+    check(frame := FLUX.assign(**(COLUMNS | DATED_COLUMNS)[form]), orbit)
     if form != "timedelta":
         frame.to_csv(tmp_path / "b.csv", index=False)
-        check(tmp_path / "b.csv")
+        check(tmp_path / "b.csv", orbit)
+
+
+@pytest.mark.parametrize("form", DATED_COLUMNS)
+def test_dated_exposures_are_refused_without_an_epoch(form):
+    # JWST's BJD_TDB columns hold Modified Julian Dates.
+    cause = "is not a whole Julian Date" if form == "JWST" else r"are dates.*Set orbit\.epoch"
+    with pytest.raises(InputError, match=cause):
+        read_observation(FLUX.assign(**DATED_COLUMNS[form]), ORBIT)
 
 
 @pytest.mark.parametrize("form", KEYWORDS)
@@ -93,12 +102,13 @@ def test_fits_keywords(tmp_path, form):
     check(tmp_path / "b.fits")
 
 
-def test_bins_bounds_comments_and_the_entrys_own_words(tmp_path):
+def test_lengths_from_bins_bounds_comments_and_the_config(tmp_path):
     start = Time(60000 + STARTS, format="mjd")
     check(
         BinnedTimeSeries(
             time_bin_start=start, time_bin_size=HOURS * u.h, data=Table.from_pandas(FLUX)
-        )
+        ),
+        DATED_ORBIT,
     )
     time = "time", MIDS, {"units": "days", "bounds": "time_bnds"}
     arrays = {
@@ -124,12 +134,12 @@ def test_bins_bounds_comments_and_the_entrys_own_words(tmp_path):
 def test_an_exposure_may_pass_midnight():
     dates = pd.date_range("2023-02-25", periods=14).strftime("%Y-%m-%d")
     table = FLUX.assign(date_start=dates, time_start="22:00", time_end="03:00")
-    curve = read_observation(table, ORBIT | {"epoch": 60000})
+    curve = read_observation(table, DATED_ORBIT)
     np.testing.assert_allclose(curve.time, 1 + 0.5 / 24 + np.arange(14))
     np.testing.assert_allclose(curve.exposure_hours, 5)
 
 
-def test_what_only_looks_like_a_length_is_none(tmp_path):
+def test_columns_that_only_look_like_lengths_are_not_used(tmp_path):
     counted = read_observation(FLUX.assign(time_min=1440 * MIDS, exposure=range(14)), ORBIT)
     np.testing.assert_allclose(counted.time, MIDS)
     named = FLUX.assign(time=MIDS, exposure=[f"jw{n}" for n in range(14)], start=0.4, end=0.7)
@@ -165,7 +175,7 @@ def test_sub_points_show_how_fast_the_planet_turns():
     curve = read_observation(table, exposure_hours=6)
     found = kernel_of(curve, *pixel_centres(4)).rows(slice(None))
     assert distance(found, oracle.exposed_kernel(4, days, 0.25, 50, *ORBIT.values())) < 0.005
-    assert "a turn in 1.3" in curve.understood
+    assert "a rotation in 1.3" in curve.understood
 
 
 FAULTS = {
@@ -177,7 +187,7 @@ FAULTS = {
     "row 1.*'tstop' comes before 'tstart'": ({"tstart": ENDS, "tstop": STARTS}, None),
     "exposures of 3600 h cannot come every 12 h": ({"time": MIDS}, 3600),
     "one for each band": ({"time": MIDS}, [1, 2, 3]),
-    "has the columns of durations": ({"time": MIDS, "exptime [h]": 4, "duration [h]": 5}, None),
+    "has several columns of durations": ({"time": MIDS, "exptime [h]": 4, "duration [h]": 5}, None),
 }
 
 
@@ -214,7 +224,7 @@ def test_exposures_that_follow_one_another_do_not_lead_to_a_fast_alias(monkeypat
     curve, _ = exounmix.simulate(**keys, orbit=orbit, visits=visits)
 
     def misled(found, space):
-        """The periodogram may rank an alias first: here, three exposures and half a turn a day."""
+        """The periodogram may rank an alias first: here, three exposures and half a cycle a day."""
         return trial_frequencies(found, space) if space.periods else [np.linspace(3.49, 3.51, 9)]
 
     monkeypatch.setattr("exounmix.spin.search.trial_frequencies", misled)
@@ -224,7 +234,7 @@ def test_exposures_that_follow_one_another_do_not_lead_to_a_fast_alias(monkeypat
 
 
 @pytest.mark.usefixtures("coarse_search")
-def test_the_spin_and_the_map_are_found_through_exposures_of_a_fifth_of_the_day():
+def test_the_spin_and_the_map_are_found_through_exposures_of_a_fifth_of_a_rotation():
     random, length = np.random.default_rng(4), ORBIT["spin_period_days"] / 5
     days = np.sort(random.uniform(0, 120, 120))
     flux = oracle.exposed_kernel(8, days, length, 8, *ORBIT.values()) @ continents(8).T @ SPECTRA

@@ -158,7 +158,7 @@ def test_an_astropy_time_column(tmp_path):
 
 
 @pytest.mark.parametrize("cell", ["", "nan", "NA", "--", "#N/A"])
-def test_a_missing_cell_is_counted_aloud(tmp_path, cell, caplog):
+def test_a_missing_cell_is_counted_in_a_warning(tmp_path, cell, caplog):
     flux = read(tmp_path, with_cell(cell)).flux.values
     assert np.argwhere(np.isnan(flux)).tolist() == [[3, 1]]
     assert "1 of 60 fluxes are missing" in caplog.text

@@ -1,4 +1,4 @@
-"""A unit, a mask, a keyword or a column is carried to the end, or the table is refused."""
+"""Every unit, mask, keyword and column of a table is either applied or causes an error."""
 
 import cftime
 import h5py
@@ -33,8 +33,8 @@ def read(source, epoch=None, **columns):
     return read_observation(source, ORBIT | ({"epoch": epoch} if epoch else {}), columns=columns)
 
 
-def cured(source, cause, epoch=None):
-    """What is read once the refusal's own block is pasted."""
+def read_with_block(source, cause, epoch=None):
+    """Expect an error, and then read the table with the ``columns`` block that it prints."""
     with pytest.raises(InputError, match=cause) as error:
         read(source, epoch)
     return read(source, epoch, **pasted(error.value))
@@ -71,7 +71,7 @@ def test_a_logarithm_is_undone(heading):
 
 @pytest.mark.parametrize("heading", ["logF", "log flux [uJy]", "flux [log]", "flux_log"])
 def test_a_logarithm_of_no_base_is_refused(heading):
-    assert_same(cured(long_with(heading, np.log10(LONG.flux)), "logarithms"))
+    assert_same(read_with_block(long_with(heading, np.log10(LONG.flux)), "logarithms"))
 
 
 @pytest.mark.parametrize("heading", ["brightness", "image", "Fp/Fs", "catalogue value"])
@@ -128,14 +128,14 @@ FLAGS = {
 def test_a_flag_is_refused_with_a_block_that_applies_it(name):
     expected = FLUX.copy()
     expected[2, 0] = np.nan
-    assert_same(cured(LONG.assign(**{name: FLAGS[name]}), f"'{name}' .a flag"), expected)
+    assert_same(read_with_block(LONG.assign(**{name: FLAGS[name]}), f"'{name}' .a flag"), expected)
     assert_same(read(LONG.assign(**{name: FLAGS[name]}), ignore=[name]))
 
 
 def test_a_bands_own_flag_leaves_the_other_band():
     table, expected = WIDE.assign(**{"500nm_flag": 0, "800nm_flag": 1 * (DAYS == 0)}), FLUX.copy()
     expected[0, 1] = np.nan
-    assert_same(cured(table, "800nm_flag"), expected)
+    assert_same(read_with_block(table, "800nm_flag"), expected)
 
 
 @pytest.mark.parametrize("words", [("TRUE", "FALSE"), ("yes", "no"), ("T", "F"), ("1.0", "")])
@@ -143,27 +143,27 @@ def test_a_mask_may_be_in_words(words):
     assert read(LONG.assign(mask=np.where(THIRD, *words))).flux.isnull().sum() == 1
 
 
-DOUBTS = {
+SUSPECT_COLUMNS = {
     "variance": (0.01, "an uncertainty"),
     "sys_err": (0.1, "an uncertainty"),
     "is_upper_limit": (True, "a flag or a limit"),
     "zp": (25 + LONG.index % 3, "a scale"),
-    "time_offset": (0.4, "a second clock"),
-    "bmjd": (MJD + LONG.time / 24, "a second clock"),
+    "time_offset": (0.4, "a second time"),
+    "bmjd": (MJD + LONG.time / 24, "a second time"),
 }
 
 
-@pytest.mark.parametrize("name", DOUBTS)
+@pytest.mark.parametrize("name", SUSPECT_COLUMNS)
 def test_a_column_that_could_matter_must_be_settled(name):
-    values, kind = DOUBTS[name]
-    curve = cured(LONG.assign(**{name: values}), f"'{name}' .{kind}")
+    values, kind = SUSPECT_COLUMNS[name]
+    curve = read_with_block(LONG.assign(**{name: values}), f"'{name}' .{kind}")
     assert_same(curve)
     assert f"columns not used: {name}" in curve.understood
 
 
 def test_the_hour_beside_a_date_is_not_dropped():
     table = WIDE.assign(time=MJD + DAYS // 1, hour=24 * (DAYS % 1)).rename(columns={"time": "mjd"})
-    with pytest.raises(InputError, match=r"'hour' .a second clock"):
+    with pytest.raises(InputError, match=r"'hour' .a second time"):
         read(table, MJD)
 
 
@@ -171,7 +171,7 @@ def test_an_array_of_another_shape_is_accounted_for():
     data = LONG.set_index(["time", "band"]).to_xarray().assign(mirror=("segment", [1, 2, 3]))
     assert "columns not used: mirror" in read(data).understood
     errors = data.flux.expand_dims(side=2) / 10
-    assert_same(cured(data.assign(flux_err=errors), "'flux_err' .an uncertainty"))
+    assert_same(read_with_block(data.assign(flux_err=errors), "'flux_err' .an uncertainty"))
 
 
 def test_harmless_columns_are_listed():
@@ -228,7 +228,7 @@ def test_rounded_masked_and_serial_times_are_refused():
     table["time"] = Time(Masked(MJD + DAYS, DAYS == 0.75), format="mjd")
     with pytest.raises(InputError, match=r"row 3, .* is not a time"):
         read(table, MJD)
-    assert_same(cured(WIDE.assign(time=MJD - 15018 + DAYS), "spreadsheet", MJD))
+    assert_same(read_with_block(WIDE.assign(time=MJD - 15018 + DAYS), "spreadsheet", MJD))
 
 
 def test_durations_keep_their_own_unit():

@@ -142,7 +142,7 @@ FORMS = {
     "ranges": headed("t", "450-550nm", "0.6 - 0.8 um", "1um-1.2um"),
     "a prefix": headed("t", "Fp/Fs_500nm", "Fp/Fs_700nm", "Fp/Fs_1100nm"),
     "a background beside": WIDE.assign(sky_500nm=1, sky_700nm=1, sky_1100nm=1),
-    "unlike units": headed(
+    "different units": headed(
         "t", "500nm [uJy]", "700nm (mJy)", "1100nm [nJy]", flux=FLUX * [1, 1e-3, 1e3]
     ),
     "per wavelength": headed(
@@ -266,12 +266,12 @@ ASKED = {
         **{f"star {n}": 1 for n in NAMES}
     ),
     "needs one column of fluxes": LONG.assign(mag=1),
-    "has the columns of errors": WIDE.assign(err=1, sigma=2),
+    "has several error columns": WIDE.assign(err=1, sigma=2),
 }
 
 
 @pytest.mark.parametrize("message", ASKED)
-def test_a_refusal_prints_the_block_that_cures_it(tmp_path, message):
+def test_an_error_prints_the_config_block_that_resolves_it(tmp_path, message):
     with pytest.raises(InputError, match=f"b.csv.*{re.escape(message)}") as caught:
         read(tmp_path, ASKED[message])
     block = yaml.safe_load(str(caught.value).partition("\n")[2])["columns"]
@@ -289,12 +289,12 @@ def test_a_flag_is_named_and_can_be_declared(tmp_path, flag):
     assert read(tmp_path, with_flag(flag), flags=[flag]).flux.count() == 47
 
 
-def test_any_other_wild_value_is_named(tmp_path, caplog):
+def test_any_other_outlier_gets_a_warning(tmp_path, caplog):
     assert read(tmp_path, with_flag(57)).flux.max() == 57
     assert "line 6, column '700nm' ('57.0') is far outside" in caplog.text
 
 
-def test_the_entry_outranks_the_file(tmp_path):
+def test_the_config_takes_precedence_over_the_file(tmp_path):
     frame = headed("stamp", "g", "r", "J", flux=-2.5 * np.log10(FLUX), days=DAYS * 1440)
     frame = frame.assign(g_err=1, e_r=1, **{"J sigma": 1})
     keys = {"time": "stamp", "time_unit": "min", "time_offset": JD, "wavelength_unit": "nm"}
@@ -308,8 +308,8 @@ def test_the_entry_outranks_the_file(tmp_path):
     ("frame", "epoch", "message"),
     [
         (headed("hjd", *NAMES, days=DAYS + 1234.5), JD, "not a whole Julian Date"),
-        (headed("time", *NAMES, days=DAYS + 1234.5), JD, "unlike scales"),
-        (headed("mjd", *NAMES, days=DAYS + MJD), 1234.5, "unlike scales"),
+        (headed("time", *NAMES, days=DAYS + 1234.5), JD, "different time scales"),
+        (headed("mjd", *NAMES, days=DAYS + MJD), 1234.5, "different time scales"),
         (headed("btjd", *NAMES, days=DAYS + 1234.5), None, "Set orbit.epoch"),
         (headed("t", "500nm [Jy]", "700nm [mag]", "1100nm [Jy]"), None, "cannot be converted"),
         ("time 500nm 700nm\n" + "1.5 2.5\n" * 16, None, "'time' seems to be absent"),

@@ -44,12 +44,12 @@ def test_a_resaved_spectrum_reads_the_same(tmp_path, form):
     np.testing.assert_allclose(spectrum.reflectance, [0.105, 0.205, 0.405, 0.505])
 
 
-def test_the_header_outranks_the_values(tmp_path):
+def test_the_header_takes_precedence_over_the_values(tmp_path):
     dark = read(tmp_path, "wavelength (um),reflectance (%)\n0.4,0.5\n0.9,0.8\n")
     np.testing.assert_allclose(dark.reflectance, [0.005, 0.008])
 
 
-def test_inferred_units_are_said_aloud(tmp_path, caplog):
+def test_inferred_units_are_reported(tmp_path, caplog):
     read(tmp_path, ROWS)
     assert "read as percent" in caplog.text
     assert "read as µm" in caplog.text
@@ -123,7 +123,7 @@ def test_units_come_from_fields_and_headings_and_not_from_remarks(tmp_path, form
 
 
 @pytest.mark.parametrize(("column", "first"), [("dry", 0.105), (2, 0.105), ("wet", 0.9), (3, 0.9)])
-def test_the_entry_picks_a_column(tmp_path, column, first):
+def test_the_config_picks_a_column(tmp_path, column, first):
     with pytest.raises(InputError, match=r"'dry', 'wet'.*spectra_columns"):
         read(tmp_path, "wavelength dry wet\n" + WIDER)
     assert read_spectrum(tmp_path / "clay.txt", column).reflectance[0] == first

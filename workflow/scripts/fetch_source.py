@@ -1,4 +1,4 @@
-"""Fetch one pinned source: from the mirror, or else from its address."""
+"""Fetch one published input file, from the mirror folder or else from its URL."""
 
 from pathlib import Path
 

@@ -1,4 +1,4 @@
-"""The bundled MODIS 2019 map as netCDF."""
+"""Convert the bundled MODIS land-cover map of 2019 to netCDF."""
 
 from exounmix.forward.surfaces import class_map
 from exounmix.ingest.published.bundled import read_class_map

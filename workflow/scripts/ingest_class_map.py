@@ -1,4 +1,4 @@
-"""The paper's MODIS 2008 map, with its three values given as IGBP classes."""
+"""Convert the paper's MODIS map of 2008 to netCDF, with its three values as land-cover classes."""
 
 import numpy as np
 

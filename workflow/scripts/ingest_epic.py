@@ -1,4 +1,4 @@
-"""The real DSCOVR/EPIC light curve, with its geometry."""
+"""Make the light curve of the real DSCOVR/EPIC observations, with its geometry."""
 
 import json
 from pathlib import Path

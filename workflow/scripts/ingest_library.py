@@ -1,4 +1,4 @@
-"""The bundled band means as netCDF."""
+"""Convert the bundled spectra, which are averaged in bands, to netCDF."""
 
 from exounmix.ingest.published.bundled import spectrum_library
 from exounmix.job import Job, run

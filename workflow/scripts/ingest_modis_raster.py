@@ -1,4 +1,4 @@
-"""Sample the MCD12C1 2019 raster, inside its wheel, at the pixel centres of nside 32."""
+"""Sample the MODIS MCD12C1 raster of 2019, which comes in a Python wheel, at HEALPix nside 32."""
 
 import tempfile
 import zipfile

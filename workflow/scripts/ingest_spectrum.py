@@ -1,4 +1,4 @@
-"""One of the published spectra as netCDF."""
+"""Convert one of the published reflectance spectra to netCDF."""
 
 import logging
 

@@ -1,4 +1,4 @@
-"""Getting a pinned source file: from the mirror folder, or else from its address."""
+"""Fetch an input file that is pinned by its checksum, from the mirror folder or from its URL."""
 
 import hashlib
 import logging
@@ -16,9 +16,9 @@ import urllib3
 from exounmix.atomic import atomic_file
 from exounmix.errors import InputError
 
-MOST_BYTES = 200 * 2**20
+MOST_BYTES = 200 * 2**20  # the largest download that is accepted
 PIP = "pip:"  # an address of the form pip:name==version, fetched from the user's package index
-WAITING = Path(".snakemake", "exounmix-downloads")  # between the choice of inputs and the job
+WAITING = Path(".snakemake", "exounmix-downloads")  # holds prefetched files until their job runs
 
 log = logging.getLogger(__name__)
 
@@ -29,7 +29,7 @@ class UnavailableError(Exception):
 
 @dataclass(frozen=True)
 class Source:
-    """A file, known by its checksum."""
+    """A file's name, its URL and its SHA-256 checksum."""
 
     file: str
     url: str
@@ -38,7 +38,7 @@ class Source:
 
 @dataclass(frozen=True)
 class Access:
-    """Where files may be looked for, and how patiently."""
+    """Where to look for files, and how often and how long to try downloading them."""
 
     mirror: str
     download: bool
@@ -47,18 +47,18 @@ class Access:
 
     @classmethod
     def of(cls, config: dict[str, Any]) -> "Access":
-        """From the workflow's config."""
+        """Read these settings from the workflow's config."""
         keys = ("mirror", "download", "download_attempts", "download_timeout_seconds")
         return cls(*(config[key] for key in keys))
 
 
 def is_at_hand(source: Source, access: Access) -> bool:
-    """Whether the file can be had without the network."""
+    """Return whether the file is available without the network."""
     return any(_stored(source, Path(folder)) for folder in (WAITING, access.mirror))
 
 
 def prefetch(source: Source, access: Access) -> None:
-    """Get the file now, and keep it for ``deliver``."""
+    """Fetch the file while the workflow is being planned, and keep it for ``deliver``."""
     content = obtain(source, access)
     with atomic_file(WAITING / source.file) as file:
         file.write(content)
@@ -73,34 +73,35 @@ def deliver(source: Source, access: Access, path: Path) -> None:
 
 
 def obtain(source: Source, access: Access) -> bytes:
-    """The file's verified content."""
-    faults = []
+    """Return the file's content, once its checksum is verified."""
+    failures = []
     mirrored = Path(access.mirror, source.file)
     try:
         return _verified(source, mirrored.read_bytes())
     except OSError as error:
-        faults.append(f"{mirrored}: {error.strerror}")
+        failures.append(f"{mirrored}: {error.strerror}")
     except UnavailableError as error:
-        faults.append(f"{mirrored}: {error}")
-        log.warning("Ignoring %s", faults[-1])
+        failures.append(f"{mirrored}: {error}")
+        log.warning("Ignoring %s", failures[-1])
     if not access.download:
-        faults.append("downloads are off (download=false)")
+        failures.append("downloads are off (download=false)")
     for attempt in range(access.attempts if access.download else 0):
         time.sleep(min(2**attempt - 1, access.timeout_seconds))
         try:
             getter = _from_index if source.url.startswith(PIP) else _from_web
             return _verified(source, getter(source, access.timeout_seconds))
         except UnavailableError as error:
-            faults.append(f"download attempt {attempt + 1} of {access.attempts}: {error}")
+            failures.append(f"download attempt {attempt + 1} of {access.attempts}: {error}")
     raise InputError(
-        f"{source.file} cannot be had:\n"
-        + "".join(f"  - {fault}\n" for fault in faults)
+        f"{source.file} is not available:\n"
+        + "".join(f"  - {fault}\n" for fault in failures)
         + f"  Get it from {source.url}\n  (SHA-256 {source.sha256})\n"
         f"  and put it in {mirrored.parent.absolute()}, or name its folder: --config mirror=DIR."
     )
 
 
 def _stored(source: Source, folder: Path) -> bytes | None:
+    """Return the file's content if this folder has a valid copy, and otherwise None."""
     try:
         return _verified(source, (folder / source.file).read_bytes())
     except (OSError, UnavailableError):
@@ -108,6 +109,7 @@ def _stored(source: Source, folder: Path) -> bytes | None:
 
 
 def _verified(source: Source, content: bytes) -> bytes:
+    """Return the content if its checksum is right, and otherwise raise an error."""
     found = hashlib.sha256(content).hexdigest()
     if found == source.sha256:
         return content
@@ -117,7 +119,8 @@ def _verified(source: Source, content: bytes) -> bytes:
 
 
 def _from_web(source: Source, timeout: float) -> bytes:
-    # A server that trickles never trips the timeout on a single read.
+    """Download the file over HTTP."""
+    # A very slow server never exceeds the timeout of a single read, so there is a deadline too.
     deadline, content = time.monotonic() + 10 * timeout, bytearray()
     try:
         with requests.get(source.url, timeout=timeout, stream=True) as response:
@@ -139,6 +142,7 @@ def _from_web(source: Source, timeout: float) -> bytes:
 
 
 def _from_index(source: Source, timeout: float) -> bytes:
+    """Download a wheel from the user's package index."""
     with tempfile.TemporaryDirectory() as folder:
         command = [sys.executable, "-m", "pip", "download", "--no-deps", "--only-binary=:all:"]
         command += [f"--timeout={timeout}", "--retries=0", f"--dest={folder}"]

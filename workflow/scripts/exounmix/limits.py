@@ -1,6 +1,6 @@
-"""The largest problems that are accepted, and what a problem of a given size needs.
+"""The limits on the size of a problem, and estimates of the memory that a problem needs.
 
-The memory estimate is about twice the peaks of ``scripts/benchmark scale``.
+The estimates are about twice the peaks that ``scripts/benchmark scale`` measures.
 """
 
 from dataclasses import dataclass
@@ -14,12 +14,12 @@ MOST_BANDS = 1000
 MOST_TEXT_MB = 500
 MOST_BINARY_MB = 8000
 MOST_RASTER_CELLS = 500_000_000
-STRIP_CELLS = 2**23  # of a raster, that are read at once
+STRIP_CELLS = 2**23  # how many cells of a raster are read at once
 
 
 @dataclass(frozen=True)
 class Size:
-    """The dimensions of one dataset's problem."""
+    """The dimensions of one dataset. ``ready_kernel`` means that the user supplies the kernel."""
 
     times: int
     bands: int
@@ -34,12 +34,12 @@ class Size:
 
     @property
     def grid(self) -> float:
-        """The work of a pass over the pixels, over that in the paper's problem."""
+        """The cost of one pass over the pixels, relative to the paper's problem."""
         return self.pixels / 3072
 
     @property
     def table(self) -> float:
-        """The work of a pass over the data, over that in the paper's problem."""
+        """The cost of one pass over the data, relative to the paper's problem."""
         return self.times * (self.bands + 100) / (512 * 110)
 
     @property
@@ -52,22 +52,22 @@ class Size:
 
     @property
     def weather_mb(self) -> int:
-        """What modelling the weather adds: the filter's gains, and the simulated tables."""
+        """The extra memory of the cloud model: its Kalman gains and its simulated light curves."""
         return round(8 * self.times * (6000 + 100 * self.bands) / 2**20)
 
     @property
     def spin_mb(self) -> int:
-        """What the search for the spin adds to that: a few copies of its whitened harmonics."""
+        """The further memory of the spin search: a few copies of its whitened design matrix."""
         return round(8 * self.times * 8000 / 2**20)
 
 
 def nside_of(pixels: int) -> int:
-    """The HEALPix resolution with about this many pixels."""
+    """Return the HEALPix resolution that has about this many pixels."""
     return round((pixels / 12) ** 0.5)
 
 
 def check_memory(name: str, size: Size, limit_mb: int) -> None:
-    """Refuse a problem that would not fit."""
+    """Refuse a problem that would exceed the memory limit."""
     if size.memory_mb > limit_mb:
         raise InputError(
             f"{name}: {size.times} times in {size.bands} bands at nside {size.nside} need about "

@@ -1,6 +1,7 @@
-"""What each column of a light curve holds: by what the entry says, or else by its name.
+"""Decide what each column of a light curve holds, from the config or else from its name.
 
-A wide table has a column for each band. A long one has a column that gives each row's band.
+A *wide* table has a column for each band. A *long* table has one column of fluxes, and another that
+gives each row's band.
 """
 
 import re
@@ -11,10 +12,11 @@ import numpy as np
 
 from exounmix.curves import SUB_POINTS
 from exounmix.errors import InputError
-from exounmix.ingest.light_curves.column_settings import Stated, refusal
+from exounmix.ingest.light_curves.bands import band_names, wavelength_blanks
+from exounmix.ingest.light_curves.column_config import ColumnConfig, ambiguity
 from exounmix.ingest.light_curves.times import is_time
 from exounmix.ingest.tables.headings import UNIT_WORDS, heading, named, plain_name, split
-from exounmix.ingest.wavelengths import UNIT, band_names, to_be_filled
+from exounmix.ingest.wavelengths import UNIT
 from exounmix.limits import MOST_BANDS
 
 ERROR = r"errors?|errs?|sigma|σ|uncertainty|unc|stdev|std|sd|e"
@@ -22,7 +24,7 @@ FLUX = r"flux|band|f|data|albedo|reflectance|contrast|ratio|" + "|".join(UNIT_WO
 SIDE = re.compile(
     r"(?i)(?:[_ ]|^|(?<=err))(?:lo|low|lower|minus|neg|down|hi|high|upper|up|plus|pos)(?![a-z])"
 )
-# The names of a long table's column of bands, from the most telling.
+# The names of a long table's column of bands, in order of precedence.
 CENTRE = r"central|centre|center|cen|mid|eff|effective|pivot"
 BAND_COLUMNS = (
     rf"(({CENTRE}) )?(wave(length)?s?|lambda|wl)( ({CENTRE}))?( ({UNIT}))?",
@@ -32,11 +34,11 @@ BAND_COLUMNS = (
 
 @dataclass(frozen=True)
 class Columns:
-    """The names of the columns in use. Bands and their errors are in order of wavelength.
+    """The headings of the columns in use. Bands and their errors are in order of wavelength.
 
-    Where one column holds all the fluxes, ``wavelength`` is empty. ``band`` then gives each row's
-    band, unless the whole file is of one. A row with anything but zero in ``mask`` is left out,
-    and ``unit`` gives each row's unit. The rest are ``unused``.
+    If one column holds all the fluxes, ``wavelength`` is empty. The column ``band`` then gives each
+    row's band, unless the whole file is of one band. Rows that are not zero in ``mask`` are left
+    out, and ``unit`` gives each row's flux unit. All other columns are listed in ``unused``.
     """
 
     time: str
@@ -52,17 +54,20 @@ class Columns:
 
 
 class _Band(NamedTuple):
+    """A heading that names a wavelength, with the words beside that wavelength."""
+
     heading: str
     microns: float
     stem: str
 
 
 def roles(
-    path: str, names: list[str], time: str, stated: Stated, axis: str | None = None
+    path: str, names: list[str], time: str, config: ColumnConfig, axis: str | None = None
 ) -> Columns:
-    """Sort the columns other than the times by role.
+    """Assign a role to each column other than the times.
 
-    ``axis`` is the coordinate of an array's second axis: the bands, if nothing else is.
+    ``axis`` is the coordinate along an array's second axis. It gives the bands if no other column
+    does.
     """
     bare = {plain_name(name).replace(" ", ""): name for name in names}
     points = {point: bare.get(point.replace("_", "")) for point in SUB_POINTS}
@@ -71,25 +76,25 @@ def roles(
         lacking = [point for point, name in points.items() if not name]
         raise InputError(f"{path}: has some sub-point columns but not {lacking}. Add them.")
     light = bare.get("illumination") if sub_points else None
-    mask = named(path, names, stated.mask, "columns.mask") if stated.mask else None
+    mask = named(path, names, config.mask, "columns.mask") if config.mask else None
     unit = next((name for name in names if re.fullmatch("(flux )?units?", plain_name(name))), None)
     columns = Columns(time, np.empty(0), [], [], sub_points, light, mask=mask, unit=unit)
     rest = [name for name in names if name not in (*sub_points, light, mask, unit)]
-    found = {} if stated.band else band_names(f"{path}: header", rest, stated, _is_stem)
+    found = {} if config.band else band_names(f"{path}: header", rest, config, _is_stem)
     bands = [_Band(name, *about) for name, about in found.items()]
     others = [name for name in rest if name not in found]
     if any(not _is_error(band.stem) for band in bands):
-        columns = _wide(path, columns, bands, others, stated)
+        columns = _wide(path, columns, bands, others, config)
     else:
-        columns = _long(path, columns, others, stated, axis)
+        columns = _long(path, columns, others, config, axis)
     used = {*columns.bands, *columns.errors, columns.band, columns.mask}
     unused = tuple(name for name in rest if name not in used)
-    _check_for_bands(path, unused, found, stated)
+    _check_for_bands(path, unused, found, config)
     return replace(columns, unused=unused)
 
 
 def check_count(path: str, bands: int, names: list[str]) -> None:
-    """Refuse too few bands, or too many."""
+    """Refuse a light curve with too few or too many bands."""
     if not 2 <= bands <= MOST_BANDS:
         raise InputError(
             f"{path}: has {bands} band(s), and unmixing needs 2 to {MOST_BANDS}. Name each "
@@ -98,49 +103,46 @@ def check_count(path: str, bands: int, names: list[str]) -> None:
 
 
 def both_sides(names: list[str]) -> dict[str, list[str]]:
-    """The pairs of a lower and an upper error, under the heading that they share."""
+    """Find the pairs of lower and upper errors. Each key is the heading that a pair shares."""
     found: dict[str, list[str]] = {}
     for name in names:
         rest, count = SIDE.subn("", split(name)[0])
         if count and _is_error(re.sub(r"[\d.]+", " ", plain_name(rest))):
             found.setdefault(heading(rest.strip("_ "), split(name)[1]), []).append(name)
-    return {
-        shared: pair for shared, pair in found.items() if len(pair) == 2 and shared not in names
-    }
+    return {key: pair for key, pair in found.items() if len(pair) == 2 and key not in names}
 
 
 def _is_stem(words: str) -> bool:
-    """Whether these words, beside a wavelength, can only mean a flux or its error."""
+    """Return whether these words, beside a wavelength, can only mean a flux or its error."""
     return bool(re.fullmatch(f"(?:{ERROR}|{FLUX}| )*", words))
 
 
 def _is_error(words: str) -> bool:
+    """Return whether these words name an uncertainty."""
     joined = re.fullmatch(f"(?:{FLUX}| )*(?:{ERROR})(?:{ERROR}|{FLUX}| )*", words)
     return bool(joined or any(re.fullmatch(ERROR, word) for word in words.split()))
 
 
 def _wide(
-    path: str, columns: Columns, found: list[_Band], others: list[str], stated: Stated
+    path: str, columns: Columns, found: list[_Band], others: list[str], config: ColumnConfig
 ) -> Columns:
-    """A stem is what stands beside the wavelength, and ``columns.flux`` may choose one."""
+    """Pair the flux and error columns of a wide table. ``columns.flux`` may choose a stem."""
     fluxes = [band for band in found if not _is_error(band.stem)]
     errors = [band for band in found if _is_error(band.stem)]
-    if stated.error and (own := [b for b in found if b.stem == plain_name(stated.error)]):
+    if config.error and (own := [b for b in found if b.stem == plain_name(config.error)]):
         errors, fluxes = own, [band for band in fluxes if band not in own]
-    if stated.flux:
-        chosen = [band for band in fluxes if band.stem == plain_name(stated.flux)]
+    if config.flux:
+        chosen = [band for band in fluxes if band.stem == plain_name(config.flux)]
     else:
         chosen = [band for band in fluxes if _is_stem(band.stem)]
     stems = sorted({band.stem for band in fluxes})
-    if not chosen and (stated.flux or len(stems) > 1):
-        raise refusal(
-            path, f"its bands' columns are of the kinds {stems}. Keep one.", flux=stems[0]
-        )
+    if not chosen and (config.flux or len(stems) > 1):
+        raise ambiguity(path, f"has band columns of the kinds {stems}. Keep one.", flux=stems[0])
     bands = _by_wavelength(path, "flux", chosen or fluxes)
     unused = {band.stem for band in fluxes if band.heading not in bands.values()} - {""}
     errors = [band for band in errors if not any(stem in band.stem for stem in unused)]
     by_band = _by_wavelength(path, "error", errors)
-    if not by_band and (shared := _error_column(path, others, stated, "")):
+    if not by_band and (shared := _error_column(path, others, config, "")):
         by_band = dict.fromkeys(bands, shared)
     if by_band and set(by_band) != set(bands):
         odd = min(set(by_band) ^ set(bands))
@@ -149,74 +151,66 @@ def _wide(
             f"{path}: the band at {odd:g} µm lacks its {lacks} "
             "column. Give an uncertainty for every band, as in 450nm_err, or for none."
         )
-    return replace(
-        columns,
-        wavelength=np.array(list(bands)),
-        bands=[*bands.values()],
-        errors=[*by_band.values()],
-    )
+    columns = replace(columns, wavelength=np.array(list(bands)), bands=[*bands.values()])
+    return replace(columns, errors=[*by_band.values()])
 
 
 def _long(
-    path: str, columns: Columns, names: list[str], stated: Stated, axis: str | None
+    path: str, columns: Columns, names: list[str], config: ColumnConfig, axis: str | None
 ) -> Columns:
+    """Find the band, flux, error and mask columns of a long table."""
     words = {name: plain_name(name) for name in names}
     mask = columns.mask or next((name for name in names if words[name] == "mask"), None)
     kinds = [n for pattern in BAND_COLUMNS for n in names if re.fullmatch(pattern, words[n])]
     kinds += [name for name in names if name == axis]
-    band = (
-        named(path, names, stated.band, "columns.band") if stated.band else next(iter(kinds), None)
-    )
-    values = [
-        name for name in names if name not in (band, mask, *kinds) and not _is_error(words[name])
-    ]
+    chosen = [named(path, names, config.band, "columns.band")] if config.band else kinds
+    band = next(iter(chosen), None)
+    values = [n for n in names if n not in (band, mask, *kinds) and not _is_error(words[n])]
     fluxes = [name for name in values if _is_stem(words[name])] or values
-    if stated.flux:
-        fluxes = [named(path, names, stated.flux, "columns.flux")]
+    if config.flux:
+        fluxes = [named(path, names, config.flux, "columns.flux")]
     if len(fluxes) != 1 and band:
         problem = f"needs one column of fluxes, and has {fluxes or 'none'}. Call one flux."
-        raise refusal(path, problem, band=band, flux=next(iter(fluxes), "flux"))
+        raise ambiguity(path, problem, band=band, flux=next(iter(fluxes), "flux"))
     if len(fluxes) != 1:
         problem = (
             f"has no band: none of {names[:12]} is a wavelength beyond doubt. Name each band's "
             "column as in 450nm, or give a column called wavelength."
         )
-        raise refusal(path, problem, wavelengths=to_be_filled(values))
-    error = _error_column(path, [name for name in names if name != band], stated, words[fluxes[0]])
+        raise ambiguity(path, problem, wavelengths=wavelength_blanks(values))
+    error = _error_column(path, [name for name in names if name != band], config, words[fluxes[0]])
     return replace(columns, bands=fluxes, errors=[error] if error else [], band=band, mask=mask)
 
 
-def _error_column(path: str, names: list[str], stated: Stated, flux: str) -> str | None:
-    """The one column of errors for all the bands, if there is one. ``flux`` is the fluxes' name."""
-    if stated.error:
-        return named(path, names, stated.error, "columns.error")
+def _error_column(path: str, names: list[str], config: ColumnConfig, flux: str) -> str | None:
+    """Find the one error column for all bands, if any. ``flux`` names the flux column."""
+    if config.error:
+        return named(path, names, config.error, "columns.error")
     rests = {name: plain_name(name).replace(flux, "") for name in names}
     found = [name for name, rest in rests.items() if _is_stem(rest) and _is_error(rest)]
     own = [name for name in found if flux and flux in plain_name(name)] or found
     if len(own) > 1:
-        raise refusal(path, f"has the columns of errors {own}. Keep one.", error=own[0])
+        raise ambiguity(path, f"has several error columns, {own}. Keep one.", error=own[0])
     return next(iter(own), None)
 
 
 def _by_wavelength(path: str, key: str, bands: list[_Band]) -> dict[float, str]:
+    """Sort headings by wavelength, and refuse two for the same band."""
     names: dict[float, str] = {}
     for name, microns, stem in sorted(bands, key=lambda band: band.microns):
         if names.setdefault(microns, name) != name:
             problem = f"columns '{names[microns]}' and '{name}' are the same band. Remove one."
-            raise (
-                refusal(path, problem, **{key: stem}) if stem else InputError(f"{path}: {problem}")
-            )
+            raise ambiguity(path, problem, **({key: stem} if stem else {}))
     return names
 
 
-def _check_for_bands(path: str, names: tuple[str, ...], bands: dict, stated: Stated) -> None:
-    """Once the entry names bands, it is taken to name all that it wants."""
+def _check_for_bands(path: str, names: tuple[str, ...], bands: dict, config: ColumnConfig) -> None:
+    """Refuse an unused column that looks like a band, unless the config lists the bands."""
     for name in names:
-        if re.search(r"\d{3}|\d[.,]\d", plain_name(name)) and not (
-            name in bands or stated.wavelengths or is_time(name)
-        ):
+        explained = name in bands or config.wavelengths or is_time(name)
+        if re.search(r"\d{3}|\d[.,]\d", plain_name(name)) and not explained:
             problem = (
                 f"column '{name}' looks like a band but cannot be read as one. "
                 "Name it as in 450nm or 450nm_err, or remove it."
             )
-            raise refusal(path, problem, wavelengths=to_be_filled([name]))
+            raise ambiguity(path, problem, wavelengths=wavelength_blanks([name]))

@@ -1,4 +1,4 @@
-"""An entry under ``observations`` as a labelled light curve."""
+"""Read one observation of the config as a light curve, with its provenance and its flux scale."""
 
 import logging
 from dataclasses import replace
@@ -10,7 +10,7 @@ import xarray as xr
 
 from exounmix.errors import InputError
 from exounmix.forward.light import DISC
-from exounmix.ingest.light_curves.native import GEOMETRY, check_own, own_light_curve
+from exounmix.ingest.light_curves.native import GEOMETRY, check_native, native_light_curve
 from exounmix.ingest.light_curves.observation import read_observation
 from exounmix.ingest.tables.headings import parsed
 from exounmix.ingest.tables.reader import Source, name_of
@@ -29,10 +29,15 @@ def read_entry(
     planned: Size,
     memory_limit_mb: int,
 ) -> xr.Dataset:
-    """``source`` and ``kernel`` are what the recipe's ``light_curve`` and ``kernel`` name."""
-    own = own_light_curve(source[0] if isinstance(source, list) and len(source) == 1 else source)
-    curve = _read(recipe, source, kernel, own)
+    """Read the observation ``name``, whose settings in the config are ``recipe``.
+
+    ``source`` and ``kernel`` are the files or objects that the recipe's ``light_curve`` and
+    ``kernel`` refer to. The size of the problem is updated from ``planned``, and checked against
+    the memory limit.
+    """
     sources = source if isinstance(source, list) else [source]
+    native = native_light_curve(sources[0]) if len(sources) == 1 else None
+    curve = _read(recipe, sources, kernel, native)
     (times, bands), where = curve.flux.shape, ", ".join(map(name_of, sources))
     if recipe["components"] != "auto" and recipe["components"] > bands:
         raise InputError(
@@ -45,18 +50,14 @@ def read_entry(
     check_memory(name, size, memory_limit_mb)
     files = ", ".join(Path(name_of(one)).name for one in sources[:3]) + ", …" * (len(sources) > 3)
     log.warning("%s, from %s:\n  %s", name, files, curve.understood.replace("\n", "\n  "))
-    known = {} if own is None else own.attrs
-    simulated, unit = (
-        recipe.get("simulated", False) or bool(known.get("simulated")),
-        curve.flux_unit,
-    )
+    known = {} if native is None else native.attrs
+    simulated, unit = recipe.get("simulated") or bool(known.get("simulated")), curve.flux_unit
+    paths = [file for file in (*sources, kernel) if isinstance(file, str | Path)]
     curve.attrs = {
         "dataset": name,
         "simulated": simulated,
         "origin": f"{'Simulated light' if simulated else 'Light'} curve in {files}",
-        "sources": checksums(
-            *(file for file in (*sources, kernel) if isinstance(file, str | Path))
-        ),
+        "sources": checksums(*paths),
         "parameters": recipe,
         "understood": curve.understood,
     }
@@ -75,27 +76,26 @@ def read_entry(
 
 
 def _read(
-    recipe: dict[str, Any],
-    source: Source | list[Source],
-    kernel: str | None,
-    own: xr.Dataset | None,
+    recipe: dict[str, Any], sources: list[Source], kernel: str | None, native: xr.Dataset | None
 ) -> xr.Dataset:
-    """Our ``own`` light curve is taken as it is, unless the entry says otherwise of it."""
+    """Read the light curve. A native one is used as it is, unless the config overrides a part."""
     keys = [recipe.get(key) for key in ("kernel_ordering", "columns", "exposure_hours")]
-    if own is not None and ("orbit" in recipe or kernel):
-        source = own.drop_vars(GEOMETRY)
-    elif own is not None and keys == [None] * len(keys):
-        check_own(source[0] if isinstance(source, list) else source, own)
-        times, bands = own.flux.shape
+    if native is not None and ("orbit" in recipe or kernel):
+        sources = [native.drop_vars(GEOMETRY)]
+    elif native is not None and keys == [None] * len(keys):
+        check_native(sources[0], native)
+        times, bands = native.flux.shape
         understood = f"{times} times in {bands} bands, with their geometry, as exounmix wrote them"
-        return own.assign_attrs(understood=understood, flux_unit="")
-    elif own is not None and "sought" in own.attrs and "spin" not in own.attrs:
-        raise InputError(f"{own.dataset}: its spin is unknown, so give the entry an orbit too.")
-    return read_observation(source, recipe.get("orbit"), kernel, *keys)
+        return native.assign_attrs(understood=understood, flux_unit="")
+    elif native is not None and "sought" in native.attrs and "spin" not in native.attrs:
+        raise InputError(
+            f"{native.dataset}: its spin is unknown, so the config must give its orbit."
+        )
+    return read_observation(sources, recipe.get("orbit"), kernel, *keys)
 
 
 def _per_flux_ratio(where: str, unit: str) -> float:
-    """The flux, in its own unit, of a planet as bright as its star."""
+    """Return the flux, in the given unit, of a planet that is as bright as its star."""
     known = parsed(unit)
     if known is not None and not known.is_equivalent(u.one):
         raise InputError(

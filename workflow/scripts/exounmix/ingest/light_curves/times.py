@@ -1,32 +1,22 @@
-"""A table's times, in whatever unit and from whatever zero, as days."""
+"""Read a column of times as days, whatever its unit and its zero point.
+
+The column may hold calendar dates, Julian Dates (JD), Modified Julian Dates (MJD) or elapsed times.
+Its unit and zero point come from the config, then from its heading, then from the FITS keywords.
+"""
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from pathlib import Path
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from exounmix.errors import InputError
-from exounmix.ingest.light_curves.column_settings import Stated, refusal
-from exounmix.ingest.light_curves.dates import (
-    DATED,
-    from_dates,
-    holds_clock_times,
-    holds_dates,
-    mjd_of,
-)
-from exounmix.ingest.light_curves.time_keywords import (
-    CALENDAR,
-    JD_OF_MJD_ZERO,
-    WHOLE_JD,
-    reference_in,
-    shift_in,
-)
-from exounmix.ingest.tables.cells import place, to_numbers
+from exounmix.ingest.light_curves.column_config import ColumnConfig, ambiguity
+from exounmix.ingest.tables.cells import check_cells, to_numbers
 from exounmix.ingest.tables.headings import days_in, named, split
+from exounmix.ingest.tables.keywords import CALENDAR, UNIT_OF, WHOLE_JD
 from exounmix.ingest.tables.reader import Table
 
 NAME = re.compile(
@@ -35,24 +25,41 @@ NAME = re.compile(
     r"(?:[_ ]+[(\[]?|[(\[]|-(?=obs)|(?=-\s?\d)|$)(.*)",
     re.IGNORECASE,
 )
-# Names that give way to a plainer one beside them.
+# A column with one of these names is used only if no column has a plainer one.
 UNUSUAL = re.compile(r"^(?:mid|int_mid|ut(?!c)|[bh]mjd|b[tk]jd)|\d{5}", re.IGNORECASE)
-# What a heading says was taken from its times, as in BJD-2450000; or the date they count from.
+# A heading may give an offset, as in BJD-2450000, or a reference date, as in "days since 2001".
 OFFSET = re.compile(r"(?:-\s*|[_ ](?=2\d{6}))(\d{5,7}(?:\.\d+)?)")
 SINCE = re.compile(r"\bsince\s+(\d[^\])]*)")
+NAMED_MONTH = r".*[A-Za-z]{3}.*\d{4}"
 JULIAN, MODIFIED = {"jd", "bjd", "hjd"}, {"mjd", "bmjd", "hmjd"}
-MISSIONS = {"btjd": 2457000.0, "bkjd": 2454833.0}  # TESS's and Kepler's zeros
+MISSIONS = {"btjd": 2457000.0, "bkjd": 2454833.0}  # the zero points of TESS and Kepler
+# The words of a heading that are not a unit.
 SCALES = {"ut", "utc", "tdb", "tt", "tai", "iso", "isot", "obs", "mid", "in", "time", "int"}
 SCALES |= {"start", "end", *JULIAN, *MODIFIED, *MISSIONS}
-SAME_CLOCK = 0.02  # days: more than light takes to cross the Earth's orbit
+MJD_ZERO = pd.Timestamp("1858-11-17", tz="UTC")
+JD_OF_MJD_ZERO = MJD_ZERO.to_julian_date()
+DATED = 15000  # a larger number of days is a date of some kind, and not an elapsed time
+SAME_CLOCK = 0.02  # days; this exceeds any barycentric correction
 
 
 @dataclass(frozen=True)
 class Times:
-    """``days`` are Modified Julian Dates if ``absolute``, and otherwise a count from some zero.
+    """The times in one column of a table.
 
-    ``zero`` is the MJD that the file's own numbers count from, where one was added to them.
-    ``unit`` is theirs, in days. ``calendar`` is a model's, after the date of its day zero.
+    Attributes
+    ----------
+    heading : str
+        The column's heading.
+    days : ndarray, shape (n_rows,)
+        The times in days: MJD if ``absolute``, and otherwise counted from an unknown zero point.
+    zero : float or None
+        The MJD from which the file's own numbers count, if one was added to them.
+    conversion : str
+        A description of how the numbers were converted, for the run's log.
+    unit : float
+        The unit of the file's own numbers, in days.
+    calendar : tuple of str, or None
+        For a climate model's calendar, the date of its day zero and its name.
     """
 
     heading: str
@@ -64,110 +71,51 @@ class Times:
     calendar: tuple[str, str] | None = None
 
     @property
-    def shortened(self) -> bool:
-        """Whether they are called Julian Dates, but lack their leading digits."""
+    def truncated(self) -> bool:
+        """Whether the times are called Julian Dates but lack their leading digits."""
         return not self.absolute and bool(JULIAN & set(_words(self.heading)))
 
 
 def is_time(name: str) -> bool:
-    """Whether a column of this name may hold the times."""
-    found = NAME.fullmatch(name.strip())
-    return found is not None and not re.search(r"(?i)err|exp|\d\d\d", _rest(name))
+    """Return whether a column with this heading may hold the times."""
+    return bool(NAME.fullmatch(name.strip())) and not re.search(r"(?i)err|exp|\d\d\d", _rest(name))
 
 
-def times_in(table: Table, stated: Stated) -> tuple[Times, list[str]]:
-    """The times, and the headings that are spent on them."""
+def find_times(table: Table, config: ColumnConfig) -> tuple[Times, list[str]]:
+    """Find and read the table's times. Return them with the headings of the columns used."""
     path, cells = table.path, table.cells
-    found = [named(path, cells, name, "columns.time") for name in stated.time_names]
+    found = [named(path, cells, name, "columns.time") for name in config.time_names]
     if not found:
         found = [name for name in cells if is_time(name)]
-        found = [name for name in found if set(_words(name)[1:]) <= _known(name)] or found
-    dated = [name for name in found if holds_dates(cells[name])]
-    clocks = [name for name in found if holds_clock_times(cells[name])]
-    if len(found) == 2 and len(dated) == len(clocks) == 1:
-        joined = cells[dated[0]].astype(str) + " " + cells[clocks[0]].astype(str)
-        return times_of(table, joined.rename(" and ".join(found)), stated), found
+        found = [n for n in found if all(w in SCALES or days_in(w) for w in _words(n)[1:])] or found
+    dates = [name for name in found if holds_dates(cells[name])]
+    hours = [name for name in found if holds_times_of_day(cells[name])]
+    if len(found) == 2 and len(dates) == len(hours) == 1:
+        return join_date_and_time(table, dates[0], hours[0], " and ".join(found)), found
     if len(usual := [name for name in found if not UNUSUAL.search(name)]) == 1:
         found = usual
-    readings = [times_of(table, cells[name], stated) for name in found]
-    whole = [times for times in readings if times.absolute]
+    readings = [times_of(table, cells[name], config) for name in found]
+    dated = [times for times in readings if times.absolute]
     if len(readings) == 1:
         return readings[0], found
-    if whole and all(np.ptp(times.days - whole[0].days) < SAME_CLOCK for times in readings):
-        # Barycentric times are the best, and the first is as good as any other.
-        best = next(
-            (t for t in whole if re.search(r"\bb\w?jd", " ".join(_words(t.heading)))), whole[0]
-        )
-        if all(np.abs(times.days - best.days).max() < SAME_CLOCK for times in whole):
+    if dated and all(np.ptp(times.days - dated[0].days) < SAME_CLOCK for times in readings):
+        # Of several columns that agree, a barycentric one is the most accurate.
+        best = max(dated, key=lambda t: bool(re.search(r"\bb\w?jd", " ".join(_words(t.heading)))))
+        if all(np.abs(times.days - best.days).max() < SAME_CLOCK for times in dated):
             return best, found
-    problem = (
-        f"needs one column of times, and has {found or 'none'}. Call one time, jd, mjd or date."
-    )
-    raise refusal(path, problem, time=next(iter([*found, *cells])))
+    problem = f"needs one time column, and has {found or 'none'}. Call one time, jd, mjd or date."
+    raise ambiguity(path, problem, time=next(iter([*found, *cells])))
 
 
-def from_epoch(
-    path: str | Path,
-    days: np.ndarray,
-    absolute: bool,
-    epoch: float | str | None,
-    key: str = "epoch",
-) -> np.ndarray:
-    """Days since the time that the orbit gives under ``key``."""
-    # Numbers this large are dates under another name, even where the header does not say so.
-    dated = absolute or days.min() > DATED
-    if epoch is None and dated:
-        raise InputError(
-            f"{path}: the times are calendar or Julian dates, so the orbit needs the time at which "
-            "its phase is zero. Set orbit.epoch to an ISO date, a JD or an MJD, or give "
-            "orbit.time_of_periastron."
-        )
-    if dated and not absolute and (isinstance(epoch, str) or (epoch or 0) > WHOLE_JD):
-        raise InputError(
-            f"{path}: times near {days.min():.0f} may be MJD, a spreadsheet's dates or a count of "
-            f"days. Call the column mjd if that is what they are, or give orbit.{key} as they are."
-        )
-    if not isinstance(epoch, str):
-        return days - (epoch or 0) + JD_OF_MJD_ZERO * (dated and (epoch or 0) > WHOLE_JD)
-    if np.isnan(mjd_of(epoch)) or not dated:
-        raise InputError(
-            f"{path}: orbit.{key} '{epoch}' does not suit these times. Give a number of days for "
-            "times in days or a model's calendar, and an ISO date, a JD or an MJD for dated ones."
-        )
-    return days - mjd_of(epoch)
-
-
-def _rest(heading: str) -> str:
-    """What follows the name, less any offset or date."""
-    found = NAME.fullmatch(heading.strip())
-    return OFFSET.sub(" ", SINCE.sub(" ", found[2] if found else ""))
-
-
-def _words(heading: str) -> list[str]:
-    """The name, and then each word after it."""
-    found = NAME.fullmatch(heading.strip())
-    rest = _rest(heading if found else "t " + "".join(re.findall(r"[(\[].*", heading)))
-    return [found[1].lower() if found else "", *re.findall(r"[a-z]+", rest.lower())]
-
-
-def _known(heading: str) -> set[str]:
-    return SCALES | {word for word in _words(heading) if days_in(word)}
-
-
-def times_of(table: Table, column: pd.Series, stated: Stated, heading: str = "") -> Times:
-    """One column of the table, read by its own heading or by this one."""
+def times_of(table: Table, column: pd.Series, config: ColumnConfig, heading: str = "") -> Times:
+    """Read one column as times. A ``heading`` is interpreted in place of the column's own."""
     path, heading = table.path, heading or str(column.name)
     if holds_dates(column):
-        times = Times(heading, from_dates(path, column), True, conversion="calendar dates")
+        times = Times(heading, _from_dates(path, column), True, conversion="calendar dates")
     else:
         numbers = to_numbers(path, column.to_frame(), table.separator).iloc[:, 0].to_numpy()
-        times = _from_numbers(table, heading, numbers, stated)
-        times = replace(times, calendar=table.meta.get(CALENDAR))
-    if np.isnan(times.days).any():
-        raise InputError(
-            f"{path}: {place(column, np.isnan(times.days))} is not a time. "
-            "Correct it or remove the row."
-        )
+        times = _from_numbers(table, heading, numbers, config)
+    check_cells(path, column, np.isnan(times.days), "is not a time. Correct it or remove the row.")
     if column.dtype == "f4" and (step := np.spacing(column.abs().max()) * times.unit) > SAME_CLOCK:
         raise InputError(
             f"{path}: column '{heading}' is in single precision, which has rounded its times to "
@@ -176,50 +124,133 @@ def times_of(table: Table, column: pd.Series, stated: Stated, heading: str = "")
     return times
 
 
-def _from_numbers(table: Table, heading: str, numbers: np.ndarray, stated: Stated) -> Times:
-    """The entry outranks the brackets, those the name, and that the file's keywords."""
+def join_date_and_time(table: Table, date: str, time_of_day: str, heading: str) -> Times:
+    """Read a column of dates and a column of times of day as one, under this heading."""
+    joined = table.cells[date].astype(str) + " " + table.cells[time_of_day].astype(str)
+    return times_of(table, joined.rename(heading), ColumnConfig())
+
+
+def holds_dates(column: pd.Series) -> bool:
+    """Return whether most of the cells are calendar dates."""
+    if pd.api.types.is_numeric_dtype(column):
+        return False
+    return column.dtype.kind == "M" or _mostly(column, rf"\d+[-/.]\w+[-/.]\d+|{NAMED_MONTH}")
+
+
+def holds_times_of_day(column: pd.Series) -> bool:
+    """Return whether most of the cells are times of day, such as 21:30."""
+    return _mostly(column, r"\d\d?:\d\d")
+
+
+def mjd_of(text: str) -> float:
+    """Return the MJD of an ISO date, or NaN if the text is not one."""
+    date = pd.to_datetime(text, format="ISO8601", utc=True, errors="coerce")
+    return np.nan if pd.isna(date) else (date - MJD_ZERO) / pd.Timedelta(days=1)
+
+
+def _mostly(column: pd.Series, pattern: str) -> bool:
+    """Return whether more than half of the cells start with this pattern."""
+    return bool(column.astype(str).str.match(pattern).mean() > 0.5)
+
+
+def _from_dates(path: str, column: pd.Series) -> np.ndarray:
+    """Convert calendar dates to MJD, with NaN for a cell that is not a date."""
+    form, day_first, is_text = "mixed", False, column.dtype.kind != "M"
+    if is_text and _mostly(column := column.astype(str), r"\d{4}\D"):
+        form, column = "ISO8601", column.str.replace(r"(?<=:\d\d),", ".", regex=True).str.upper()
+    elif is_text and not _mostly(column, NAMED_MONTH):
+        fields = column.str.extract(r"^(\d\d?)[-/.](\d\d?)[-/.]\d{4}\b").astype(float)
+        day_first, month_first = (fields > 12).any()
+        unclear = day_first == month_first or fields.isna().any(axis=None)
+        problem = "may have the day or the month first. Write ISO dates, as in 2031-02-01T12:00."
+        check_cells(path, column, column.notna() & unclear, problem)
+    dates = pd.to_datetime(column, format=form, dayfirst=bool(day_first), utc=True, errors="coerce")
+    return ((dates - MJD_ZERO) / pd.Timedelta(days=1)).to_numpy(float)
+
+
+def _from_numbers(table: Table, heading: str, numbers: np.ndarray, config: ColumnConfig) -> Times:
+    """Convert numbers to days. Take the unit from the config, brackets, name or TIMEUNIT."""
     words, meta = _words(heading), table.meta
     whole, modified = np.all(numbers[np.isfinite(numbers)] > WHOLE_JD), MODIFIED & set(words)
     julian = set(words) & {*JULIAN, *MODIFIED, *MISSIONS}
     keyword = "" if julian else str(meta.get("TIMEUNIT", ""))
     bracketed = re.findall("[a-z]+", split(heading)[1].lower())
     own = sorted((w for w in words[1:] if w not in SCALES), key=lambda w: w not in bracketed)
-    name = next(filter(None, [stated.time_unit, *own, keyword, "days"])).lower()
+    name = next(filter(None, [config.time_unit, *own, keyword, "days"])).lower()
     if (unit := days_in(name)) is None:
-        problem = (
-            f"the unit in column '{heading}' is unknown. Call it time (in days), time [h], "
-            "time [s], jd, mjd or date."
-        )
-        raise refusal(table.path, problem, time=heading, time_unit="h")
-    days, said = numbers * unit, [f"from {name}"] * (unit != 1)
-    offset, source = stated.time_offset, "columns.time_offset"
-    is_jd = bool(whole and unit == 1)
+        problem = f"the unit in column '{heading}' is unknown. Name it as in time [h], jd or mjd."
+        raise ambiguity(table.path, problem, time=heading, time_unit="h")
+    days, notes, is_jd = numbers * unit, [f"from {name}"] * (unit != 1), bool(whole and unit == 1)
+    offset, source = config.time_offset, "columns.time_offset"
     if offset is None:
-        own_zero = bool(modified or (is_jd and julian))
-        offset, source = _offset(table, heading, unit, {} if own_zero else meta, is_jd)
+        has_own_zero = bool(modified or (is_jd and julian))
+        offset, source = _offset(table.path, heading, unit, {} if has_own_zero else meta, is_jd)
     if offset is None or (is_jd and offset < DATED):
-        said += ["JD"] if is_jd else ["MJD"] * bool(modified)
+        notes += ["JD"] if is_jd else ["MJD"] * bool(modified)
         days = days - JD_OF_MJD_ZERO * is_jd + (offset or 0)
-        return Times(heading, days, bool(is_jd or modified), None, ", ".join(said), unit)
-    zero = offset - JD_OF_MJD_ZERO * (offset > WHOLE_JD)
-    absolute = bool(offset > DATED or modified or "since" in heading)
-    origin = zero if absolute and "since" not in heading else None
-    said.append(f"plus {offset:.10g} days from {source}")
-    return Times(heading, days + zero, absolute, origin, ", ".join(said), unit)
+        absolute, origin = bool(is_jd or modified), None
+    else:
+        notes.append(f"plus {offset:.10g} days from {source}")
+        zero = offset - JD_OF_MJD_ZERO * (offset > WHOLE_JD)
+        days, absolute = days + zero, bool(offset > DATED or modified or "since" in heading)
+        origin = zero if absolute and "since" not in heading else None
+    return Times(heading, days, absolute, origin, ", ".join(notes), unit, meta.get(CALENDAR))
 
 
 def _offset(
-    table: Table, heading: str, unit: float, meta: Mapping[str, Any], is_whole: bool
+    path: str, heading: str, unit: float, meta: Mapping[str, Any], is_jd: bool
 ) -> tuple[float | None, str]:
-    """The days that were taken from the times, as a JD or an MJD, and what says so."""
+    """Return the JD or MJD that was subtracted from the times, and where the file gives it."""
     if since := SINCE.search(heading):
         start = mjd_of(re.sub(r"\s*UTC\s*$", "", since[1].strip()))
-        return (start if start > -1e5 else None), "its reference date"  # else a model's year one
+        return (start if start > -1e5 else None), "its reference date"  # a model's year 1 is none
     missions = [MISSIONS[word] for word in _words(heading) if word in MISSIONS]
     written = [float(number) for number in OFFSET.findall(heading)] + missions
     try:
-        zero, source = (written[0], "its heading") if written else reference_in(meta)
-        return zero * (not is_whole) + shift_in(meta, unit) or None, source or "TIMEZERO"
+        zero, source = (written[0], "its heading") if written else _fits_reference(meta)
+        return zero * (not is_jd) + _fits_shift(meta, unit) or None, source or "TIMEZERO"
     except (TypeError, ValueError) as error:
-        problem = f"a keyword of its times cannot be read ({error}). Correct it."
-        raise refusal(table.path, problem, time_offset=0) from None
+        problem = f"one of its time keywords cannot be read ({error}). Correct that keyword."
+        raise ambiguity(path, problem, time_offset=0) from None
+
+
+def _fits_reference(meta: Mapping[str, Any]) -> tuple[float, str]:
+    """Return the reference JD or MJD of the FITS standard, or zero, and its keyword."""
+    for key in ("BJDREF", "MJDREF", "JDREF"):
+        if value := _fits_number(meta, key):
+            return value, key
+    if "DATEREF" not in meta:
+        return 0.0, ""
+    if np.isnan(date := mjd_of(str(meta["DATEREF"]))):
+        raise ValueError(f"DATEREF, {meta['DATEREF']}, is not an ISO date")
+    return date + JD_OF_MJD_ZERO, "DATEREF"
+
+
+def _fits_shift(meta: Mapping[str, Any], unit: float) -> float:
+    """Return TIMEZERO plus TIMEOFFS in days. Unless stated otherwise, they are in ``unit``."""
+    total = 0.0
+    for key in ("TIMEZERO", "TIMEOFFS"):
+        name = str(meta.get(UNIT_OF + key) or meta.get("TIMEUNIT", "")).lower()
+        if value := _fits_number(meta, key):
+            if not (days := days_in(name) if name else unit):
+                raise ValueError(f"the unit of {key}, {name}, is unknown")
+            total += value * days
+    return total
+
+
+def _fits_number(meta: Mapping[str, Any], key: str) -> float:
+    """Read a keyword, preferring its integer and fractional parts, as in MJDREFI and MJDREFF."""
+    return sum(float(meta.get(key[:7] + part, 0)) for part in "IF") or float(meta.get(key, 0))
+
+
+def _rest(heading: str) -> str:
+    """Return what follows the name in a heading, without any offset or reference date."""
+    found = NAME.fullmatch(heading.strip())
+    return OFFSET.sub(" ", SINCE.sub(" ", found[2] if found else ""))
+
+
+def _words(heading: str) -> list[str]:
+    """Return the heading's name and each word after it, in lower case."""
+    found = NAME.fullmatch(heading.strip())
+    rest = _rest(heading if found else "t " + "".join(re.findall(r"[(\[].*", heading)))
+    return [found[1].lower() if found else "", *re.findall(r"[a-z]+", rest.lower())]

@@ -1,4 +1,4 @@
-"""Reflection spectra: library files, or any table with a wavelength and a reflectance."""
+"""Read a reflectance spectrum from a spectral library's file or from any two-column table."""
 
 import logging
 import re
@@ -9,11 +9,11 @@ import numpy as np
 
 from exounmix.errors import InputError
 from exounmix.ingest.spectra.table import SpectrumTable, spectrum_table
-from exounmix.ingest.tables.cells import place
+from exounmix.ingest.tables.cells import check_cells
 from exounmix.ingest.wavelengths import UNIT, to_microns
 from exounmix.store import load
 
-# A unit, unless it is part of a word such as wt%, or follows a number as in "ground to 80 nm".
+# These match a unit, but not within a word (wt%) or after a number ("ground to 80 nm").
 LENGTH = re.compile(rf"(?<![a-z\d])(?<!\d )({UNIT}|wavenumber|cm-1)(?![a-z])")
 SCALE = re.compile(r"(?<!\d)(?<!\d )(?<!wt)(?<!wt[ .])(per ?cent|pct|%|fraction(?=\W*$)|\b0-1\b)")
 OTHER_QUANTITY = re.compile(
@@ -25,14 +25,18 @@ log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Spectrum:
-    """Reflectance as a fraction, at ascending wavelengths in µm."""
+    """A spectrum: reflectance as a fraction, at ascending wavelengths in µm."""
 
     path: str
     wavelength: np.ndarray
     reflectance: np.ndarray
 
     def band_means(self, bands: np.ndarray) -> np.ndarray:
-        """The mean of the samples in each closed interval, or the centre's value if it has none."""
+        """Average the spectrum over bands, given as limits in µm with shape (n_bands, 2).
+
+        A band takes the mean of the samples within its limits, inclusive. If it has none, it takes
+        the value interpolated at its centre.
+        """
         means, slack = [], 1e-9
         for low, high in bands:
             if low < self.wavelength[0] - slack or high > self.wavelength[-1] + slack:
@@ -47,9 +51,9 @@ class Spectrum:
 
 
 def read_spectrum(path: str | Path, column: str | int | None = None) -> Spectrum:
-    """Read a spectrum. Units come from the header, or from the values where they leave no doubt.
+    """Read a spectrum, with units from the header or, if they leave no doubt, from the values.
 
-    ``column`` is the reflectance's name, or its number from one.
+    ``column`` is the name of the reflectance column, or its number counting from one.
     """
     table = spectrum_table(path, column)
     numbers, about = table.numbers, table.fields[1] or table.hints[1][0]
@@ -66,23 +70,19 @@ def read_spectrum(path: str | Path, column: str | int | None = None) -> Spectrum
     wavelength = to_microns(str(path), numbers.wavelength.to_numpy(), _unit(path, table, 0, LENGTH))
     unit = _unit(path, table, 1, SCALE)
     reflectance = numbers.reflectance / _full_scale(path, unit, numbers.reflectance.max())
-    wrong = (reflectance < -0.05) | (reflectance > 1.5)
-    if wrong.any():
-        raise InputError(
-            f"{path}: {place(numbers.reflectance, wrong)} is not a reflectance in the file's unit. "
-            "Correct the header's unit, or remove the row."
-        )
+    problem = "is not a reflectance in the file's unit. Correct the header, or remove the row."
+    check_cells(path, numbers.reflectance, ~reflectance.between(-0.05, 1.5), problem)
     return Spectrum(str(path), wavelength, reflectance.to_numpy())
 
 
 def stored_spectrum(path: str | Path) -> Spectrum:
-    """A spectrum that the rule ingest_spectrum has stored."""
+    """Load a spectrum that the rule ``ingest_spectrum`` has stored."""
     stored = load(path)
     return Spectrum(str(path), stored.wavelength.values, stored.reflectance.values)
 
 
 def _unit(path: str | Path, table: SpectrumTable, axis: int, pattern: re.Pattern) -> str | None:
-    """From the axis's field in the header, or else from its heading or a phrase about it."""
+    """Find an axis's unit in its header field, or else in its heading or a remark about it."""
     field = table.fields[axis]
     for text in [field] if field else table.hints[axis]:
         if found := pattern.search(text):
@@ -98,6 +98,7 @@ def _unit(path: str | Path, table: SpectrumTable, axis: int, pattern: re.Pattern
 
 
 def _full_scale(path: str | Path, unit: str | None, largest: float) -> float:
+    """Return the value of a perfect reflector: 1 for fractions, or 100 for percentages."""
     if unit is None:
         if 1 < largest <= 2:
             raise InputError(

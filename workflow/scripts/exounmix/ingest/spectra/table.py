@@ -1,4 +1,4 @@
-"""A spectrum's file as two columns of numbers, with what its header says of each."""
+"""Find the two columns of a spectrum's file, and what its header says about their units."""
 
 import logging
 import re
@@ -8,16 +8,17 @@ from pathlib import Path
 import pandas as pd
 
 from exounmix.errors import InputError
+from exounmix.ingest.files import read_lines, signature
 from exounmix.ingest.tables.cells import to_numbers
 from exounmix.ingest.tables.delimited import Lines
 from exounmix.ingest.tables.headings import named
 from exounmix.ingest.tables.reader import astropy_format, read_table
-from exounmix.ingest.text import read_lines, signature
 from exounmix.limits import MOST_BINARY_MB, check_file
 
 WAVELENGTH = re.compile(r"\W*(wave|lambda|wl\b|λ)", re.IGNORECASE)
 REFLECTANCE = re.compile(r"\W*(refl|albedo|r\b|i/f)", re.IGNORECASE)
-# The fields of a header that give each axis's unit, as the libraries and PSG write them.
+# The fields of a header that give each axis's unit, as the spectral libraries and the Planetary
+# Spectrum Generator write them.
 FIELDS = (
     re.compile(r"(?:x|spectral|wavelength|wave) +units?\b\W*(.*)"),
     re.compile(r"(?:y|radiance|reflectance|data) +units?\b\W*(.*)"),
@@ -37,19 +38,19 @@ log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class SpectrumTable:
-    """``numbers`` has the columns ``wavelength`` and ``reflectance``.
+    """A table of ``numbers`` with the columns ``wavelength`` and ``reflectance``.
 
-    For each, ``fields`` holds its field in the header, if any, and ``hints`` its heading and then
-    the phrases about its unit. All are in lower case.
+    For each column, ``fields`` holds the header's unit field, if any, and ``hints`` holds the
+    heading followed by any remarks about the unit. All text is in lower case.
     """
 
     numbers: pd.DataFrame
-    fields: tuple[str, str]
+    fields: list[str]
     hints: tuple[list[str], list[str]]
 
 
 def spectrum_table(path: str | Path, column: str | int | None) -> SpectrumTable:
-    """``column`` is the reflectance's name, or its number from one."""
+    """Read the table. ``column`` is the name of the reflectance column, or its number from one."""
     header, separator = list[str](), ""
     check_file(path, MOST_BINARY_MB)
     if signature(path) != "text" or astropy_format(lines := read_lines(path)):
@@ -61,25 +62,25 @@ def spectrum_table(path: str | Path, column: str | int | None) -> SpectrumTable:
     cells = cells.iloc[:, [x, y]].set_axis(["wavelength", "reflectance"], axis=1)
     hints = [names[x].lower()], [names[y].lower()]
     if not any(names) and header and not re.search("[:=]", header[-1]):
-        hints = [header[-1]], [header[-1]]  # a header that cannot be parted into columns
+        hints = [header[-1]], [header[-1]]  # a header that cannot be split into columns
     if cells.reflectance.dropna().astype(str).str.endswith("%").all():
         cells["reflectance"] = cells.reflectance.str.removesuffix("%")
         hints[1].append("percent")
     for own, phrase in zip(hints, PHRASES, strict=True):
         own += [line for line in header if re.match(r"(?:units?|columns?)\s*[:=]", line)]
         own += [found[0] for line in reversed(header) if (found := phrase.search(line))]
-    x_field, y_field = (
-        next((found[1] for line in header if (found := field.match(line))), "") for field in FIELDS
-    )
+    fields = [next((m[1] for line in header if (m := field.match(line))), "") for field in FIELDS]
     numbers = to_numbers(path, cells, separator)
-    _check_count(path, header, len(numbers))
-    return SpectrumTable(numbers.mask(numbers < DELETED), (x_field, y_field), hints)
+    for count in filter(None, (re.match(r"number +of +x +values\W+(\d+)", one) for one in header)):
+        if int(count[1]) > len(numbers):  # only a warning, as some library files miscount
+            log.warning(f"{path}: the header counts {count[1]} values, and there are {len(cells)}.")
+    return SpectrumTable(numbers.mask(numbers < DELETED), fields, hints)
 
 
 def _from_text(
     path: str | Path, lines: list[str]
 ) -> tuple[pd.DataFrame, list[str], list[str], str]:
-    """The cells, their headings or empty ones, the header's lines, and the separator."""
+    """Return the cells, their headings (which may be empty), the header and the separator."""
     if sum(bool(re.fullmatch(r"\s*[-+.\deE]+\s*", line)) for line in lines) > len(lines) / 2:
         raise InputError(
             f"{path}: has one column. USGS keeps the wavelengths in another file: put the two side "
@@ -97,30 +98,24 @@ def _from_text(
         words = words if len(words) == len(names) else text.units(number)
         if len(words) == len(names) and not re.search("[:=]", text.filled[number]):
             is_units = any(names) and not any(map(WAVELENGTH.match, words))
-            names = [
-                f"{old} [{new}]" if is_units else new for old, new in zip(names, words, strict=True)
-            ]
+            names = list(map("{} [{}]".format, names, words)) if is_units else words
         else:
             names = [""] * len(names)
     return cells, names, header, text.separator
 
 
 def _without_footer(text: Lines, cells: pd.DataFrame, above: list[int]) -> pd.DataFrame:
-    """RELAB counts the rows in the line above them, and describes the sample below."""
+    """Drop the footer of a RELAB library file, which gives its number of rows above them."""
     count = text.filled[above[-1]].strip() if above else ""
-    if (
-        count.isdigit()
-        and 0 < int(count) < len(cells)
-        and not text.is_full_row(cells.index[int(count)])
-    ):
-        return cells.iloc[: int(count)]
-    return cells
+    rows = int(count) if count.isdigit() else 0
+    has_footer = 0 < rows < len(cells) and not text.is_full_row(cells.index[rows])
+    return cells.iloc[:rows] if has_footer else cells
 
 
 def _chosen(
     path: str | Path, cells: pd.DataFrame, names: list[str], column: str | int | None
 ) -> tuple[int, int]:
-    """The places of the wavelength and of the reflectance."""
+    """Return the indices of the wavelength column and the reflectance column."""
     x = next((place for place, name in enumerate(names) if WAVELENGTH.match(name)), 0)
     others = [place for place in range(len(names)) if place != x]
     if isinstance(column, str):
@@ -128,22 +123,13 @@ def _chosen(
     if column is not None and column - 1 in others:
         return x, column - 1
     called = [place for place in others if REFLECTANCE.match(names[place])]
-    called = [
-        place for place in called if not re.search("err|s(t?d|igma)|unc", names[place].lower())
-    ]
+    called = [n for n in called if not re.search("err|s(t?d|igma)|unc", names[n].lower())]
     same = all(cells.iloc[:, place].equals(cells.iloc[:, others[0]]) for place in others)
     if column is None and others and (same or len(called) == 1):
         return x, (called or others)[0]
     line = (cells.fillna("") != "").sum(axis=1).idxmax()
     raise InputError(
         f"{path}: {cells.index.name} {line} has {len(names)} column(s){f', {names}' * any(names)}. "
-        "A spectrum has two, wavelength and reflectance; start remarks with #. Or give the "
-        "reflectance's name or number in the entry, as spectra_columns: {soil: 2}."
+        "A spectrum has two, wavelength and reflectance; start comments with #. Or give the "
+        "reflectance's name or number in the config, as in spectra_columns: {soil: 2}."
     )
-
-
-def _check_count(path: str | Path, header: list[str], rows: int) -> None:
-    # Only a warning: the libraries' own counts are sometimes wrong.
-    for line in header:
-        if (found := re.match(r"number +of +x +values\W+(\d+)", line)) and int(found[1]) > rows:
-            log.warning("%s: the header counts %s values, and there are %d.", path, found[1], rows)

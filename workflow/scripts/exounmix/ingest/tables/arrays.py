@@ -1,4 +1,4 @@
-"""The variables of a netCDF or HDF5 file, or of a Dataset, as the columns of a table."""
+"""Read the variables of a netCDF or HDF5 file, or of a Dataset, as the columns of a table."""
 
 import mmap
 import re
@@ -12,19 +12,23 @@ import xarray as xr
 from astropy.table import Table as AstropyTable
 from netCDF4 import default_fillvals
 
-from exounmix.ingest.light_curves.time_keywords import CALENDAR, OUR_CALENDARS, UNIT_OF
 from exounmix.ingest.tables.headings import heading
+from exounmix.ingest.tables.keywords import (
+    CALENDAR,
+    OTHER_SHAPES,
+    REAL_CALENDARS,
+    SECOND_AXIS,
+    UNIT_OF,
+)
 
 UNIT_ATTRIBUTE = re.compile(r"(?:\w+_)?units?", re.IGNORECASE)
-# Keys in the cells' attrs: the heading of that axis's coordinate, and the variables left out.
-SECOND_AXIS, OTHER_SHAPES = "SECOND AXIS", "OTHER SHAPES"
 
 
 def open_arrays(path: str | Path, is_key: Callable[[str], bool]) -> xr.Dataset | AstropyTable:
-    """The one table in an HDF5 file, or else the first group that has the key."""
+    """Load an HDF5 file's only table, or else the first group that has a key variable."""
     import h5py  # slow to import
 
-    # HDF5 will not open by its name a file that a notebook holds open.
+    # The file is read from memory, because HDF5 will not open by name one that a notebook has open.
     with Path(path).open("rb") as raw:
         content = memoryview(mmap.mmap(raw.fileno(), 0, access=mmap.ACCESS_READ))
     if content[:4] == b"\x89HDF":
@@ -46,29 +50,23 @@ def open_arrays(path: str | Path, is_key: Callable[[str], bool]) -> xr.Dataset |
 
 
 def array_cells(dataset: xr.Dataset, is_key: Callable[[str], bool]) -> pd.DataFrame:
-    """A row for each place along the key's axis, and along the second axis if there is one."""
+    """Flatten the variables along the key variable's axis, and along a second axis if any."""
     keys = [v for name, v in dataset.variables.items() if v.ndim == 1 and is_key(str(name))]
     if not keys:
-        raise ValueError(
-            f"none of {list(dataset.variables)[:20]} is the time; name it under columns.time"
-        )
+        raise ValueError(f"none of {list(dataset.variables)[:20]} is the time; set columns.time")
     (rows,) = keys[0].dims
     variables = {name: v.squeeze() for name, v in dataset.variables.items()}
     across = {d for v in variables.values() if v.ndim == 2 and rows in v.dims for d in v.dims}
     across -= {rows, *(d for d in across if dataset.sizes[d] == 2 and _is_bounds(dataset, d))}
     if len(across) > 1:
-        raise ValueError(f"its variables run over {sorted(map(str, across))}; keep those of one")
+        raise ValueError(f"it has the extra dimensions {sorted(map(str, across))}; keep only one")
     sizes = {dim: dataset.sizes[dim] for dim in (rows, *across)}
-    cells = pd.DataFrame(
-        {
-            heading(name, _unit(variable)): _values(variable.set_dims(sizes)).ravel()
-            for name, variable in variables.items()
-            if variable.dims and set(variable.dims) <= set(sizes)
-        }
-    )
+    inside = {name: v for name, v in variables.items() if v.dims and set(v.dims) <= set(sizes)}
+    columns = {heading(name, _unit(variable)): variable for name, variable in inside.items()}
     if (bounds := variables.get(keys[0].attrs.get("bounds"))) is not None:
         for word, ends in zip(("start", "end"), bounds.transpose(rows, ...).T, strict=True):
-            cells[heading(f"time_{word}", _unit(keys[0]))] = _values(ends.set_dims(sizes)).ravel()
+            columns[heading(f"time_{word}", _unit(keys[0]))] = ends
+    cells = pd.DataFrame({name: _values(v.set_dims(sizes)).ravel() for name, v in columns.items()})
     for name, values in dataset.coords.items():
         if across and set(values.dims) == across:
             cells.attrs.setdefault(SECOND_AXIS, heading(name, _unit(values.variable)))
@@ -78,36 +76,37 @@ def array_cells(dataset: xr.Dataset, is_key: Callable[[str], bool]) -> pd.DataFr
 
 
 def _keywords(variables: dict[Any, xr.Variable], times: xr.Variable, axes: set) -> dict[str, Any]:
-    """What the cells leave out: single numbers, arrays of other shapes, and a model's calendar."""
+    """Collect what the cells omit: scalars, arrays of other shapes and a model's calendar."""
     singles = {str(name): v for name, v in variables.items() if not v.dims}
     bounds = {variable.attrs.get("bounds") for variable in variables.values()}
     found: dict[str, Any] = {name: single.values.item() for name, single in singles.items()}
     found |= {UNIT_OF + name: _unit(single) for name, single in singles.items() if _unit(single)}
-    found[OTHER_SHAPES] = [
-        str(name) for name, v in variables.items() if set(v.dims) - axes and name not in bounds
-    ]
+    others = [name for name, variable in variables.items() if set(variable.dims) - axes]
+    found[OTHER_SHAPES] = [str(name) for name in others if name not in bounds]
     about = times.encoding | times.attrs
     calendar = str(about.get("calendar", "standard")).lower()
-    if calendar not in OUR_CALENDARS and (start := str(about.get("units")).partition(" since ")[2]):
+    if calendar not in REAL_CALENDARS and (
+        start := str(about.get("units")).partition(" since ")[2]
+    ):
         found[CALENDAR] = start, calendar
     return found
 
 
 def _is_bounds(dataset: xr.Dataset, dim: object) -> bool:
-    """Whether the axis only holds the two ends of some coordinate's cells."""
+    """Return whether a dimension only indexes the two bounds of a coordinate's intervals."""
     bounds = {variable.attrs.get("bounds") for variable in dataset.variables.values()}
     return all(name in bounds for name, v in dataset.variables.items() if dim in v.dims)
 
 
 def _unit(variable: xr.Variable) -> str:
-    """A model's calendar has no dates of ours, so its times are only a count."""
+    """Return a variable's unit. In a model's calendar, times are only elapsed times."""
     units = [str(v) for key, v in variable.attrs.items() if UNIT_ATTRIBUTE.fullmatch(str(key))]
     unit, calendar = "".join(units[:1]), str(variable.attrs.get("calendar", "standard"))
-    return unit if calendar.lower() in OUR_CALENDARS else unit.partition(" since")[0]
+    return unit if calendar.lower() in REAL_CALENDARS else unit.partition(" since")[0]
 
 
 def _values(variable: xr.Variable) -> np.ndarray:
-    """A cell that was never written holds netCDF's default fill, which xarray does not mask."""
+    """Return the values, with NaN for netCDF's default fill value, which xarray leaves in."""
     values, stored = variable.values, np.dtype(variable.encoding.get("dtype", variable.dtype))
     if values.dtype.kind == "S":
         return values.astype(str)

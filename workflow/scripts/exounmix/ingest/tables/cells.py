@@ -1,64 +1,57 @@
-"""A column of cells to numbers, with an error that points at the first one that is not."""
+"""Convert the cells of a table to numbers, and point to the first cell that is wrong."""
 
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from exounmix.errors import InputError
 
 MISSING = {"", "nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "—", "...", "?"}
+FORTRAN_EXPONENT = r"(?<=[\d.])[dD](?=[-+]?\d)"
 
 
-def place(column: pd.Series, wrong: np.ndarray | pd.Series) -> str:
-    """Where the first wrong cell is, and what it holds."""
+def place(column: pd.Series, wrong: ArrayLike) -> str:
+    """Describe where the first wrong cell is and what it holds, for an error message."""
     first = int(np.argmax(np.asarray(wrong)))
     row, cell = column.index[first], column.iloc[first]
     return f"{column.index.name} {row}, column '{column.name}' ('{cell}')"
 
 
+def check_cells(path: str | Path, column: pd.Series, wrong: ArrayLike, problem: str) -> None:
+    """Raise an error if any cell is wrong. ``problem`` continues the sentence after its place."""
+    if np.any(wrong):
+        raise InputError(f"{path}: {place(column, wrong)} {problem}")
+
+
 def to_numbers(path: str | Path, cells: pd.DataFrame, separator: str = "") -> pd.DataFrame:
-    """The cells as floats, with NaN where one is missing. Decimal commas are understood."""
-    texts = {
-        name: column.fillna("").astype(str).str.strip()
-        for name, column in cells.items()
-        if not pd.api.types.is_numeric_dtype(column)
-    }
-    _check_decimal_mark(path, texts, separator)
+    """Convert cells to floats, with NaN for a missing one. Decimal commas are understood."""
+    words = [name for name, column in cells.items() if not pd.api.types.is_numeric_dtype(column)]
+    texts = {name: cells[name].fillna("").astype(str).str.strip() for name in words}
+    _check_decimal_mark(path, list(texts.values()), separator)
     numbers = cells.copy()
     for name, text in texts.items():
         missing = text.str.lower().isin(MISSING)
-        plain = text.str.replace(",", ".").str.replace(
-            r"(?<=[\d.])[dD](?=[-+]?\d)", "e", regex=True
-        )
-        wrong = pd.to_numeric(plain, errors="coerce").isna() & ~missing
-        if wrong.any():
-            raise InputError(
-                f"{path}: {place(text, wrong)} is not a number. Correct it, leave it empty if it "
-                "is missing, or start the line with # if it is a remark."
-            )
+        plain = text.str.replace(",", ".").str.replace(FORTRAN_EXPONENT, "e", regex=True)
+        problem = "is not a number. Correct it, leave it empty, or start a comment line with #."
+        check_cells(path, text, pd.to_numeric(plain, errors="coerce").isna() & ~missing, problem)
         numbers[name] = plain.where(~missing, "nan").astype(float).to_numpy()
     numbers = numbers.astype(float)
     for name, column in numbers.items():
-        if np.isinf(column).any():
-            raise InputError(
-                f"{path}: {place(cells[name], np.isinf(column))} is infinite. "
-                "Leave the cell empty if it is missing."
-            )
+        check_cells(path, cells[name], np.isinf(column), "is infinite. Leave a missing cell empty.")
     return numbers
 
 
-def _check_decimal_mark(path: str | Path, texts: dict, separator: str) -> None:
-    with_comma = [(text, text.str.contains(",")) for text in texts.values()]
-    with_comma = [(text, found) for text, found in with_comma if found.any()]
-    if not with_comma:
+def _check_decimal_mark(path: str | Path, texts: list[pd.Series], separator: str) -> None:
+    """Refuse commas that could be either decimal marks or thousands separators."""
+    commas = [(text, found) for text in texts if (found := text.str.contains(",")).any()]
+    if not commas:
         return
-    mixed = any(text.str.contains(r"\d\.\d").any() for text in texts.values())
-    grouped = all(
-        text[has].str.fullmatch(r"-?[1-9]\d{0,2},\d{3}").all() for text, has in with_comma
-    )
+    mixed = any(text.str.contains(r"\d\.\d").any() for text in texts)
+    grouped = all(text[has].str.fullmatch(r"-?[1-9]\d{0,2},\d{3}").all() for text, has in commas)
     if mixed or (grouped and separator != ";"):
         raise InputError(
-            f"{path}: {place(*with_comma[0])} has a comma that may mark decimals or thousands. "
+            f"{path}: {place(*commas[0])} has a comma that may mark decimals or thousands. "
             "Use one decimal mark throughout, and no thousands separators."
         )

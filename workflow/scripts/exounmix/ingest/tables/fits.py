@@ -1,4 +1,4 @@
-"""A FITS file's table, with its keywords, and its time coordinates as plain columns."""
+"""Read a FITS table with its keywords, and turn its time coordinates into plain columns."""
 
 import re
 from collections.abc import Callable
@@ -8,13 +8,13 @@ from astropy.io import fits
 from astropy.table import MaskedColumn, Table
 from astropy.time import TIME_SCALES
 
-from exounmix.ingest.light_curves.time_keywords import UNIT_OF
+from exounmix.ingest.tables.keywords import UNIT_OF
 
 TIME_TYPES = {*map(str.upper, TIME_SCALES), "TIME", "TDT", "ET", "IAT", "GMT", "GPS", "UT"}
 
 
 def read_fits(path: str, is_key: Callable[[str], bool]) -> Table:
-    """The first table that has the key, with the keywords of the primary header too."""
+    """Read the first table that has a key column, with the primary header's keywords too."""
     with fits.open(path, memmap=False) as file:
         tables = [hdu for hdu in file if isinstance(hdu, fits.BinTableHDU | fits.TableHDU)]
         if not tables:
@@ -30,14 +30,14 @@ def read_fits(path: str, is_key: Callable[[str], bool]) -> Table:
 
 
 def _as_time(table: Table, column: fits.Column) -> None:
-    """Astropy's own reading of these drops TIMEZERO, and a reference that is split in two."""
+    """Convert a time coordinate in place. Astropy would drop TIMEZERO and a split reference."""
     kind, meta = re.sub(r"\(.*", "", column.coord_type or "").strip().upper(), table.meta
     if kind in ("JEPOCH", "BEPOCH"):
         raise ValueError(f"'{column.name}' is in years, as {kind}; give it as MJD")
     if kind not in {*TIME_TYPES, "MJD", "JD"}:
         return
     values = np.ma.filled(np.ma.array(table[column.name].data), np.nan)
-    if values.shape[1:] == (2,):  # a whole and a fractional part
+    if values.shape[1:] == (2,):  # an integer and a fractional part
         values = values.sum(axis=1, dtype=float)
     if column.coord_inc or column.coord_ref_value or column.coord_ref_point:
         values = (values.astype(float) - (column.coord_ref_point or 0)) * (column.coord_inc or 1)

@@ -1,4 +1,4 @@
-"""The tables of astropy, pandas and their kin, as cells under headings such as ``t [h]``."""
+"""Convert astropy tables and data frames to cells under headings such as ``t [h]``."""
 
 from typing import Any
 
@@ -8,15 +8,15 @@ import pandas as pd
 from astropy.table import Table
 from astropy.time import Time, TimeDelta
 
-from exounmix.ingest.light_curves.time_keywords import CALENDAR, OUR_CALENDARS, WHOLE_JD
 from exounmix.ingest.tables.headings import heading, split
+from exounmix.ingest.tables.keywords import CALENDAR, REAL_CALENDARS, WHOLE_JD
 
 
 def from_astropy(table: Table) -> pd.DataFrame:
-    """Columns of arrays, as a spectrum in each row, give a row for each of their elements."""
+    """Convert an astropy table. A row that holds arrays becomes a row for each element."""
     widths = {column.shape[1:] for column in table.itercols()} - {()}
     if len(widths) > 1 or any(len(shape) > 1 for shape in widths):
-        raise ValueError("its columns hold arrays of unlike shapes; give each band a column")
+        raise ValueError("its columns hold arrays of different shapes; give each band a column")
     width, columns = max(widths, default=(1,))[0], {}
     for name in table.colnames:
         unit, plain = _plain(table[name])
@@ -26,9 +26,9 @@ def from_astropy(table: Table) -> pd.DataFrame:
 
 
 def from_pandas(frame: Any) -> pd.DataFrame:
-    """An index that has a name, or holds dates or durations, is a column like any other.
+    """Convert a DataFrame of pandas, or of another library such as polars.
 
-    Another library's DataFrame is taken by its columns.
+    An index that has a name, or that holds dates or durations, becomes an ordinary column.
     """
     if not isinstance(frame, pd.DataFrame):
         frame = pd.DataFrame({name: np.asarray(frame[name]) for name in frame.columns})
@@ -42,12 +42,12 @@ def from_pandas(frame: Any) -> pd.DataFrame:
 
 
 def in_days(cells: pd.DataFrame) -> pd.DataFrame:
-    """Durations become days, and so do the dates of a model's calendar, which is kept in attrs."""
+    """Convert durations and a model's dates to days. The model's calendar is kept in attrs."""
     if cells.columns.duplicated().any():
         raise ValueError(f"it has two columns '{cells.columns[cells.columns.duplicated()][0]}'")
     for name, column in list(cells.items()):
         first = next(iter(column.dropna()), None)
-        if isinstance(first, cftime.datetime) and first.calendar not in OUR_CALENDARS:
+        if isinstance(first, cftime.datetime) and first.calendar not in REAL_CALENDARS:
             start = cells.attrs.setdefault(CALENDAR, (str(column.min()), first.calendar))[0]
             cells[name] = cftime.date2num(column.to_numpy(), f"days since {start}", first.calendar)
         elif pd.api.types.infer_dtype(column).startswith("timedelta"):
@@ -59,7 +59,7 @@ def in_days(cells: pd.DataFrame) -> pd.DataFrame:
 
 
 def _plain(column: Any) -> tuple[object, np.ndarray]:
-    """Its unit, and its values with the masked ones missing. Single precision is kept."""
+    """Return a column's unit and values, with masked ones missing. Keep single precision."""
     if isinstance(column, TimeDelta):
         column = column.to("day")
     unit, mask = getattr(column, "unit", None), getattr(column, "mask", False)
@@ -76,7 +76,7 @@ def _plain(column: Any) -> tuple[object, np.ndarray]:
 
 
 def _joined(levels: object) -> str:
-    """A heading from those of each level, as ``pivot`` makes them."""
+    """Join the levels of a heading, such as ``pivot`` makes, into one."""
     if not isinstance(levels, tuple):
         return str(levels)
     names, units = zip(*(split(str(level)) for level in levels), strict=True)

@@ -1,4 +1,4 @@
-"""A column's heading, which is its name and perhaps its unit: ``flux [uJy]``."""
+"""Parse a column's heading, which is a name and perhaps a unit, as in ``flux [uJy]``."""
 
 import math
 import re
@@ -20,7 +20,7 @@ SPELLINGS = {
     **{"jy": "Jy", "ujy": "uJy", "njy": "nJy", "ppm": "1e-6", "ppb": "1e-9", "ppt": "1e-3"},
     "ln": f"{1 / math.log(10)} dex",
 }
-# Words of a name that give its unit.
+# The words that give a column's unit when they occur in its name.
 UNIT_WORDS = {unit.lower(): unit for unit in ("ABmag", "mmag", "Jy", "mJy", "uJy", "nJy")}
 UNIT_WORDS |= dict.fromkeys(["magnitude", "dmag", "mag"], "mag") | {"ppm": "ppm", "ppb": "ppb"}
 UNIT_WORDS |= dict.fromkeys(["relative", "rel", "fractional", "frac"], "relative")
@@ -30,12 +30,15 @@ DAYS_IN |= {"years": 365.25, "yrs": 365.25}
 
 
 def heading(name: object, unit: object) -> str:
-    """The inverse of ``split``."""
+    """Join a name and a unit into a heading. This is the inverse of ``split``."""
     return f"{name} [{unit}]" if unit is not None and str(unit).strip() else str(name)
 
 
 def split(text: str) -> tuple[str, str]:
-    """The name, and what the last brackets hold. A wavelength or its unit stays in the name."""
+    """Split a heading into its name and the unit in its last brackets.
+
+    A wavelength stays in the name, as in ``flux (450 nm)`` or ``450 [nm]``.
+    """
     found = re.fullmatch(r"(.+?)\s*(?:\[([^\[]*)\]|\(((?:[^()]|\([^()]*\))*)\))\s*", text)
     if not found:
         return text.strip(), ""
@@ -49,11 +52,10 @@ def split(text: str) -> tuple[str, str]:
 
 @cache
 def parsed(unit: str) -> u.UnitBase | None:
-    """The unit, or None if it is absent or unknown."""
+    """Return the astropy unit of this name, or None if the name is empty or unknown."""
     plain = re.sub("[µμ]", "u", unit.strip())
-    plain = re.sub(
-        r"(?i)^(micro|nano)(?:met(?:er|re)s?|ns?)$", lambda m: f"{m[1].lower()}meter", plain
-    )
+    if length := re.fullmatch(r"(?i)(micro|nano)(?:met(?:er|re)s?|ns?)", plain):
+        plain = f"{length[1].lower()}meter"
     plain = re.sub(r"(?i)^(?:[aå]ngstr[oö]ms?|aa|å)$", "Angstrom", plain)
     plain = plain.lower() if plain.lower() in ("nm", "um") else plain
     try:
@@ -63,7 +65,7 @@ def parsed(unit: str) -> u.UnitBase | None:
 
 
 def days_in(word: str) -> float | None:
-    """The days in a unit of this name, if it is one of time."""
+    """Return the number of days in the unit of this name, or None if it is no unit of time."""
     known = [days for unit, days in DAYS_IN.items() if unit.startswith(word) and word != "m"]
     unit = parsed(word)
     if not known and unit is not None and unit.is_equivalent(u.day):
@@ -72,19 +74,19 @@ def days_in(word: str) -> float | None:
 
 
 def plain_name(text: str) -> str:
-    """The name in lower case, with spaces between its words, and "to" in a range."""
+    """Normalise a heading: lower case, no unit, spaces between words, and "to" in a range."""
     name = re.sub(r"(\d ?[^\W\d_]{0,7}) ?- ?(?=\.?\d)", r"\1 to ", split(text)[0].lower())
     return re.sub(r"[\s_-]+", " ", name).strip()
 
 
 def named(path: str | Path, headings: Iterable[str], name: str, key: str) -> str:
-    """The heading that ``columns.<key>`` means by this name."""
+    """Return the one heading that matches ``name``, which the config gives under ``key``."""
     headings = list(headings)
     exact = [text for text in headings if name in (text, split(text)[0])]
     found = exact or [text for text in headings if plain_name(text) == plain_name(name)]
     if len(found) != 1:
         raise InputError(
             f"{path}: has {len(found) or 'no'} column '{name}', which {key} names. "
-            f"Choose from {headings[:20]}."
+            f"Its columns are {headings[:20]}."
         )
     return found[0]

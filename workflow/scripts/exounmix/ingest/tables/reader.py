@@ -1,4 +1,4 @@
-"""Every format as one kind of table, which keeps its columns' units and its keywords."""
+"""Read a table of any format into one form, which keeps its columns' units and its keywords."""
 
 import io
 import os
@@ -13,12 +13,11 @@ from astropy.table import Table as AstropyTable
 from astropy.utils.exceptions import AstropyWarning
 
 from exounmix.errors import InputError
+from exounmix.ingest.files import FOREIGN, read_lines, signature
 from exounmix.ingest.tables.arrays import array_cells, open_arrays
-from exounmix.ingest.tables.delimited import Lines
+from exounmix.ingest.tables.delimited import Lines, keywords, text_cells
 from exounmix.ingest.tables.fits import read_fits
 from exounmix.ingest.tables.frames import from_astropy, from_pandas, in_days
-from exounmix.ingest.tables.text_table import keywords, text_cells
-from exounmix.ingest.text import FOREIGN, read_lines, signature
 from exounmix.limits import MOST_BINARY_MB, check_file
 
 Source: TypeAlias = str | os.PathLike[str] | AstropyTable | pd.DataFrame | xr.Dataset
@@ -26,9 +25,9 @@ Source: TypeAlias = str | os.PathLike[str] | AstropyTable | pd.DataFrame | xr.Da
 
 @dataclass(frozen=True)
 class Table:
-    """Cells indexed by their line or row in the file, under headings such as ``t [h]``.
+    """A table's cells under headings such as ``t [h]``, indexed by their line or row in the file.
 
-    ``meta`` holds the file's keywords or attributes, by their names in upper case.
+    ``meta`` holds the file's keywords or attributes, with their names in upper case.
     """
 
     path: str
@@ -38,20 +37,17 @@ class Table:
 
 
 def name_of(source: Source) -> str:
-    """What messages call it."""
+    """Return the name by which messages refer to a file or an object in memory."""
     if isinstance(source, str | os.PathLike):
         return os.fspath(source)
-    known = isinstance(source, AstropyTable | pd.DataFrame | xr.Dataset)
-    if not known and type(source).__name__ != "DataFrame":
-        raise InputError(
-            f"The light curve is a {type(source).__name__}. Give a file's path, an astropy Table, "
-            "a DataFrame or a Dataset."
-        )
-    return f"the {type(source).__name__}"
+    kind = type(source).__name__
+    if kind == "DataFrame" or isinstance(source, AstropyTable | pd.DataFrame | xr.Dataset):
+        return f"the {kind}"
+    raise InputError(f"The light curve is a {kind}. Give a path, Table, DataFrame or Dataset.")
 
 
 def names_of(sources: list[Source]) -> list[str]:
-    """Objects of one type are numbered."""
+    """Name several sources, and number the objects that have the same type."""
     names = list(map(name_of, sources))
     return [
         f"{name} {number}" if names.count(name) > 1 and name.startswith("the ") else name
@@ -60,7 +56,11 @@ def names_of(sources: list[Source]) -> list[str]:
 
 
 def read_table(path: Source, is_key: Callable[[str], bool], key: str) -> Table:
-    """Read a table whose header has a column for which ``is_key`` holds; ``key`` describes it."""
+    """Read a table from a file or an object in memory.
+
+    ``is_key`` recognises the heading of the key column, such as the times, and so identifies the
+    header line, the FITS extension or the netCDF group. ``key`` describes that column in messages.
+    """
     name = name_of(path)
     try:
         with warnings.catch_warnings(action="ignore", category=AstropyWarning):
@@ -81,7 +81,7 @@ def read_table(path: Source, is_key: Callable[[str], bool], key: str) -> Table:
 
 
 def astropy_format(lines: list[str]) -> str | None:
-    """The name of a text format that describes itself."""
+    """Return astropy's name for a self-describing text format, or None for plain text."""
     filled = [line for line in lines[:2000] if line.strip()]
     body = [line for line in filled if not line.startswith("\\")]
     marks = {
@@ -93,9 +93,8 @@ def astropy_format(lines: list[str]) -> str | None:
     return next((name for name, found in marks.items() if found), None)
 
 
-def _opened(
-    path: str, is_key: Callable[[str], bool], key: str
-) -> Table | AstropyTable | xr.Dataset:
+def _opened(path: str, is_key: Callable[[str], bool], key: str) -> Table | Source:
+    """Open a file with the reader for its format."""
     check_file(path, MOST_BINARY_MB)
     kind = signature(path)
     if kind == "netcdf":
@@ -103,8 +102,8 @@ def _opened(
     if kind == "fits":
         return read_fits(path, is_key)
     if kind != "text":
-        cure = FOREIGN.get(kind, "Save it as CSV, ECSV, a FITS table or netCDF.")
-        raise InputError(f"{path}: is a {kind} file. {cure}")
+        advice = FOREIGN.get(kind, "Save it as CSV, ECSV, a FITS table or netCDF.")
+        raise InputError(f"{path}: is a {kind} file. {advice}")
     lines = read_lines(path)
     filled = [line for line in lines if line.strip()]
     match astropy_format(lines):
@@ -121,9 +120,7 @@ def _opened(
 
 
 def _upper(meta: Mapping[Any, Any]) -> dict[str, Any]:
-    """IPAC keeps its keywords one level down, each with its value."""
-    nested = meta.get("keywords")
-    inner = (
-        {key: item.get("value") for key, item in nested.items()} if isinstance(nested, dict) else {}
-    )
-    return {str(key).upper(): value for key, value in {**meta, **inner}.items()}
+    """Put the keywords' names in upper case, including those that IPAC nests one level down."""
+    if isinstance(nested := meta.get("keywords"), dict):
+        meta = {**meta, **{key: item.get("value") for key, item in nested.items()}}
+    return {str(key).upper(): value for key, value in meta.items()}

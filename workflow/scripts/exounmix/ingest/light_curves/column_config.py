@@ -1,8 +1,9 @@
-"""What an entry's ``columns`` says outright, and the refusal that asks for it."""
+"""The ``columns`` block of an observation's config, and the error that asks the user for one."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from textwrap import indent
 from typing import Any
 
 import yaml
@@ -11,8 +12,11 @@ from exounmix.errors import InputError
 
 
 @dataclass(frozen=True)
-class Stated:
-    """The keys of ``columns``: see config/README.md. What is not stated is read from the file."""
+class ColumnConfig:
+    """The keys of ``columns``, which config/README.md describes.
+
+    They take precedence over the file. Whatever they leave unset is inferred from the file.
+    """
 
     time: str | Sequence[str] | None = None
     time_unit: str | None = None
@@ -35,14 +39,14 @@ class Stated:
 
     @property
     def time_names(self) -> list[str]:
-        """None, one, or a date's and a time of day's."""
+        """The names under ``time``: none, one, or those of a date and a time of day."""
         return [self.time] if isinstance(self.time, str) else list(self.time or ())
 
 
-def refusal(path: str | Path, problem: str, **block: Any) -> InputError:
-    """The error for a file that could mean two things, with the block that would settle it."""
+def ambiguity(path: str | Path, problem: str, **block: Any) -> InputError:
+    """Return the error for an ambiguous file, with any ``columns`` block that would settle it."""
     text = yaml.safe_dump({"columns": block}, sort_keys=False, allow_unicode=True)
-    pasted = "".join(f"\n    {line}" for line in text.splitlines())
+    advice = "Or add this block to the observation in the config, and edit it as needed:"
     return InputError(
-        f"{path}: {problem} Or say what is meant in the entry, mending this as needed:{pasted}"
+        f"{path}: {problem}" + f" {advice}\n{indent(text.rstrip(), '    ')}" * bool(block)
     )

@@ -1,4 +1,4 @@
-"""Bytes to lines of text, however the file was saved."""
+"""Identify the format of a file, and decode a text file however it was saved."""
 
 import codecs
 import gzip
@@ -10,6 +10,7 @@ from pathlib import Path
 from exounmix.errors import InputError
 from exounmix.limits import MOST_TEXT_MB, check_file
 
+# The byte-order marks, each with its encoding.
 MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -17,7 +18,7 @@ MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 GZIP = b"\x1f\x8b"
-# Kinds of file that nothing here reads, each with its cure.
+# The formats that cannot be read, each with advice for the user.
 FOREIGN = {
     "zip": "If it is a spreadsheet (.xlsx, .ods), save the sheet as CSV. Otherwise unpack it.",
     "HDF4": "Convert it, with gdal_translate to GeoTIFF or with h4tonccf to netCDF.",
@@ -25,11 +26,12 @@ FOREIGN = {
     "spreadsheet (.xls)": "Save the sheet as CSV.",
     "Parquet": "Save it as CSV, or pass the DataFrame to unmix.",
 }
+# Invisible and typographic characters, with their plain equivalents.
 PLAIN = str.maketrans({"\ufeff": "", "\u200b": "", "\x1a": "", "−": "-", "–": "-", "\xa0": " "})
 
 
 def read_lines(path: str | Path) -> list[str]:
-    """The file's lines. Text that is not Unicode is taken as Windows-1252, which covers Latin-1."""
+    """Return the file's lines. Text that is not Unicode is read as Windows-1252 (or Latin-1)."""
     check_file(path, MOST_TEXT_MB)
     content = _content(path, MOST_TEXT_MB * 2**20 + 1)
     if len(content) > MOST_TEXT_MB * 2**20:
@@ -48,7 +50,10 @@ def read_lines(path: str | Path) -> list[str]:
 
 
 def signature(path: str | Path) -> str:
-    """``fits``, ``netcdf``, ``tiff``, ``npy``, ``text`` or a ``FOREIGN`` kind, by its start."""
+    """Identify a file's format from its first bytes.
+
+    The result is ``fits``, ``netcdf``, ``tiff``, ``npy``, ``text`` or a key of ``FOREIGN``.
+    """
     kinds = {
         "fits": (b"SIMPLE  =",),
         "netcdf": (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF"),
@@ -66,11 +71,13 @@ def signature(path: str | Path) -> str:
 
 
 def _is_gzip(path: str | Path) -> bool:
+    """Return whether the file is compressed with gzip."""
     with Path(path).open("rb") as file:
         return file.read(2) == GZIP
 
 
 def _content(path: str | Path, most: int) -> bytes:
+    """Read at most this many bytes, after decompressing any gzip."""
     try:
         with gzip.open(path) if _is_gzip(path) else Path(path).open("rb") as file:
             return file.read(most)
