@@ -1,4 +1,4 @@
-# The paper's settings. config/README.md describes every key.
+# The default settings, which reproduce Kuwata et al. (2022). config/README.md describes every key.
 # Your own file needs only the keys that it changes: pass it with --configfile.
 
 inputs: auto
@@ -14,13 +14,15 @@ memory_limit_mb: null
 colours: {ocean: "#0072B2", soil: "#E69F00", vegetation: "#009E73", cloud: "#999999"}
 figure_style: null
 
+# Your own light curves, simulated planets and mission studies, each under a name.
 observations: {}
 simulations: {}
 studies: {}
 
-# Defaults for every dataset. The two experiments below, and your entries, may override each key.
+# Each method's defaults. The sections `cloudless` and `epic` below override some of them for the
+# paper's fits, so change a λ of the paper there. Your own entries may override them too.
 methods:
-  l1tsv:
+  l1tsv: # the paper's method: ℓ1 norm + total squared variation (TSV)
     lambda_l1: 10^-3.5
     lambda_tsv: 10^-4
     lambda_x: 10^3
@@ -33,7 +35,7 @@ methods:
     steps: 200
     map_step: published
     rank_tolerance: 5.0e-3
-  trace:
+  trace: # the trace norm
     lambda_a: 10^2.1
     lambda_x: 10^3.3
     sweep: {lambda_x: [10^1.3, 10^2.3, 10^3.3, 10^4.3, 10^5.3]}
@@ -45,7 +47,7 @@ methods:
     steps: 1000
     non_negative: false
     rank_tolerance: 1.0e-4
-  tikhonov:
+  tikhonov: # Tikhonov regularisation, after Kawahara (2020)
     lambda_a: 10^-1
     lambda_x: 10^2
     sweep: {lambda_x: [10^0, 10^1, 10^2, 10^3, 10^4]}
@@ -58,7 +60,7 @@ methods:
     algorithm: newton
     tolerance: 1.0e-6
     rank_tolerance: 4.0e-4
-  fractional:
+  fractional: # not in the paper: maps of area fractions, with λ chosen by cross-validation
     lambda_tsv: auto
     lambda_x: 0.3
     sweep: {lambda_tsv: [0.08, 0.15, 0.3, 0.6, 1.2], purity: [0], components: [2, 3, 4, 5]}
@@ -69,10 +71,10 @@ methods:
     iterations: 200
     tolerance: 1.0e-3
     rank_tolerance: 2.0e-3
-  posterior: {chains: 4, warmup: 250, draws: 1000, seed: 0}
+  posterior: {chains: 4, warmup: 250, draws: 1000, seed: 0} # not in the paper
 
-# Figures 1–4, 9 and 10, and the robustness cases. The keys down to orbit are also the defaults of
-# your own simulations.
+# The paper's simulated cloudless Earth (Figures 1–4, 9 and 10). The keys from `times` to `orbit` are
+# also the defaults of your own simulations and of the robustness cases.
 cloudless:
   times: 512
   true_nside: 32
@@ -108,7 +110,7 @@ cloudless:
   fractional:
     replicates: 8
 
-# Figures 5–8.
+# The Earth as observed by DSCOVR/EPIC (Figures 5–8).
 epic:
   first_date: "2016-01-01"
   last_date: "2017-10-17"
@@ -143,6 +145,7 @@ random_starts: [1, 2, 3, 4, 5, 6, 7, 8, 9, 10]
 # The simulated planets of the optional targets robustness and results/spins.md.
 robustness: {cases: 12, varied_cases: 24, cloudy_cases: 12, spin_cases: 12, seed: 2026}
 
+# The addresses and checksums of the published inputs.
 sources:
   class_map:
     url: https://raw.githubusercontent.com/HajimeKawahara/sot/d6aa5d2768720d579aed3c98ed2e71e9d01e48e0/data/cmap3class.npz

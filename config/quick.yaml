@@ -1,5 +1,5 @@
-# Every figure in about three minutes. The λ are the paper's, but the kernels' ranks are lower,
-# each sweep has three points and DSCOVR has two starts.
+# Make every figure in about three minutes. The λ are the paper's, but the kernels' ranks are
+# lower, each sweep has three points and DSCOVR has two starts.
 cloudless:
   l1tsv:
     sweep: {lambda_l1: [10^-4.5, 10^-2.5], lambda_tsv: [10^-5, 10^-3], lambda_x: [10^1, 10^3]}

@@ -19,7 +19,7 @@ from exounmix.plan.resources import fit_seconds, megabytes, minutes, simulation_
 from exounmix.plan.schema import with_methods
 from exounmix.plan.settings import load_settings
 from pythons import CLEAN
-from support import ROOT, Scratch, run
+from support import ROOT, Scratch, blocks, run
 
 SCHEMA = ROOT / "workflow/schemas/config.schema.yaml"
 
@@ -83,6 +83,11 @@ def test_the_workflow_refuses_before_any_job_and_without_a_traceback(
     assert all(part in output for part in named)
     assert "Traceback" not in output
     assert not scratch.results.exists()
+
+
+def test_the_readmes_example_changes_the_lambda_of_the_papers_fit():
+    method = plan_of(blocks("config/README.md", "yaml")[0]).datasets["earth-2008"].methods["l1tsv"]
+    assert method.path().endswith("/l1_0.000316228_tsv_0.001_x_100_k_3_start_34.nc")
 
 
 def test_sweeps_share_their_centre():

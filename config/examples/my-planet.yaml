@@ -2,10 +2,10 @@
 observations:
   my-planet:
     light_curve: my-planet.csv
-    simulated: true # says so on every figure; leave it out for real data
+    simulated: true # This labels every figure as simulated. Leave it out for real data.
     method: posterior
     components: 3
-    exposure_hours: 0 # the example's are instants; a column of the file may give it too
+    exposure_hours: 0 # These exposures are instantaneous. A column may give the length instead.
     flux_of_white_disc: 1.8e-9 # (radius / semi-major axis)², for a flux ratio
     orbit:
       inclination_deg: 60
@@ -13,7 +13,7 @@ observations:
       equinox_phase_deg: 90
       orbital_period_days: 365.25
       spin_period_days: 0.997
-    posterior: {chains: 2, warmup: 150, draws: 200} # few, to be quick
+    posterior: {chains: 2, warmup: 150, draws: 200} # The chains are short, to be quick.
   unknown-spin:
     light_curve: my-planet.csv
     simulated: true

@@ -1,8 +1,9 @@
 # The simulated planets of docs/accuracy.md. Each study's name is a target.
-# Those with a climate model's sky need its file as climate.nc: docs/accuracy.md says which was used.
+# Studies that use a climate model's clouds need its file as climate.nc.
+# docs/accuracy.md says which file was used.
 inputs: bundled # so nothing is downloaded
 studies:
-  faint: # 5 pc give an S/N of about 10 in an hour, and 11 pc of about 3
+  faint: # The signal-to-noise ratio in an hour is about 10 at 5 pc, and about 3 at 11 pc.
     simulation:
       <<: &telescope
         telescope: {diameter_m: 8}
@@ -31,7 +32,7 @@ studies:
     table: cases/wet.csv
     planets: 1
 
-  dry: # 1.9 pc give an S/N of about 30, and 0.6 pc of about 100
+  dry: # The signal-to-noise ratio is about 30 at 1.9 pc, and about 100 at 0.6 pc.
     simulation:
       <<: *telescope
       visits: {count: 16, days: 2, exposure_hours: 2}

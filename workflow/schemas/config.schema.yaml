@@ -118,8 +118,8 @@ properties:
               minItems: 2
               maxItems: 2
               items: {type: number, minimum: 0.01}
-            obliquity_deg: {<<: [*half_turn], type: [number, string], pattern: ^auto$, description: degrees or auto}
-            equinox_phase_deg: {<<: [*angle], type: [number, string], pattern: ^auto$, description: degrees or auto}
+            obliquity_deg: {<<: [*half_turn], type: [number, string], pattern: ^auto$, description: an angle in degrees or auto}
+            equinox_phase_deg: {<<: [*angle], type: [number, string], pattern: ^auto$, description: an angle in degrees or auto}
             epoch: &time {type: [number, string]}
             time_of_periastron: *time
 
@@ -135,7 +135,7 @@ properties:
           type: [string, integer, object]
           minimum: 1
           minProperties: 1
-          propertyNames: {pattern: "^-?\\d+$", description: "a class's number"}
+          propertyNames: {pattern: "^-?\\d+$", description: "the number of a land-cover class"}
           additionalProperties: &layer {type: [string, integer], minimum: 1}
         land_cover_ordering: {enum: [ring, nested]}
         spectra_columns: {type: object, additionalProperties: *layer}
@@ -237,7 +237,7 @@ properties:
       type: object
       additionalProperties: false
       properties:
-        simulation: {type: object} # checked with each cell's values in place
+        simulation: {type: object} # checked with each design's values in place
         vary: {type: object, additionalProperties: {type: array, minItems: 1}}
         table: *path
         draw: {type: object, additionalProperties: {type: array, minItems: 2, maxItems: 2, items: {type: number}}}
