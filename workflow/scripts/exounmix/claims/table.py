@@ -1,6 +1,6 @@
 """A claim of the paper with its test, and the page that lists the claims."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from html import escape
 
@@ -27,7 +27,7 @@ HTML_HEAD = (
 START_SCORES = {"start_mean_residual": "Mean residual", "start_mrsa": "MRSA", "start_cpr": "CPR"}
 START_SCORES["start_land_correlation"] = "Correlation with MODIS land"
 
-Section = tuple[str, str, Sequence[dict]]  # a heading, a paragraph and the rows of a table
+Section = tuple[str, str, list[dict]]  # a heading, a paragraph and the rows of a table
 
 
 @dataclass(frozen=True)
@@ -113,7 +113,7 @@ def summary(
     return page("The paper's claims", [f"{opening}. {INTRODUCTION}", TERMS], tables, style)
 
 
-def page(title: str, text: Sequence[str], sections: list[Section], style: str = "github") -> str:
+def page(title: str, text: list[str], sections: list[Section], style: str = "github") -> str:
     """Lay out opening paragraphs and sections with a table each, as Markdown or as HTML."""
     html = style == "html"
     parts = [HTML_HEAD, *(f"<p>{one}</p>" for one in text)] if html else [f"# {title}", *text]

@@ -22,7 +22,7 @@ def score_panel(axes: Axes, number: int, scores: xr.DataArray, groups: np.ndarra
     for group, colour, marker in zip(dict.fromkeys(groups), PALETTE, MARKERS, strict=False):
         x, y = np.add.outer(offsets[groups == group], places), scores.values[groups == group]
         axes.plot(x.ravel(), y.ravel(), marker, color=colour, ms=4, label=group)
-    axes.hlines(scores.median(run), places - 0.35, places + 0.35, "k", label="median")
+    axes.hlines(scores.median([run]), places - 0.35, places + 0.35, "k", label="median")
     axes.set_xticks(places, [METHOD_NAMES.get(name, name) for name in scores[method].values])
     heading, label, scale = SCORES[str(scores.name)]
     axes.set(ylabel=label, yscale=scale)
