@@ -9,9 +9,9 @@ from exounmix.plots.style import MARKERS, METHOD_NAMES, PALETTE, title
 
 # Each score's panel title, axis label and scale.
 SCORES = {
-    "mrsa": ("Spectra", "Mean-removed spectral angle (lower is better)", "log"),
-    "cpr": ("Maps", "Correct pixel rate (higher is better)", "linear"),
-    "land": ("Land", "Correlation with the true land map", "linear"),
+    "mrsa": ("Spectra (lower is better)", "Mean-removed spectral angle", "log"),
+    "cpr": ("Maps (higher is better)", "Correct pixel rate", "linear"),
+    "land": ("Land (higher is better)", "Correlation with the true land map", "linear"),
 }
 
 
@@ -23,7 +23,7 @@ def score_panel(axes: Axes, number: int, scores: xr.DataArray, groups: np.ndarra
         x, y = np.add.outer(offsets[groups == group], places), scores.values[groups == group]
         axes.plot(x.ravel(), y.ravel(), marker, color=colour, ms=4, label=group)
     axes.hlines(scores.median([run]), places - 0.35, places + 0.35, "k", label="median")
-    axes.set_xticks(places, [METHOD_NAMES.get(name, name) for name in scores[method].values])
+    axes.set_xticks(places, [METHOD_NAMES.get(m, m) for m in scores[method].values], size="small")
     heading, label, scale = SCORES[str(scores.name)]
     axes.set(ylabel=label, yscale=scale)
     title(axes, number, heading)
