@@ -9,7 +9,7 @@ from exounmix.fitting.setup import problem_of
 from exounmix.ingest.published.epic import read_epic
 from exounmix.kuwata2022.trace import Trace
 from exounmix.solvers.descent import solve
-from exounmix.solvers.scaling import scale_of, to_paper_scale
+from exounmix.solvers.scaling import scaled_settings, to_paper_scale
 from exounmix.solvers.starts import random_start
 from exounmix.store import load
 from support import ROOT, Scratch, distance
@@ -84,7 +84,8 @@ def test_tikhonov_converges_and_its_residual_is_against_the_full_kernel(results,
 
 def test_scaling_to_the_data_leaves_the_papers_own_problem_as_it_is(problem):
     scaled, *units = to_paper_scale(problem)
-    assert [*units, *scale_of(scaled, 3)[:2]] == pytest.approx([1, 1, 1, 1], rel=0.01)
+    found = scaled_settings(scaled, 3, {"lambda_l1": 1, "lambda_tsv": 1, "map_step": "published"})
+    assert [*units, found["lambda_l1"], found["lambda_tsv"]] == pytest.approx([1] * 4, rel=0.01)
 
 
 def test_real_dscovr_shows_ocean_cloud_and_land(results, shared):

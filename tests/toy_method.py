@@ -1,24 +1,30 @@
 """A toy regulariser, as it would be added to exounmix/methods: a ridge penalty and nothing else."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from exounmix.declaration import Positive, Weight
 from exounmix.methods._paper import VOLUME, PaperMethod
 from exounmix.solvers.problem import Factors, Problem, Reduced
+from exounmix.solvers.scaling import PIXELS
 from exounmix.solvers.spectra import checked, update_spectrum
 
 
 @dataclass(frozen=True, kw_only=True)
 class Toy(PaperMethod):
     label = "Toy ridge"
-    weights = (Weight("lambda_toy", "λ_toy", r"$\lambda_T$", lambda _, s: s.area, True), VOLUME)
+    weights = (Weight("lambda_toy", "λ_toy", r"$\lambda_T$", automatic=True), VOLUME)
 
     lambda_toy: Positive
 
-    def solver(self, problem):
-        return Ridge(problem, **self.arguments_for(Ridge)), lambda: self.first(problem)
+    def scaled(self, problem):
+        """Scale the new weight by the pixel area, because the penalty is a sum over pixels."""
+        area = PIXELS / problem.right.shape[1]
+        return replace(super().scaled(problem), lambda_toy=self.lambda_toy * area)
+
+    def solver_class(self):
+        return Ridge
 
 
 @dataclass

@@ -1,12 +1,14 @@
 """Fit one light curve with one method at one set of λ: load, solve, save.
 
-``method.solver`` is defined in exounmix/methods/<method>.py. For the paper's methods it builds the
-class in exounmix/kuwata2022/<method>.py, whose ``advance`` is one iteration of the algorithm.
+The outer loop is ``iterate``, in exounmix/solvers/descent.py. It calls ``solver.advance``, which is
+one iteration of the paper's algorithm, in exounmix/kuwata2022/l1tsv.py, trace.py or tikhonov.py.
+For ``fractional`` it is in exounmix/solvers/fractional.py.
 """
 
 from exounmix.fitting.checkpoint import Checkpoints
 from exounmix.fitting.point import prepare_fit
 from exounmix.job import Job, run
+from exounmix.solvers.descent import iterate
 from exounmix.store import checksums, load, save
 
 
@@ -20,9 +22,12 @@ def main(job: Job) -> None:
         job.wildcards.method, job.params.settings, job.params.kind, checkpoints, **inputs
     )
 
-    # Solve.
+    # Solve, from the last checkpoint if there is one.
     solver, start = task.method.solver(task.problem)
-    fit = task.iterate(solver, start)
+    fit = checkpoints.resume("fit", start)
+    for _ in iterate(solver, fit):
+        task.record(fit)
+        checkpoints.save("fit", fit)
 
     # Save.
     save(task.result(fit), job.output[0])

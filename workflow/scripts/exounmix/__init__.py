@@ -1,4 +1,8 @@
-"""Surface maps and spectra of an unresolved planet from its multi-band light curve."""
+"""Surface maps and spectra of an unresolved planet, from its multi-band light curve.
+
+``unmix`` fits a light curve, ``simulate`` makes one, and ``plot`` draws a fit. The solvers of
+Kuwata et al. (2022) are in ``exounmix.kuwata2022``. See docs/python.md.
+"""
 
 import sys
 

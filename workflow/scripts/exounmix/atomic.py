@@ -1,4 +1,4 @@
-"""Writing a file so that it is either whole or absent, whatever stops the writer."""
+"""Write a file so that it is either complete or absent, whatever stops the writer."""
 
 import os
 from collections.abc import Iterator
@@ -11,7 +11,7 @@ from exounmix.errors import InputError
 
 @contextmanager
 def atomic_file(path: str | Path) -> Iterator[BinaryIO]:
-    """A binary file that takes the name ``path`` only once all of it is on the disk."""
+    """Open a binary file that takes the name ``path`` only once all of it is on the disk."""
     path = Path(path)
     # The name is fixed, so that what a killed writer leaves is overwritten by the next.
     partial = path.with_name(f".{path.name}.partial")

@@ -1,4 +1,4 @@
-"""The light-curve file, which every dataset becomes, and the kernel that it implies."""
+"""The contents of ``light_curve.nc`` and ``truth.nc``, and the kernel of a light curve."""
 
 from typing import Any
 
@@ -19,10 +19,19 @@ def light_curve(
     geometry: Light | Geometry | np.ndarray,
     **attributes: Any,
 ) -> xr.Dataset:
-    """Label a light curve. ``geometry`` may be a ready kernel matrix in RING order.
+    """Build the Dataset of a light curve.
 
-    The attribute ``reference_pixels``, where the flux is calibrated, is the N for which the flux
-    is the kernel's sum over N pixels of their albedo.
+    Parameters
+    ----------
+    days : ndarray, shape (n_times,)
+    wavelength : ndarray, shape (n_bands,)
+        The centre of each band in µm.
+    flux : ndarray, shape (n_times, n_bands)
+    geometry : Light, Geometry or ndarray
+        An array is a ready-made kernel, shape (n_times, n_pixels), in RING order.
+    **attributes
+        For a calibrated flux, ``reference_pixels`` is the number of pixels N for which the flux is
+        the kernel of N pixels times their albedos.
     """
     dataset = xr.Dataset(
         {"flux": (("time", "wavelength"), flux)},
@@ -35,41 +44,38 @@ def light_curve(
 
 
 def with_light(curve: xr.Dataset, light: Light) -> xr.Dataset:
-    """The light curve with these sub-points and, unless they are instants, these exposures."""
+    """Add the sub-observer and sub-stellar points, and any exposure lengths, to a light curve."""
     geometry = light.geometry
     angles = (*lat_lon(geometry.observer), *lat_lon(geometry.star))
     points = {name: ("time", angle) for name, angle in zip(SUB_POINTS, angles, strict=True)}
     curve = curve.assign(points).assign(illumination=("time", geometry.illumination))
     if not light.lengths.any():
         return curve
-    return curve.assign(
-        exposure_hours=("time", 24 * light.lengths), turns_per_day=light.turns_per_day
-    )
+    hours = 24 * light.lengths
+    return curve.assign(exposure_hours=("time", hours), turns_per_day=light.turns_per_day)
 
 
 def light_in(curve: xr.Dataset) -> Light:
-    """The inverse of ``with_light``."""
+    """Read a light curve's exposures and geometry. This is the inverse of ``with_light``."""
     geometry = geometry_of([curve[name].values for name in SUB_POINTS], curve.illumination.values)
-    hours, turns = (
-        np.asarray(curve.get(name, 0.0)) for name in ("exposure_hours", "turns_per_day")
-    )
-    return Light(curve.time.values, geometry, hours / 24, float(turns))
+    hours = np.asarray(curve.get("exposure_hours", 0.0))
+    return Light(curve.time.values, geometry, hours / 24, float(curve.get("turns_per_day", 0.0)))
 
 
 def all_sought(year_days: float) -> dict[str, Any]:
-    """The attribute ``sought`` of a light curve in the orbit's frame, if nothing is known."""
+    """Return the attribute ``sought`` for a light curve whose spin is entirely unknown."""
     return {"orbital_period_days": year_days, **dict.fromkeys(Spin._fields, "auto")}
 
 
 def geometry_of(sub_points: list[np.ndarray], illumination: np.ndarray) -> Geometry:
-    """The geometry of four arrays of degrees, in the order of ``SUB_POINTS``."""
+    """Build a geometry from four arrays of degrees, in the order of ``SUB_POINTS``."""
     return Geometry(unit_vectors(*sub_points[:2]), unit_vectors(*sub_points[2:]), illumination)
 
 
 def phase_of(curve: xr.Dataset, uniform_curve: np.ndarray) -> np.ndarray:
-    """The phase angle, or for a ready kernel a smooth function of it.
+    """Return the phase angle in degrees or, for a ready-made kernel, a smooth function of it.
 
-    Towards crescent, a uniform planet's light falls as the cube of the angle that is left.
+    Towards crescent, a uniform planet's flux falls as the cube of 180° minus the phase angle.
     """
     if "kernel" in curve:
         return -np.cbrt(uniform_curve)
@@ -77,7 +83,7 @@ def phase_of(curve: xr.Dataset, uniform_curve: np.ndarray) -> np.ndarray:
 
 
 def kernel_of(curve: xr.Dataset, lat: np.ndarray, lon: np.ndarray) -> Kernel:
-    """The full kernel of a light curve, on these pixels."""
+    """Return the untruncated kernel of a light curve, for pixels at these coordinates (degrees)."""
     if "kernel" in curve:
         matrix = curve.kernel.values
         return Kernel(matrix.shape, lambda span: matrix[span].astype(float))
@@ -92,18 +98,12 @@ def truth_dataset(
     coarse_maps: np.ndarray,
     centres: tuple[np.ndarray, np.ndarray],
 ) -> xr.Dataset:
-    """Label what a simulated curve was made from. ``coarse_maps`` are on the fit's grid."""
-    return xr.Dataset(
-        {
-            "abundance": (("component", "pixel"), maps),
-            "abundance_on_fit_grid": (("component", "fit_pixel"), coarse_maps),
-            "spectrum": (("component", "wavelength"), spectra),
-        },
-        coords={
-            "component": names,
-            "wavelength": curve.wavelength,
-            "lat": ("pixel", centres[0]),
-            "lon": ("pixel", centres[1]),
-        },
-        attrs=curve.attrs,
-    )
+    """Build the Dataset of a simulation's truth. ``coarse_maps`` are on the grid of the fit."""
+    variables = {
+        "abundance": (("component", "pixel"), maps),
+        "abundance_on_fit_grid": (("component", "fit_pixel"), coarse_maps),
+        "spectrum": (("component", "wavelength"), spectra),
+    }
+    pixels = {"lat": ("pixel", centres[0]), "lon": ("pixel", centres[1])}
+    coords = {"component": names, "wavelength": curve.wavelength, **pixels}
+    return xr.Dataset(variables, coords, curve.attrs)

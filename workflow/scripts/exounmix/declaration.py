@@ -1,6 +1,9 @@
-"""What a method declares about itself. The rest of exounmix asks, and knows no method by name.
+"""The base classes with which a method declares its settings, weights, solver and cost.
 
-Snakemake's own process imports the declarations, and may have nothing but Snakemake. They
+Each module of ``exounmix.methods`` defines one subclass. The plan builds the config's schema and
+the jobs from it, and a fit's job asks it for the solver.
+
+Snakemake's own process imports the declarations, and may have only Snakemake's dependencies. They
 therefore import NumPy and the solvers only inside the functions that run in a job.
 """
 
@@ -15,7 +18,6 @@ from exounmix.limits import Size
 if TYPE_CHECKING:
     import exounmix.solvers.descent as descent
     from exounmix.solvers.problem import Factors, Problem
-    from exounmix.solvers.scaling import Scale
 
     Solver = tuple[descent.Method, Callable[[], Factors]]
 
@@ -29,10 +31,16 @@ Residual = Literal["mean_residual", "held_out_residual"]
 
 
 class Calibration(NamedTuple):
-    """What a light curve says of itself, if anything.
+    """What a light curve states about its noise, its flux scale and its exposures.
 
-    ``noise`` is the uncertainty of a cell of weight one, and ``white`` the spectrum of an albedo
-    of one. ``sharpness`` is about what the exposures leave of a map's detail.
+    Attributes
+    ----------
+    noise : float or None
+        The uncertainty of a measurement of weight one, in the unit of the flux.
+    white : float or None
+        The value that a fitted spectrum has for an albedo of one.
+    sharpness : float
+        About the fraction of a map's detail that survives the rotation during an exposure.
     """
 
     noise: float | None
@@ -42,29 +50,33 @@ class Calibration(NamedTuple):
 
 @dataclass(frozen=True)
 class Weight:
-    """A field that can be swept, and that stands in the name of each fit's file.
+    """A regularisation weight, which can be swept and appears in the name of each fit's file.
 
-    ``scaling`` gives the factor that carries it from the paper's problem to another. An
-    ``automatic`` weight may be ``auto`` in the config, and is then chosen from its sweep. One
-    with a ``presumed`` value keeps that while the other is chosen, and afterwards too, unless one
-    of the method's ``rivals`` predicts markedly better.
+    Attributes
+    ----------
+    key, symbol, mathtext : str
+        Its name in the config, in messages and on figures.
+    automatic : bool
+        Whether the config may set it to ``auto``, to have it chosen from its sweep.
+    presumed : float, optional
+        The value that an automatic weight has while another one is chosen. It is kept unless one of
+        the method's ``rivals`` predicts the data markedly better.
     """
 
     key: str
     symbol: str
     mathtext: str
-    scaling: Callable[[Any, Scale], float] = lambda method, scale: 1.0
     automatic: bool = False
     presumed: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
 class Declaration:
-    """What the plan asks of any method. A module of ``exounmix.methods`` gives it its name."""
+    """The settings of any method. The name of the subclass's module is the method's name."""
 
     label: ClassVar[str]
     weights: ClassVar[tuple[Weight, ...]] = ()
-    # What an automatic weight is chosen by. The second needs the field ``folds``.
+    # The residual that chooses an automatic weight. The held-out one needs the field ``folds``.
     chosen_by: ClassVar[Residual] = "mean_residual"
     gives_fractions: ClassVar[bool] = False
     sampled: ClassVar[bool] = False
@@ -82,49 +94,49 @@ class Declaration:
 
     @classmethod
     def name(cls) -> str:
-        """Its key in the config, and its name in paths."""
+        """Return the method's name in the config and in paths."""
         return cls.__module__.rpartition(".")[2]
 
     @classmethod
     def of(cls, settings: Mapping[str, Any]) -> Self:
-        """From a slice of the config. A key that it lacks is None, and left to the solver."""
+        """Build the settings from a section of the config. The solver fills in missing keys."""
         absent = {f.name: None if f.default is MISSING else f.default for f in fields(cls)}
         given: dict[str, Any] = {key: settings.get(key, value) for key, value in absent.items()}
         return cls(**given | cls.presumed_in(given))
 
     @classmethod
     def presumed_in(cls, settings: Mapping[str, Any]) -> dict[str, float]:
-        """The values that stand for ``auto`` until the last choice among fits."""
+        """Return the values that stand for ``auto`` until the final choice among fits."""
         return {w.key: w.presumed for w in cls.weights if w.presumed and settings[w.key] == "auto"}
 
     @classmethod
     def rivals(cls, settings: Mapping[str, Any]) -> list[dict[str, float]]:
-        """For its slice of the config, the changes of weights to try against the presumed ones."""
+        """Return the alternative sets of weights that are to be tried against the presumed ones."""
         return []
 
     @classmethod
     def automatic_in(cls, settings: Mapping[str, Any]) -> list[str]:
-        """The weights that these settings leave to be chosen."""
+        """Return the keys of the weights that are ``auto`` in these settings."""
         return [weight.key for weight in cls.weights if settings.get(weight.key) == "auto"]
 
     @property
     def settings(self) -> dict[str, Any]:
-        """The inverse of ``of``."""
+        """The settings that have a value, as ``of`` takes them."""
         return {key: value for key, value in vars(self).items() if value is not None}
 
     @property
     def models_weather(self) -> bool:
-        """Whether its problem is to carry the light curve's weather, which a job finds first."""
+        """Whether the fit uses the Gaussian-process cloud model, which an earlier job fits."""
         return False
 
     def seconds(self, size: Size) -> float:
-        """About how long one job takes on one core."""
+        """Estimate how long one job takes on one core."""
         raise NotImplementedError
 
 
 @dataclass(frozen=True, kw_only=True)
 class IterativeMethod(Declaration):
-    """The settings of one fit, which a solver makes by descent."""
+    """The settings of one fit by a solver that ``solvers.descent`` iterates."""
 
     iterations: Count
     rank_tolerance: Tolerance
@@ -132,19 +144,19 @@ class IterativeMethod(Declaration):
 
     @property
     def allows_mixing(self) -> bool:
-        """Whether it takes the planet's pixels to be mixtures rather than pure."""
+        """Whether the fit assumes that pixels are mixtures of surfaces."""
         return True
 
     def arguments_for(self, kind: Any) -> dict[str, Any]:
-        """The settings that a solver's dataclass has fields for."""
+        """Select the settings that are fields of the solver's dataclass ``kind``."""
         return {f.name: self.settings[f.name] for f in fields(kind) if f.name in self.settings}
 
     def in_solver_units(
         self, problem: Problem, calibration: Calibration
     ) -> tuple[Self, Problem, float]:
-        """The settings and the problem as they are solved, and the unit of a solved spectrum."""
+        """Return the rescaled settings and problem, and the unit of the solver's spectra."""
         raise NotImplementedError
 
     def solver(self, problem: Problem) -> Solver:
-        """The solver, and the function that gives its start."""
+        """Return the solver, and a function that computes its starting point."""
         raise NotImplementedError

@@ -2,7 +2,10 @@
 
 
 class InputError(Exception):
-    """A fault that the user can mend. The message names the file, the place and the cure."""
+    """A problem with an input or a setting, which the user can correct.
+
+    The message names the file, the place in it and the remedy.
+    """
 
 
 class Unobservable(InputError):

@@ -1,4 +1,4 @@
-"""Running a rule's script: its log, and errors that reach the user as plain sentences."""
+"""Run a rule's script with a log, and report its errors to the user as plain sentences."""
 
 import gc
 import logging
@@ -10,7 +10,7 @@ from typing import Any
 
 from exounmix.errors import InputError
 
-Job = Any  # Snakemake's script object: input, output, params, wildcards and log
+Job = Any  # Snakemake's script object, with input, output, params, wildcards and log.
 
 log = logging.getLogger("exounmix")
 
@@ -20,12 +20,12 @@ def run(main: Callable[[Job], None], job: Job) -> None:
     to_file = logging.FileHandler(job.log[0], encoding="utf-8")
     to_file.setFormatter(logging.Formatter("%(asctime)s %(message)s"))
     to_terminal = logging.StreamHandler()
-    if sys.stderr.isatty():  # write over the progress bar, which is then drawn again below
+    if sys.stderr.isatty():  # Write over the progress bar, which is then drawn again below.
         to_terminal.setFormatter(logging.Formatter("\r\x1b[K%(message)s"))
     to_terminal.setLevel(logging.WARNING)
     log.handlers, log.propagate = [to_file, to_terminal], False
     log.setLevel(logging.INFO)
-    logging.raiseExceptions = False  # on a full disk the log fails too
+    logging.raiseExceptions = False  # On a full disk, writing the log fails too.
     started = time.perf_counter()
     try:
         main(job)
@@ -39,4 +39,4 @@ def run(main: Callable[[Job], None], job: Job) -> None:
     megabytes = peak / (2**20 if sys.platform == "darwin" else 2**10)
     seconds = time.perf_counter() - started
     log.info("%s finished: %.2f s of computing, %.0f MB at most", job.rule, seconds, megabytes)
-    gc.freeze()  # the process is about to end, and need not sweep its libraries first
+    gc.freeze()  # The process is about to end, so skip its last garbage collection.

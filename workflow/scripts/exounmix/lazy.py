@@ -1,4 +1,4 @@
-"""Names that a module offers without importing them."""
+"""Let a module offer names that are imported only on first use."""
 
 import importlib
 from collections.abc import Callable
@@ -6,7 +6,7 @@ from typing import Any
 
 
 def lazily(module: str, homes: dict[str, str]) -> Callable[[str], Any]:
-    """A ``__getattr__`` for ``module``. ``homes`` gives each name's module within the package."""
+    """Return a ``__getattr__`` for ``module``. ``homes`` gives the module of each name."""
 
     def find(name: str) -> Any:
         if name not in homes:
@@ -17,5 +17,5 @@ def lazily(module: str, homes: dict[str, str]) -> Callable[[str], Any]:
 
 
 def released(module: str, home: str, *names: str) -> Callable[[str], Any]:
-    """A ``__getattr__`` for the names that ``module`` once defined, now in ``released.<home>``."""
+    """Return a ``__getattr__`` for the names of ``module`` that ``released.<home>`` defines."""
     return lazily(module, dict.fromkeys(names, f"released.{home}"))

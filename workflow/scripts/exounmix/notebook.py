@@ -1,4 +1,4 @@
-"""A simulated light curve, or a map, in one call, by the functions that the workflow's jobs run."""
+"""``simulate`` and ``unmix``, which run the functions of the workflow's jobs in one call."""
 
 import logging
 import os
@@ -33,11 +33,30 @@ log = logging.getLogger(__name__)
 
 
 def simulate(**keys: Any) -> tuple[xr.Dataset, xr.Dataset]:
-    """Simulate a planet, and return its light curve and its truth.
+    """Simulate a planet, and return its light curve and its true maps and spectra.
 
-    ``keys`` are those of an entry under ``simulations`` in config/README.md. The built-in map and
-    spectra are the bundled ones, so nothing is downloaded, and nothing is written. A fault in the
-    keys raises ``errors.InputError``.
+    The built-in map and spectra are the bundled ones, so nothing is downloaded or written.
+
+    Parameters
+    ----------
+    **keys
+        The keys of an entry under ``simulations`` in config/README.md, such as ``orbit``,
+        ``clouds`` or ``telescope``. docs/simulations.md describes the models.
+
+    Returns
+    -------
+    curve : xarray.Dataset
+        What ``light_curve.nc`` would hold: ``flux`` (time, wavelength), with time in days and
+        wavelength in µm, and the geometry. With a telescope the flux is the planet-to-star ratio,
+        and otherwise it is on the scale of the kernel.
+    truth : xarray.Dataset
+        What ``truth.nc`` would hold: the area fractions ``abundance`` (component, pixel) in HEALPix
+        RING order, and the albedos ``spectrum`` (component, wavelength).
+
+    Raises
+    ------
+    InputError
+        If a key is invalid, or the planet cannot be observed as asked.
     """
     name, resources = "planet", workflow_root() / "workflow/resources"
     config = shipped_settings({"inputs": "bundled", "simulations": {name: _plain(keys)}})
@@ -65,14 +84,36 @@ def unmix(
     truth: xr.Dataset | None = None,
     **keys: Any,
 ) -> xr.Dataset:
-    """Fit a light curve, and return what ``results/<name>/<method>.nc`` would hold.
+    """Infer a planet's surface maps and spectra from its multi-band light curve.
 
-    ``light_curve`` is a file's path, an astropy Table, a DataFrame or a Dataset, or a list of
-    them. ``keys`` are those of an entry under ``observations`` in config/README.md, such as
-    ``orbit``, ``components`` and ``method``. With ``intervals``, the variables of
-    ``<method>_uncertainty.nc`` are added; the posterior always has them. With the ``truth`` from
-    ``simulate``, the finished fit is scored against it. Nothing is written. A fault in the light
-    curve or the keys raises ``errors.InputError``, and so does a spin that is sought and not found.
+    Nothing is written. The arrays are the same as those that the workflow would store.
+
+    Parameters
+    ----------
+    light_curve : path, astropy Table, DataFrame or Dataset, or a list of them
+        Times and fluxes, laid out as docs/own-data.md describes.
+    intervals : bool
+        Whether to add the variables of ``fractional_uncertainty.nc``, which takes many refits. The
+        posterior always has its intervals.
+    truth : xarray.Dataset, optional
+        The truth from ``simulate``. It only scores the finished fit.
+    **keys
+        The keys of an entry under ``observations`` in config/README.md, such as ``orbit``,
+        ``components`` and ``method``.
+
+    Returns
+    -------
+    xarray.Dataset
+        What ``results/<name>/<method>.nc`` would hold: ``abundance`` (component, pixel) in HEALPix
+        RING order, ``spectrum`` (component, wavelength) with wavelength in µm, and ``model`` (time,
+        wavelength) in the unit of the flux. For ``posterior`` and ``fractional`` the maps are area
+        fractions, and the spectra are albedos if the attribute ``spectra_are_albedos`` is set.
+        Check the attribute ``status`` before using it.
+
+    Raises
+    ------
+    InputError
+        If the light curve or a key is invalid, or if an unknown spin cannot be determined.
     """
     sources = list(light_curve) if isinstance(light_curve, list | tuple) else [light_curve]
     names = [name_of(source) for source in sources]
@@ -114,7 +155,7 @@ def unmix(
 
 
 def _on_grid(truth: xr.Dataset, curve: xr.Dataset, nside: int) -> xr.Dataset:
-    """The truth in the light curve's bands, with its maps on the fit's grid too."""
+    """Select the light curve's bands of the truth, and average its maps onto the fit's grid."""
     is_truth = isinstance(truth, xr.Dataset) and "abundance_on_fit_grid" in truth
     if not is_truth or not np.isin(curve.wavelength, truth.wavelength).all():
         raise InputError("truth: is not that of this light curve. Give the pair from simulate.")
@@ -124,11 +165,12 @@ def _on_grid(truth: xr.Dataset, curve: xr.Dataset, nside: int) -> xr.Dataset:
 
 
 def _is_path(source: Source) -> bool:
+    """Tell whether a light curve is given as a file."""
     return isinstance(source, str | os.PathLike)
 
 
 def _plain(value: Any) -> Any:
-    """As a config file would hold it."""
+    """Convert a value to the plain types that a config file would hold."""
     if isinstance(value, dict):
         return {key: _plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple):

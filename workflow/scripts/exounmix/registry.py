@@ -1,6 +1,7 @@
-"""Finding the modules of ``exounmix.methods``, and asking all of them at once."""
+"""Look up the methods that the modules of ``exounmix.methods`` declare."""
 
 import importlib
+import inspect
 import pkgutil
 from functools import cache
 from pathlib import Path
@@ -13,20 +14,15 @@ DEFAULT_METHOD, POSTERIOR = "fractional", "posterior"
 
 @cache
 def declared(name: str) -> type[Declaration]:
-    """The method of this name. Imported by name, so that a change to it refits no other."""
+    """Return the method of this name. Importing it by name keeps each method's jobs independent."""
     module = importlib.import_module(f"exounmix.methods.{name}")
-    (method,) = (
-        kind
-        for kind in vars(module).values()
-        if isinstance(kind, type)
-        and issubclass(kind, Declaration)
-        and kind.__module__ == module.__name__
-    )
+    own = [kind for kind in vars(module).values() if inspect.getmodule(kind) is module]
+    (method,) = (kind for kind in own if isinstance(kind, type) and issubclass(kind, Declaration))
     return method
 
 
 def fit_by(name: str, settings: dict[str, Any]) -> IterativeMethod:
-    """The settings of one fit, by a method that is not sampled."""
+    """Return the settings of one fit by a method that optimises rather than samples."""
     method = declared(name).of(settings)
     if not isinstance(method, IterativeMethod):
         raise TypeError(f"{name} is sampled, and has no single fit")
@@ -34,11 +30,11 @@ def fit_by(name: str, settings: dict[str, Any]) -> IterativeMethod:
 
 
 def all_methods() -> dict[str, type[Declaration]]:
-    """Every method, by name."""
+    """Return every method, by name."""
     modules = pkgutil.iter_modules([str(Path(__file__).with_name("methods"))])
     return {found.name: declared(found.name) for found in modules if found.name[0] != "_"}
 
 
 def all_weights() -> dict[str, Weight]:
-    """Every method's weights, by key."""
+    """Return the regularisation weights of every method, by key."""
     return {weight.key: weight for method in all_methods().values() for weight in method.weights}

@@ -1,4 +1,4 @@
-"""One of ``plan.stages``'s steps as a job."""
+"""Run one step of ``plan.stages`` as a Snakemake job."""
 
 import pkgutil
 

@@ -1,4 +1,4 @@
-"""The steps of ``plan.stages``, run in memory."""
+"""Run the steps of ``plan.stages`` in memory, without Snakemake."""
 
 import pkgutil
 
@@ -10,9 +10,10 @@ from exounmix.store import as_stored
 
 
 def walk(goal: Step, made: dict[str, xr.Dataset], title: str = "") -> xr.Dataset:
-    """The goal's result. ``made`` holds the sources by path, and gains all that is made.
+    """Run the steps that ``goal`` needs, and return its result.
 
-    A list of inputs is made only as far as its step reads it. With a ``title``, progress is shown.
+    ``made`` holds the known results by path, and gains every new one. A list of inputs is computed
+    only as far as its step reads it. A progress bar is shown if there is a ``title``.
     """
 
     def result(step: Step) -> xr.Dataset:
@@ -27,12 +28,8 @@ def walk(goal: Step, made: dict[str, xr.Dataset], title: str = "") -> xr.Dataset
             bar.update()
         return made[step.path]
 
-    with tqdm(
-        desc=title,
-        total=len({step.path for step in goal.steps()} - set(made)),
-        unit="step",
-        disable=not title,
-    ) as bar:
+    total = len({step.path for step in goal.steps()} - set(made))
+    with tqdm(desc=title, total=total, unit="step", disable=not title) as bar:
         found = result(goal)
         bar.total = bar.n
     return found

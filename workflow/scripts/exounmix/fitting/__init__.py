@@ -1,1 +1,1 @@
-"""One fit as a job: result files in, a solver run with checkpoints, a labelled result out."""
+"""The steps of a fit: from a light curve and its kernel to a labelled, chosen result."""

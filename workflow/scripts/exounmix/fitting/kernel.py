@@ -1,4 +1,4 @@
-"""A light curve's factored kernel, with what its geometry sees."""
+"""Compute the contents of ``kernel.nc``: the factorised kernel and each pixel's visibility."""
 
 import logging
 from typing import Any
@@ -17,7 +17,17 @@ log = logging.getLogger(__name__)
 
 
 def kernel_dataset(curve: xr.Dataset, nside: int, settings: dict[str, Any]) -> xr.Dataset:
-    """``settings`` is the config's ``kernel``. A ready kernel brings its own ``nside``."""
+    """Build and factorise the kernel W of a light curve.
+
+    Parameters
+    ----------
+    curve : xarray.Dataset
+        The contents of ``light_curve.nc``.
+    nside : int
+        The HEALPix resolution of the maps. It is ignored if the light curve brings its own kernel.
+    settings : dict
+        The config's ``kernel`` section: the arguments of ``forward.factor.factor_kernel``.
+    """
     nside = nside_of(curve.sizes["pixel"]) if "kernel" in curve else nside
     lat, lon = pixel_centres(nside)
     kernel = kernel_of(curve, lat, lon)
@@ -26,13 +36,14 @@ def kernel_dataset(curve: xr.Dataset, nside: int, settings: dict[str, Any]) -> x
     if visibility.max() <= (0 if "kernel" in curve else 1e-6):
         raise InputError(
             f"{curve.dataset} ({curve.origin}): no part of it is ever both lit and in view. "
-            "Check its orbit's inclination and epoch, its sub-point columns or its kernel."
+            "Check its orbit's inclination and epoch, its sub-observer and sub-stellar "
+            "points, or its kernel."
         )
     left, singular, right = factor_kernel(kernel, **settings)
     lost = np.sqrt(max(1 - np.sum(singular**2) / np.sum(power), 0))
     log.info("%d × %d, rank %d, relative error %.1e", *kernel.shape, len(singular), lost)
     visibility /= visibility.max()
-    dataset = xr.Dataset(
+    return xr.Dataset(
         {
             "left": (("time", "mode"), left),
             "singular": ("mode", singular),
@@ -43,5 +54,4 @@ def kernel_dataset(curve: xr.Dataset, nside: int, settings: dict[str, Any]) -> x
         },
         coords={"time": curve.time, "lat": ("pixel", lat), "lon": ("pixel", lon)},
         attrs=origin_of(curve) | {"parameters": settings, "relative_error": lost},
-    )
-    return dataset.assign_attrs(comment="W = left × diag(singular) × right")
+    ).assign_attrs(comment="W = left × diag(singular) × right")

@@ -1,43 +1,28 @@
-"""A finished fit as a labelled Dataset, with its measures."""
+"""Turn a finished fit into a labelled Dataset, with its metrics."""
 
 import numpy as np
 import xarray as xr
 
 from exounmix.curves import kernel_of
-from exounmix.declaration import Declaration, IterativeMethod
+from exounmix.declaration import Declaration
 from exounmix.evaluate.metrics import albedo_error, match, scores, skill
 from exounmix.forward.geometry import Spin
 from exounmix.limits import nside_of
 from exounmix.registry import declared
 from exounmix.solvers.descent import Fit
 from exounmix.solvers.problem import Factors, Problem
+from exounmix.solvers.scaling import PIXELS
 from exounmix.solvers.spectra import normalised_volume
 from exounmix.store import origin_of
 
-SKILL_NSIDE = 16
 
-
-def labelled(
-    method: IterativeMethod,
-    fit: Fit,
-    problem: Problem,
-    spectrum_unit: float,
-    curve: xr.Dataset,
-    kernel: xr.Dataset,
-    known: Factors | None,
-) -> xr.Dataset:
-    """``problem`` is in the flux's units, and ``known`` is the truth, if there is one."""
-    early = method.settings.get("stop") == "least_residual"
-    abundance, spectrum = fit.best if early else fit.current
-    kept = Factors(abundance, spectrum * spectrum_unit)
-    result = described(type(method), kept, problem, curve, kernel, known)
-    step = fit.history["iteration"].index(fit.best_iteration) if early else -1
+def with_history(result: xr.Dataset, fit: Fit, stopped_at: int) -> xr.Dataset:
+    """Add the fit's history and status, and the objective at the iteration that was kept."""
     history = {f"history_{key}": ("iteration", values) for key, values in fit.history.items()}
-    result = result.assign({"objective": fit.history["objective"][step], **history})
+    objective = fit.history["objective"][fit.history["iteration"].index(stopped_at)]
+    result = result.assign({"objective": objective, **history}).drop_vars("history_iteration")
     result = result.assign_coords(iteration=np.array(fit.history["iteration"], int))
-    return result.drop_vars("history_iteration").assign_attrs(
-        status=fit.status, stopped_at=fit.best_iteration if early else fit.iteration
-    )
+    return result.assign_attrs(status=fit.status, stopped_at=stopped_at)
 
 
 def described(
@@ -48,7 +33,11 @@ def described(
     kernel: xr.Dataset,
     known: Factors | None,
 ) -> xr.Dataset:
-    """What any method's result holds, for maps and spectra in the flux's units."""
+    """Build the variables that every method's result holds.
+
+    ``factors`` and ``problem`` are in the unit of the flux, and ``known`` is the truth, if there is
+    one. The model and its residual use the full kernel, not the truncated one.
+    """
     abundance, spectrum = factors
     model = kernel_of(curve, kernel.lat.values, kernel.lon.values).times(abundance.T) @ spectrum
     metrics = {
@@ -89,9 +78,10 @@ def described(
 
 
 def skill_of(fit: xr.Dataset, truth: xr.Dataset) -> float:
-    """Over the seen pixels at nside 16, whatever the fit's, so that all fits can be compared.
+    """Return ``evaluate.metrics.skill`` over the pixels that are ever seen.
 
-    Maps that are not area fractions are first scaled as the true spectra's means imply.
+    The maps are compared on the paper's grid, nside 16, so that all fits have comparable scores.
+    Maps that are not area fractions are first normalised by the means of the true spectra.
     """
     maps, spectra, known = fit.abundance.values, fit.spectrum.values, truth.spectrum.values
     order = match(spectra, known, fit.spectra_are_albedos)
@@ -99,17 +89,16 @@ def skill_of(fit: xr.Dataset, truth: xr.Dataset) -> float:
     if not declared(fit.method).gives_fractions:
         brightness = spectra[order].mean(axis=1) / known.mean(axis=1)
         maps = maps * brightness[:, None] * maps.shape[1] / truth.reference_pixels
-    if nside_of(maps.shape[1]) != SKILL_NSIDE:
-        from exounmix.forward.sphere import regrade  # healpy is slow to import
+    if maps.shape[1] != PIXELS:
+        from exounmix.forward.sphere import regrade  # healpy is slow to import.
 
-        maps, true_maps, seen = (
-            regrade(rows, SKILL_NSIDE) for rows in (maps, truth.abundance.values, seen)
-        )
+        originals = maps, truth.abundance.values, seen
+        maps, true_maps, seen = (regrade(rows, nside_of(PIXELS)) for rows in originals)
     return skill(maps[:, seen[0] > 0], true_maps[:, seen[0] > 0])
 
 
 def _latitude_range(problem: Problem, lat: np.ndarray) -> float:
-    """Of the middle of the light's source, over the times that are not far too faint to count."""
+    """Return the range of the kernel's mean latitude, in degrees, ignoring the faintest times."""
     light = problem.uniform_curve
     used = problem.weight.any(axis=1) & (light > 0.05 * light.max())
     middle = problem.left[used] @ (problem.singular * (problem.right @ lat)) / light[used]

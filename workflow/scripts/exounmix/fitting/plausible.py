@@ -1,4 +1,4 @@
-"""Whether a light curve could be a planet's reflected light, on the orbit and the scale given."""
+"""Check that a light curve could be a planet's reflected light, on the given orbit and scale."""
 
 from collections.abc import Iterator
 from dataclasses import fields, replace
@@ -14,33 +14,31 @@ from exounmix.fitting.setup import table_of
 from exounmix.forward.geometry import Orbit, Spin
 from exounmix.forward.light import SPHERE, Light
 
-STEADY = 1e-5  # of the flux: no planet varies less, and no mean is nearer to zero
-NEGATIVE = 0.2  # the share of the fluxes that may be clearly below zero
-ALBEDOS = 0.002, 2.0
-CRESCENT = 0.1  # of full phase, that air and glint may add
+STEADY = 1e-5  # The least ratio of a band's scatter to its mean, and of its mean to its scatter.
+NEGATIVE = 0.2  # The largest fraction of the fluxes that may be clearly below zero.
+ALBEDOS = 0.002, 2.0  # The range of believable mean albedos.
+CRESCENT = 0.1  # The light that an atmosphere and glint may add, as a fraction of full phase.
 # Real phase curves are Lambert's times exp(slope × phase angle), from the Moon's to a hazy one.
 SLOPES = -1.0, -0.5, 0.0, 0.5
-MISFIT = 0.35  # of the flux: the seasons can give less
-SIGNIFICANT = 25  # in χ²
-MOST_TIMES = 2000
+MISFIT = 0.35  # Seasons change the flux by less than this fraction, so a larger misfit is suspect.
+SIGNIFICANT = 25  # The improvement in χ² that another orbit must give.
+MOST_TIMES = 2000  # A longer light curve is thinned for the checks.
 
 
 def check_reflected(curve: xr.Dataset) -> None:
-    """Refuse what no planet could give."""
+    """Raise ``InputError`` if no planet could give these fluxes."""
     flux, where = curve.flux.to_pandas(), curve.origin
     assert isinstance(flux, pd.DataFrame)
     alone = "This is not a planet's reflected light alone."
     if (flux.std() < STEADY * flux.mean()).all():
         raise InputError(
             f"{where}: the fluxes vary by only {(flux.std() / flux.mean()).max():.0e} of their "
-            f"mean. {alone} Take the star's light out."
+            f"mean. {alone} Subtract the star's light."
         )
     steps = flux.apply(lambda band: band.dropna().diff().abs().rolling(15, 1, True).median())
     below = flux < -np.maximum(3 * steps, CRESCENT * flux.quantile(0.9).abs().to_numpy())
-    if (
-        below.sum(axis=None) > NEGATIVE * flux.count().sum()
-        or (flux.mean() < STEADY * flux.std()).all()
-    ):
+    zero_mean = (flux.mean() < STEADY * flux.std()).all()
+    if zero_mean or below.sum(axis=None) > NEGATIVE * flux.count().sum():
         raise InputError(
             f"{where}: {(flux < 0).sum(axis=None) / flux.count().sum():.0%} of the fluxes are "
             f"negative, by more than noise explains. {alone} Put back the mean or the background "
@@ -49,14 +47,11 @@ def check_reflected(curve: xr.Dataset) -> None:
     if "reference_pixels" not in curve.attrs or "kernel" in curve:
         return
     light, white = light_in(curve), curve.reference_pixels / SPHERE
-    least, most = (
-        flux.mean(axis=None)
-        / (white * np.mean(light.uniform + extra * light.geometry.illumination))
-        for extra in (CRESCENT, 0)
-    )
+    mean, extra = flux.mean(axis=None), CRESCENT * light.geometry.illumination
+    least, most = (mean / (white * np.mean(light.uniform + added)) for added in (extra, 0))
     if least > ALBEDOS[1] or most < ALBEDOS[0]:
         raise InputError(
-            f"{where}: its mean flux of {flux.mean(axis=None):.2g} would be an albedo of about "
+            f"{where}: its mean flux of {mean:.2g} would be an albedo of about "
             f"{most:.2g}, on the scale of flux_of_white_disc or radius_earths. Give "
             "flux_of_white_disc in the fluxes' own unit, as ppb if they are, or leave it out. "
             + (doubt_about_bands(curve) or "")
@@ -64,7 +59,7 @@ def check_reflected(curve: xr.Dataset) -> None:
 
 
 def doubt_about_bands(curve: xr.Dataset) -> str | None:
-    """Light curves are often divided by their own level, band by band."""
+    """Return a warning if each band seems to have been normalised separately."""
     flux = curve.flux
     for level in (flux.median("time"), flux.mean("time"), flux.max("time"), flux[0]):
         if any(np.allclose(level, unit, rtol=1e-3) for unit in (1, 100)):
@@ -77,7 +72,7 @@ def doubt_about_bands(curve: xr.Dataset) -> str | None:
 
 
 def doubt_about_orbit(curve: xr.Dataset, orbit: dict[str, Any] | None) -> str | None:
-    """What to tell the user, if one change to the input would explain far more of the light."""
+    """Return a warning if one change to the orbit would explain the phase curve far better."""
     if "kernel" in curve:
         return None
     rows = np.arange(0, curve.sizes["time"], 1 + curve.sizes["time"] // MOST_TIMES)
@@ -86,7 +81,7 @@ def doubt_about_orbit(curve: xr.Dataset, orbit: dict[str, Any] | None) -> str | 
     light = light_in(curve).at(rows)
 
     def explained(models: np.ndarray) -> float:
-        """The share of the squares that the best of these explains, at any level in each band."""
+        """Return the fraction of the summed squares that the best model explains, band by band."""
         overlaps = (models @ (weight * flux)).clip(0)
         return np.sum(overlaps**2 / np.maximum(models**2 @ weight, 1e-300), axis=1).max()
 
@@ -98,32 +93,32 @@ def doubt_about_orbit(curve: xr.Dataset, orbit: dict[str, Any] | None) -> str | 
         return None
     if best - flat < MISFIT**2 * gain:
         constant = "may hold a constant, such as starlight, or be logarithms or magnitudes"
-        cause = f"The fluxes hardly follow the phase, so they {constant}. " + cause.replace(
-            "It", "Or it", 1
-        )
-    return f"The mean phase curve contradicts the {'orbit' if orbit else 'sub-points'}. {cause}"
+        alternative = cause.replace("It", "Or it", 1)
+        cause = f"The fluxes hardly follow the phase, so they {constant}. {alternative}"
+    return f"The mean phase curve contradicts the {'orbit' if orbit else 'given geometry'}. {cause}"
 
 
 def _phase_curves(light: Light) -> np.ndarray:
+    """Return the range of phase curves that real planets have, shape (n_slopes, n_times)."""
     return light.uniform * np.exp(np.outer(SLOPES, np.radians(light.geometry.phase_angle_deg)))
 
 
 def _mistakes(keys: dict[str, Any] | None, days: np.ndarray) -> Iterator[tuple[Light, str]]:
-    """The orbit with one key changed, and what to say if that was it."""
+    """Yield the geometry with one key of the orbit changed, and the message that suggests it."""
     if not keys:
         return
     names = {field.name for field in fields(Orbit)} - set(Spin._fields)
     orbit = Orbit(**{name: keys[name] for name in names & set(keys)})
-    year, tilt = orbit.orbital_period_days, orbit.inclination_deg
+    year, inclination = orbit.orbital_period_days, orbit.inclination_deg
     changes = [
-        ("inclination_deg", value, "It is in degrees, not radians." * bool(tilt <= np.pi))
+        ("inclination_deg", value, "It is in degrees, not radians." * bool(inclination <= np.pi))
         for value in range(10, 91, 10)
     ] + [
         ("orbital_period_days", year * factor, "It is in days, not years." * (factor > 100))
         for factor in (365.25, 1 / 24, *np.geomspace(1 / 4, 4, 41).tolist())
     ]
     for key, value, remark in changes:
-        text = f"It suits {key} near {value:.3g}, and that is {keys.get(key, tilt):g}. {remark}"
+        text = f"It suits {key} near {value:.3g}, not {keys.get(key, inclination):g}. {remark}"
         yield Light(days, replace(orbit, **{key: value}).sky(days)), text.strip()
     for shift in np.arange(-11, 13) / 24 * year:
         text = (

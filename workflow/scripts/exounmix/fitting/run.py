@@ -1,4 +1,4 @@
-"""One fit of one light curve: preparing its problem, iterating its solver, labelling its result."""
+"""One fit of one light curve: preparing its problem, and scoring and labelling its result."""
 
 import logging
 from collections.abc import Callable, Iterator
@@ -12,7 +12,7 @@ from exounmix.evaluate.choice import FAULTS, judged
 from exounmix.evaluate.metrics import scores
 from exounmix.evaluate.resampling import fold_numbers
 from exounmix.fitting.checkpoint import Checkpoints
-from exounmix.fitting.labels import labelled, skill_of
+from exounmix.fitting.labels import described, skill_of, with_history
 from exounmix.fitting.setup import calibration_of, problem_of
 from exounmix.solvers.descent import Fit, Method, iterate
 from exounmix.solvers.problem import Factors, Problem
@@ -56,32 +56,32 @@ class FitRun:
 
     def __post_init__(self) -> None:
         self.unscaled, calibration = self.read_problem()
-        self.method, self.problem, self.unit = self.given.in_solver_units(
-            self.unscaled, calibration
-        )
-        self.known, truth = None, self.truth
-        if truth is not None and truth.sizes["component"] == self.given.components:
+        given, truth = self.given, self.truth
+        self.method, self.problem, self.unit = given.in_solver_units(self.unscaled, calibration)
+        self.known = None
+        if truth is not None and truth.sizes["component"] == given.components:
             self.known = Factors(truth.abundance_on_fit_grid.values, truth.spectrum.values)
 
     def read_problem(self) -> tuple[Problem, Calibration]:
         """Return the data in the units of the flux, and their calibration."""
         return problem_of(self.curve, self.kernel), calibration_of(self.curve, self.kernel)
 
-    def iterate(self, solver: Method, start: Callable[[], Factors]) -> Fit:
-        """Call ``solver.advance`` until the fit ends, logging and scoring the recorded iterates."""
-        fit, steps = self._begin("fit", solver, start)
-        for _ in steps:
-            history = fit.history
-            if self.known is not None and len(history.get("mrsa", [])) < len(history["iteration"]):
-                for score, value in scores(*fit.current, *self.known).items():
-                    history.setdefault(score, []).append(value)
-            log.info("  ".join(f"{key} {values[-1]:.6g}" for key, values in history.items()))
-        return fit
+    def record(self, fit: Fit) -> None:
+        """Log the latest entry of the history, with its scores if there is a truth."""
+        history = fit.history
+        if self.known is not None and len(history.get("mrsa", [])) < len(history["iteration"]):
+            for score, value in scores(*fit.current, *self.known).items():
+                history.setdefault(score, []).append(value)
+        log.info("  ".join(f"{key} {values[-1]:.6g}" for key, values in history.items()))
 
     def label(self, fit: Fit) -> xr.Dataset:
-        """Return the maps, the spectra and the metrics of a finished fit."""
+        """Return the maps, the spectra, the metrics and the history of a finished fit."""
         given, known = self.given, self.known
-        result = labelled(given, fit, self.unscaled, self.unit, self.curve, self.kernel, known)
+        early = given.settings.get("stop") == "least_residual"
+        abundance, spectrum = fit.best if early else fit.current
+        kept = Factors(abundance, spectrum * self.unit)
+        result = described(type(given), kept, self.unscaled, self.curve, self.kernel, known)
+        result = with_history(result, fit, fit.best_iteration if early else fit.iteration)
         if self.truth is not None and known is not None:
             result["skill"] = skill_of(result, self.truth)
         if given.settings.get("folds") and given.replicate is None:
@@ -100,13 +100,15 @@ class FitRun:
             f"{status} after {fit.iteration} iterations. {FAULTS.get(status, '')}",
         )
         lambdas = {k: v for k, v in self.method.settings.items() if k.startswith("lambda")}
-        return result.assign_attrs(
-            status=status, parameters=given.settings, lambdas_as_solved=lambdas
-        )
+        result = result.assign_attrs(status=status, parameters=given.settings)
+        return result.assign_attrs(lambdas_as_solved=lambdas)
 
     def complete(self) -> xr.Dataset:
         """Solve the problem and return the result."""
-        return self.result(self.iterate(*self.method.solver(self.problem)))
+        fit, steps = self._begin("fit", *self.method.solver(self.problem))
+        for _ in steps:
+            self.record(fit)
+        return self.result(fit)
 
     def _begin(
         self, label: str, solver: Method, start: Callable[[], Factors]
@@ -114,8 +116,7 @@ class FitRun:
         """Start a fit, or resume it from its checkpoint."""
         if self.checkpoints:
             return self.checkpoints.run(label, solver, start)
-        first = start()
-        fit = Fit(first, first)
+        fit = Fit(first := start(), first)
         return fit, iterate(solver, fit)
 
     def _held_out_residual(self) -> float:

@@ -1,4 +1,4 @@
-"""From result files to a solver's problem."""
+"""Build a solver's problem from the contents of ``light_curve.nc`` and ``kernel.nc``."""
 
 import numpy as np
 import xarray as xr
@@ -8,23 +8,23 @@ from exounmix.declaration import Calibration
 from exounmix.lazy import released
 from exounmix.solvers.problem import Problem, weighted
 
-DETAIL_ORDERS = 8  # the waves in longitude that a light curve can show
+DETAIL_ORDERS = 8  # About how many harmonics of the rotation a light curve can show.
 
 
 def problem_of(curve: xr.Dataset, kernel: xr.Dataset) -> Problem:
-    """The problem in a light-curve file and its kernel file."""
+    """Return the problem that a light curve and its kernel define."""
     factors = kernel.left.values, kernel.singular.values, kernel.right.values
     return Problem(*table_of(curve), *factors, kernel.tiles.values)
 
 
 def table_of(curve: xr.Dataset) -> tuple[np.ndarray, np.ndarray]:
-    """The flux and the weights as a problem has them."""
+    """Return the flux and the weights as ``Problem`` holds them, each shape (n_times, n_bands)."""
     errors = curve.flux_error.values if "flux_error" in curve else None
     return weighted(curve.flux.values, errors)
 
 
 def calibration_of(curve: xr.Dataset, kernel: xr.Dataset) -> Calibration:
-    """What the light curve states of its noise, its scale and its exposures."""
+    """Return what the light curve states about its noise, its flux scale and its exposures."""
     noise = white = None
     if "flux_error" in curve:
         errors = curve.flux_error.values[np.isfinite(curve.flux.values)]

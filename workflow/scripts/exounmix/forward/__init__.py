@@ -1,1 +1,1 @@
-"""Geometry, light and noise. Arrays in and out."""
+"""The forward model: from an orbit, a surface and a telescope to a light curve, on plain arrays."""

@@ -1,20 +1,24 @@
-"""What the times of a light curve say of its spacing, and of how fast the planet turns."""
+"""Infer the cadence of a light curve, and the planet's rotation rate from its geometry."""
 
 import numpy as np
 
 from exounmix.forward.geometry import Geometry
 
-FASTEST = 12  # turns in a day, at which a rocky planet breaks up
+FASTEST = 12  # A rocky planet breaks up at about this many rotations a day.
 
 
 def usual_gap(days: np.ndarray) -> float:
-    """The median time from one exposure to the next."""
+    """Return the median time between consecutive exposures, in days."""
     gaps = np.diff(np.unique(days))
     return float(np.median(gaps)) if gaps.size else np.inf
 
 
 def turns_per_day(days: np.ndarray, geometry: Geometry) -> float:
-    """How fast the sub-points move west: of speeds that fit alike, the slowest westward one."""
+    """Estimate the rotations per day from the motion of the sub-observer and sub-stellar points.
+
+    The sampling aliases the rate. Of the rates that fit equally well, the slowest one that moves
+    the points westward is returned.
+    """
     days, first = np.unique(days, return_index=True)
     if len(days) < 2:
         return 0.0

@@ -1,8 +1,8 @@
-"""Moving clouds. This is a toy, not a climate model.
+"""Simulated moving clouds. This is a toy model, not a climate model.
 
-Each pixel is covered by the share expit(climate + weather) of opaque cloud. The weather is a sum
-of waves of random size, which drift east and renew themselves. It is neither Gaussian nor added
-to the surface, as the fit's model of it is.
+Opaque cloud covers the fraction expit(climate + weather) of each pixel. The climate is a set of
+latitude belts. The weather is a sum of waves that drift eastward and have random, decorrelating
+amplitudes. These clouds are neither Gaussian nor additive, unlike the model that the fits assume.
 """
 
 from collections.abc import Callable, Sequence
@@ -15,16 +15,17 @@ from scipy.special import expit
 WAVES = 48
 
 
-# For a span of times, the share of each pixel that is covered.
+# A function from a slice of the times to the covered fraction, shape (n_times, n_pixels).
 Cover = Callable[[slice], np.ndarray]
 
 
 @dataclass(frozen=True)
 class Clouds:
-    """The keys of a simulation's ``clouds`` that shape them, and two that ``dscovr-sim`` changes.
+    """The keys of a simulation's ``clouds`` that shape them, and two more for ``dscovr-sim``.
 
-    A belt is a latitude, a width and a strength, in degrees and in log odds. The waves weaken as
-    cos(latitude) to the power ``taper``.
+    ``memory_days`` is the correlation time of the waves. Each belt is a latitude and a width in
+    degrees, and a strength in log odds. The waves have the amplitude ``strength``, in log odds, and
+    weaken as cos(latitude) to the power ``taper``.
     """
 
     cover: float = 0.5
@@ -44,7 +45,24 @@ class Clouds:
         centres: tuple[np.ndarray, np.ndarray],
         seed: int,
     ) -> Cover:
-        """Their cover of a planet with this map of its land. ``days`` must be in order."""
+        """Draw the cloud cover of one planet.
+
+        Parameters
+        ----------
+        land : ndarray, shape (n_pixels,)
+            The land fraction of each pixel.
+        days, star_lat : ndarray, shape (n_times,)
+            The times in increasing order, and the sub-stellar latitude at each, in degrees.
+        centres : tuple of ndarray, shape (n_pixels,)
+            The latitude and longitude of each pixel, in degrees.
+        seed : int
+            The seed of the waves.
+
+        Returns
+        -------
+        callable
+            It takes a slice of the times and gives the cloud fraction, shape (n_times, n_pixels).
+        """
         log_odds = self.log_odds(land, days, star_lat, centres, seed)
         sample = log_odds(slice(None, None, 1 + len(days) // 50))
         level = brentq(lambda shift: expit(sample + shift).mean() - self.cover, -100, 100)
@@ -58,16 +76,15 @@ class Clouds:
         centres: tuple[np.ndarray, np.ndarray],
         seed: int,
     ) -> Callable[[slice], np.ndarray]:
-        """Of that cover, but for a constant."""
+        """Return the log odds of the cover that ``over`` gives, up to a constant."""
         (lat, lon), random = centres, np.random.default_rng(seed)
         zonal, meridional = random.integers(1, 9, WAVES), random.uniform(-10, 10, WAVES)
         phase = np.radians(np.outer(zonal, lon) + np.outer(meridional, lat))
         phase += random.uniform(0, 2 * np.pi, (WAVES, 1))
         pattern = np.vstack([np.cos(phase), np.sin(phase)]) * np.cos(np.radians(lat)) ** self.taper
-        speed = zonal * np.radians(
-            random.uniform(min(winds := self.wind_deg_per_day), max(winds), WAVES)
-        )
-        waves = np.exp(1j * np.outer(days, speed)) * _renewal(days, self.memory_days, random)
+        winds = self.wind_deg_per_day
+        speed = zonal * np.radians(random.uniform(min(winds), max(winds), WAVES))
+        waves = np.exp(1j * np.outer(days, speed)) * _amplitudes(days, self.memory_days, random)
         waves = np.hstack([waves.real, waves.imag]) * self.strength / np.sqrt(WAVES)
         rings, ring = np.unique(lat, return_inverse=True)
 
@@ -81,10 +98,12 @@ class Clouds:
         return at
 
 
-def _renewal(days: np.ndarray, memory: float, random: np.random.Generator) -> np.ndarray:
-    """Each wave's complex size: it starts at one, and keeps exp(−Δt / memory) of what it was."""
+def _amplitudes(
+    days: np.ndarray, correlation_days: float, random: np.random.Generator
+) -> np.ndarray:
+    """Draw each wave's complex amplitude, as an Ornstein–Uhlenbeck process that starts at one."""
     sizes = random.normal(scale=np.sqrt(0.5), size=(len(days), WAVES, 2)) @ [1, 1j]
     sizes[0] = 1
-    for i, kept in enumerate(np.exp(-np.diff(days) / memory), 1):
+    for i, kept in enumerate(np.exp(-np.diff(days) / correlation_days), 1):
         sizes[i] = kept * sizes[i - 1] + np.sqrt(1 - kept**2) * sizes[i]
     return sizes

@@ -1,7 +1,8 @@
-"""Where the Sun and DSCOVR stand over the Earth.
+"""The directions of the Sun and of the DSCOVR spacecraft, as seen from the Earth.
 
-DSCOVR circles the first Lagrange point 4.6–11.3° from the Sun. Its offsets from the Sun, along and
-across the ecliptic, are each a constant, three harmonics of one period, and an annual term.
+DSCOVR orbits the first Lagrange point, 4.6–11.3° from the Sun. Its offsets from the Sun, along and
+across the ecliptic, are each fitted by a constant, three harmonics of one period, and an annual
+term.
 """
 
 from typing import Any
@@ -15,33 +16,36 @@ from astropy.utils import iers
 from exounmix.errors import InputError
 from exounmix.forward.geometry import Geometry, lat_lon, unit_vectors
 
-YEAR_DAYS = 365.25
+YEAR_DAYS = erfa.DJY  # The Julian year.
 ZERO = np.datetime64("2016-01-01")
 # Rows are the ecliptic's axes in equatorial J2000 coordinates.
-TO_ECLIPTIC = erfa.ecm06(2451545.0, 0.0)
+TO_ECLIPTIC = erfa.ecm06(erfa.DJ00, 0.0)
 
 iers.conf.auto_download = False
 iers.conf.auto_max_age = None
 
 
 def days_of(dates: np.ndarray) -> np.ndarray:
-    """Days since the start of 2016."""
+    """Convert dates to days since the start of 2016."""
     return (dates - ZERO) / np.timedelta64(1, "D")
 
 
 def sun_distance_au(dates: np.ndarray) -> np.ndarray:
-    """The Sun's distance from the Earth."""
+    """Return the Sun's distance from the Earth at these UTC dates."""
     return get_sun(Time(dates)).distance.to_value("au")
 
 
 def offsets_from_sun(dates: np.ndarray, positions: np.ndarray) -> np.ndarray:
-    """Ecliptic latitude and longitude, less the Sun's, of geocentric J2000 positions (2 × time)."""
+    """Return the ecliptic latitude and longitude of J2000 positions, minus those of the Sun.
+
+    ``positions`` is geocentric, shape (n_times, 3). The result is in degrees, shape (2, n_times).
+    """
     difference = np.array(lat_lon(positions @ TO_ECLIPTIC.T)) - _sun_on_ecliptic(dates)
     return (difference + 180) % 360 - 180
 
 
 def harmonics(dates: np.ndarray, period_days: float) -> np.ndarray:
-    """The functions that an offset is a sum of (time × 9)."""
+    """Return the basis functions of the fit to an offset, shape (n_times, 9)."""
     days = days_of(dates)
     turns = np.outer(days, [1 / period_days, 2 / period_days, 3 / period_days, 1 / YEAR_DAYS])
     return np.column_stack(
@@ -50,7 +54,7 @@ def harmonics(dates: np.ndarray, period_days: float) -> np.ndarray:
 
 
 def dscovr_sky(dates: np.ndarray, orbit: dict[str, Any]) -> Geometry:
-    """The geometry in the ecliptic's frame, which owes nothing to the Earth's rotation."""
+    """Return DSCOVR's geometry in the ecliptic frame, which does not rotate with the Earth."""
     first, last = map(np.datetime64, orbit["span"])
     if dates.min() < first or dates.max() > last:
         raise InputError(
@@ -64,14 +68,23 @@ def dscovr_sky(dates: np.ndarray, orbit: dict[str, Any]) -> Geometry:
 
 
 def dscovr_geometry(dates: np.ndarray, orbit: dict[str, Any]) -> Geometry:
-    """The geometry at these UTC dates, from the coefficients of ``scripts/fit-dscovr-orbit``."""
+    """Return DSCOVR's geometry in the Earth's rotating frame.
+
+    Parameters
+    ----------
+    dates : ndarray of datetime64, shape (n_times,)
+        UTC dates within the span of the fit.
+    orbit : dict
+        The coefficients that ``scripts/fit-dscovr-orbit`` writes.
+    """
     ecliptic = dscovr_sky(dates, orbit)
     directions = np.stack([ecliptic.observer, ecliptic.star]) @ TO_ECLIPTIC
     time = Time(dates)
-    sky = GCRS(CartesianRepresentation(directions, xyz_axis=-1, unit="au"), obstime=time)
-    observer, star = sky.transform_to(ITRS(obstime=time)).cartesian.get_xyz(-1).value
+    celestial = GCRS(CartesianRepresentation(directions, xyz_axis=-1, unit="au"), obstime=time)
+    observer, star = celestial.transform_to(ITRS(obstime=time)).cartesian.get_xyz(-1).value
     return Geometry(observer, star, np.ones(len(dates)))
 
 
 def _sun_on_ecliptic(dates: np.ndarray) -> np.ndarray:
+    """Return the Sun's ecliptic latitude and longitude in degrees, shape (2, n_times)."""
     return np.array(lat_lon(get_sun(Time(dates)).cartesian.get_xyz(-1).value @ TO_ECLIPTIC.T))

@@ -12,11 +12,26 @@ OVERSAMPLING = 32
 def factor_kernel(
     kernel: Kernel, tolerance: float = 1e-5, max_rank: int = 512
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """``left`` (time × mode), ``singular`` and ``right`` (mode × pixel), with W ≈ U S V.
+    """Compute the truncated singular value decomposition W ≈ left · diag(singular) · right.
 
     This is the randomised range finder of Halko, Martinsson and Tropp (2011) with one power
-    step. It is exact when W has no more than ``max_rank`` rows or columns. Modes weaker than
-    ``tolerance`` times the strongest are dropped.
+    iteration. It is exact when W has no more than ``max_rank`` rows or columns.
+
+    Parameters
+    ----------
+    kernel : Kernel
+        W, shape (n_times, n_pixels).
+    tolerance : float
+        Modes whose singular value is below this fraction of the largest are dropped.
+    max_rank : int
+        The largest number of modes to keep.
+
+    Returns
+    -------
+    left : ndarray, shape (n_times, n_modes)
+    singular : ndarray, shape (n_modes,)
+        In decreasing order, and in the unit of W.
+    right : ndarray, shape (n_modes, n_pixels)
     """
     times, pixels = kernel.shape
     width = min(times, pixels, max_rank + OVERSAMPLING)
@@ -33,7 +48,7 @@ def factor_kernel(
 
 
 def _row_space(kernel: Kernel, sketch: np.ndarray) -> np.ndarray:
-    """An orthonormal basis for the columns of ``Wᵀ sketch``, built in place."""
+    """Build an orthonormal basis for the columns of ``Wᵀ sketch``, in place."""
     total = np.zeros((kernel.shape[1], sketch.shape[1]), order="F")
     for span, block in kernel.blocks():
         total = dgemm(1.0, block.T, sketch[span], beta=1.0, c=total, overwrite_c=True)

@@ -1,16 +1,22 @@
-"""From an orbit to the sub-stellar and sub-observer points, which are all that a kernel needs."""
+"""The viewing geometry: from an orbit and a spin to the sub-stellar and sub-observer points."""
 
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 
 @dataclass(frozen=True)
 class Geometry:
-    """For each time, two unit vectors in the planet's frame and the starlight's strength.
+    """The directions of the observer and the star: e_O and e_S of Kuwata et al. (2022), equation 1.
 
-    ``illumination`` is (a / r)²: the stellar flux over that at the semi-major axis.
+    Parameters
+    ----------
+    observer, star : ndarray, shape (n_times, 3)
+        Unit vectors from the planet's centre, usually in its rotating frame.
+    illumination : ndarray, shape (n_times,)
+        (a / r)², the stellar flux relative to that at the semi-major axis.
     """
 
     observer: np.ndarray
@@ -18,20 +24,20 @@ class Geometry:
     illumination: np.ndarray
 
     def turned(self, frames: np.ndarray) -> "Geometry":
-        """With each time's vectors multiplied by its matrix."""
+        """Transform each time's vectors by its matrix in ``frames``, shape (n_times, 3, 3)."""
         observer, star = (np.matvec(frames, vectors) for vectors in (self.observer, self.star))
         return Geometry(observer, star, self.illumination)
 
     @property
     def phase_angle_deg(self) -> np.ndarray:
-        """The angle between star and observer: 0 at full phase."""
+        """The star–planet–observer angle, which is 0 at full phase."""
         return np.degrees(np.arccos(np.clip(np.sum(self.observer * self.star, axis=1), -1, 1)))
 
 
 class Spin(NamedTuple):
-    """A planet's rotation, as an orbit's keys give it.
+    """A planet's sidereal rotation period, obliquity and equinox phase, as ``Orbit`` has them.
 
-    In the orbit's frame, z is the orbit's pole and x points to the star at orbital phase zero.
+    In the orbital frame, z is the orbit's pole and x points to the star at orbital phase zero.
     """
 
     spin_period_days: float
@@ -40,37 +46,48 @@ class Spin(NamedTuple):
 
     @classmethod
     def about(cls, axis: np.ndarray, period_days: float) -> "Spin":
-        """The spin about this vector of the orbit's frame."""
+        """Return the spin whose north pole is this vector of the orbital frame."""
         lat, lon = lat_lon(axis)
         return cls(float(period_days), float(90 - lat), float((lon - 90) % 360))
 
     @property
     def axis(self) -> np.ndarray:
-        """The north pole, in the orbit's frame."""
-        return unit_vectors(
-            np.array(90 - self.obliquity_deg), np.array(self.equinox_phase_deg + 90)
-        )
+        """The north pole, as a unit vector in the orbital frame."""
+        return unit_vectors(90 - self.obliquity_deg, self.equinox_phase_deg + 90)
 
     @property
     def frequency(self) -> float:
-        """Rotations in a day."""
+        """The number of rotations in a day."""
         return 1 / self.spin_period_days
 
     def frames(self, days: np.ndarray) -> np.ndarray:
-        """For each time, the matrix from the orbit's frame to the planet's."""
+        """Return the rotations from the orbital frame to the planet's, shape (n_times, 3, 3)."""
         orbit = Orbit(obliquity_deg=self.obliquity_deg, spin_period_days=self.spin_period_days)
-        from_equinox = unit_vectors(
-            np.array([0, 0, 90]), np.array([0, 90, 0]) - self.equinox_phase_deg
-        )
+        from_equinox = unit_vectors([0, 0, 90], np.array([0, 90, 0]) - self.equinox_phase_deg)
         columns = [orbit._to_planet(np.tile(row, (len(days), 1)), days) for row in from_equinox]
         return np.stack(columns, axis=2)
 
 
 @dataclass(frozen=True)
 class Orbit:
-    """A Keplerian orbit and a spin. The orbital and spin phases are both zero at time zero.
+    """A Keplerian orbit and the planet's spin. The orbital and spin phases are zero at time zero.
 
-    The defaults are those of the paper's cloudless Earth.
+    The defaults are those of the cloudless Earth in Kuwata et al. (2022), section 4.1.
+
+    Parameters
+    ----------
+    inclination_deg : float
+        The orbital inclination i, which is 0 for a face-on orbit.
+    obliquity_deg : float
+        The obliquity ζ.
+    equinox_phase_deg : float
+        Θ_eq, the orbital phase of the northern spring equinox. Phase zero is the fullest phase.
+    orbital_period_days, spin_period_days : float
+        The orbital period and the sidereal rotation period.
+    eccentricity : float
+        The paper's orbit is circular.
+    periastron_phase_deg : float
+        The orbital phase of periastron.
     """
 
     inclination_deg: float = 45.0
@@ -83,20 +100,19 @@ class Orbit:
 
     @property
     def days_since_periastron(self) -> float:
-        """At time zero. It is within half an orbit of it, and may be negative."""
+        """The time since the nearest periastron at time zero, which may be negative."""
         return self._mean_anomaly_at_zero / (2 * np.pi) * self.orbital_period_days
 
     @property
     def equinox_day(self) -> float:
         """The time of a northern spring equinox."""
-        from_it = replace(
-            self, periastron_phase_deg=self.periastron_phase_deg - self.equinox_phase_deg
-        )
-        return from_it.days_since_periastron - self.days_since_periastron
+        phase = self.periastron_phase_deg - self.equinox_phase_deg
+        from_equinox = replace(self, periastron_phase_deg=phase)
+        return from_equinox.days_since_periastron - self.days_since_periastron
 
     @property
     def spin(self) -> Spin:
-        """Its three keys of the spin."""
+        """The rotation period, the obliquity and the equinox phase."""
         return Spin(self.spin_period_days, self.obliquity_deg, self.equinox_phase_deg)
 
     @property
@@ -106,30 +122,33 @@ class Orbit:
         return eccentric - e * np.sin(eccentric)
 
     def geometry(self, days: np.ndarray) -> Geometry:
-        """The geometry at the given times."""
+        """Return the directions of the observer and the star in the planet's rotating frame.
+
+        Parameters
+        ----------
+        days : ndarray, shape (n_times,)
+            The times, in days since orbital phase zero.
+
+        Returns
+        -------
+        Geometry
+            Unit vectors, shape (n_times, 3), and the relative stellar flux, shape (n_times,).
+        """
         phase, distance = self._position(days)
         inclination, equinox = np.radians([self.inclination_deg, self.equinox_phase_deg])
-        observer = np.array(
-            [
-                np.sin(inclination) * np.cos(equinox),
-                -np.sin(inclination) * np.sin(equinox),
-                np.cos(inclination),
-            ]
-        )
+        sin_i, cos_i = np.sin(inclination), np.cos(inclination)
         star = np.stack([np.cos(phase - equinox), np.sin(phase - equinox), 0 * phase], axis=1)
-        return Geometry(
-            self._to_planet(np.broadcast_to(observer, star.shape), days),
-            self._to_planet(star, days),
-            distance**-2,
-        )
+        direction = [sin_i * np.cos(equinox), -sin_i * np.sin(equinox), cos_i]
+        observer = np.broadcast_to(direction, star.shape)
+        return Geometry(self._to_planet(observer, days), self._to_planet(star, days), distance**-2)
 
     def sky(self, days: np.ndarray) -> Geometry:
-        """The geometry in the orbit's frame, which owes nothing to the spin."""
+        """Return the geometry in the orbital frame, which does not depend on the spin."""
         still = replace(self, obliquity_deg=0, equinox_phase_deg=0, spin_period_days=np.inf)
         return still.geometry(days)
 
     def _position(self, days: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The orbital phase, and the distance in semi-major axes, by Kepler's equation."""
+        """Solve Kepler's equation for the orbital phase and the distance in semi-major axes."""
         e, periastron = self.eccentricity, np.radians(self.periastron_phase_deg)
         root = np.sqrt(1 - e**2)
         mean = self._mean_anomaly_at_zero + 2 * np.pi * days / self.orbital_period_days
@@ -145,7 +164,7 @@ class Orbit:
         return true + periastron, 1 - e * np.cos(eccentric)
 
     def _to_planet(self, vectors: np.ndarray, days: np.ndarray) -> np.ndarray:
-        """Undo the tilt, then the spin."""
+        """Rotate vectors into the planet's frame, by the obliquity and then the spin phase."""
         tilt = np.radians(self.obliquity_deg)
         spin = 2 * np.pi * days / self.spin_period_days
         u, y, z = vectors.T
@@ -156,13 +175,23 @@ class Orbit:
         )
 
 
-def unit_vectors(lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
-    """Unit vectors, on the last axis, from latitude and east longitude in degrees."""
+def unit_vectors(lat: ArrayLike, lon: ArrayLike) -> np.ndarray:
+    """Convert latitudes and longitudes to unit vectors, such as the surface normals e_R.
+
+    Parameters
+    ----------
+    lat, lon : array_like, shape (...)
+        Latitude and east longitude in degrees.
+
+    Returns
+    -------
+    ndarray, shape (..., 3)
+    """
     lat, lon = np.radians(lat), np.radians(lon)
     return np.stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)], axis=-1)
 
 
 def lat_lon(vectors: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Latitude and east longitude (−180 to 180) in degrees."""
+    """Return the latitude and east longitude (−180° to 180°) of vectors, shape (..., 3)."""
     x, y, z = np.moveaxis(vectors, -1, 0)
     return np.degrees(np.arctan2(z, np.hypot(x, y))), np.degrees(np.arctan2(y, x))

@@ -1,10 +1,11 @@
-"""How light leaves the planet during each exposure. Every kernel and simulation comes from here.
+"""The light that the planet reflects during each exposure: the source of every kernel.
 
-A *law* gives each pixel's light: its reflectance factor, which is one for a white Lambertian
-surface, times the cosines of the star's and the observer's zenith angles. There is no pixel area
-and no 1/π, as the paper's λ assume this scale.
+This evaluates equations 1 to 5 of Kuwata et al. (2022) on the pixels, for any bidirectional
+reflectance distribution function (BRDF). A pixel's light is its reflectance factor, which is one
+for a white Lambertian surface, times μ₀ μ, the cosines of the star's and the observer's zenith
+angles. The pixel area and the factor 1/π are left out, because the paper's λ assume this scale.
 
-During an exposure the planet turns, and the orbit and the weather are held still.
+During an exposure the planet rotates, while the orbit and the clouds are held still.
 """
 
 from collections.abc import Callable, Mapping, Sequence
@@ -17,16 +18,19 @@ import numpy as np
 from exounmix.forward.geometry import Geometry, Spin
 from exounmix.forward.kernel import Kernel, spans
 
-# A white disc that faces star and observer gives the number of pixels over the first, and a white
-# Lambertian planet at full phase that number over the second.
+# On this scale, a white disc that faces the star and the observer gives n_pixels / DISC, and a
+# white Lambertian planet at full phase gives n_pixels / SPHERE.
 DISC, SPHERE = 4, 6
-CACHED_CELLS = 2**15  # of a kernel, that are worked on at once
-MOST_SEASONS = 24
-MOST_MOMENTS = 96  # in one exposure, which is enough for several rotations
+CACHED_CELLS = 2**15  # The number of kernel entries that are computed at once, to fit in the cache.
+MOST_SEASONS = 24  # The largest number of basis functions for a slow change.
+MOST_NODES = 96  # The most quadrature nodes in one exposure, which suffice for several rotations.
 
 
 class View(NamedTuple):
-    """Cosines (time × pixel) of the zenith angles, zero below the horizon, and of the phase."""
+    """μ₀ (``lit``) and μ (``seen``), shape (n_times, n_pixels), and the phase angle's cosine.
+
+    μ₀ and μ are zero where the star or the observer is below the horizon.
+    """
 
     lit: np.ndarray
     seen: np.ndarray
@@ -34,29 +38,29 @@ class View(NamedTuple):
 
 
 class BRDF(Protocol):
-    """How one kind of surface reflects."""
+    """The bidirectional reflectance distribution function of one kind of surface."""
 
     @property
     def finest_deg(self) -> float:
-        """The turn of the planet over which a pixel's light changes markedly."""
+        """The angle of rotation over which a pixel's light changes markedly."""
 
     @property
     def needs_beam(self) -> bool:
-        """Whether it is a mirror's, so that light which air scatters on the way is lost to it."""
+        """Whether the reflection is specular, so that light scattered on the way is lost to it."""
 
     def __call__(self, view: View) -> np.ndarray:
-        """Each pixel's light."""
+        """Return the reflectance factor times μ₀ μ, shape (n_times, n_pixels)."""
 
 
 @dataclass(frozen=True)
 class Lambert:
-    """A matt surface, which is equally bright from every side."""
+    """A white Lambertian surface, which is equally bright from every direction (equation 2)."""
 
     finest_deg = 15.0
     needs_beam = False
 
     def __call__(self, view: View) -> np.ndarray:
-        """Each pixel's light."""
+        """Return μ₀ μ = (e_S · e_R)(e_O · e_R) of equation 4, shape (n_times, n_pixels)."""
         return view.lit * view.seen
 
 
@@ -64,10 +68,19 @@ LAMBERT = Lambert()
 
 
 class Reflector(NamedTuple):
-    """Surfaces that follow one law: their ``maps`` (surface × pixel) and ``spectra``.
+    """Surfaces that share one BRDF.
 
-    A surface may be in several sources, as the sea is with its colour and its glint. ``layer``
-    names the changing share of each pixel in which they show.
+    A surface may be in several reflectors, as the ocean is with its colour and its glint.
+
+    Attributes
+    ----------
+    law : BRDF
+    maps : ndarray, shape (n_surfaces, n_pixels)
+        The area fractions.
+    spectra : ndarray, shape (n_surfaces, n_bands)
+        The albedos.
+    layer : str
+        The name of the layer whose changing visibility multiplies the maps, if there is one.
     """
 
     law: BRDF
@@ -76,15 +89,23 @@ class Reflector(NamedTuple):
     layer: str = ""
 
 
-# For a span of times, each layer's share of each pixel.
+# A function from a slice of the times to each layer's weight, shape (n_times, n_pixels).
 Layers = Callable[[slice], Mapping[str, np.ndarray]]
 
 
 @dataclass(frozen=True)
 class Light:
-    """Exposures, with the time and the geometry of the middle of each.
+    """A series of exposures, each with the time and the geometry of its middle.
 
-    The geometry is in the planet's frame, or in the orbit's while the spin is unknown.
+    Parameters
+    ----------
+    days : ndarray, shape (n_times,)
+    geometry : Geometry
+        It is in the planet's frame, or in the orbital frame while the spin is unknown.
+    exposure_days : float or ndarray, shape (n_times,)
+        The length of each exposure.
+    turns_per_day : float
+        The planet's rotation rate.
     """
 
     days: np.ndarray
@@ -93,82 +114,114 @@ class Light:
     turns_per_day: float = 0.0
 
     def turning(self, spin: Spin) -> "Light":
-        """From the orbit's frame to that of a planet with this spin."""
+        """Transform from the orbital frame to the frame of a planet with this spin."""
         geometry = self.geometry.turned(spin.frames(self.days))
         return replace(self, geometry=geometry, turns_per_day=spin.frequency)
 
     def unturned(self, spin: Spin) -> "Light":
-        """The inverse of ``turning``."""
+        """Transform from the frame of a planet with this spin to the orbital frame."""
         geometry = self.geometry.turned(spin.frames(self.days).mT)
         return replace(self, geometry=geometry, turns_per_day=0.0)
 
     def at(self, rows: np.ndarray) -> "Light":
-        """Some of the exposures."""
+        """Select some of the exposures."""
         whole = self.geometry
         geometry = Geometry(whole.observer[rows], whole.star[rows], whole.illumination[rows])
         return Light(self.days[rows], geometry, self.lengths[rows], self.turns_per_day)
 
     @property
     def lengths(self) -> np.ndarray:
-        """Of each exposure, in days."""
+        """The length of each exposure in days, shape (n_times,)."""
         return np.broadcast_to(self.exposure_days, self.days.shape)
 
     @property
     def uniform(self) -> np.ndarray:
-        """A uniform Lambertian planet's light, over that at full phase."""
+        """Lambert's phase function times the relative stellar flux, shape (n_times,)."""
         angle = np.radians(self.geometry.phase_angle_deg)
-        return (
-            (np.sin(angle) + (np.pi - angle) * np.cos(angle)) / np.pi * self.geometry.illumination
-        )
+        phase_function = (np.sin(angle) + (np.pi - angle) * np.cos(angle)) / np.pi
+        return phase_function * self.geometry.illumination
 
     @property
     def seasons(self) -> np.ndarray:
-        """The tents (time × tent) of which any slow change is a sum."""
+        """A piecewise-linear basis for slow changes, shape (n_times, n_functions)."""
         count = min(MOST_SEASONS, 1 + len(self.days) // 12)
         peaks = np.linspace(self.days.min(), self.days.max(), count)
         return np.transpose([np.interp(self.days, peaks, row) for row in np.eye(count)])
 
     def blur(self, cycles_per_day: np.ndarray) -> np.ndarray:
-        """What each exposure leaves of a wave of each frequency (time, or one, × frequency)."""
+        """Return the factor by which each exposure attenuates a sinusoid of each frequency.
+
+        The shape is (n_times, n_frequencies), or (1, n_frequencies) if all lengths are equal.
+        """
         lengths = self.lengths if np.ptp(self.lengths) else self.lengths[:1]
         return np.sinc(np.outer(lengths, cycles_per_day))
 
     def kernel(self, normals: np.ndarray, law: BRDF = LAMBERT) -> Kernel:
-        """W[i, j]: the light of pixel j, averaged over exposure i by Gauss–Legendre quadrature."""
+        """Return the kernel W of equations 4 to 6, averaged over each exposure.
+
+        The average over the planet's rotation uses Gauss–Legendre quadrature.
+
+        Parameters
+        ----------
+        normals : ndarray, shape (n_pixels, 3)
+            The unit normal of each pixel.
+        law : BRDF
+            The surface's reflection. The paper's is Lambertian.
+
+        Returns
+        -------
+        Kernel
+            The dimensionless W, shape (n_times, n_pixels).
+        """
         turns = 2 * np.pi * self.turns_per_day * self.lengths
         count = 1 + int(np.ceil(np.degrees(np.abs(turns).max()) / law.finest_deg))
-        moments, weights = np.polynomial.legendre.leggauss(min(count, MOST_MOMENTS))
+        nodes, weights = np.polynomial.legendre.leggauss(min(count, MOST_NODES))
         geometry, size = self.geometry, max(4, CACHED_CELLS // len(normals))
         columns, every = np.ascontiguousarray(normals.T), np.arange(len(turns))
 
         def rows(span: slice) -> np.ndarray:
             times = every[span]
-            angles = np.outer(moments / 2, turns[times])
+            angles = np.outer(nodes / 2, turns[times])
             star, observer = (_turned(v[times], angles) for v in (geometry.star, geometry.observer))
             phase = np.sum(star[0] * observer[0], axis=1, keepdims=True)
             strength = np.multiply.outer(weights / 2, geometry.illumination[times, None])
             found = np.zeros((len(times), len(normals)))
             ends = np.linspace(0, len(times), 2 + len(times) // size).astype(int)
             for part in map(slice, ends[:-1], ends[1:]):
-                for moment in range(len(moments)):
-                    lit, seen = star[moment, part] @ columns, observer[moment, part] @ columns
+                for node in range(len(nodes)):
+                    lit, seen = star[node, part] @ columns, observer[node, part] @ columns
                     view = View(lit.clip(0, 2, lit), seen.clip(0, 2, seen), phase[part])
                     light = law(view)
-                    light *= strength[moment, part]
+                    light *= strength[node, part]
                     found[part] += light
             return found
 
         return Kernel((len(turns), len(normals)), rows)
 
     def flux(
-        self, normals: np.ndarray, sources: Sequence[Reflector], layers: Layers | None = None
+        self, normals: np.ndarray, reflectors: Sequence[Reflector], layers: Layers | None = None
     ) -> np.ndarray:
-        """The light curve (time × band) of these sources."""
-        kernels = {source.law: self.kernel(normals, source.law) for source in sources}
-        flux = np.zeros((len(self.days), sources[0].spectra.shape[1]))
+        """Return the noiseless light curve: W A X of equation 11, summed over the reflectors.
+
+        Parameters
+        ----------
+        normals : ndarray, shape (n_pixels, 3)
+            The unit normal of each pixel.
+        reflectors : sequence of Reflector
+            The maps and the spectra, with their BRDF.
+        layers : callable, optional
+            The changing weight of each layer that a reflector names.
+
+        Returns
+        -------
+        ndarray, shape (n_times, n_bands)
+            The flux on the kernel's scale.
+        """
+        kernels = {reflector.law: self.kernel(normals, reflector.law) for reflector in reflectors}
+        flux = np.zeros((len(self.days), reflectors[0].spectra.shape[1]))
         for span in spans(len(flux), len(normals)):
             shown = layers(span) if layers else {}
-            for law, alike in groupby(sources, lambda source: source.law):
+            for law, alike in groupby(reflectors, lambda reflector: reflector.law):
                 rows = kernels[law].rows(span)
                 for _, maps, spectra, layer in alike:
                     flux[span] += (rows * shown[layer] if layer else rows) @ maps.T @ spectra
@@ -176,6 +229,6 @@ class Light:
 
 
 def _turned(vectors: np.ndarray, angles: np.ndarray) -> np.ndarray:
-    """Each time's vector about the pole, by each row of angles."""
+    """Rotate each time's vector about the pole by each row of angles."""
     flat = (vectors[:, 0] + 1j * vectors[:, 1]) * np.exp(1j * angles)
     return np.stack([flat.real, flat.imag, np.broadcast_to(vectors[:, 2], flat.shape)], axis=-1)

@@ -1,4 +1,4 @@
-"""From land-cover classes to maps of surfaces, for real and for made-up planets."""
+"""Turn land-cover classes into maps of area fraction, for the Earth and for random planets."""
 
 from typing import Any
 
@@ -12,9 +12,9 @@ from exounmix.forward.geometry import unit_vectors
 from exounmix.forward.sphere import pixel_centres
 from exounmix.lazy import released
 
-WATER, GRASSLAND, ICE, BARREN = 0, 10, 15, 16  # IGBP classes
+WATER, GRASSLAND, ICE, BARREN = 0, 10, 15, 16  # Classes of the IGBP land-cover scheme.
 MOST_CLASSES = 256
-# Each class's share of each pixel, with NaN where there is no data.
+# Each class's area fraction in each pixel, with NaN where there is no data.
 Cover = dict[int, np.ndarray]
 
 
@@ -29,12 +29,12 @@ def class_map(classes: np.ndarray, sources: dict[str, str]) -> xr.Dataset:
 
 
 def ice_free_land(classes: np.ndarray) -> np.ndarray:
-    """Land as the paper counts it: soil or vegetation."""
+    """Mark the pixels that the paper counts as land, which are soil or vegetation."""
     return ~np.isin(classes, (WATER, ICE))
 
 
 def cover_of(classes: np.ndarray) -> Cover:
-    """From a class for each pixel, or NaN."""
+    """Convert a map of classes, with NaN where there is no data, to each class's area fractions."""
     empty = np.isnan(classes)
     kinds = np.unique(classes[~empty]) if not empty.all() else [0]
     if len(kinds) > MOST_CLASSES:
@@ -48,13 +48,17 @@ def cover_of(classes: np.ndarray) -> Cover:
 def grouped(
     source: str, cover: Cover, groups: dict[str, list[int]], fill: str | None
 ) -> np.ndarray:
-    """Each group's share of each pixel. ``fill`` takes the pixels with no data."""
+    """Sum the classes of each group into area fractions, shape (n_groups, n_pixels).
+
+    The group named ``fill`` takes the pixels that have no data. ``source`` names the file in
+    errors.
+    """
     empty = np.isnan(next(iter(cover.values())))
     maps = np.zeros((len(groups), len(empty)))
     for row, members in zip(maps, groups.values(), strict=True):
         row += np.nan_to_num(sum(cover[kind] for kind in set(members) & set(cover)))
     members = [kind for group in groups.values() for kind in group]
-    stray = sorted(k for k, share in cover.items() if k not in members and np.any(share > 1e-3))
+    stray = sorted(k for k, part in cover.items() if k not in members and np.any(part > 1e-3))
     if stray:
         raise InputError(
             f"{source}: the classes {stray[:20]} belong to no surface. "
@@ -74,33 +78,33 @@ def grouped(
 
 
 def turned(classes: np.ndarray, nside: int, rotation_deg: list[float]) -> np.ndarray:
-    """A class map at ``nside``, after Euler rotations about the fixed z, y and z axes."""
+    """Resample a map at ``nside``, after Euler rotations about the fixed z, y and z axes."""
     return classes[hp.vec2pix(hp.npix2nside(len(classes)), *origins(nside, rotation_deg).T)]
 
 
 def origins(nside: int, rotation_deg: list[float]) -> np.ndarray:
-    """Where each pixel was before those rotations, as a unit vector."""
+    """Return where each pixel was before those rotations, as unit vectors, shape (n_pixels, 3)."""
     rotation = Rotation.from_euler("zyz", rotation_deg, degrees=True)
     return rotation.apply(unit_vectors(*pixel_centres(nside)), inverse=True)
 
 
 def with_ice_caps(cover: Cover, nside: int, lat_deg: float) -> Cover:
-    """Ice takes everything nearer a pole than this latitude."""
+    """Cover everything poleward of this latitude with ice."""
     cap = np.abs(pixel_centres(nside)[0]) > lat_deg
     cover = {ICE: 0 * next(iter(cover.values()))} | cover
-    return {kind: np.where(cap, kind == ICE, share) for kind, share in cover.items()}
+    return {kind: np.where(cap, kind == ICE, part) for kind, part in cover.items()}
 
 
 def blurred(maps: np.ndarray, width_deg: float) -> np.ndarray:
-    """Area fractions, smoothed by a Gaussian of this full width at half maximum."""
+    """Smooth area fractions with a Gaussian of this full width at half maximum."""
     smooth = np.maximum([hp.smoothing(row, np.radians(width_deg)) for row in maps], 0)
     return smooth / smooth.sum(axis=0)
 
 
 def planned_maps(source: str, cover: Cover, recipe: dict[str, Any]) -> np.ndarray:
-    """Each surface's share of each pixel, as a simulation's recipe asks."""
+    """Return the area fractions that a simulation asks for, shape (n_surfaces, n_pixels)."""
     nside = recipe["true_nside"]
-    cover = {kind: turned(share, nside, recipe["rotation_deg"]) for kind, share in cover.items()}
+    cover = {kind: turned(part, nside, recipe["rotation_deg"]) for kind, part in cover.items()}
     if "ice_caps_deg" in recipe:
         cover = with_ice_caps(cover, nside, recipe["ice_caps_deg"])
     maps = grouped(source, cover, recipe["classes"], recipe["fill"])
@@ -108,12 +112,12 @@ def planned_maps(source: str, cover: Cover, recipe: dict[str, Any]) -> np.ndarra
 
 
 def random_continents(nside: int, seed: int) -> np.ndarray:
-    """IGBP classes for a planet that is 35% land, of which 35% is barren."""
+    """Draw the IGBP classes of a planet that is 35% land, of which 35% is barren."""
     random = np.random.default_rng(seed)
     points = unit_vectors(*pixel_centres(nside))
 
     def relief() -> np.ndarray:
-        """Plane waves with 1.5 to 15 crests around the planet; the long ones are stronger."""
+        """Sum plane waves with 1.5 to 15 crests around the planet, the longest the strongest."""
         crests = np.exp(random.uniform(np.log(1.5), np.log(15), 200))
         waves = Rotation.random(200, random).apply([0, 0, 1]) * crests[:, None]
         shifts = random.uniform(0, 2 * np.pi, 200)

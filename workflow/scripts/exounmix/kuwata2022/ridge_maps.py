@@ -1,7 +1,11 @@
-"""The exact Tikhonov maps for given spectra, by a semismooth Newton method on the dual.
+"""The exact Tikhonov maps for given spectra, by a semismooth Newton method on the dual problem.
 
-For min over A ≥ 0 of ½‖Y − K Aᵀ X‖² + ½ λ ‖A‖², with K the reduced kernel, the solution is
-A = max(0, Z K) / λ, where Z = X Rᵀ and R is the residual. Z minimises the convex function
+This solves the map subproblem of Kuwata et al. (2022), equation D5, for all components at once. The
+paper takes proximal gradient steps instead.
+
+Let K be the kernel and Y the light curve, both in the basis of the kernel's modes. The minimum over
+A ≥ 0 of ½‖Y − K Aᵀ X‖² + ½ λ ‖A‖² is at A = max(0, Z K) / λ, where Z = X Rᵀ and R is the residual.
+The dual variable Z minimises the convex function
 
     ½ tr(Zᵀ G⁻¹ Z) − tr(Zᵀ G⁻¹ X Yᵀ) + ½ λ ‖A(Z)‖²,   G = X Xᵀ,
 
@@ -15,21 +19,21 @@ MOST_STEPS = 200
 
 
 class RidgeMaps:
-    """Solves for the maps, keeping the Newton matrix's parts from one call to the next."""
+    """The solver for the maps. It keeps parts of its Newton matrix from one call to the next."""
 
     def __init__(self, kernel: np.ndarray, ridge: float, components: int) -> None:
-        """``kernel`` is Kᵀ (pixel × mode)."""
+        """Take Kᵀ, shape (n_pixels, n_modes), the weight λ and the number of components."""
         self.kernel, self.ridge = kernel, ridge
         self._active = np.zeros((components, len(kernel)), dtype=bool)
         self._grams = np.zeros((components, kernel.shape[1], kernel.shape[1]))
 
     def solve(self, spectrum: np.ndarray, data: np.ndarray, dual: np.ndarray) -> np.ndarray:
-        """The optimal Z, from the guess ``dual``."""
+        """Return the optimal Z, shape (n_components, n_modes), starting from the guess ``dual``."""
         inverse = np.linalg.inv(spectrum @ spectrum.T)
-        pull = spectrum @ data.T
+        projected = spectrum @ data.T
         field = dual @ self.kernel.T
         for _ in range(MOST_STEPS):
-            smooth = inverse @ (dual - pull)
+            smooth = inverse @ (dual - projected)
             gradient = smooth + np.maximum(field, 0) @ self.kernel / self.ridge
             self._factor(inverse, field > 0)
             step = -self.divide(gradient[None])[0]
@@ -43,7 +47,7 @@ class RidgeMaps:
         return dual
 
     def maps(self, dual: np.ndarray) -> np.ndarray:
-        """A(Z)."""
+        """Return the maps A(Z), shape (n_components, n_pixels)."""
         return np.maximum(dual @ self.kernel.T, 0) / self.ridge
 
     def divide(self, vectors: np.ndarray) -> np.ndarray:
@@ -52,6 +56,7 @@ class RidgeMaps:
         return cho_solve(self._cholesky, flat, check_finite=False).T.reshape(vectors.shape)
 
     def _factor(self, inverse: np.ndarray, active: np.ndarray) -> None:
+        """Update and factorise the Newton matrix for the pixels that are ``active`` (positive)."""
         count, rank = self._grams.shape[:2]
         matrix = np.zeros((count, rank, count, rank))
         diagonal = np.arange(rank)
@@ -67,10 +72,10 @@ class RidgeMaps:
     def _length(
         self, field: np.ndarray, change: np.ndarray, slope: float, curvature: np.ndarray
     ) -> float:
-        """The minimum along the step, up to its full length, by bisection on the derivative."""
-        bend, low, high = curvature.sum(), 0.0, 1.0
+        """Find the minimum along the step, up to its full length, by bisecting the derivative."""
+        second, low, high = curvature.sum(), 0.0, 1.0
         for _ in range(20):
             middle = (low + high) / 2
             kinks = np.vdot(np.maximum(field + middle * change, 0), change) / self.ridge
-            low, high = (middle, high) if slope + middle * bend + kinks < 0 else (low, middle)
+            low, high = (middle, high) if slope + middle * second + kinks < 0 else (low, middle)
         return high

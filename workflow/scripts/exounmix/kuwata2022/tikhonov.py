@@ -1,11 +1,4 @@
-"""Tikhonov regularisation (Kawahara 2020).
-
-    ½‖D − W A X‖² + ½ λ_A ‖A‖² + ½ λ_X det(X Xᵀ),   A, X ≥ 0
-
-``block`` is the paper's Algorithm 3, which needs some 10⁵ iterations. ``newton`` starts with a few
-of those, then eliminates the maps exactly and takes Newton steps on the spectra, until a step
-promises to lower the objective by less than ``tolerance`` times its value.
-"""
+"""Spin-orbit unmixing with Tikhonov regularisation: the paper's baseline, from Kawahara (2020)."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -18,13 +11,49 @@ from exounmix.kuwata2022.ridge_maps import RidgeMaps
 from exounmix.solvers.problem import Factors, Problem, Reduced
 from exounmix.solvers.spectra import checked, update_spectrum, volume
 
-WARM_UP = 20
-THINNEST = 1e-5  # of the spectra's singular values: a Newton step inverts their squares
+WARM_UP = 20  # The number of iterations of Algorithm 3 that precede the Newton steps.
+# The smallest singular value that the normalised spectra may have: Newton steps invert its square.
+THINNEST = 1e-5
 
 
 @dataclass
 class Tikhonov:
-    """The method for one problem. The default λ are those of Kawahara (2020)."""
+    """The solver of Kuwata et al. (2022), Appendix D and Algorithm 3.
+
+    It minimises the objective of equations 14, D1 and D2,
+
+        ½‖D − W A X‖² + ½ λ_A ‖A‖² + ½ λ_X det(X Xᵀ),   A, X ≥ 0.
+
+    Run the solver with ``solvers.descent.solve``.
+
+    Parameters
+    ----------
+    problem : Problem
+        The light curve D, shape (n_times, n_bands), and the kernel W, shape (n_times, n_pixels).
+    lambda_a, lambda_x : float
+        λ_A and λ_X, whose units follow from those of D and W. The paper gives no values, so the
+        defaults are those of Kawahara (2020).
+    iterations : int
+        The largest number of outer iterations.
+    steps : int
+        The number of accelerated gradient steps in each map update of Algorithm 3.
+    algorithm : {"newton", "block"}
+        ``block`` is Algorithm 3, which needs some 10⁵ iterations to converge.
+    tolerance : float
+        ``newton`` has converged when a step promises to lower the objective by less than this
+        fraction.
+    rank_tolerance : float
+        Modes of W whose singular value is below this fraction of the largest are left out.
+
+    Notes
+    -----
+    The code departs from the paper's text in three ways:
+
+    - The default algorithm, ``newton``, is not in the paper. After twenty iterations of Algorithm
+      3, it solves for the maps exactly and takes Newton steps on the spectra.
+    - The spectrum update (equations D6 and D8) is solved exactly, instead of by equation D11.
+    - The updates use only the leading modes of W.
+    """
 
     problem: Problem
     lambda_a: float = 0.1
@@ -43,7 +72,7 @@ class Tikhonov:
         self.kernel = np.ascontiguousarray(self.reduced.right.T * self.reduced.singular)
 
     def advance(self, factors: Factors, iteration: int) -> tuple[Factors, bool]:
-        """One sweep of block descent, or one Newton step."""
+        """Take one iteration of Algorithm 3 or one Newton step. See ``descent.Method.advance``."""
         if self.algorithm == "block":
             return self._sweep(factors), False
         if iteration < WARM_UP:
@@ -51,38 +80,38 @@ class Tikhonov:
         return self._newton(factors)
 
     def terms(self, factors: Factors, model: np.ndarray) -> dict[str, float]:
-        """The terms of the objective."""
+        """Return the three terms of equation D2, where ``model`` is W A X."""
         return {"data_term": self.problem.misfit(model), **self._penalties(factors)}
 
     def _penalties(self, factors: Factors) -> dict[str, float]:
+        """Return the two penalty terms of equation D2."""
         return {
             "tikhonov_term": 0.5 * self.lambda_a * float(np.sum(factors.abundance**2)),
             "volume_term": 0.5 * self.lambda_x * volume(factors.spectrum),
         }
 
     def _sweep(self, factors: Factors) -> Factors:
+        """Take one iteration of Algorithm 3: update each x_k (equation D6), then its a_k (D5)."""
         abundance, spectrum = factors.abundance.copy(), factors.spectrum.copy()
         gain, curves = self.reduced.gain, self.reduced.curves(abundance)
         _, data = self.reduced.data(curves, spectrum)
         for k in range(len(spectrum)):
             spectrum[k] = update_spectrum(k, spectrum, curves, data, gain, self.lambda_x)
             coloured = spectrum * gain
-            abundance[k], curves[k] = self.step(
-                abundance[k],
-                single_map_target(k, coloured, curves, data),
-                coloured[k] @ coloured[k],
-                Penalty(ridge=self.lambda_a),
-            )
+            target = single_map_target(k, coloured, curves, data)
+            precision, penalty = coloured[k] @ coloured[k], Penalty(ridge=self.lambda_a)
+            abundance[k], curves[k] = self.step(abundance[k], target, precision, penalty)
         return checked(Factors(abundance, spectrum))
 
     def _balanced(self, factors: Factors) -> Factors:
-        """The best trade of scale between each map and its spectrum: all penalties are equal."""
+        """Rescale each map against its spectrum (equation 50) to minimise the penalties."""
         costs = self.lambda_a * np.sum(factors.abundance**2, axis=1)
         level = np.exp(np.log([*costs, self.lambda_x * volume(factors.spectrum)]).mean())
         scale = np.sqrt(costs / level)[:, None]
         return Factors(factors.abundance / scale, factors.spectrum * scale)
 
     def _newton(self, factors: Factors) -> tuple[Factors, bool]:
+        """Take one bounded Newton step on the spectra, with a backtracking line search."""
         gain = self.reduced.gain
         curves = factors.abundance @ self.kernel
         by_time, data = self.reduced.data(curves, factors.spectrum)
@@ -119,22 +148,22 @@ class Tikhonov:
     def _derivatives(
         self, ridge: RidgeMaps, point: Factors, data: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """The gradient and Hessian in X·gain with the maps eliminated, and the dual's response."""
+        """Return the gradient and Hessian in X·gain with the maps eliminated, and dZ/d(X·gain)."""
         x, curves = point.spectrum * self.reduced.gain, point.abundance @ self.kernel
         residual = data - curves.T @ x
         inverse = np.linalg.inv(x @ x.T)
-        nudges = np.eye(x.size).reshape(-1, *x.shape)
-        force = inverse @ (nudges @ residual.T - x @ nudges.mT @ curves)
+        units = np.eye(x.size).reshape(-1, *x.shape)
+        force = inverse @ (units @ residual.T - x @ units.mT @ curves)
         response = ridge.divide(force)
         moved = force - inverse @ response
-        hessian = curves @ moved.mT @ x + curves @ curves.T @ nudges - moved @ residual
-        # The volume term, in X: its gradient is λ det(G) G⁻¹X, with G = X Xᵀ.
-        plain, nudges = point.spectrum, nudges / self.reduced.gain
+        hessian = curves @ moved.mT @ x + curves @ curves.T @ units - moved @ residual
+        # Add the volume term, whose gradient in X is λ det(G) G⁻¹X, with G = X Xᵀ.
+        plain, units = point.spectrum, units / self.reduced.gain
         inverse, size = np.linalg.inv(plain @ plain.T), self.lambda_x * volume(plain)
         dual_basis = inverse @ plain
-        spread = inverse @ (nudges @ plain.T + plain @ nudges.mT)
+        spread = inverse @ (units @ plain.T + plain @ units.mT)
         growth = np.trace(spread, axis1=1, axis2=2)[:, None, None]
-        bend = growth * dual_basis - spread @ dual_basis + inverse @ nudges
+        bend = growth * dual_basis - spread @ dual_basis + inverse @ units
         hessian = (hessian + size * bend / self.reduced.gain).reshape(x.size, -1)
         gradient = size * dual_basis / self.reduced.gain - curves @ residual
         return gradient.ravel(), (hessian + hessian.T) / 2, response

@@ -1,13 +1,4 @@
-"""Trace norm, by block descent (the paper's Algorithm 2).
-
-    ½‖D − W A X‖² + λ_A ‖A‖_tr + ½ λ_X det(X Xᵀ),   X ≥ 0
-
-The map step is FISTA with restarts, from the previous maps, with step 1 / (‖W‖² ‖X‖²). It never
-leaves the span of W's right singular vectors and the previous maps, where W is diagonal.
-
-With ``non_negative``, A ≥ 0 too. The trace norm is then replaced in each iteration by its upper
-bound ½ tr(A M⁻¹ Aᵀ) + ½ tr M, which touches it at M = (AᵀA)^½, and each map descends that bound.
-"""
+"""Spin-orbit unmixing with the trace norm, which favours a map matrix of low rank."""
 
 from dataclasses import dataclass
 
@@ -21,7 +12,43 @@ from exounmix.solvers.spectra import checked, update_spectrum, volume
 
 @dataclass
 class Trace:
-    """The method for one problem. The defaults are the paper's."""
+    """The solver of Kuwata et al. (2022), section 3.2 and Algorithm 2.
+
+    Block coordinate descent is applied to the objective of equations 38 and 39,
+
+        ½‖D − W A X‖² + λ_A ‖A‖_Tr + ½ λ_X det(X Xᵀ),   X ≥ 0,
+
+    where ‖A‖_Tr is the sum of the singular values of A. The defaults are those of section 4.3. Run
+    the solver with ``solvers.descent.solve``.
+
+    Parameters
+    ----------
+    problem : Problem
+        The light curve D, shape (n_times, n_bands), and the kernel W, shape (n_times, n_pixels).
+    lambda_a, lambda_x : float
+        λ_A and λ_X. They are used as given, so their units follow from those of D and W.
+    iterations : int
+        The number of outer iterations, N_try.
+    steps : int
+        The number of FISTA (fast iterative shrinkage-thresholding) steps in each update of the
+        maps.
+    non_negative : bool
+        Whether to require A ≥ 0, which the paper leaves to future work.
+    rank_tolerance : float
+        Modes of W whose singular value is below this fraction of the largest are left out.
+
+    Notes
+    -----
+    The code departs from the paper's text, or fills in what it omits, in four ways:
+
+    - The update of the maps starts from the previous maps, with the step size γ = 1 / (‖W‖₂²
+      ‖X‖₂²).
+    - Equation 44 never leaves the span of W's right singular vectors and the previous maps. It is
+      evaluated in that basis, where W is diagonal, and with only the leading modes of W.
+    - The spectrum update (equation 41) is solved exactly, instead of by equation 37.
+    - With ``non_negative``, each iteration replaces the trace norm by its upper bound ½ tr(A M⁻¹
+      Aᵀ) + ½ tr M, which touches it at M = (AᵀA)^½, and each map descends that bound.
+    """
 
     problem: Problem
     lambda_a: float = 10**2.1
@@ -40,7 +67,10 @@ class Trace:
             self.step = MapStep(self.reduced, self.problem.tiles, self.steps, restart=True)
 
     def advance(self, factors: Factors, iteration: int) -> tuple[Factors, bool]:
-        """Update each spectrum, then all the maps."""
+        """Take one iteration of Algorithm 2: update each spectrum, and then all the maps.
+
+        The arguments and the results are those of ``solvers.descent.Method.advance``.
+        """
         spectrum, gain = factors.spectrum.copy(), self.reduced.gain
         curves = self.reduced.curves(factors.abundance)
         _, data = self.reduced.data(curves, spectrum)
@@ -51,7 +81,7 @@ class Trace:
         return checked(Factors(abundance, spectrum)), False
 
     def terms(self, factors: Factors, model: np.ndarray) -> dict[str, float]:
-        """The terms of the objective."""
+        """Return the three terms of equation 39, where ``model`` is W A X."""
         return {
             "data_term": self.problem.misfit(model),
             "trace_term": self.lambda_a * float(np.linalg.norm(factors.abundance, "nuc")),
@@ -61,6 +91,7 @@ class Trace:
     def _free_maps(
         self, abundance: np.ndarray, coloured: np.ndarray, curves: np.ndarray, data: np.ndarray
     ) -> np.ndarray:
+        """Update all the maps (equation 40), in the basis where W is diagonal."""
         singular, right = self.reduced.singular, self.reduced.right
         seen = curves / singular
         basis, unseen = np.linalg.qr((abundance - seen @ right).T)
@@ -79,9 +110,10 @@ class Trace:
     def _non_negative_maps(
         self, abundance: np.ndarray, coloured: np.ndarray, curves: np.ndarray, data: np.ndarray
     ) -> np.ndarray:
+        """Update each map in turn, subject to A ≥ 0, on the upper bound of the trace norm."""
         abundance = abundance.copy()
-        axes, spread, _ = np.linalg.svd(abundance, full_matrices=False)
-        bound = self.lambda_a * (axes / np.maximum(spread, 1e-6 * spread[0])) @ axes.T
+        axes, sigma, _ = np.linalg.svd(abundance, full_matrices=False)
+        bound = self.lambda_a * (axes / np.maximum(sigma, 1e-6 * sigma[0])) @ axes.T
         for k in range(len(abundance)):
             ridge = bound[k, k]
             penalty = Penalty(ridge=ridge, linear=bound[k] @ abundance - ridge * abundance[k])
@@ -96,41 +128,45 @@ def _fista(
     maps: np.ndarray,
     curvature: np.ndarray,
     overlap: np.ndarray,
-    pull: np.ndarray,
+    linear: np.ndarray,
     threshold: float,
     steps: int,
 ) -> np.ndarray:
-    """Minimise ½ Σ curvature · B ∘ (overlap B) − Σ pull ∘ B + threshold ‖B‖_tr, with unit step."""
+    """Iterate equation 44 by FISTA with restarts, on an objective scaled so that γ = 1.
+
+    The objective is ½ Σ curvature · B ∘ (overlap B) − Σ linear ∘ B + threshold ‖B‖_Tr, for the maps
+    B, shape (n_components, n_basis).
+    """
     count, size = maps.shape
     y, moved, z, mixed = maps.copy(), np.empty_like(maps), np.empty_like(maps), np.empty_like(maps)
     gram, shrink = np.empty((count, count)), np.empty((count, count))
     t, value = 1.0, np.inf
     for _ in range(steps):
-        _mix(overlap, y, mixed)
+        _mix(overlap, y, mixed)  # The gradient step uses equation 42.
         for k in range(count):
             for i in range(size):
-                moved[k, i] = y[k, i] + pull[k, i] - curvature[i] * mixed[k, i]
+                moved[k, i] = y[k, i] + linear[k, i] - curvature[i] * mixed[k, i]
             for j in range(k + 1):
                 total = 0.0
                 for i in range(size):
                     total += moved[k, i] * moved[j, i]
                 gram[k, j] = gram[j, k] = total
-        # Shrinking the singular values needs only the eigenvectors of the small Gram matrix.
+        # Equation 43 shrinks the singular values, which needs only the small Gram matrix.
         squares, axes = np.linalg.eigh(gram)
         shrink[:] = 0
         trial = 0.0
         for m in range(count):
-            spread = np.sqrt(max(squares[m], 0.0))
-            if spread > threshold:
-                trial += threshold * (spread - threshold)
+            sigma = np.sqrt(max(squares[m], 0.0))
+            if sigma > threshold:
+                trial += threshold * (sigma - threshold)
                 for k in range(count):
                     for j in range(count):
-                        shrink[k, j] += (1 - threshold / spread) * axes[k, m] * axes[j, m]
+                        shrink[k, j] += (1 - threshold / sigma) * axes[k, m] * axes[j, m]
         _mix(shrink, moved, z)
         _mix(overlap, z, mixed)
         for k in range(count):
             for i in range(size):
-                trial += z[k, i] * (0.5 * curvature[i] * mixed[k, i] - pull[k, i])
+                trial += z[k, i] * (0.5 * curvature[i] * mixed[k, i] - linear[k, i])
         t_next = (1 + np.sqrt(1 + 4 * t * t)) / 2
         momentum, t = ((t - 1) / t_next, t_next) if trial <= value else (0.0, 1.0)
         for k in range(count):
@@ -142,10 +178,10 @@ def _fista(
 
 @compiled
 def _mix(matrix: np.ndarray, rows: np.ndarray, out: np.ndarray) -> None:
-    """``out = matrix @ rows``, without the cost of a call to BLAS."""
+    """Compute ``out = matrix @ rows`` without the overhead of a call to BLAS."""
     out[:] = 0
     for k in range(len(rows)):
         for j in range(len(rows)):
-            share = matrix[k, j]
+            factor = matrix[k, j]
             for i in range(rows.shape[1]):
-                out[k, i] += share * rows[j, i]
+                out[k, i] += factor * rows[j, i]

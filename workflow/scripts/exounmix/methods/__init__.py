@@ -1,1 +1,1 @@
-"""One module for each method, which declares all that the workflow needs to know of it."""
+"""One module for each method, which declares its config keys, its weights and its solver."""

@@ -1,4 +1,4 @@
-"""What the paper's methods share: a volume weight, their starts, and the scale of their λ."""
+"""The settings that the paper's three methods share: the volume weight, the start and the scale."""
 
 from __future__ import annotations
 
@@ -9,17 +9,17 @@ from exounmix.declaration import Calibration, Count, Flag, IterativeMethod, Posi
 from exounmix.limits import Size
 
 if TYPE_CHECKING:
-    from exounmix.solvers.problem import Factors, Problem
-    from exounmix.solvers.scaling import Scale
+    from exounmix.declaration import Solver
+    from exounmix.solvers.problem import Problem
 
-VOLUME = Weight("lambda_x", "λ_X", r"$\lambda_X$", lambda _, scale: scale.volume, automatic=True)
+VOLUME = Weight("lambda_x", "λ_X", r"$\lambda_X$", automatic=True)
 SEED = {"type": "integer", "minimum": 0, "maximum": 2**32 - 1}
-STEP_SECONDS = 2.5e-5  # of the compiled map step, at nside 16
+STEP_SECONDS = 2.5e-5  # The time that one step of the map update takes at nside 16.
 
 
 @dataclass(frozen=True, kw_only=True)
 class PaperMethod(IterativeMethod):
-    """A penalty on the maps, beside ½ λ_X det(X Xᵀ)."""
+    """A method that adds a penalty on the maps to the volume penalty ½ λ_X det(X Xᵀ)."""
 
     planned: ClassVar[dict[str, Any]] = {
         "starts": {"type": "array", "minItems": 1, "uniqueItems": True, "items": SEED}
@@ -35,30 +35,35 @@ class PaperMethod(IterativeMethod):
     def in_solver_units(
         self, problem: Problem, calibration: Calibration
     ) -> tuple[Self, Problem, float]:
-        """With ``scale_to_data``, λ keep the paper's units whatever the data's."""
-        from exounmix.solvers.scaling import scale_of, to_paper_scale
+        """Convert the problem and λ to the paper's scale, if ``scale_to_data`` is set."""
+        from exounmix.solvers.scaling import to_paper_scale
 
         if not self.scale_to_data:
             return self, problem, 1.0
         problem, _, spectrum_unit = to_paper_scale(problem)
-        return self.scaled(scale_of(problem, self.components)), problem, spectrum_unit
+        return self.scaled(problem), problem, spectrum_unit
 
-    def scaled(self, scale: Scale) -> Self:
-        """The settings for a problem of this scale."""
-        given = [weight for weight in self.weights if weight.key in self.settings]
-        return replace(
-            self, **{w.key: self.settings[w.key] * w.scaling(self, scale) for w in given}
-        )
+    def scaled(self, problem: Problem) -> Self:
+        """Convert the paper's λ for this problem. A method with a new weight extends this."""
+        from exounmix.solvers.scaling import scaled_settings
 
-    def first(self, problem: Problem) -> Factors:
-        """The start."""
+        return replace(self, **scaled_settings(problem, self.components, vars(self)))
+
+    def solver_class(self) -> type:
+        """Import and return the solver's dataclass, whose fields are named as the settings are."""
+        raise NotImplementedError
+
+    def solver(self, problem: Problem) -> Solver:
+        """Return the solver, and a function that computes its starting point."""
         from exounmix.solvers.starts import colour_start, random_start
 
+        kind, given = self.solver_class(), (problem, self.components, self.start_number)
+        solver = kind(problem, **self.arguments_for(kind))
         if self.start == "colours":
-            return colour_start(problem, self.components, self.start_number)
-        return random_start(problem, self.components, self.start_number, self.start == "paper")
+            return solver, lambda: colour_start(*given)
+        return solver, lambda: random_start(*given, after_noise=self.start == "paper")
 
     def seconds(self, size: Size) -> float:
-        """Block descent: for each component, its map's steps and a pass over the data."""
+        """Estimate the time of block descent, from its map updates and passes over the data."""
         steps = self.steps * STEP_SECONDS * size.grid
         return self.iterations * self.components * (steps + 2e-4 * size.table)

@@ -1,4 +1,4 @@
-"""Area fractions: the default method."""
+"""The settings of ``fractional``, the default method, whose maps are area fractions."""
 
 from __future__ import annotations
 
@@ -6,26 +6,19 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
 
-from exounmix.declaration import (
-    Calibration,
-    IterativeMethod,
-    NotNegative,
-    Positive,
-    Tolerance,
-    Weight,
-)
+from exounmix.declaration import IterativeMethod, NotNegative, Positive, Tolerance, Weight
 from exounmix.limits import Size
 
 if TYPE_CHECKING:
-    from exounmix.declaration import Solver
+    from exounmix.declaration import Calibration, Solver
     from exounmix.solvers.problem import Problem
 
-PURE, MIXED = 4.0, 1.0  # the two purities that auto chooses between
+PURE, MIXED = 4.0, 1.0  # The two values that ``purity: auto`` chooses between.
 
 
 @dataclass(frozen=True, kw_only=True)
 class FractionalMethod(IterativeMethod):
-    """Its weights are measured against χ², and so need no scaling."""
+    """The keys of ``methods.fractional``. Its weights are relative to χ², so need no scaling."""
 
     label = "Fractional"
     weights = (
@@ -54,9 +47,10 @@ class FractionalMethod(IterativeMethod):
 
     @classmethod
     def rivals(cls, settings: Mapping[str, Any]) -> list[dict[str, float]]:
-        """A mixed planet. An automatic λ_TSV rises as the purity falls, and λ_X somewhat too.
+        """Return the weights for a planet of mixed pixels, if the purity is automatic.
 
-        Otherwise the commonest surface's spectrum, or a rare one's, would move outside the data.
+        An automatic λ_TSV rises as the purity falls, and λ_X rises somewhat too. Otherwise the
+        spectrum of the commonest surface, or of a rare one, would move outside the data.
         """
         if settings["purity"] != "auto":
             return []
@@ -68,37 +62,37 @@ class FractionalMethod(IterativeMethod):
 
     @property
     def models_weather(self) -> bool:
-        """With ``weather: false`` the noise is white."""
+        """Whether the cloud model is used. With ``weather: false`` the noise is white."""
         return self.weather == "auto"
 
     @property
     def allows_mixing(self) -> bool:
-        """With less than the presumed purity."""
+        """Whether the purity is below the value presumed for a planet of pure pixels."""
         return self.purity < PURE
 
     def in_solver_units(
         self, problem: Problem, calibration: Calibration
     ) -> tuple[Self, Problem, float]:
-        """The noise is fixed here, so that every fold and refit has the same."""
+        """Rescale the problem, and fix the noise level so that every fold and refit shares it."""
         from exounmix.solvers.noise import estimate_noise
         from exounmix.solvers.scaling import to_paper_scale
 
         problem, flux_unit, spectrum_unit = to_paper_scale(problem)
         noise = calibration.noise / flux_unit if calibration.noise else estimate_noise(problem)
         ceiling = calibration.white / spectrum_unit if calibration.white else self.ceiling
-        # Exposures weaken the fine modes, of which the fit should keep about as many as without.
+        # Long exposures weaken the fine modes. The tolerance falls to keep about as many of them.
         tolerance = self.rank_tolerance and self.rank_tolerance * calibration.sharpness
         solved = replace(self, noise=noise, ceiling=ceiling, rank_tolerance=tolerance)
         return solved, problem, spectrum_unit
 
     def solver(self, problem: Problem) -> Solver:
-        """See ``solvers.fractional``."""
+        """Return the solver, and the function that computes its starting point."""
         from exounmix.solvers.fractional import Fractional
 
         solver = Fractional(problem, **self.arguments_for(Fractional))
         return solver, solver.start
 
     def seconds(self, size: Size) -> float:
-        """The fit, and one for each fold."""
+        """Estimate the time of the fit and of its cross-validation folds."""
         data = (1.0 if self.models_weather else 0.2) * size.table
         return (1 + self.folds) * self.components * (2 * size.grid + data)

@@ -1,4 +1,4 @@
-"""The posterior of area fractions and spectra, which is sampled and has no weights."""
+"""The settings of the posterior over area fractions and spectra, which is sampled."""
 
 from dataclasses import dataclass
 from typing import Annotated, Any, ClassVar
@@ -11,7 +11,7 @@ Draws = Annotated[int, {"type": "integer", "minimum": 20, "maximum": 100_000}]
 
 @dataclass(frozen=True, kw_only=True)
 class PosteriorMethod(Declaration):
-    """One chain's settings. See ``sampling``."""
+    """The keys of ``methods.posterior``, for one Markov chain. See ``exounmix.sampling``."""
 
     label = "Posterior"
     gives_fractions = True
@@ -26,9 +26,9 @@ class PosteriorMethod(Declaration):
 
     @property
     def models_weather(self) -> bool:
-        """Always."""
+        """The posterior always uses the Gaussian-process cloud model."""
         return True
 
     def seconds(self, size: Size) -> float:
-        """For a bright clear planet, whose draws take the most steps."""
+        """Estimate the time for a bright, cloudless planet, whose draws take the most steps."""
         return (self.warmup + self.draws) * self.components * 0.02

@@ -1,5 +1,5 @@
-"""Functions and constants that only programs written against a release still use.
+"""Undocumented functions and constants that only programs written against a release use.
 
-Each is expressed in terms of the living code, which never imports it. Its old module hands it out
-through ``lazy.released``.
+Each is written in terms of the current code, which never imports it. Its released module offers it
+through ``lazy.released``. Everything that docs/python.md offers is defined in its own module.
 """

@@ -1,4 +1,4 @@
-"""Once in ``fitting.point`` and ``fitting.setup``."""
+"""Released names of ``fitting.point`` and ``fitting.setup``."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -16,15 +16,15 @@ from exounmix.registry import fit_by
 from exounmix.solvers.descent import Method
 from exounmix.solvers.problem import Factors, Problem
 
-# The solver that ``Setup.solver`` gives for each built-in method, in ``solvers.<name>``.
+# The solver that ``Setup.solver`` gives for each built-in method, by class name.
 CLASSES = {"l1tsv": "L1TSV", "trace": "Trace", "tikhonov": "Tikhonov", "fractional": "Fractional"}
 
 
 @dataclass
 class Setup:
-    """``declaration.Method`` for programs that hold a method's name and a dict of its settings.
+    """A problem and its settings, for programs that hold a method's name and a dict.
 
-    A solved spectrum times ``spectrum_unit`` is in the flux's units over the kernel's.
+    A solver's spectrum times ``spectrum_unit`` has the unit of the flux over that of the kernel.
     """
 
     name: str
@@ -34,13 +34,13 @@ class Setup:
 
     @classmethod
     def of(cls, name: str, curve: xr.Dataset, kernel: xr.Dataset, settings: dict) -> "Setup":
-        """``settings`` holds the method's config and the point's λ, components and start."""
+        """Prepare a fit. ``settings`` holds the method's config, λ, components and start."""
         given = problem_of(curve, kernel), calibration_of(curve, kernel)
         method, problem, unit = fit_by(name, settings).in_solver_units(*given)
         return cls(name, problem, settings | method.settings, unit)
 
     def solver(self, problem: Problem, **changes: Any) -> tuple[Method, Callable[[], Factors]]:
-        """The method and its start, for this problem or a reweighted copy of it."""
+        """Return the solver and its start, for this problem or a reweighted copy of it."""
         return fit_by(self.name, self.settings | changes).solver(problem)
 
 
@@ -52,7 +52,7 @@ def fit_point(
     truth: xr.Dataset | None,
     checkpoints: Checkpoints,
 ) -> xr.Dataset:
-    """``run_fit``, for a method's name and a dict of its settings. A replicate fits twice."""
+    """Call ``run_fit`` for a method's name and a dict of its settings. A replicate fits twice."""
     method = fit_by(name, settings)
     weather = weather_dataset(curve, kernel) if method.models_weather else None
     if method.replicate is None:

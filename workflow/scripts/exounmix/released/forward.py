@@ -1,26 +1,19 @@
-"""Once in ``forward.kernel``, ``forward.simulate`` and ``forward.surfaces``."""
+"""Released names of ``forward.simulate`` and ``forward.surfaces``."""
 
 import numpy as np
 from scipy.special import expit
 
 from exounmix.forward.clouds import WAVES, Clouds
-from exounmix.forward.geometry import Geometry
 from exounmix.forward.kernel import Kernel
-from exounmix.forward.light import Light
 from exounmix.forward.surfaces import cover_of, grouped
 
 CLOUD_WAVES = WAVES
 
 
-def lambert_kernel(geometry: Geometry, normals: np.ndarray) -> Kernel:
-    """The kernel of instants."""
-    return Light(np.zeros(len(geometry.star)), geometry).kernel(normals)
-
-
 def under_clouds(
     kernel: Kernel, maps: np.ndarray, days: np.ndarray, lat: np.ndarray, lon: np.ndarray, seed: int
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The light curve of each surface and of some drifting cloud, and their mean maps."""
+    """Return the light curve of each surface and of a drifting cloud, and their mean maps."""
     belts = (-55, 15, 2.5), (55, 12, 1.2), (5, 7, 1.2)
     clouds = Clouds(memory_days=np.inf, belts=belts, strength=2, taper=1)
     log_odds = clouds.log_odds(1 - maps[0], days, 0 * days, (lat, lon), seed)
@@ -36,5 +29,5 @@ def under_clouds(
 def surface_maps(
     source: str, classes: np.ndarray, groups: dict[str, list[int]], fill: str | None = None
 ) -> np.ndarray:
-    """One map of zeros and ones for each group. ``fill`` takes the pixels with no class."""
+    """Return a map of zeros and ones for each group. ``fill`` takes the pixels with no class."""
     return grouped(source, cover_of(classes), groups, fill)

@@ -1,4 +1,4 @@
-"""Once in the rules' scripts."""
+"""Released names of the rules' scripts."""
 
 import json
 
@@ -15,23 +15,23 @@ from exounmix.store import checksums, load, save
 
 
 def choose_lambda_main(job: Job) -> None:
-    """``choose_lambda.main``."""
+    """Stand in for ``choose_lambda.main``."""
     save(choose_lambda([load(path) for path in job.input], job.params.key), job.output[0])
 
 
 def combine_replicates_main(job: Job) -> None:
-    """``combine_replicates.main``."""
+    """Stand in for ``combine_replicates.main``."""
     replicates = [load(path) for path in job.input.replicates]
     save(combine_replicates(load(job.input.fit), replicates), job.output[0])
 
 
 def factor_kernel_main(job: Job) -> None:
-    """``factor_kernel.main``."""
+    """Stand in for ``factor_kernel.main``."""
     save(kernel_dataset(load(job.input[0]), job.params.nside, job.params.settings), job.output[0])
 
 
 def land_classes(job: Job, cover: str, nside: int) -> tuple[np.ndarray, dict[str, str]]:
-    """The class map, and the checksums of its sources."""
+    """Return the map of land-cover classes, and the checksums of its sources."""
     if cover == "random":
         return random_continents(nside, job.params.recipe["seed"]), {}
     if cover in COVERS:

@@ -1,1 +1,1 @@
-"""Simulated light curves, each with its truth."""
+"""Simulated light curves, each with the true maps and spectra that produced it."""

@@ -1,4 +1,4 @@
-"""An entry under ``simulations``, from its files."""
+"""Simulate one entry of the config's ``simulations``, reading its land cover and its spectra."""
 
 import json
 from pathlib import Path
@@ -31,11 +31,12 @@ def simulate_entry(
     means_file: str,
     climate_file: str | None,
 ) -> tuple[xr.Dataset, xr.Dataset]:
-    """The light curve and the truth. ``cover`` is a built-in land cover's name, or the user's path.
+    """Return the light curve and the truth.
 
-    A surface that has no file in ``spectrum_files`` takes the bundled means.
+    ``cover`` is the name of a built-in land cover, or the user's path. A surface that has no file
+    in ``spectrum_files`` takes the bundled band means.
     """
-    shares, sources = _land(recipe, cover, str(cover_file))
+    fractions, sources = _land(recipe, cover, str(cover_file))
     bands, spectra = np.array(recipe["bands_um"]), []
     for surface, given in recipe["spectra"].items():
         if (file := spectrum_files.get(surface)) is None:
@@ -50,25 +51,16 @@ def simulate_entry(
             sources |= checksums(file)
     origin = f"Simulated light curve, from {COVERS.get(cover, cover)}"
     if "clouds" in recipe:
-        origin += (
-            f", under the clouds of {Path(climate_file).name}"
-            if climate_file
-            else ", under simulated clouds"
-        )
-    return simulate_planet(
-        recipe,
-        planned_maps(cover, shares, recipe),
-        np.array(spectra),
-        nside,
-        climate_file,
-        dataset=name,
-        origin=origin,
-        sources=sources | checksums(*filter(None, [climate_file])),
-    )
+        clouds = f"the clouds of {Path(climate_file).name}" if climate_file else "simulated clouds"
+        origin += f", under {clouds}"
+    maps = planned_maps(cover, fractions, recipe)
+    sources |= checksums(*filter(None, [climate_file]))
+    labels: dict[str, Any] = {"dataset": name, "origin": origin, "sources": sources}
+    return simulate_planet(recipe, maps, np.array(spectra), nside, climate_file, **labels)
 
 
 def _land(recipe: dict[str, Any], cover: str, file: str) -> tuple[Cover, dict[str, str]]:
-    """Each class's share of each pixel, and the checksums of their sources."""
+    """Return each class's area fractions, and the checksums of the files that they came from."""
     if cover == "random":
         return cover_of(random_continents(recipe["true_nside"], recipe["seed"])), {}
     if cover not in COVERS:

@@ -1,4 +1,4 @@
-"""A simulation's recipe as a light curve, with its truth."""
+"""Simulate the light curve of a planet whose maps and spectra are given."""
 
 import logging
 from typing import Any
@@ -12,9 +12,9 @@ from exounmix.forward.air import Air
 from exounmix.forward.clouds import Clouds
 from exounmix.forward.geometry import Orbit, lat_lon
 from exounmix.forward.glint import Glint
+from exounmix.forward.layers import GROUND, Layer, LayerStack
 from exounmix.forward.light import DISC, LAMBERT, Light, Reflector
 from exounmix.forward.simulate import scattered
-from exounmix.forward.sky import GROUND, Deck, Sky
 from exounmix.forward.sphere import pixel_centres, regrade
 from exounmix.forward.surfaces import origins
 from exounmix.ingest.climate import read_climate
@@ -34,9 +34,29 @@ def simulate_planet(
     climate_file: str | None = None,
     **attributes: Any,
 ) -> tuple[xr.Dataset, xr.Dataset]:
-    """``spectra`` has a row for each of ``maps``, then the cloud's and the snow's if there are any.
+    """Simulate D = W A X + E: Kuwata et al. (2022), section 4.1, equations 45 to 47.
 
-    With ``hide_spin``, the light curve is in the orbit's frame.
+    Parameters
+    ----------
+    recipe : dict
+        The simulation's settings, completed by ``plan.simulation``. They may add clouds, Rayleigh
+        scattering, glint and a telescope, none of which is in the paper.
+    maps : ndarray, shape (n_surfaces, n_pixels)
+        The true area fractions.
+    spectra : ndarray, shape (n_spectra, n_bands)
+        The albedo of each surface, followed by those of the cloud and the snow if there are any.
+    nside : int
+        The HEALPix resolution of the fit, onto which the truth is also averaged.
+    climate_file : str, optional
+        A climate model's output, which gives the clouds.
+    **attributes
+        The attributes of both results, which must include ``dataset``.
+
+    Returns
+    -------
+    curve, truth : xarray.Dataset
+        The contents of ``light_curve.nc`` and ``truth.nc``. With ``hide_spin``, the light curve's
+        geometry is in the orbital frame.
     """
     name, orbit, instrument = attributes["dataset"], Orbit(**recipe["orbit"]), Instrument.of(recipe)
     days = observing_days(name, recipe, instrument)
@@ -53,16 +73,9 @@ def simulate_planet(
         used &= ~instrument.hides(light.geometry)
     else:
         error = np.array(recipe["noise"]) * flux.mean()
-    curve = light_curve(
-        days,
-        scene.microns,
-        np.where(used, scattered(flux, error, recipe["seed"]), np.nan),
-        light,
-        **attributes,
-        simulated=True,
-        parameters=recipe,
-        reference_pixels=reference,
-    )
+    noisy = np.where(used, scattered(flux, error, recipe["seed"]), np.nan)
+    attributes |= {"simulated": True, "parameters": recipe, "reference_pixels": reference}
+    curve = light_curve(days, scene.microns, noisy, light, **attributes)
     if np.ndim(error):
         curve["flux_error"] = curve.flux.dims, np.where(used, error, np.nan)
     truth = _truth(curve, scene, list(recipe["classes"]), nside)
@@ -81,66 +94,56 @@ def _scene(
     spectra: np.ndarray,
     climate_file: str | None,
 ) -> Scene:
-    microns, glint = np.mean(recipe["bands_um"], axis=1).round(9), None
+    """Assemble everything that reflects light."""
+    microns, glint, layers = np.mean(recipe["bands_um"], axis=1).round(9), None, None
     if "glint" in recipe:
         keys = dict(recipe["glint"])
-        sea = list(recipe["classes"]).index(keys.pop("surface"))
-        glint = Reflector(Glint(**keys), maps[[sea]], np.ones((1, len(microns))))
-    return Scene(
-        light,
-        microns,
-        Reflector(LAMBERT, maps, spectra[: len(maps)]),
-        glint,
-        _sky(recipe, light, maps[0], spectra[len(maps) :], climate_file)
-        if "clouds" in recipe
-        else None,
-        Air(**recipe["air"]) if "air" in recipe else None,
-    )
+        ocean = list(recipe["classes"]).index(keys.pop("surface"))
+        glint = Reflector(Glint(**keys), maps[[ocean]], np.ones((1, len(microns))))
+    if "clouds" in recipe:
+        layers = _layers(recipe, light, maps[0], spectra[len(maps) :], climate_file)
+    ground = Reflector(LAMBERT, maps, spectra[: len(maps)])
+    atmosphere = Air(**recipe["air"]) if "air" in recipe else None
+    return Scene(light, microns, ground, glint, layers, atmosphere)
 
 
-def _sky(
-    recipe: dict[str, Any], light: Light, sea: np.ndarray, spectra: np.ndarray, file: str | None
-) -> Sky:
+def _layers(
+    recipe: dict[str, Any], light: Light, ocean: np.ndarray, spectra: np.ndarray, file: str | None
+) -> LayerStack:
+    """Build the cloud and any snow, from a climate model's file or from the toy model."""
     keys, nside = dict(recipe["clouds"]), recipe["true_nside"]
     spectrum = spectra[:1] * (keys.pop("albedo") / spectra[0].mean() if "albedo" in keys else 1)
-    brightening, everywhere, snow = keys.pop("brightening", 1), np.ones((1, len(sea))), None
+    brightening, everywhere, snow = keys.pop("brightening", 1), np.ones((1, len(ocean))), None
     if keys.pop("file", None):
         places = origins(nside, recipe["rotation_deg"])
         since_equinox = light.days - Orbit(**recipe["orbit"]).equinox_day
         cloud, snow = read_climate(str(file), places, since_equinox, **keys)
     else:
         star_lat, centres = lat_lon(light.geometry.star)[0], pixel_centres(nside)
-        cloud = Clouds(**keys).over(1 - sea, light.days, star_lat, centres, recipe["seed"])
-    below = {"snow": Deck(snow, everywhere, spectra[1:])} if snow else {}
-    return Sky(light, {"cloud": Deck(cloud, everywhere, spectrum, brightening)} | below)
+        cloud = Clouds(**keys).over(1 - ocean, light.days, star_lat, centres, recipe["seed"])
+    below = {"snow": Layer(snow, everywhere, spectra[1:])} if snow else {}
+    return LayerStack(light, {"cloud": Layer(cloud, everywhere, spectrum, brightening)} | below)
 
 
 def _truth(curve: xr.Dataset, scene: Scene, names: list[str], nside: int) -> xr.Dataset:
-    """A true spectrum is that of a surface under its average sky and the air, without glint."""
+    """Label the truth. A true spectrum includes the mean cloud and the atmosphere, not glint."""
     _, maps, bare, _ = scene.ground
     spectra, extras = bare, {}
-    if scene.sky:
-        shares = scene.sky.mean_shares(maps.shape[1])
-        layers = {name: deck.spectra for name, deck in scene.sky.decks.items()} | {GROUND: bare}
-        spectra = sum(
-            (maps @ shares[name] / maps.sum(axis=1))[:, None] * own for name, own in layers.items()
-        )
-        extras = {f"{name}_cover": ("pixel", shares[name]) for name in scene.sky.decks}
-    truth = truth_dataset(
-        curve,
-        names,
-        scene.through_air(spectra),
-        maps,
-        regrade(maps, nside),
-        pixel_centres(nside_of(maps.shape[1])),
-    ).assign(extras)
-    return (
-        truth.assign(bare_spectrum=(truth.spectrum.dims, bare)) if scene.sky or scene.air else truth
-    )
+    if stack := scene.layers:
+        fractions = stack.mean_fractions(maps.shape[1])
+        albedos = {name: layer.spectra for name, layer in stack.layers.items()} | {GROUND: bare}
+        means = {name: maps @ fractions[name] / maps.sum(axis=1) for name in albedos}
+        spectra = sum(means[name][:, None] * albedos[name] for name in albedos)
+        extras = {f"{name}_cover": ("pixel", fractions[name]) for name in stack.layers}
+    spectra, centres = scene.apparent_albedos(spectra), pixel_centres(nside_of(maps.shape[1]))
+    truth = truth_dataset(curve, names, spectra, maps, regrade(maps, nside), centres).assign(extras)
+    if scene.layers or scene.atmosphere:
+        truth["bare_spectrum"] = truth.spectrum.dims, bare
+    return truth
 
 
 def _seen_enough(name: str, curve: xr.Dataset, truth: xr.Dataset) -> tuple[xr.Dataset, xr.Dataset]:
-    """Without the bands that the coronagraph all but always hides, and the exposures left empty."""
+    """Drop the bands that the coronagraph nearly always hides, and the exposures left empty."""
     kept = curve.flux.count("time").values >= FEWEST_TIMES
     lost = ", ".join(f"{microns:g}" for microns in curve.wavelength.values[~kept])
     fault = f"the inner working angle leaves under {FEWEST_TIMES} exposures at {lost} µm"
@@ -150,7 +153,5 @@ def _seen_enough(name: str, curve: xr.Dataset, truth: xr.Dataset) -> tuple[xr.Da
         )
     if lost:
         log.warning(f"{name}: {fault}, so those bands are left out.")
-    curve = curve.isel(wavelength=kept)
-    return curve.isel(time=curve.flux.notnull().any("wavelength").values), truth.isel(
-        wavelength=kept
-    )
+    curve, truth = curve.isel(wavelength=kept), truth.isel(wavelength=kept)
+    return curve.isel(time=curve.flux.notnull().any("wavelength").values), truth

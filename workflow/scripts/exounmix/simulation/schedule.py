@@ -8,19 +8,18 @@ from exounmix.errors import Unobservable
 from exounmix.forward.geometry import Orbit
 from exounmix.simulation.instrument import Instrument
 
-GRID = 20000  # the fewest times at which the planet's place is looked at
+GRID = 20000  # The least number of times at which the planet's visibility is evaluated.
 
 
 def observing_days(name: str, recipe: dict[str, Any], instrument: Instrument | None) -> np.ndarray:
-    """The middle of each exposure.
+    """Return the time of the middle of each exposure, in days.
 
-    Visits, or else single exposures, are spread evenly over the time that the coronagraph leaves.
+    Visits, or else single exposures, are spread evenly over the time when the planet is observable.
     """
     length = recipe.get("exposure_hours", 0) / 24
     visits = recipe.get("visits", {"count": recipe["times"], "days": length, "exposures": 1})
-    starts = recipe["first_day"] + np.linspace(
-        0, recipe["duration_days"] - visits["days"], visits["count"]
-    )
+    last_start = recipe["duration_days"] - visits["days"]
+    starts = recipe["first_day"] + np.linspace(0, last_start, visits["count"])
     if "phase_angle_deg" in recipe or instrument:
         starts = _while_in_view(name, recipe, instrument, starts, visits["days"])
     span = visits["days"] - length
@@ -30,7 +29,7 @@ def observing_days(name: str, recipe: dict[str, Any], instrument: Instrument | N
 
 
 def filters_used(times: int, bands: int, at_once: int) -> np.ndarray:
-    """Which cells a filter wheel measures: the next ``at_once`` bands at each exposure."""
+    """Mark what a filter wheel measures, shape (n_times, n_bands): ``at_once`` bands in turn."""
     return (np.arange(bands) - at_once * np.arange(times)[:, None]) % bands < at_once
 
 
@@ -41,7 +40,7 @@ def _while_in_view(
     starts: np.ndarray,
     days: float,
 ) -> np.ndarray:
-    """As many starts of visits, all through which the phase is allowed and two bands are seen."""
+    """Move the visits to times when the phase angle is allowed and two bands are observable."""
     (low, high), steps = recipe.get("phase_angle_deg", (0, 180)), max(GRID, 10 * len(starts))
     grid = recipe["first_day"] + np.linspace(0, recipe["duration_days"], steps + 1)
     geometry = Orbit(**recipe["orbit"]).geometry(grid)

@@ -1,4 +1,8 @@
-"""The outer loop that all methods share: iterate, record, and stop for a stated reason."""
+"""The outer loop of every solver: the loop over n in Algorithms 1 to 3 of Kuwata et al. (2022).
+
+``iterate`` calls the solver's ``advance``, records the objective, and stops with a stated status.
+For the paper's method, ``advance`` is in kuwata2022/l1tsv.py.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -11,7 +15,7 @@ from exounmix.solvers.spectra import DegenerateError, normalised_volume
 
 
 class Method(Protocol):
-    """A regulariser with its algorithm."""
+    """What the loop needs of a solver."""
 
     problem: Problem
     iterations: int
@@ -19,23 +23,54 @@ class Method(Protocol):
     seeks_convergence: bool
 
     def advance(self, factors: Factors, iteration: int) -> tuple[Factors, bool]:
-        """The next iterate, and whether it has converged.
+        """Take one iteration.
 
-        It may depend on its arguments alone, so that a resumed fit repeats an unbroken one.
-        It raises ``DegenerateError`` rather than return an iterate that it cannot go on from.
+        The result must depend only on the arguments, so that a resumed fit repeats an unbroken one.
+
+        Parameters
+        ----------
+        factors : Factors
+            The maps, shape (n_components, n_pixels), and spectra, shape (n_components, n_bands).
+        iteration : int
+            The number of iterations already taken.
+
+        Returns
+        -------
+        factors : Factors
+            The next iterate.
+        converged : bool
+            Whether the fit has converged.
+
+        Raises
+        ------
+        DegenerateError
+            If the fit could not continue from the next iterate.
         """
 
     def terms(self, factors: Factors, model: np.ndarray) -> dict[str, float]:
-        """The terms of the objective, by name."""
+        """Return the terms of the objective by name. ``model`` is the light curve W A X."""
 
 
 @dataclass
 class Fit:
-    """A fit, finished or under way.
+    """The state of a fit, whether finished or under way.
 
-    ``status`` is ``running``, ``completed`` (a fixed number of iterations), ``converged``,
-    ``iteration_limit``, ``collapsed`` or ``singular``. After the last two, ``current`` is the
-    last sound iterate. ``best`` is the recorded iterate of least mean residual.
+    Attributes
+    ----------
+    current : Factors
+        The latest valid iterate: ``abundance``, shape (n_components, n_pixels) in RING order, and
+        ``spectrum``, shape (n_components, n_bands).
+    best : Factors
+        The recorded iterate with the least mean residual.
+    iteration, best_iteration : int
+        The iterations that gave those two.
+    status : str
+        ``running``; ``completed``, after a fixed number of iterations; ``converged``;
+        ``iteration_limit``, if it did not converge; ``collapsed``, if a component vanished; or
+        ``singular``, if the spectra became linearly dependent.
+    history : dict of list of float
+        The iteration, the objective, its terms, the mean residual and the normalised volume at each
+        recorded iterate.
     """
 
     current: Factors
@@ -47,7 +82,21 @@ class Fit:
 
 
 def solve(method: Method, start: Factors) -> Fit:
-    """Run a method to its end."""
+    """Run a solver until it converges, fails or reaches its number of iterations.
+
+    Parameters
+    ----------
+    method : Method
+        The solver, such as ``kuwata2022.l1tsv.L1TSV``, which holds the problem.
+    start : Factors
+        The initial maps, shape (n_components, n_pixels), and spectra, shape (n_components,
+        n_bands).
+
+    Returns
+    -------
+    Fit
+        The result is ``fit.current``. Check ``fit.status`` before using it.
+    """
     fit = Fit(start, start)
     for _ in iterate(method, fit):
         pass
@@ -55,7 +104,7 @@ def solve(method: Method, start: Factors) -> Fit:
 
 
 def iterate(method: Method, fit: Fit) -> Iterator[None]:
-    """Carry ``fit`` to its end, in place, pausing after each entry in its history."""
+    """Advance ``fit`` in place until it ends, yielding after each entry in its history."""
     while fit.status == "running":
         try:
             with np.errstate(over="raise", divide="raise", invalid="raise"):
@@ -77,6 +126,7 @@ def iterate(method: Method, fit: Fit) -> Iterator[None]:
 
 
 def _record(method: Method, fit: Fit) -> None:
+    """Add the current iterate to the history, and keep it if its residual is the least so far."""
     if fit.history.get("iteration", [])[-1:] == [fit.iteration]:
         return
     model = method.problem.model(fit.current)

@@ -1,4 +1,4 @@
-"""The compiled passes over the pixels for maps that are area fractions."""
+"""The compiled loops over pixels that ``fractional`` uses to update its area fractions."""
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from exounmix.solvers.simd import LANES, descend, project
 
 @compiled
 def to_pixels(blocks: np.ndarray, modes: np.ndarray, pixels: np.ndarray) -> None:
-    """``pixels = modes @ right`` in float32, for components that sum to zero."""
+    """Compute ``pixels = modes @ right`` in float32, for components that sum to zero."""
     pixels[:], rounded = 0, modes.astype(np.float32)
     for block in range(len(blocks)):
         for k in range(1, len(modes)):
@@ -21,9 +21,9 @@ def to_pixels(blocks: np.ndarray, modes: np.ndarray, pixels: np.ndarray) -> None
 
 @compiled
 def to_modes(blocks: np.ndarray, pixels: np.ndarray, modes: np.ndarray) -> None:
-    """``modes = pixels @ rightᵀ`` in float32, for components that sum to zero."""
+    """Compute ``modes = pixels @ rightᵀ`` in float32, for components that sum to zero."""
     partial = np.zeros((len(modes), modes.shape[1], LANES), dtype=np.float32)
-    # Backwards, to start with the blocks that ``to_pixels`` left in the cache.
+    # Go backwards, to start with the blocks that ``to_pixels`` left in the cache.
     for block in range(len(blocks) - 1, -1, -1):
         for k in range(1, len(modes)):
             project(blocks, block, pixels[k], partial[k])
@@ -45,12 +45,28 @@ def step_fractions(
     mixing: float,
     change: np.ndarray,
 ) -> tuple[float, float]:
-    """One projected gradient step from the extrapolated point, in place.
+    """Take one projected gradient step from the extrapolated point y = maps + ahead, in place.
 
-    With y = ``maps + ahead``, ``maps`` becomes the projection onto the simplex of
-    y + pull − 2 tsv L y + 2 mixing y, and ``change`` what that added to it. Returns the squared
-    length of the step from y, and its product with the change, which is negative where momentum
-    has overshot.
+    Parameters
+    ----------
+    stencil : Stencil
+        The graph Laplacian L. All maps here are in its order of pixels.
+    maps : ndarray, shape (n_components, n_pixels)
+        The area fractions. They are replaced by the projection onto the unit simplex of y + pull −
+        2 tsv L y + 2 mixing y.
+    ahead, pull : ndarray, shape (n_components, n_pixels)
+        The momentum term, and the step size times the negative gradient of the data term.
+    tsv, mixing : float
+        The step size times the weights of the smoothness and purity penalties.
+    change : ndarray, shape (n_components, n_pixels)
+        Receives the change in ``maps``.
+
+    Returns
+    -------
+    length : float
+        The squared length of the step from y.
+    agreement : float
+        The step's inner product with the change. It is negative if the momentum has overshot.
     """
     count, pixels = maps.shape
     y, moved, cells = maps + ahead, np.empty_like(maps), np.empty(stencil.cells)

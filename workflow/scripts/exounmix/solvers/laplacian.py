@@ -1,8 +1,11 @@
-"""The graph Laplacian L of the HEALPix neighbours: TSV(a) = aᵀ L a.
+"""The total squared variation, TSV(a) = aᵀ L a: Kuwata et al. (2022), Appendix C.2.
 
-Each base face is a square grid, so with a border of its neighbours the sum over eight neighbours
-is a plain stencil. The compiled solvers order pixels by (x, y, face): a row of all twelve faces is
-then one long contiguous run, which the compiler vectorises.
+L is the graph Laplacian of the HEALPix neighbours. The paper writes it as Ñ = 8I − N (equation
+C11), which is wrong for the 24 pixels that have only seven neighbours.
+
+Each HEALPix base face is a square grid. With a border of its neighbours, the sum over eight
+neighbours is therefore a plain stencil. The compiled solvers order pixels by (x, y, face), so that
+a row of all twelve faces is one long contiguous run, which the compiler vectorises.
 """
 
 from typing import NamedTuple
@@ -12,13 +15,16 @@ from numba import njit
 
 from exounmix.solvers.compiled import compiled
 
-LARGEST_EIGENVALUE = 12.0  # a bound, reached only on an infinite grid
+LARGEST_EIGENVALUE = 12.0  # An upper bound for L, which only an infinite grid reaches.
 FACES = 12
 SPHERE_DEG2 = 41253
 
 
 class Stencil(NamedTuple):
-    """``order`` lists RING pixels in the solvers' order; the rest fills the faces' borders."""
+    """The layout of L. ``order`` lists the RING pixels in the solvers' order.
+
+    ``border`` lists the faces' border cells, and ``source`` gives the pixel that fills each.
+    """
 
     order: np.ndarray
     border: np.ndarray
@@ -28,7 +34,7 @@ class Stencil(NamedTuple):
 
 
 def make_stencil(tiles: np.ndarray) -> Stencil:
-    """The stencil for ``forward.sphere.face_tiles``."""
+    """Build the stencil from the result of ``forward.sphere.face_tiles``."""
     grid = tiles.transpose(1, 2, 0).copy()
     # A missing corner is given its only neighbour's value, so that their difference is zero.
     for outer_x, inner_x in ((0, 1), (-1, -2)):
@@ -47,7 +53,7 @@ def make_stencil(tiles: np.ndarray) -> Stencil:
 def apply_laplacian(
     stencil: Stencil, values: np.ndarray, cells: np.ndarray, out: np.ndarray
 ) -> None:
-    """``out = L values``, both in the solvers' order. ``cells`` is scratch space."""
+    """Compute ``out = L values``, both in the solvers' order. ``cells`` is scratch space."""
     # Unsigned indices spare the check for negative ones, which would stop vectorisation.
     index = np.uint64
     rows, east = index(stencil.nside), index(FACES)
@@ -71,20 +77,29 @@ def apply_laplacian(
 
 
 def total_squared_variation(stencil: Stencil, maps: np.ndarray) -> float:
-    """The sum over RING maps, and over pairs of neighbours, of the squared difference."""
+    """Return Σ_k TSV(a_k), the sum of squared differences between neighbours (equation C9).
+
+    Parameters
+    ----------
+    stencil : Stencil
+        The result of ``make_stencil``.
+    maps : ndarray, shape (n_maps, n_pixels)
+        The maps in RING order.
+    """
     return _quadratic_form(stencil, np.ascontiguousarray(maps[:, stencil.order], dtype=float))
 
 
 def roughness_of(tiles: np.ndarray, modes: np.ndarray) -> np.ndarray:
-    """Each RING map's own total squared variation."""
+    """Return the total squared variation of each row of ``modes``, a map in RING order."""
     stencil = make_stencil(tiles)
     return np.array([total_squared_variation(stencil, mode[None]) for mode in modes])
 
 
 def diffused(stencil: Stencil, maps: np.ndarray, width_deg: float) -> np.ndarray:
-    """RING maps, smoothed by about a Gaussian of this full width at half maximum.
+    """Smooth RING maps by diffusion, to about a Gaussian of this full width at half maximum.
 
-    Sums and bounds are kept. A step of size τ adds 6τ squared pixels to the variance on each axis.
+    Sums and bounds are preserved. A step of size τ adds 6τ squared pixels to the variance along
+    each axis.
     """
     time = (width_deg / 2.355) ** 2 * maps.shape[1] / SPHERE_DEG2 / 6
     steps = 1 + int(LARGEST_EIGENVALUE * time)
@@ -95,6 +110,7 @@ def diffused(stencil: Stencil, maps: np.ndarray, width_deg: float) -> np.ndarray
 
 @compiled
 def _diffuse(stencil: Stencil, maps: np.ndarray, size: float, steps: int) -> None:
+    """Take explicit steps of the diffusion equation, in place."""
     cells, product = np.empty(stencil.cells), np.empty(maps.shape[1])
     for k in range(len(maps)):
         for _ in range(steps):
@@ -105,6 +121,7 @@ def _diffuse(stencil: Stencil, maps: np.ndarray, size: float, steps: int) -> Non
 
 @compiled
 def _quadratic_form(stencil: Stencil, maps: np.ndarray) -> float:
+    """Return the sum of aᵀ L a over maps that are in the solvers' order."""
     cells, product = np.empty(stencil.cells), np.empty_like(maps)
     for k in range(len(maps)):
         apply_laplacian(stencil, maps[k], cells, product[k])

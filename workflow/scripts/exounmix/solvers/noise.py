@@ -4,14 +4,25 @@ import numpy as np
 
 from exounmix.solvers.problem import Problem
 
-FLOOR = 1e-3  # of the mean flux; the pixel grid alone causes errors of about this size
+# The least noise, as a fraction of the mean flux. Pixelisation alone causes errors of this size.
+FLOOR = 1e-3
 
 
 def estimate_noise(problem: Problem) -> float:
-    """The standard deviation, in a cell of weight one, of what no fixed map can explain.
+    """Estimate the noise from the part of the light curve that no static map can explain.
 
-    Each band is fitted freely with the kernel's leading modes, at most half as many as it has
-    measurements. Weather counts as noise.
+    Each band is fitted by least squares with the kernel's leading modes, using at most half as many
+    modes as the band has measurements. Variability from clouds counts as noise.
+
+    Parameters
+    ----------
+    problem : Problem
+        The light curve and the kernel.
+
+    Returns
+    -------
+    float
+        The standard deviation of a measurement of weight one, in the unit of the flux.
     """
     resolved = problem.rank(1e-3)
     alike: dict[bytes, list[int]] = {}

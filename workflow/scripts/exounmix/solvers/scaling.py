@@ -1,32 +1,37 @@
-"""Putting any light curve on the scale of the paper's, so that the paper's λ mean the same."""
+"""Convert any light curve to the scale of the paper's, so that the paper's λ keep their meaning."""
 
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 
-from exounmix.lazy import released
 from exounmix.solvers.problem import Problem
 from exounmix.solvers.spectra import volume
 from exounmix.solvers.starts import colour_start
 
-# Measured on the paper's cloudless experiment.
+# These describe the paper's cloudless experiment.
 PIXELS, TIMES = 3072, 512
-UNIFORM_NORM = 5083  # of the light curve of a map of ones
-SPECTRUM_NORM = 1.848  # of the mean spectrum
-START_VOLUME = 20.99  # det(X Xᵀ) of the extreme colours
-
-
-class Scale(NamedTuple):
-    """A problem against the paper's: a pixel's area, the number of times, 1 / colours' volume."""
-
-    area: float
-    length: float
-    volume: float
+UNIFORM_NORM = 5083  # The norm of the light curve of a map of ones.
+SPECTRUM_NORM = 1.848  # The norm of the mean spectrum.
+START_VOLUME = 20.99  # det(X Xᵀ) of the data's extreme colours.
 
 
 def to_paper_scale(problem: Problem) -> tuple[Problem, float, float]:
-    """The rescaled problem, and the factors by which its flux and its spectra were divided."""
+    """Rescale the flux and the kernel to the sizes that they have in the paper's experiment.
+
+    Parameters
+    ----------
+    problem : Problem
+        A light curve and its kernel, in any units.
+
+    Returns
+    -------
+    problem : Problem
+        The rescaled problem.
+    flux_unit, spectrum_unit : float
+        The factors by which the flux and the spectra were divided. Multiply a fitted spectrum by
+        ``spectrum_unit`` to restore the original units.
+    """
     kernel = np.sqrt(problem.weight.mean(axis=1) @ problem.uniform_curve**2) / UNIFORM_NORM
     spectra = np.linalg.norm(problem.mean_spectrum) / SPECTRUM_NORM
     flux = kernel * spectra
@@ -34,14 +39,38 @@ def to_paper_scale(problem: Problem) -> tuple[Problem, float, float]:
     return scaled, float(flux), float(spectra)
 
 
-def scale_of(problem: Problem, components: int) -> Scale:
-    """How a problem from ``to_paper_scale`` differs from the paper's.
+def scaled_settings(problem: Problem, components: int, settings: dict[str, Any]) -> dict[str, Any]:
+    """Convert λ from the paper's problem to one with other numbers of pixels and times.
 
-    The volume is measured against that of the data's extreme colours.
+    A sum over pixels grows with their number, the trace norm grows with its square root, and the
+    total squared variation does not grow. The volume penalty is measured against the volume of the
+    data's extreme colours. docs/method.md tabulates the factors.
+
+    Parameters
+    ----------
+    problem : Problem
+        A problem from ``to_paper_scale``.
+    components : int
+        The number of surfaces.
+    settings : dict
+        Arguments for one of the paper's solvers, with λ in the paper's units. The keys identify
+        the solver: include ``lambda_l1`` and ``map_step`` for ``L1TSV``, and ``non_negative`` for
+        ``Trace``.
+
+    Returns
+    -------
+    dict
+        The settings with each λ converted. For ``L1TSV``, ``least_lipschitz`` is set too, so that
+        its steps resolve the same angular scales as in the paper.
     """
+    area = PIXELS / problem.right.shape[1]
+    # The data term of the published map update grows with the number of times.
+    length = len(problem.flux) / TIMES if settings.get("map_step") == "published" else 1.0
     size = volume(colour_start(problem, components, 32).spectrum)
-    area, length = PIXELS / problem.right.shape[1], len(problem.flux) / TIMES
-    return Scale(area, length, START_VOLUME / max(size, 1e-100))
-
-
-__getattr__ = released(__name__, "solvers", "scaled_settings")
+    factors = {"lambda_l1": length * area, "lambda_tsv": length}
+    factors["lambda_a"] = area**0.5 if "non_negative" in settings else area
+    factors["lambda_x"] = START_VOLUME / max(size, 1e-100)
+    scaled = {key: settings[key] * f for key, f in factors.items() if settings.get(key) is not None}
+    if "lambda_l1" in settings:
+        scaled["least_lipschitz"] = length * area
+    return settings | scaled

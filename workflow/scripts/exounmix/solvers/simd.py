@@ -17,11 +17,11 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic as _intrinsic
 
-intrinsic: Any = _intrinsic  # its callers do not pass the typing context
+intrinsic: Any = _intrinsic  # Callers do not pass the typing context.
 
 LANES = 8
-WIDTH = 48  # divides 12 nside² for every even nside
-PAIRED_PRECISION = 2.0**-9  # the typical relative rounding of a mode that shares its row
+WIDTH = 48  # The pixels in a block. This divides 12 nside² for every even nside.
+PAIRED_PRECISION = 2.0**-9  # The typical relative rounding error of a mode that shares its row.
 
 _VECTOR = ir.VectorType(ir.FloatType(), LANES)
 _BITS = ir.VectorType(ir.IntType(32), LANES)
@@ -46,7 +46,7 @@ def to_blocks(right: np.ndarray, pairs: int) -> np.ndarray:
 
 @intrinsic
 def descend(_: Any, blocks: Any, block: Any, pixels: Any, modes: Any, floor: Any) -> Any:
-    """Over one block's pixels: ``pixels = max(floor, pixels + modes @ right)``."""
+    """Compute ``pixels = max(floor, pixels + modes @ right)`` over the pixels of one block."""
 
     def build(context: Any, builder: Any, signature: Any, values: Any) -> None:
         code = _Emitter(context, builder, signature, values)
@@ -70,7 +70,7 @@ def descend(_: Any, blocks: Any, block: Any, pixels: Any, modes: Any, floor: Any
 
 @intrinsic
 def project(_: Any, blocks: Any, block: Any, pixels: Any, modes: Any) -> Any:
-    """Add one block's share of ``right @ pixels`` to ``modes`` (mode × lane), to be summed."""
+    """Add one block's part of ``right @ pixels`` to the partial sums ``modes`` (mode × lane)."""
 
     def build(context: Any, builder: Any, signature: Any, values: Any) -> None:
         code = _Emitter(context, builder, signature, values)
@@ -89,7 +89,7 @@ def project(_: Any, blocks: Any, block: Any, pixels: Any, modes: Any) -> Any:
 
 
 class _Emitter:
-    """What both intrinsics emit. All three arrays must be contiguous float32."""
+    """The LLVM code that both intrinsics share. All three arrays must be contiguous float32."""
 
     def __init__(self, context: Any, builder: Any, signature: Any, values: Any) -> None:
         self.builder, self.block = builder, values[1]

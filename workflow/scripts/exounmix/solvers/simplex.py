@@ -1,4 +1,4 @@
-"""The simplex of the spectra: its volume, and least squares within the spectra's bounds."""
+"""The simplex of the spectra in ``fractional``: its log volume, and bounded least squares."""
 
 import numpy as np
 from scipy.optimize import nnls
@@ -7,7 +7,15 @@ from exounmix.solvers.compiled import compiled
 
 
 def log_volume(colours: np.ndarray, thinnest: float) -> float:
-    """½ log det(I + C Cᵀ / thinnest²), where C is the colours less their mean."""
+    """Return ½ log det(I + C Cᵀ / δ²), the volume penalty of ``fractional``.
+
+    Parameters
+    ----------
+    colours : ndarray, shape (n_components, n_bands)
+        The spectra. C is these minus their mean over the components.
+    thinnest : float
+        δ, in the unit of the spectra. The simplex gains nothing by becoming thinner than this.
+    """
     spread = np.linalg.svd(colours - colours.mean(axis=0), compute_uv=False)
     return float(0.5 * np.log1p((spread / thinnest) ** 2).sum())
 
@@ -16,7 +24,7 @@ def log_volume(colours: np.ndarray, thinnest: float) -> float:
 def add_volume_tangent(
     hessian: np.ndarray, near: np.ndarray, thinnest: float, weight: float
 ) -> None:
-    """Add, in place, the quadratic that lies above weight × ``log_volume`` and touches at near."""
+    """Add to ``hessian`` the quadratic upper bound on weight × ``log_volume`` at ``near``."""
     count, size = near.shape
     centring = np.eye(count) - 1 / count
     centred = centring @ near
@@ -28,13 +36,14 @@ def add_volume_tangent(
 
 
 def bounded_mixture(
-    hessian: np.ndarray, pull: np.ndarray, basis: np.ndarray, top: np.ndarray
+    hessian: np.ndarray, linear: np.ndarray, basis: np.ndarray, top: np.ndarray
 ) -> np.ndarray:
-    """The Z that minimises ½ zᵀ hessian z − pullᵀ z, with z = Z.ravel(), if 0 ≤ Z basis ≤ top.
+    """Minimise ½ zᵀ hessian z − linearᵀ z, with z = Z.ravel(), subject to 0 ≤ Z basis ≤ top.
 
-    The bounds that the free minimum crosses are imposed, then any that the result crosses.
+    The bounds that the unconstrained minimum violates are imposed first, and then any that the
+    result violates.
     """
-    free = found = np.linalg.solve(hessian, pull).reshape(-1, len(basis))
+    free = found = np.linalg.solve(hessian, linear).reshape(-1, len(basis))
     colours = free @ basis
     if colours.min() >= 0 and (colours <= top).all():
         return free
@@ -51,7 +60,7 @@ def bounded_mixture(
 
 
 def _least_move(hessian: np.ndarray, normals: np.ndarray, shortfall: np.ndarray) -> np.ndarray:
-    """The d of least dᵀ hessian d with normals d ≥ shortfall (Lawson and Hanson 1974, ch. 23).
+    """Minimise dᵀ hessian d subject to normals d ≥ shortfall (Lawson and Hanson 1974, ch. 23).
 
     The normals need not be independent.
     """

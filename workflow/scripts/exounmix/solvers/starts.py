@@ -1,4 +1,4 @@
-"""Starting points: the paper's random one, and one from the data's extreme colours."""
+"""Starting points for a fit: the paper's random one, and one from the data's extreme colours."""
 
 import numpy as np
 
@@ -8,11 +8,25 @@ from exounmix.solvers.problem import Factors, Problem, Reduced
 
 
 def random_start(problem: Problem, components: int, seed: int, after_noise: bool) -> Factors:
-    """Uniform random maps and spectra.
+    """Draw uniform random maps and spectra, the A₀ and X₀ of the paper's algorithms.
 
-    With ``after_noise`` the draws follow those of a simulation's noise, as in the paper's
-    cloudless experiment. Otherwise the spectra are scaled so that the model's mean is 0.9 of the
-    data's: a start that overshoots drives a spectrum to zero in the first step.
+    Parameters
+    ----------
+    problem : Problem
+        The light curve and the kernel.
+    components : int
+        The number of surfaces.
+    seed : int
+        The seed of ``numpy.random.RandomState``. The authors' code uses 34.
+    after_noise : bool
+        If true, the draws follow those of a simulation's noise, as in the authors' cloudless
+        experiment. If false, the spectra are scaled so that the model's mean is 0.9 of the data's,
+        because a start that is too bright drives a spectrum to zero.
+
+    Returns
+    -------
+    Factors
+        Maps, shape (n_components, n_pixels), and spectra, shape (n_components, n_bands).
     """
     random = np.random.RandomState(seed)
     if after_noise:
@@ -26,17 +40,33 @@ def random_start(problem: Problem, components: int, seed: int, after_noise: bool
 
 
 def colour_start(problem: Problem, components: int, modes: int) -> Factors:
-    """The extreme colours of a coarse map made with about this many of the kernel's modes."""
+    """Start from the most extreme spectra in a coarse linear map. This is not in the paper.
+
+    Parameters
+    ----------
+    problem : Problem
+        The light curve and the kernel.
+    components : int
+        The number of surfaces.
+    modes : int
+        About how many of the kernel's modes the coarse map uses. The workflow uses 32.
+
+    Returns
+    -------
+    Factors
+        Area fractions, shape (n_components, n_pixels), and spectra, shape (n_components, n_bands),
+        in the unit of the flux over that of the kernel.
+    """
     noise = estimate_noise(problem)
-    stand_in = completed(problem, components, noise)
-    return Colours(stand_in, Reduced(stand_in, 5e-3), components, noise).extreme_start(modes)
+    gap_free = completed(problem, components, noise)
+    return Colours(gap_free, Reduced(gap_free, 5e-3), components, noise).extreme_start(modes)
 
 
 class Colours:
-    """The planet's departures from its mean spectrum, and the plane in which they mostly lie.
+    """The planet's departures from its mean spectrum, and their principal components.
 
-    A colour is a spectrum times ``reduced.gain``. ``plane`` has one orthonormal row fewer than
-    there are components.
+    A colour is a spectrum multiplied by ``reduced.gain``. ``plane`` holds the leading principal
+    components as orthonormal rows, shape (n_components − 1, n_bands).
     """
 
     def __init__(self, problem: Problem, reduced: Reduced, components: int, noise: float) -> None:
@@ -51,14 +81,14 @@ class Colours:
         self._weakest = 30 * noise / np.linalg.norm(self.mean) / np.sqrt(reduced.right.shape[1])
 
     def coarse_map(self, modes: int) -> np.ndarray:
-        """Each pixel's place in the plane, from about this many of the kernel's modes."""
+        """Return each pixel's coordinates in the plane, from about this many kernel modes."""
         singular = self.reduced.singular
         cut = max(singular[min(modes, len(singular) - 1)], self._weakest)
         inverse = singular**3 / (singular**4 + cut**4)
         return self.reduced.right.T @ (inverse[:, None] * self._departure @ self.plane.T)
 
     def extreme_start(self, modes: int) -> Factors:
-        """The colours that span the largest simplex (Winter 1999), and each pixel's shares."""
+        """Find the pixels that span the largest simplex (Winter 1999), and unmix the others."""
         places = self.coarse_map(modes)
         corners = np.column_stack([np.ones(len(places)), places / np.abs(places).max()])
         chosen, rest = [], corners.copy()
@@ -70,5 +100,5 @@ class Colours:
             chosen[k] = int(np.argmax(np.abs(corners @ np.linalg.pinv(corners[chosen])[:, k])))
         floor = 0.02 * np.abs(self.mean)
         spectrum = np.maximum(self.mean + places[chosen] @ self.plane, floor) / self.reduced.gain
-        shares = np.maximum(corners @ np.linalg.pinv(corners[chosen]), 1e-3).T
-        return Factors(np.ascontiguousarray(shares / shares.sum(axis=0)), spectrum)
+        fractions = np.maximum(corners @ np.linalg.pinv(corners[chosen]), 1e-3).T
+        return Factors(np.ascontiguousarray(fractions / fractions.sum(axis=0)), spectrum)
