@@ -1,4 +1,4 @@
-"""Putting a light curve in the planet's frame, once its spin has been sought."""
+"""Transforming a light curve's geometry to the planet's rotating frame, after the spin search."""
 
 from dataclasses import replace
 
@@ -13,36 +13,41 @@ SAMPLES = [f"sample_{name}" for name in Spin._fields]
 
 
 def spin_in(dataset: xr.Dataset, prefix: str = "") -> Spin:
-    """The three scalars, whose names may have a prefix."""
+    """Read a spin from a Dataset's three scalars, whose names may have a prefix."""
     return Spin(*(float(dataset[prefix + name]) for name in Spin._fields))
 
 
 def spin_text(spin: Spin) -> str:
-    """As the keys of an orbit."""
-    period, tilt, phase = spin
-    return f"spin_period_days {period:.8g}, obliquity_deg {tilt:.1f}, equinox_phase_deg {phase:.1f}"
+    """Describe a spin by the config keys of an orbit, so that a user can copy them."""
+    return "spin_period_days {:.8g}, obliquity_deg {:.1f}, equinox_phase_deg {:.1f}".format(*spin)
+
+
+def spin_in_words(spin: Spin) -> str:
+    """Describe a spin for a figure or a summary."""
+    form = "sidereal rotation period {:.8g} days, obliquity {:.1f}°, equinox phase {:.1f}°"
+    return form.format(*spin)
 
 
 def seen_with(photometry: xr.Dataset, spin: Spin) -> xr.Dataset:
-    """``photometry`` is a light curve whose sub-points are in the orbit's frame."""
+    """Apply a spin to a light curve whose geometry is given in the orbit's frame."""
     return with_light(photometry, light_in(photometry).turning(spin))
 
 
 def placed(photometry: xr.Dataset, found: xr.Dataset) -> xr.Dataset:
-    """The light curve for the best spin, with that spin and the draws from its posterior."""
+    """Return the light curve for the best spin, holding that spin and its posterior draws."""
     if found.status == "not_found":
         raise InputError(
             f"{found.dataset}: the spin is not_found, so there is no map. {found.reason}"
         )
     curve = seen_with(photometry, spin_in(found)).assign(found[[*Spin._fields, *SAMPLES]])
     if found.status == "ambiguous":
-        doubts = f"{curve.attrs.get('caution', '')} The spin is ambiguous. {found.reason}"
-        curve = curve.assign_attrs(caution=doubts.strip())
+        caution = f"{curve.attrs.get('caution', '')} The spin is ambiguous. {found.reason}"
+        curve = curve.assign_attrs(caution=caution.strip())
     return curve.assign_attrs(spin=found.status)
 
 
 def with_draw(curve: xr.Dataset, number: int) -> xr.Dataset:
-    """A placed light curve for one of its draws, with longitudes as near the same as can be."""
+    """Return the light curve for one draw of the spin, with longitudes aligned to the best's."""
     best = light_in(curve)
     draw = spin_in(curve.isel(sample=number % curve.sizes["sample"]), "sample_")
     other = best.unturned(spin_in(curve)).turning(draw)
@@ -52,10 +57,10 @@ def with_draw(curve: xr.Dataset, number: int) -> xr.Dataset:
 
 
 def longitude_gaps(first: Geometry, second: Geometry) -> np.ndarray:
-    """At each time, how far east of the second's view the first's is, as a complex number's angle.
+    """Return how far east the first geometry's view is of the second's, at each time.
 
-    The view is the middle of the lit part that is seen. The number is small near a pole or at
-    crescent, where the longitude matters little.
+    The view is the middle of the part that is both lit and visible. Each offset is the angle of a
+    complex number, whose modulus is small near a pole or at crescent, where longitude matters less.
     """
     one, other = ((g.observer + g.star)[:, :2] @ [1, 1j] for g in (first, second))
     return one * other.conj()

@@ -1,4 +1,4 @@
-"""Figure 4: the three methods beside the truth."""
+"""Figure 4 of Kuwata et al. (2022): the three regularisers beside the true maps and spectra."""
 
 import xarray as xr
 from matplotlib.figure import Figure

@@ -1,4 +1,4 @@
-"""A few single maps from the posterior."""
+"""A few maps drawn from the posterior, as colour composites."""
 
 import xarray as xr
 from matplotlib.figure import Figure
@@ -11,11 +11,11 @@ from exounmix.plots.style import as_text, colours_of
 def draw(data: xr.Dataset, colours: dict[str, str]) -> Figure:
     """Draw the data of ``collect.result``."""
     figure, names = Figure(figsize=(10, 4.3)), list(map(str, data.component.values))
-    grid, palette = figure.subplots(2, data.sizes["example"] // 2), colours_of(names, colours)
+    grid, shades = figure.subplots(2, data.sizes["example"] // 2), colours_of(names, colours)
     for axes, maps in zip(grid.flat, data.abundance_draw.values, strict=True):
-        draw_map(axes, blend(maps, palette))
+        draw_map(axes, blend(maps, shades))
         hatch_unseen(axes, data.seen.values)
-    colour_key(grid[-1, grid.shape[1] // 2], names, palette)
-    heading = "planets that fit the data equally well. Believe only what they share"
-    figure.suptitle(f"{as_text(data.dataset)}: {heading}", size=10)
+    colour_key(grid[-1, grid.shape[1] // 2], names, shades)
+    heading = "posterior draws. Trust only the features that they have in common"
+    figure.suptitle(f"{as_text(data.dataset)}: {heading}", wrap=True)
     return figure

@@ -1,15 +1,17 @@
-"""Panels that several figures have."""
+"""Panels that several figures share."""
 
 from itertools import cycle
+from typing import Any
 
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
+from matplotlib.colors import Colormap, LinearSegmentedColormap, to_rgb
 from matplotlib.image import AxesImage
 from matplotlib.patches import Patch
 
 from exounmix.plots.globe import blend, draw_coast, draw_map
-from exounmix.plots.style import MARKERS, as_text, colours_of
+from exounmix.plots.style import MARKERS, as_text, colours_of, ink, line_width
 
 
 def draw_spectra(
@@ -19,51 +21,53 @@ def draw_spectra(
     label: str,
     truth: xr.DataArray | None = None,
 ) -> None:
-    """Solid lines with markers, and the truth dotted."""
-    names = list(spectrum.component.values)
+    """Draw the spectra as solid lines with markers, and any true spectra as dotted lines."""
+    names, dotted = list(spectrum.component.values), dict[str, Any](c=ink(), lw=line_width(0.8))
     for name, colour, marker in zip(names, colours_of(names, colours), cycle(MARKERS)):
         marker = marker if spectrum.wavelength.size <= 30 else ""
         line = spectrum.sel(component=name)
         axes.plot(spectrum.wavelength, line, marker=marker, color=colour, label=as_text(name))
         if truth is not None:
-            axes.plot(
-                truth.wavelength, truth.sel(component=name), ":", color="0.1", zorder=3, lw=1.1
-            )
+            axes.plot(truth.wavelength, truth.sel(component=name), ":", zorder=3, **dotted)
     if truth is not None:
-        axes.plot([], [], ":", color="0.1", lw=1.1, label="input")
+        axes.plot([], [], ":", **dotted, label="input")
     axes.set(xlabel="Wavelength (µm)", ylabel=label)
     axes.set_ylim(bottom=0)
     axes.legend()
 
 
 def draw_fraction(axes: Axes, values: xr.DataArray, data: xr.Dataset, signed: bool) -> AxesImage:
-    """A map of area fraction, with the input's coast. ``signed`` makes room for negative values."""
-    image = draw_map(axes, values.values, cmap="viridis", vmin=-0.25 if signed else 0, vmax=1.25)
+    """Draw area fractions with the true coastline. ``signed`` makes room for negative values."""
+    image = draw_map(axes, values.values, vmin=-0.25 if signed else 0, vmax=1.25)
     draw_coast(axes, 1 - data.true_abundance.sel(component="ocean").values, "white")
     return image
 
 
 def draw_blend(axes: Axes, maps: np.ndarray, names: list[str], colours: list[str]) -> None:
-    """A colour map with its legend, which names black too where there is any."""
+    """Draw a colour composite with its legend, which also explains any black pixels."""
     blended = blend(maps, colours)
     draw_map(axes, blended)
     if blended.any(axis=1).all():
         colour_key(axes, names, colours)
     else:
-        colour_key(axes, [*names, "none above zero"], [*colours, "black"])
+        colour_key(axes, [*names, "no positive value"], [*colours, "black"])
+
+
+def ramp_to(colour: str) -> Colormap:
+    """Return a scale from white to a surface's colour, or from black if that colour is pale."""
+    start = "black" if min(to_rgb(colour)) > 0.75 else "white"
+    return LinearSegmentedColormap.from_list("surface", [start, colour])
 
 
 def colour_key(axes: Axes, names: list[str], colours: list[str]) -> None:
-    """A legend under a colour map."""
+    """Put a legend of the surfaces' colours under a composite."""
     patches = [
-        Patch(facecolor=colour, edgecolor="0.3", linewidth=0.4, label=as_text(name))
+        Patch(facecolor=colour, edgecolor=ink(0.7), lw=line_width(0.3), label=as_text(name))
         for name, colour in zip(names, colours, strict=True)
     ]
-    axes.legend(
-        handles=patches,
-        ncols=len(names),
-        loc="upper center",
-        bbox_to_anchor=(0.5, 0),
-        columnspacing=1.2,
-        handlelength=1.5,
-    )
+    legend_below(axes, min(len(names), 5), 0, handles=patches)
+
+
+def legend_below(axes: Axes, columns: int, drop: float = 0.2, **options: Any) -> None:
+    """Put the legend under a panel. ``drop`` is the gap, as a fraction of the panel's height."""
+    axes.legend(loc="upper center", bbox_to_anchor=(0.5, -drop), ncols=columns, **options)

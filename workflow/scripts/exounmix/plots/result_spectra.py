@@ -4,6 +4,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from exounmix.evaluate.wording import AVERAGE_CLOUD
 from exounmix.plots.panels import draw_spectra
 from exounmix.plots.style import METHOD_NAMES, as_text, colours_of
 from exounmix.registry import declared
@@ -17,13 +18,13 @@ def draw(data: xr.Dataset, colours: dict[str, str]) -> Figure:
 
 
 def draw_intervals(axes: Axes, data: xr.Dataset, colours: dict[str, str]) -> None:
-    """The spectra, with their intervals where there are any."""
+    """Draw the spectra, with their intervals if the method gives any."""
     label = "Reflectance (normalised)"
     if declared(data.method).gives_fractions:
-        label = "Albedo" if data.spectra_are_albedos else "Reflectance (one arbitrary unit)"
+        label = "Albedo" if data.spectra_are_albedos else "Reflectance (arbitrary units)"
     heading = f"{as_text(data.dataset)}: {METHOD_NAMES[data.method]}"
     if data.attrs.get("weather") == "present":
-        heading += "\nEach surface is seen under its average sky"
+        heading += f"\n{AVERAGE_CLOUD}"
     if "spectrum_low" in data:
         names = list(data.component.values)
         for name, colour in zip(names, colours_of(names, colours), strict=True):

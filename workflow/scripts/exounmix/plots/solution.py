@@ -1,4 +1,4 @@
-"""Figures 2 and 3: one method's maps and spectra."""
+"""Figures 2 and 3 of Kuwata et al. (2022): one method's maps and spectra."""
 
 import xarray as xr
 from matplotlib.figure import Figure

@@ -1,17 +1,17 @@
-"""Figures 5, 9 and 10, and a user's sweep: one row for each measure, one column for each λ."""
+"""Figures 5, 9 and 10 of Kuwata et al. (2022), and a user's sweep: each measure against each λ."""
 
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from exounmix.evaluate.choice import FAILED
-from exounmix.plots.style import METHOD_NAMES, PALETTE, WARNING_COLOUR
+from exounmix.plots.style import METHOD_NAMES, WARNING_COLOUR, ink, marker_size, palette
 from exounmix.registry import all_weights
 
 MEASURES = {
     "held_out_residual": "Held-out residual",
     "mean_residual": "Mean residual",
-    "normalised_volume": r"det($X'X'^\top$)",
+    "normalised_volume": "Normalised volume\n" r"det($X'X'^\top$)",
     "mrsa": "MRSA",
     "cpr": "CPR",
 }
@@ -43,24 +43,20 @@ def draw(data: xr.Dataset, colours: dict[str, str]) -> Figure:
         axes.set_ylabel(MEASURES[measure])
     handles = {line.get_label(): line for axes in grid.flat for line in axes.lines[1:]}
     figure.legend(handles=handles.values(), loc="outside right upper")
-    figure.suptitle(METHOD_NAMES[data.method], size=10)
+    figure.suptitle(METHOD_NAMES[data.method])
     return figure
 
 
 def _panel(axes: Axes, sweep: xr.Dataset, measure: str) -> None:
+    """Draw one measure along one sweep, and mark the adopted, doubtful and failed fits."""
     failed = sweep.status.isin(FAILED)
     sound = sweep.isel(point=~failed)
-    axes.plot(sound.value, sound[measure], "o-", color=PALETTE[0])
+    axes.plot(sound.value, sound[measure], "o-", color=palette()[0])
     if measure == "cpr" and "cpr_seen" in sound and (sound.cpr_seen != sound.cpr).any():
-        axes.plot(
-            sound.value,
-            sound.cpr_seen,
-            "--",
-            c=PALETTE[1],
-            label="CPR without the\nnever-seen pixels",
-        )
-    adopted = sound.isel(point=sound.adopted == 1)
-    axes.plot(adopted.value, adopted[measure], "o", ms=9, mfc="none", color="k", label="adopted")
+        label = "CPR without the\nnever-seen pixels"
+        axes.plot(sound.value, sound.cpr_seen, "--", c=palette()[1], label=label)
+    adopted, size = sound.isel(point=sound.adopted == 1), marker_size(2.5)
+    axes.plot(adopted.value, adopted[measure], "o", ms=size, mfc="none", c=ink(), label="adopted")
     for status, (marker, label) in DOUBTFUL.items():
         if (points := sweep.isel(point=sweep.status == status)).sizes["point"]:
             axes.plot(points.value, points[measure], marker, mfc="w", c=WARNING_COLOUR, label=label)

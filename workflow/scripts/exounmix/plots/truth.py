@@ -1,4 +1,4 @@
-"""Figure 1: the input map and spectra."""
+"""Figure 1 of Kuwata et al. (2022): the input map and spectra."""
 
 import xarray as xr
 from matplotlib.figure import Figure

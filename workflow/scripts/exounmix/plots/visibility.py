@@ -1,4 +1,4 @@
-"""Which parts of the planet the geometry sees."""
+"""How much each part of the planet contributes to the light curve."""
 
 import xarray as xr
 from matplotlib.figure import Figure
@@ -11,9 +11,9 @@ def draw(data: xr.Dataset, colours: dict[str, str]) -> Figure:
     """Draw the data of ``collect.result``."""
     figure = Figure(figsize=(6.2, 3.2))
     axes = figure.subplots()
-    image = draw_map(axes, data.visibility.values, cmap="cividis", vmin=0, vmax=1)
+    image = draw_map(axes, data.visibility.values, vmin=0, vmax=1)
     hatch_unseen(axes, data.seen.values)
-    figure.colorbar(image, label="Weight over the largest", shrink=0.75, pad=0.02)
+    figure.colorbar(image, label="Kernel weight / its maximum", shrink=0.75, pad=0.02)
     unseen = 1 - float(data.seen.mean())
     axes.set_title(f"{as_text(data.dataset)}: {unseen:.1%} of the surface is never seen (hatched)")
     return figure
