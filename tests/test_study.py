@@ -56,7 +56,7 @@ def test_a_study_gives_its_numbers_and_a_hidden_planet_is_a_result(small):
     assert "2 are still to run" in small.output
 
 
-def test_a_cell_is_what_python_gives_for_its_planet(small):
+def test_a_design_is_what_python_gives_for_its_planet(small):
     recipe = next(iter(planned(SMALL_STUDY).datasets.values())).recipe
     keys = SMALL_STUDY["simulation"] | {"star": {"distance_pc": 7}, "land_cover": "random"}
     curve, truth = exounmix.simulate(**keys, orbit=recipe["orbit"], seed=recipe["seed"])
@@ -65,13 +65,13 @@ def test_a_cell_is_what_python_gives_for_its_planet(small):
     assert fit.skill == load(small.results / "b/study.nc").skill[0, 0]
 
 
-def test_a_new_value_runs_only_its_cell(small):
+def test_a_new_value_runs_only_its_design(small):
     more = {"studies": {"b": {"vary": {"star.distance_pc": [4, 7, 60]}}}}
     jobs = small.plan("b", config=more)
     assert jobs == {"observe_planet": 1, "gather_study": 1, "draw_study": 2, "b": 1}
 
 
-def test_every_cell_has_the_same_planets():
+def test_every_design_has_the_same_planets():
     study = planned({"vary": {"noise": ["1e-2", 0.1]}, "draw": {"clouds.cover": [0.2, 0.4]}})
     assert study.axes == {"noise": [0.01, 0.1], "planet": [1, 2, 3]}
     recipes = [study.datasets[run].recipe | {"noise": 0} for run in study.runs]
@@ -200,31 +200,31 @@ def made_up(axes):
     return as_stored(collect("b", axes, runs, {"skill": 0.3, "share": 0.5}, result))
 
 
-def test_the_page_gives_the_least_that_was_enough():
+def test_the_page_gives_the_smallest_design_that_reaches_each_goal():
     study = made_up({"telescope.diameter_m": [8, 4, 6], "visits.days": [5, 1, 9], "planet": [1, 2]})
     page = study_page(study)
-    assert page["The least that was enough: aperture"][1] == {
-        "Each visit": ["5 days", "1 day", "9 days"],
-        "A map with a skill of 0.3": ["6 m", "–", "4 m"],
-        "The spin found": ["4 m"] * 3,
+    assert page["Smallest aperture that reaches each goal"][1] == {
+        "Visit length": ["5 days", "1 day", "9 days"],
+        "Map with skill ≥ 0.3": ["6 m", "–", "4 m"],
+        "Spin found": ["4 m"] * 3,
     }
     np.testing.assert_allclose(study.example_skill, [0.08, 0.4, 0.72])
     assert in_words("glint.wind_m_per_s") == ("Glint wind", "m/s")
 
 
-def test_the_least_is_doubted_where_more_was_not_enough():
+def test_the_smallest_design_is_queried_where_a_larger_one_fails():
     study = made_up({"visits.days": [40, 50, 60], "planet": [1]})
     study["skill"] = study.skill.where(study["visits.days"] != 50, 0.1)
-    answers = study_page(study)["The least that was enough: each visit"][1]
-    assert answers == {"A map with a skill of 0.3": ["40 days?"], "The spin found": ["40 days"]}
+    answers = study_page(study)["Smallest visit length that reaches each goal"][1]
+    assert answers == {"Map with skill ≥ 0.3": ["40 days?"], "Spin found": ["40 days"]}
 
 
 def test_an_ambiguous_spin_is_counted_and_is_not_found():
     study = made_up({"planet": [1, 2]})
     study["spin"] = "planet", ["found", "ambiguous"]
     page = study_page(study)
-    assert page["Every cell"][1]["The spin found"] == ["50%"]
-    assert page["How it went"][0][1].startswith("1 of them: The spin is ambiguous")
+    assert page["Every design"][1]["Spin found"] == ["50%"]
+    assert page["Outcomes of the runs"][0][1].startswith("1 of them: The spin is ambiguous")
 
 
 def test_the_page_shows_a_wrong_spin_and_glint_on_land():
@@ -236,9 +236,9 @@ def test_the_page_shows_a_wrong_spin_and_glint_on_land():
         "ocean_surface": ["soil", "ocean", "soil", "ocean"],
     }
     page = study_page(study.assign({name: ("planet", values) for name, values in runs.items()}))
-    assert page["How it went"][0][-2:] == [
-        "The worst spin that is found is 57.0° off.",
-        "Glint is detected on ocean in 2, and on soil in 1.",
+    assert page["Outcomes of the runs"][0][-2:] == [
+        "The largest error of a spin axis reported as found is 57.0°.",
+        "Glint is detected on ocean in 2, and on soil in 1 of the runs.",
     ]
 
 
@@ -248,9 +248,11 @@ def test_medians_that_leave_out_planets_say_so():
     study["skill"] = study.skill * [[1, 1], [np.nan, 1]]
     figure = study_scores.draw(study, {})
     assert "Open marks" in figure.get_suptitle()
-    (marks,) = (line for line in figure.axes[0].lines if line.get_mfc() == "white")
+    (marks,) = (line for line in figure.axes[0].lines if line.get_mfc() == (1, 1, 1, 1))
     assert marks.get_xydata().tolist() == [[1, 0.5]]
-    assert study_page(study)["How it went"][0][1].startswith("1 of them: The map has no skill")
+    assert study_page(study)["Outcomes of the runs"][0][1].startswith(
+        "1 of them: The map has no skill"
+    )
 
 
 def test_the_land_of_maps_with_an_empty_pixel_and_any_scale():
@@ -265,11 +267,11 @@ def test_the_land_of_maps_with_an_empty_pixel_and_any_scale():
 def test_the_page_pools_a_table():
     study = made_up({"case": [1, 2, 6], "visits.days": [10, 20], "planet": [1, 2]})
     table = study_page(study)["All the cases together"][1]
-    assert table["Each visit"] == ["10 days", "20 days"]
+    assert table["Visit length"] == ["10 days", "20 days"]
     assert table["Skill"] == ["0.20", "0.40"]
     assert table["Mean skill"] == ["0.30", "0.60"]
-    assert table["Least skill"] == ["0.10", "0.20"]
-    assert table["A map with a skill of 0.3"] == ["33%", "67%"]
+    assert table["Lowest skill"] == ["0.10", "0.20"]
+    assert table["Map with skill ≥ 0.3"] == ["33%", "67%"]
 
 
 @pytest.mark.parametrize("count", [0, 1, 2, 4])
@@ -279,6 +281,6 @@ def test_the_figures_suit_any_number_of_keys(count):
     scores, examples = (module.draw(study, {}) for module in (study_scores, study_examples))
     assert len(scores.axes) == 3 * (2 if count == 4 else 1)
     assert len(examples.axes) == (4 if count else 3)
-    assert "Every cell" in study_page(study)
+    assert "Every design" in study_page(study)
     for figure in (scores, examples):
         figure.savefig(io.BytesIO(), dpi=20)

@@ -48,6 +48,16 @@ def test_the_tutorial_finds_its_planet(checkout):
     assert "is shaped most like the Earth's vegetation in 100% of the draws" in page
 
 
+def test_the_tutorial_quotes_every_line_of_the_summary(checkout):
+    def without_numbers(text):
+        return re.sub(r"[-+]?\d[\d.]*", "", text)
+
+    tutorial = without_numbers((ROOT / "docs/tutorial.md").read_text())
+    page = without_numbers((checkout.results / "my-planet/summary.md").read_text())
+    lines = [line for line in page.splitlines() if line.startswith(("- ", "## "))]
+    assert [line for line in lines if line not in tutorial] == []
+
+
 def test_the_run_is_brief_and_ends_with_its_results(checkout):
     fit = load(checkout.results / "my-planet/posterior.nc")
     again = checkout("bash", "-ec", checkout.command)

@@ -1,4 +1,4 @@
-"""Gather one figure's numbers."""
+"""Gather one figure's numbers, with the origin and the status of the results that it shows."""
 
 import importlib
 

@@ -1,4 +1,4 @@
-"""The netCDF files that pass from job to job."""
+"""Reading and writing the netCDF files that pass from job to job."""
 
 import hashlib
 import json
@@ -26,65 +26,65 @@ DESCRIPTIONS = {
     "sub_observer_lon": ("degrees_east", "longitude of the sub-observer point"),
     "sub_stellar_lat": ("degrees_north", "latitude of the sub-stellar point"),
     "sub_stellar_lon": ("degrees_east", "longitude of the sub-stellar point"),
-    "illumination": ("1", "stellar flux over that at the semi-major axis"),
+    "illumination": ("1", "stellar flux relative to that at the semi-major axis"),
     "exposure_hours": ("hour", "length of the exposure, whose middle is the time"),
-    "turns_per_day": ("1/day", "rate at which the planet turns during an exposure"),
+    "turns_per_day": ("1/day", "rotation rate of the planet during an exposure"),
     "flux": ("1", "reflected flux, on the source's scale"),
     "flux_error": ("1", "standard uncertainty of the flux"),
     "model": ("1", "fitted flux, from the full kernel"),
     "abundance": ("1", "map of each component"),
     "spectrum": ("1", "reflection spectrum of each component"),
     "normalisation": ("1", "multiply a spectrum by this, and divide its map, to compare them"),
-    "visibility": ("1", "root-sum-square kernel weight of the pixel, over the largest"),
-    "seen": ("1", "1 where the geometry ever shows the pixel lit, 0 where it never does"),
+    "visibility": ("1", "root-sum-square kernel weight of the pixel, relative to the largest"),
+    "seen": ("1", "1 if the pixel is ever both lit and visible, and otherwise 0"),
     "mean_residual": ("1", "root-mean-square residual over mean flux"),
     "held_out_residual": ("1", "mean residual at times left out of the fit"),
     "uniform_residual": ("1", "mean residual of the uniform planet that fits best"),
     "normalised_volume": ("1", "det(X Xᵀ) with each spectrum summing to one"),
     "mrsa": ("1", "mean-removed spectral angle to the true spectra"),
-    "skill": ("1", "share of the true maps' variance that the fitted ones explain"),
+    "skill": ("1", "fraction of the true maps' variance that the fitted maps explain"),
     "cpr": ("1", "correct pixel rate"),
     "cpr_seen": ("1", "correct pixel rate among the pixels that are ever seen"),
-    "weather_model": ("1", "the weather's most probable part of the flux"),
-    "surface_colours": ("1", "number of fixed colours that stand clear of the weather"),
-    "frame_used": ("1", "0 where the time is left out as a bad frame"),
-    "amplitude": ("1", "root-mean-square size of each term of the weather, in flux"),
-    "memory_days": ("day", "e-folding time of each term of the weather"),
-    "cloud_map": ("1", "cloud's departure from its average, over the planet's mean albedo"),
+    "weather_model": ("1", "most probable flux of the Gaussian-process cloud model"),
+    "surface_colours": ("1", "number of fixed colour contrasts that stand out from the clouds"),
+    "frame_used": ("1", "0 where the time is left out as an outlier"),
+    "amplitude": ("1", "root-mean-square flux of each term of the cloud model"),
+    "memory_days": ("day", "correlation (e-folding) time of each term of the cloud model"),
+    "cloud_map": ("1", "cloud albedo anomaly, relative to the planet's mean albedo"),
     "snapshot": ("day", "time of the cloud map, from the epoch"),
-    "spin_period_days": ("day", "sidereal period of the spin"),
-    "obliquity_deg": ("degree", "angle of the spin axis from the orbit's pole"),
+    "spin_period_days": ("day", "sidereal rotation period"),
+    "obliquity_deg": ("degree", "obliquity: angle between the spin axis and the orbit's normal"),
     "equinox_phase_deg": ("degree", "orbital phase of the northern spring equinox"),
-    "period": ("day", "trial period"),
-    "peak_odds": ("1", "each peak's share of the posterior"),
-    "peak_radius_deg": ("degree", "longer half-axis of the 90% region of each peak's axis"),
+    "period": ("day", "trial rotation period"),
+    "peak_odds": ("1", "posterior probability of each peak"),
+    "peak_radius_deg": ("degree", "semi-major axis of the 90% credible region of each spin axis"),
     "latitude_range_deg": ("degree", "range of the mean latitude that the light comes from"),
-    "components": ("1", "number of surfaces that the fixed map's colours show"),
+    "components": ("1", "number of surfaces that the colours of the data suggest"),
     "colour_evidence": ("1", "log evidence that each further colour of the fixed map adds"),
-    "abundance_spread": ("1", "typical error of the map"),
-    "abundance_draw": ("1", "single maps from the posterior"),
-    "share": ("1", "share of the planet's area"),
+    "abundance_spread": ("1", "root-mean-square uncertainty of the map"),
+    "abundance_draw": ("1", "maps drawn from the posterior"),
+    "share": ("1", "area fraction of each surface"),
     "field": ("1", "real spherical harmonics of the field whose softmax is the map"),
-    "learned": ("1", "share of a pixel's variance that the data have removed"),
-    "pattern_learned": ("1", "share of a drawn map's variance that the mean map holds"),
-    "spectrum_learned": (
+    "learned": ("1", "fraction of a pixel's variance that the data constrain"),
+    "pattern_learned": ("1", "fraction of the map's variance that the data constrain"),
+    "spectrum_learned": ("1", "fraction of a log spectrum's prior variance that the data remove"),
+    "resemblance": ("1", "fraction of the draws closest in shape to each Earth surface"),
+    "glint": ("1", "glint strength of each surface, in units of a cloud-free ocean's"),
+    "glint_significance": (
         "1",
-        "share of a log spectrum's prior variance that the data have removed",
+        "significance in σ of a surface's glint over the rest of the planet",
     ),
-    "resemblance": ("1", "share of the draws whose spectrum is shaped most like each surface's"),
-    "glint": ("1", "strength of each surface's glint, over a clear sea's"),
-    "glint_significance": ("1", "standard deviations by which it outshines the other surfaces"),
-    "glint_limit": ("1", "95% limit on that excess, for a surface with a quarter of the planet"),
-    "r_hat": ("1", "worst rank-normalised split R-hat of the spectra and shares"),
-    "ess": ("1", "least bulk effective sample of the spectra and shares"),
-    "chi_square": ("1", "squared residual for each flux, against the noise and the weather"),
-    "rival_gain": ("1", "share by which the best rival lowers the held-out residual"),
+    "glint_limit": ("1", "95% upper limit on the excess glint of a surface with 25% of the area"),
+    "r_hat": ("1", "largest rank-normalised split R-hat of the spectra and area fractions"),
+    "ess": ("1", "smallest bulk effective sample size of the spectra and area fractions"),
+    "chi_square": ("1", "chi-square per measurement, for the white noise and the cloud model"),
+    "rival_gain": ("1", "fraction by which allowing mixed pixels lowers the held-out residual"),
     "albedo_error": ("1", "largest relative error in a component's mean albedo"),
 }
 
 
 def as_stored(dataset: xr.Dataset) -> xr.Dataset:
-    """What ``load`` would give back. Attributes that netCDF cannot hold become JSON text."""
+    """Return what ``load`` would give back. Attributes that netCDF cannot hold become JSON."""
     dataset = dataset.drop_encoding()
     attributes = {**dataset.attrs, "Conventions": "exounmix", "format_version": FORMAT_VERSION}
     dataset.attrs = {name: _attribute(value) for name, value in attributes.items()}
@@ -133,7 +133,7 @@ def load(path: str | Path) -> xr.Dataset:
 
 
 def checksums(*paths: str | Path) -> dict[str, str]:
-    """Each file's SHA-256, by its name."""
+    """Return each file's SHA-256 checksum, by its name."""
     found = {}
     for path in map(Path, paths):
         with path.open("rb") as file:
@@ -142,13 +142,13 @@ def checksums(*paths: str | Path) -> dict[str, str]:
 
 
 def origin_of(dataset: xr.Dataset) -> dict[str, Any]:
-    """The attributes that say where data came from, which every derived file repeats."""
+    """Return the attributes that say where data came from, which every derived file repeats."""
     optional = [name for name in ("spin", "caution") if name in dataset.attrs]
     return {name: dataset.attrs[name] for name in (*ORIGIN, *optional)}
 
 
 def _groups(dataset: xr.Dataset) -> dict[str | None, xr.Dataset]:
-    """The root, and then each group."""
+    """Split a Dataset into its netCDF root and groups."""
     members: dict[str, list] = {}
     for name, values in dataset.data_vars.items():
         if "group" in values.attrs:
@@ -161,6 +161,7 @@ def _groups(dataset: xr.Dataset) -> dict[str | None, xr.Dataset]:
 
 
 def _attribute(value: Any) -> Any:
+    """Convert a value to a type that a netCDF attribute can hold."""
     if isinstance(value, bool):
         return int(value)
     if value is None or isinstance(value, dict | list | tuple):

@@ -1,4 +1,4 @@
-"""One planet of a study, from its simulation to its scores. Nothing else is kept."""
+"""One run of a study: simulating a planet, fitting it and scoring the fit, all in memory."""
 
 from collections.abc import Callable
 from typing import Any
@@ -26,7 +26,7 @@ def scored_run(
     simulate: Callable[[], tuple[xr.Dataset, xr.Dataset]],
     library: xr.Dataset,
 ) -> xr.Dataset:
-    """A planet that cannot be observed, or whose spin is not found, has a status and a reason."""
+    """Return one planet's scores, or a status and a reason if it could not be mapped."""
     try:
         curve, truth = map(as_stored, simulate())
     except Unobservable as error:
@@ -48,18 +48,18 @@ def scored_run(
 
 
 def _scores(fit: xr.Dataset, truth: xr.Dataset) -> dict[str, Any]:
+    """Score a fit against its truth, and keep small copies of both maps."""
     found: dict[str, Any] = {name: float(fit[name]) for name in SCORES if name in fit}
     found["status"] = fit.status
     if "ocean" in fit.attrs:
         found |= {"ocean": fit.ocean, "ocean_surface": fit.ocean_surface}
         found["glint_significance"] = float(abs(fit.glint_significance).max())
     if fit.sizes["component"] != truth.sizes["component"]:
-        return found | {"reason": "The fit has another number of surfaces than the planet."}
+        return found | {"reason": "The fit and the planet differ in their number of surfaces."}
     fit, known = fit.sel(component=truth.component), truth.spectrum
     if fit.spectra_are_albedos:
-        found["spectrum_error"] = float(
-            np.sqrt(((fit.spectrum - known) ** 2).mean()) / known.mean()
-        )
+        error = np.sqrt(((fit.spectrum - known) ** 2).mean())
+        found["spectrum_error"] = float(error / known.mean())
     if "spectrum_low" in fit:
         found |= {f"{name}_held": float(v.mean()) for name, v in holds(fit, truth).items()}
     if "ocean" in truth.component:

@@ -1,1 +1,1 @@
-"""Results in, the numbers of one figure out."""
+"""Gathering the numbers of each figure from the results, so that it is drawn from them alone."""

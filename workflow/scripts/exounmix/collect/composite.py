@@ -1,10 +1,10 @@
-"""A cloudy Earth's components: each spectrum with a mean of one, and the map of its light."""
+"""A cloudy Earth's components: each spectrum scaled to a mean of one, with its map."""
 
 import xarray as xr
 
 
 def collect(fits: list[xr.Dataset], land: list[xr.Dataset]) -> xr.Dataset:
-    """The maps are then each component's share of the mean reflectance."""
+    """Normalise the fit, so that each map is its component's part of the mean reflectance."""
     fit = fits[0].sortby("component")
     return xr.Dataset(
         {

@@ -1,4 +1,4 @@
-"""The Earth's land by each method, beside MODIS's."""
+"""The Earth's land as each method maps it, beside the MODIS land-cover map."""
 
 import xarray as xr
 
@@ -6,7 +6,7 @@ from exounmix.forward.surfaces import ice_free_land
 
 
 def collect(fits: list[xr.Dataset], land: list[xr.Dataset]) -> xr.Dataset:
-    """The land is the sum of the components that each method's rule calls so."""
+    """Sum each fit's components that are named land."""
     maps = [
         (fit.abundance / fit.normalisation)[fit.component.str.startswith("land")].sum("component")
         for fit in fits

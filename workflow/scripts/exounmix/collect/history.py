@@ -6,7 +6,7 @@ import xarray as xr
 
 
 def collect(fits: list[xr.Dataset], starts: list[xr.Dataset]) -> xr.Dataset:
-    """A start that failed early has no values after its last iteration."""
+    """Join the starts' histories. A start that failed early has NaN after its last iteration."""
     residuals = xr.concat([start.history_mean_residual for start in starts], "start", join="outer")
     numbers = [json.loads(start.parameters)["start_number"] for start in starts]
     return xr.Dataset(

@@ -4,7 +4,7 @@ import xarray as xr
 
 
 def collect(fits: list[xr.Dataset], curve: list[xr.Dataset]) -> xr.Dataset:
-    """With the uncertainties, where there are any."""
+    """Gather the flux, any uncertainties, the model and any cloud model."""
     data = curve[0][[name for name in ("flux", "flux_error") if name in curve[0]]]
     data["model"] = data.flux.dims, fits[0].model.values
     if "weather_model" in fits[0]:

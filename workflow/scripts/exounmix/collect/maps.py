@@ -8,7 +8,7 @@ PAPER_ORDER = ["vegetation", "soil", "ocean"]
 
 
 def collect(truth: list[xr.Dataset], fits: Sequence[xr.Dataset] = ()) -> xr.Dataset:
-    """Maps are area fractions: each is divided by the ratio of true to fitted pixels."""
+    """Gather the maps as area fractions, dividing each by the ratio of true to fitted pixels."""
     known = truth[0].sel(component=PAPER_ORDER)
     data = xr.Dataset(
         {

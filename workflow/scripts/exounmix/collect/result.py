@@ -10,7 +10,7 @@ from exounmix.evaluate.uncertainty import VARIABLES
 def collect(
     fits: list[xr.Dataset], truth: Sequence[xr.Dataset] = (), uncertainty: Sequence[xr.Dataset] = ()
 ) -> xr.Dataset:
-    """Unless the maps are fractions, they and the spectra are normalised."""
+    """Gather the maps and the spectra, normalised unless the maps are area fractions."""
     fit = fits[0]
     wanted = "visibility", "seen", "latitude_range_deg", "learned", "abundance_draw", *VARIABLES
     own = [name for name in wanted if name in fit]

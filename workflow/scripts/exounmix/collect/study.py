@@ -18,7 +18,11 @@ def collect(
     goal: dict[str, Any],
     result: Callable[[str], xr.Dataset | None],
 ) -> xr.Dataset:
-    """``result`` gives a run's file. Where there is none, the run is the reason for that."""
+    """Arrange the runs' scores on the study's grid.
+
+    ``result`` loads a run's file. A run that has no file could not be observed, and its entry in
+    ``runs`` is the reason.
+    """
     rows = []
     for run in runs:
         found = result(run) or xr.Dataset({"status": "unobservable", "reason": run})
@@ -31,7 +35,7 @@ def collect(
         data[key] = list(axes), values.reshape(shape)
     places = xr.DataArray(np.reshape(runs, shape), data.skill.coords, data.skill.dims)
     count = len(axes["planet"])
-    origin = f"Simulated light curves: {count} planet{'s' * (count > 1)} in each cell"
+    origin = f"Simulated light curves: {count} planet{'s' * (count > 1)} in each design"
     attributes = {"dataset": name, "simulated": True, "origin": origin, "sources": {}, "goal": goal}
     return data.merge(_examples(data.skill, places, result)).assign_attrs(attributes)
 
@@ -39,13 +43,13 @@ def collect(
 def _examples(
     skill: xr.DataArray, places: xr.DataArray, result: Callable[[str], xr.Dataset | None]
 ) -> xr.Dataset:
-    """The best cell's middle planet, along the key that changes its skill most."""
+    """Take the best design's median planet, along the key that changes its skill most."""
     if skill.isnull().all():
         return xr.Dataset()
     means = skill.mean("planet").values
-    cell = np.unravel_index(np.nanargmax(means), means.shape)
-    own = skill.values[cell]
-    best = dict(zip(skill.dims, [*cell, np.argsort(own)[np.isfinite(own).sum() // 2]], strict=True))
+    top = np.unravel_index(np.nanargmax(means), means.shape)
+    own = skill.values[top]
+    best = dict(zip(skill.dims, [*top, np.argsort(own)[np.isfinite(own).sum() // 2]], strict=True))
     lines = {key: {other: at for other, at in best.items() if other != key} for key in best}
     keys = skill.dims[:-1] or skill.dims
     key = max(keys, key=lambda key: np.ptp(skill.isel(lines[key]).fillna(0).values))

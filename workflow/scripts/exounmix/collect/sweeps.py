@@ -1,4 +1,4 @@
-"""One row for each point of each sweep."""
+"""The measures of the fit at each point of each parameter sweep."""
 
 import json
 
@@ -10,7 +10,7 @@ METRICS = ("held_out_residual", "mean_residual", "normalised_volume", "mrsa", "c
 
 
 def collect(centre: list[xr.Dataset], **sweeps: list[xr.Dataset]) -> xr.Dataset:
-    """``sweeps`` are named by the setting that varies. With none, the centre stands alone."""
+    """Tabulate the ``sweeps``, named by the setting that varies, or else the adopted fit alone."""
     adopted = json.loads(centre[0].parameters)
     first = declared(centre[0].method).weights[0].key
     points = {
@@ -21,7 +21,7 @@ def collect(centre: list[xr.Dataset], **sweeps: list[xr.Dataset]) -> xr.Dataset:
     keys = [key for key, _ in points]
     points = dict(sorted(points.items(), key=lambda item: (keys.index(item[0][0]), item[0][1])))
     fits = list(points.values())
-    # A fit with another number of components than the truth has no scores against it.
+    # A fit whose number of components differs from the truth's has no scores against it.
     metrics = [name for name in METRICS if all(name in fit for fit in fits)]
     return xr.Dataset(
         {

@@ -1,16 +1,15 @@
-"""What the weather figure shows: the weather file, with a few of its cloud maps."""
+"""The numbers of weather.png: the fitted cloud model, with a few of its cloud maps."""
 
 import numpy as np
 import xarray as xr
 
-SHOWN = 4
+SHOWN = 4  # cloud maps
 
 
 def collect(weather: list[xr.Dataset]) -> xr.Dataset:
-    """The maps are of the best-observed time in each quarter of the snapshots."""
-    data = weather[0].drop_dims(
-        [n for n in weather[0].dims if str(n).endswith(("_curve", "_colour"))]
-    )
+    """Keep the cloud map of the best-observed time in each quarter of the snapshots."""
+    factors = [name for name in weather[0].dims if str(name).endswith(("_curve", "_colour"))]
+    data = weather[0].drop_dims(factors)
     if "cloud_map" not in data:
         return data
     seen = data.in_view.sum("pixel").values

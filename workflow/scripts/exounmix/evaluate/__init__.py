@@ -1,1 +1,1 @@
-"""Metrics, matching, the choice of λ and the paper's claims."""
+"""Judging a result: metrics, the choice of λ, intervals, convergence and names for components."""

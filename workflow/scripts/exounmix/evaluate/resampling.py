@@ -1,6 +1,6 @@
-"""What differs from fold to fold, and from replicate to replicate.
+"""Resampling of the times, for cross-validation and for the bootstrap.
 
-Weights fall on whole blocks of time, because weather and systematics last for days.
+Weights apply to whole blocks of time, because clouds and systematics last for days.
 """
 
 import numpy as np
@@ -9,20 +9,21 @@ BLOCKS = 48
 
 
 def fold_numbers(times: int, folds: int) -> np.ndarray:
-    """The fold in which each time is held out. Each fold spans all the seasons."""
+    """Return the fold in which each time is held out. Each fold spans all the seasons."""
     return _blocks(times) % folds
 
 
 def bootstrap_weights(times: int, replicate: int) -> np.ndarray:
-    """The Bayesian bootstrap (Rubin 1981): exponential weights with a mean of one."""
+    """Draw a weight for each time by the Bayesian bootstrap (Rubin 1981), with a mean of one."""
     weights = np.random.default_rng(replicate).exponential(size=BLOCKS)[_blocks(times)]
     return weights / weights.mean()
 
 
 def evenly(replicate: int, step: float) -> float:
-    """Weyl's sequence, of which any few in a row cover the range from 0 to 1."""
+    """Return a term of a Weyl sequence, whose consecutive terms cover 0 to 1 evenly."""
     return replicate * step % 1
 
 
 def _blocks(times: int) -> np.ndarray:
+    """Return the number of the block that each time is in."""
     return np.arange(times) * min(BLOCKS, times) // times

@@ -1,4 +1,4 @@
-"""Which of the Earth's surfaces a spectrum is most like. That is no identification."""
+"""Which of the Earth's surfaces a spectrum most resembles. This does not identify a material."""
 
 import numpy as np
 import xarray as xr
@@ -6,13 +6,24 @@ import xarray as xr
 from exounmix.forward.air import Air
 
 FEWEST_BANDS, MOST_DRAWS = 3, 500
-COVERS = np.linspace(0, 0.6, 7)  # of cloud, under which each surface is tried
+COVERS = np.linspace(0, 0.6, 7)  # the cloud fractions under which each surface is tried
 
 
 def resemblance(spectra: xr.DataArray, library: xr.Dataset) -> xr.DataArray | None:
-    """For each component, the share of its draws whose shape is nearest each surface's.
+    """Find the fraction of each component's draws that is closest in shape to each surface.
 
-    It is None if too few bands lie within the library's.
+    Parameters
+    ----------
+    spectra : xarray.DataArray, shape (..., n_components, n_bands)
+        Posterior draws of the spectra, in any unit, with wavelengths in µm.
+    library : xarray.Dataset
+        The albedo spectra of the Earth's surfaces. Each is tried bare, under cloud, and under a
+        Rayleigh-scattering atmosphere.
+
+    Returns
+    -------
+    xarray.DataArray of shape (n_components, n_surfaces), or None
+        None if fewer than three bands lie within the library's wavelength range.
     """
     microns = spectra.wavelength.values
     inside = (microns >= float(library.low.min())) & (microns <= float(library.high.max()))
@@ -23,17 +34,17 @@ def resemblance(spectra: xr.DataArray, library: xr.Dataset) -> xr.DataArray | No
     )
     cover, cloud = COVERS[:, None, None], known.sel(surface="cloud").values
     airless, depth = (1 - cover) * known.values + cover * cloud, Air().depth(microns[inside])
-    # At full phase thin air reflects 3τ/4, and takes about twice τ from what lies below.
+    # At full phase an optical depth τ reflects 3τ/4, and dims the surface by about exp(−2τ).
     seen = np.vstack([airless, 0.75 * depth + np.exp(-2 * depth) * airless])
     pooled = spectra.values.reshape(-1, *spectra.shape[-2:])[..., inside]
     drawn = pooled[:: 1 + len(pooled) // MOST_DRAWS, :, None]
     apart = [_apart(drawn, one) for one in seen]
     nearest = np.min(apart, axis=0).argmin(axis=-1)
-    shares = np.mean(nearest[..., None] == np.arange(library.sizes["surface"]), axis=0)
-    return xr.DataArray(shares, {"component": spectra.component, "surface": library.surface})
+    fractions = np.mean(nearest[..., None] == np.arange(library.sizes["surface"]), axis=0)
+    return xr.DataArray(fractions, {"component": spectra.component, "surface": library.surface})
 
 
 def _apart(first: np.ndarray, second: np.ndarray) -> np.ndarray:
-    """At the best scale. Absolute values, unlike squares, let a gas darken a band or two."""
+    """Return the ℓ1 distance of log spectra at the best scale. It tolerates absorption bands."""
     logs = np.log(first / second)
     return np.abs(logs - np.median(logs, axis=-1, keepdims=True)).sum(axis=-1)

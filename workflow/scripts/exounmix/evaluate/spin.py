@@ -1,4 +1,4 @@
-"""Scoring a spin that a simulation hid."""
+"""Credible regions of a fitted spin axis, and its errors against a simulation's true spin."""
 
 import json
 
@@ -13,18 +13,18 @@ from exounmix.limits import nside_of
 from exounmix.placing import longitude_gaps, spin_in
 from exounmix.spin.space import offsets
 
-FEWEST_DRAWS = 10  # that outline a peak
+FEWEST_DRAWS = 10  # that are needed to estimate a peak's credible region
 
 
 def aligned_truth(truth: xr.Dataset, found: xr.Dataset) -> xr.Dataset:
-    """With the best peak's scores, and the maps turned to its longitude zero.
+    """Rotate the true maps to the best peak's longitude zero, and add that peak's errors.
 
-    The turn follows from the two spins alone, so it cannot favour any fitted map.
+    The rotation follows from the two spins alone, so it cannot favour any fitted map.
     """
     orbit, days = Orbit(**json.loads(truth.parameters)["orbit"]), found.time.values
     true = orbit.spin
-    best, sky = spin_in(found.isel(peak=0), "peak_"), orbit.sky(days)
-    gaps = longitude_gaps(sky.turned(best.frames(days)), sky.turned(true.frames(days)))
+    best, view = spin_in(found.isel(peak=0), "peak_"), orbit.sky(days)
+    gaps = longitude_gaps(view.turned(best.frames(days)), view.turned(true.frames(days)))
     turn, pixels = np.angle(gaps.sum(), deg=True), truth.sizes["pixel"]
     moved = turned(np.arange(pixels), nside_of(pixels), [turn, 0, 0])
     truth = truth.isel(pixel=moved).assign_coords(lat=truth.lat, lon=truth.lon)
@@ -40,7 +40,7 @@ def aligned_truth(truth: xr.Dataset, found: xr.Dataset) -> xr.Dataset:
 
 
 def regions(found: xr.Dataset) -> list[tuple[Spin, np.ndarray]]:
-    """The best peaks that make up the credible level, each with the ellipse of its axis.
+    """Return the best peaks that make up the credible level, each with its axis's ellipse.
 
     An ellipse is the matrix C for which xᵀ C⁻¹ x ≤ 1, in the coordinates of ``offsets``.
     """
@@ -56,12 +56,12 @@ def regions(found: xr.Dataset) -> list[tuple[Spin, np.ndarray]]:
 
 
 def drawn_axes(found: xr.Dataset, peak: int) -> np.ndarray:
-    """The axes of one peak's draws, as unit vectors."""
+    """Return the spin axes of one peak's draws, as unit vectors."""
     own = found.isel(sample=found.sample_peak.values == peak)
     return Spin(1, own.sample_obliquity_deg.values, own.sample_equinox_phase_deg.values).axis
 
 
 def in_region(found: xr.Dataset, spin: Spin) -> bool:
-    """Whether this axis lies in the credible region."""
+    """Say whether this spin's axis lies in the credible region."""
     steps = [(offsets(centre, spin.axis), ellipse) for centre, ellipse in regions(found)]
     return any(step @ np.linalg.solve(ellipse, step) <= 1 for step, ellipse in steps)

@@ -1,4 +1,4 @@
-"""What a study's planets reached, and its keys in words."""
+"""Which goals a study's planets reach, and the study's config keys in words."""
 
 import json
 from typing import Any
@@ -12,17 +12,17 @@ WORDS = {
     "telescope.diameter_m": "Aperture",
     "telescope.inner_working_angle": "Inner working angle",
     "star.distance_pc": "Distance",
-    "visits.count": "Visits",
-    "visits.days": "Each visit",
-    "times": "Exposures",
+    "visits.count": "Number of visits",
+    "visits.days": "Visit length",
+    "times": "Number of exposures",
 }
 UNITS = {"m": "m", "pc": "pc", "days": "days", "hours": "h", "deg": "°", "bar": "bar", "k": "K"}
 UNITS |= {"m_per_s": "m/s", "au": "au", "um": "µm", "suns": "Suns", "earths": "Earths"}
-COSTS = "visits.count", "visits.days", "times", "telescope.diameter_m"  # of which less is better
+COSTS = "visits.count", "visits.days", "times", "telescope.diameter_m"  # smaller is cheaper
 
 
 def in_words(key: str) -> tuple[str, str]:
-    """A key's name and its unit."""
+    """Return a config key's name in words, and its unit."""
     text = key.removeprefix("orbit.").replace(".", "_")
     end = next((end for end in UNITS if text.endswith(f"_{end}")), "")
     name = text.removesuffix(f"_{end}").replace("_", " ").capitalize()
@@ -30,7 +30,7 @@ def in_words(key: str) -> tuple[str, str]:
 
 
 def value_text(key: str, value: Any) -> str:
-    """With its unit."""
+    """Format a key's value with its unit."""
     if key == "method":
         return declared(value).label
     shown = f"{value:g}" if isinstance(value, int | float) else str(value)
@@ -40,17 +40,17 @@ def value_text(key: str, value: Any) -> str:
 
 
 def setting_text(settings: dict[str, Any]) -> str:
-    """Such as 'aperture 8 m, distance 5 pc'."""
+    """Describe some settings, as in 'aperture 8 m, distance 5 pc'."""
     return ", ".join(f"{in_words(k)[0].lower()} {value_text(k, v)}" for k, v in settings.items())
 
 
 def varied(study: xr.Dataset) -> list[str]:
-    """The keys."""
+    """List the keys that a study varies."""
     return [str(key) for key in study.skill.dims if key != "planet"]
 
 
 def land_maps(fit: xr.Dataset, truth: xr.Dataset) -> np.ndarray:
-    """The share of all but the ocean in each pixel: as fitted, and then in truth.
+    """Return the fitted and the true land fraction (2 × pixel). Land is all but ``ocean``.
 
     Maps that are not area fractions are scaled to sum to one in the average pixel.
     """
@@ -60,11 +60,11 @@ def land_maps(fit: xr.Dataset, truth: xr.Dataset) -> np.ndarray:
 
 
 def reached(study: xr.Dataset) -> dict[str, xr.DataArray]:
-    """For each aim, the share of a cell's planets that reach it. One with no result has not."""
+    """Return the fraction of each design's planets that reach each goal. No result is a miss."""
     skill = json.loads(study.goal)["skill"]
-    aims = {f"A map with a skill of {skill:g}": study.skill >= skill}
+    goals = {f"Map with skill ≥ {skill:g}": study.skill >= skill}
     if "spin" in study:
-        aims["The spin found"] = study.spin == "found"
+        goals["Spin found"] = study.spin == "found"
     if "ocean" in study:
-        aims["Glint detected"] = study.ocean == "detected"
-    return {aim: done.mean("planet") for aim, done in aims.items()}
+        goals["Glint detected"] = study.ocean == "detected"
+    return {goal: done.mean("planet") for goal, done in goals.items()}

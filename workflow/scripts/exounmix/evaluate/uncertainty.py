@@ -1,4 +1,4 @@
-"""Intervals from the errors of refits, and how often intervals hold a truth."""
+"""Bootstrap intervals from the errors of refits, and the coverage of any intervals."""
 
 from collections.abc import Iterable
 
@@ -13,7 +13,7 @@ from exounmix.store import origin_of
 
 LEVEL = 0.9
 ENDS = (1 - LEVEL) / 2, (1 + LEVEL) / 2
-TRACE = 0.01  # of a pixel: every refit may agree that it is pure, and none could show so little
+TRACE = 0.01  # added to a pixel's interval, because no refit could detect so small a fraction
 VARIABLES = [
     "abundance_spread",
     *(f"{name}_{end}" for name in ("spectrum", "share", "abundance") for end in ("low", "high")),
@@ -21,10 +21,23 @@ VARIABLES = [
 
 
 def combine_replicates(fit: xr.Dataset, replicates: Iterable[xr.Dataset]) -> xr.Dataset:
-    """The 90% intervals of the spectra, the shares and the maps, and each map's spread.
+    """Estimate 90% intervals of the spectra, the area fractions and the maps from refits.
 
     A spread is the refits' root-mean-square error, so it includes their bias. An interval is the
-    fit, give or take Student's t times that.
+    fitted value plus or minus Student's t times that spread.
+
+    Parameters
+    ----------
+    fit : xarray.Dataset
+        ``abundance`` (n_components, n_pixels), in area fraction, and ``spectrum`` (n_components,
+        n_bands).
+    replicates : iterable of xarray.Dataset
+        The refits, whose components may be in any order.
+
+    Returns
+    -------
+    xarray.Dataset
+        The variables in ``VARIABLES``, in the fit's units, and ``seen``.
     """
     spectra, maps = zip(*(_errors(fit, replicate) for replicate in replicates), strict=True)
     student = stdtrit(len(maps), (1 + LEVEL) / 2)
@@ -44,7 +57,7 @@ def combine_replicates(fit: xr.Dataset, replicates: Iterable[xr.Dataset]) -> xr.
 
 
 def holds(intervals: xr.Dataset, truth: xr.Dataset) -> xr.Dataset:
-    """By component, the share of the true albedos, shares and seen pixels that are inside."""
+    """Return each component's coverage: the fraction of true values inside their intervals."""
     maps = truth.abundance_on_fit_grid.rename(fit_pixel="pixel")
     known = {"spectrum": truth.spectrum, "share": maps.mean("pixel"), "abundance": maps}
     inside = xr.Dataset(
@@ -57,7 +70,7 @@ def holds(intervals: xr.Dataset, truth: xr.Dataset) -> xr.Dataset:
 
 
 def _errors(fit: xr.Dataset, replicate: xr.Dataset) -> tuple[np.ndarray, np.ndarray]:
-    """Against its simulated planet, or against the fit if it has none; in the fit's order."""
+    """Return a refit's errors against its simulated planet, or against the fit if it has none."""
     spectrum, maps = (
         replicate.get(f"simulated_{name}", fit[name]).values for name in ("spectrum", "abundance")
     )
@@ -70,7 +83,7 @@ def _errors(fit: xr.Dataset, replicate: xr.Dataset) -> tuple[np.ndarray, np.ndar
 
 
 def _off_bounds(fit: xr.Dataset, spread: np.ndarray) -> np.ndarray:
-    """A bound holds the refits too, and hides their error. The other bands' then stands in."""
+    """Use the median spread where an albedo is on a bound, which hides the refits' error."""
     typical = np.median(spread, axis=1, keepdims=True)
     return np.where(on_bound(fit), np.maximum(spread, typical), spread)
 

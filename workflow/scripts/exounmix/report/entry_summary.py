@@ -1,20 +1,25 @@
-"""One page about one entry's result, as Markdown or HTML."""
+"""The summary page of one observation or simulation, as Markdown or HTML."""
 
 from html import escape
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 from tabulate import tabulate
 
-from exounmix.claims.table import HTML_HEAD
+from exounmix.claims.table import HTML_HEAD, start_rows
+from exounmix.evaluate.wording import CLOUD_TERMS, spell_out, status_text
 from exounmix.extensions.diagnostics import diagnose
-from exounmix.placing import spin_in, spin_text
+from exounmix.placing import spin_in, spin_in_words
 from exounmix.registry import declared
-from exounmix.report.warnings import components_sweep, doubts
+from exounmix.report.warnings import components_sweep, fit_warnings
 from exounmix.solvers.laplacian import SPHERE_DEG2
 
-# Under each title, remarks and then perhaps a table by its columns.
-Page = dict[str, tuple[list[str], dict[str, list]]]
+# A section has remarks, and then a table by its columns, which may be empty.
+Section = tuple[list[str], dict[str, list]]
+Page = dict[str, Section]
+NO_WARNINGS = "There are no warnings."
+FURTHER = "docs/tutorial.md explains a summary line by line, and docs/glossary.md defines terms."
 
 
 def entry_page(
@@ -26,170 +31,150 @@ def entry_page(
     uncertainty: xr.Dataset | None = None,
     spin: xr.Dataset | None = None,
 ) -> Page:
-    """``sweep`` holds the numbers of the sweep's figure."""
+    """Build the summary of a regularised fit. ``sweep`` holds the numbers of sweep.png."""
     measures, seen = diagnose(fit, curve, kernel, weather), float(fit.seen.mean())
     width = np.sqrt(SPHERE_DEG2 * seen / max(measures.resolved, 1))
+    stated = measures.stated_chi_square
     quality = [
-        f"{declared(fit.method).label}, with the status {fit.status}. The residual is "
-        f"{float(fit.mean_residual):.2%} of the mean flux; a uniform planet's is "
-        f"{float(fit.uniform_residual):.2%}.",
-        f"χ² is {measures.chi_square:.2f} for each flux, against the noise that the data show"
-        + (
-            f", and {stated:.2f} against the stated."
-            if (stated := measures.stated_chi_square)
-            else "."
-        ),
+        f"The method is {declared(fit.method).label}, and the status is {status_text(fit.status)}. "
+        f"The RMS residual is {fit.mean_residual:.2%} of the mean flux, against "
+        f"{fit.uniform_residual:.2%} for a uniform planet.",
+        f"χ² per measurement is {measures.chi_square:.2f} for the noise estimated from the data"
+        + (f", and {stated:.2f} for the stated uncertainties." if stated else "."),
         f"{seen:.0%} of the planet is seen. The data resolve about {measures.resolved:.0f} "
-        f"patches, each some {width:.0f}° across; anything finer comes from the regulariser.",
+        f"patches, each about {width:.0f}° across. Any finer detail comes from the regulariser.",
     ]
+    starts = start_rows(fit) if "start" in fit.dims else []
+    quality += ["The table has every start. The least residual was adopted."] * bool(starts)
     remarks, table = surfaces_section(fit, uncertainty)
     if uncertainty is not None:
         remarks += [
             f"The {uncertainty.level:.0%} intervals come from the errors of "
-            f"{uncertainty.replicates} refits, each of a simulated planet like this one. They take "
-            "the orbit, the flux's scale and the number of surfaces as exact.",
-            "On simulated planets the intervals prove too narrow for the shares, and for the "
+            f"{uncertainty.replicates} refits, each of a simulated planet like this one. They "
+            "treat the orbit, the flux scale and the number of surfaces as exact.",
+            "On simulated planets the intervals are too narrow for the area fractions, and for the "
             "spectrum of a surface that never fills a resolved patch.",
         ]
     return {
-        "Reasons for doubt": (
-            list(doubts(fit, curve, sweep, measures, weather)) or ["None was found."],
-            {},
-        ),
+        "Warnings": (list(fit_warnings(fit, curve, sweep, measures, weather)) or [NO_WARNINGS], {}),
         **inputs_sections(curve, weather, spin),
-        "The fit": (quality + skill_remarks(fit), {}),
+        "The fit": (quality + skill_remarks(fit), pd.DataFrame(starts).to_dict("list")),
         "The number of surfaces": _components(fit, sweep, weather),
         "The surfaces": (remarks, table),
     }
 
 
 def inputs_sections(curve: xr.Dataset, weather: xr.Dataset | None, spin: xr.Dataset | None) -> Page:
-    """What came before the fit."""
+    """Describe the light curve, the spin and the cloud model that the fit used."""
     return {
-        "What was read": ([curve.origin, *_read(curve)], {}),
-        "Spin and weather": ([*_spin(spin), *_weather(weather)], {}),
+        "The data": ([f"{curve.origin}.", *_read(curve), *_spin(spin)], {}),
+        "Clouds": _clouds(weather),
     }
 
 
 def skill_remarks(fit: xr.Dataset) -> list[str]:
-    """One, if the fit was scored against a truth."""
+    """Give the skill score, if the fit was scored against a simulation's truth."""
     if "skill" not in fit:
         return []
     return [
-        f"Against the simulation's truth the maps' skill is {float(fit.skill):.2f}. A perfect "
-        "map scores 1, a blank one 0, and a confident wrong one less."
+        f"The skill score, the fraction of the true map's variance that is explained, is "
+        f"{fit.skill:.2f}. A perfect map scores 1, a blank one 0, and a wrong one can score less."
     ]
 
 
 def rendered(title: str, page: Page, html: bool) -> str:
-    """A whole file."""
-    parts = (
-        [HTML_HEAD.replace("Claims", "Summary"), f"<h1>{escape(title)}</h1>"]
-        if html
-        else [f"# {title}"]
-    )
-    for heading, (remarks, table) in page.items():
+    """Render a page as HTML or Markdown, ending with the abbreviations that it uses."""
+    head = HTML_HEAD.replace("Claims", "Summary")
+    parts = [head, f"<h1>{escape(title)}</h1>"] if html else [f"# {title}"]
+    terms: Section = [*(f"{term}." for term in spell_out(str(page))), FURTHER], {}
+    for heading, (remarks, table) in (page | {"Terms": terms}).items():
         if html:
-            parts.append(
-                f"<h2>{heading}</h2><ul>{''.join(f'<li>{escape(r)}' for r in remarks)}</ul>"
-            )
+            parts += [f"<h2>{heading}</h2><ul>{''.join(f'<li>{escape(r)}' for r in remarks)}</ul>"]
         else:
             parts += [f"## {heading}", "\n".join(f"- {remark}" for remark in remarks)]
         if table:
-            parts.append(
-                tabulate(table, "keys", "html" if html else "github", disable_numparse=True)
-            )
+            parts += [tabulate(table, "keys", "html" if html else "github", disable_numparse=True)]
     return "\n\n".join(parts) + "\n"
 
 
 def _read(curve: xr.Dataset) -> list[str]:
+    """Describe the light curve as it was read."""
     size = f"{curve.sizes['time']} times in {curve.sizes['wavelength']} bands"
     if "exposure_hours" in curve:
         size += f", in exposures of {float(curve.exposure_hours.median()):.4g} h"
     lines = curve.attrs.get("understood", size).splitlines()
     if "flux_error" in curve:
-        lines.append(
-            f"the median flux has an S/N of {float((curve.flux / curve.flux_error).median()):.3g}"
-        )
+        lines += [f"The median S/N is {(curve.flux / curve.flux_error).median():.3g}."]
     return lines
 
 
 def _spin(spin: xr.Dataset | None) -> list[str]:
+    """Describe the spin that the fit used."""
     if spin is None:
-        return ["The spin was given, and is taken as exact."]
+        return ["The rotation period and the spin axis were given, and are treated as exact."]
     return [
-        f"The spin was sought, and is {spin.status}: {spin_text(spin_in(spin))}. {spin.reason}",
-        f"The axis is within {float(spin.peak_radius_deg[0]):.2g}° of that, at {spin.level:.0%}.",
+        f"The fitted spin is {spin.status}: {spin_in_words(spin_in(spin))}. {spin.reason}",
+        f"The axis has a {spin.level:.0%} credible radius of {spin.peak_radius_deg[0]:.2g}°.",
     ]
 
 
-def _weather(weather: xr.Dataset | None) -> list[str]:
+def _clouds(weather: xr.Dataset | None) -> Section:
+    """Say whether clouds are detected, and tabulate the terms of the cloud model."""
     if weather is None:
-        return ["Weather was not looked for."]
-    lines = [f"Weather is {weather.weather}."]
-    if weather.weather == "absent" and weather.term.size:
-        lines = ["No weather is detected, but as much as the data suggest is allowed for."]
-    for name in weather.term.values:
-        term = weather.sel(term=name)
-        size, days = (
-            np.linalg.norm(term.amplitude) / np.linalg.norm(term.mean_flux),
-            float(term.memory_days),
-        )
-        lines.append(
-            f"{name}: {size:.1%} of the flux"
-            + f", with a memory of {days:.3g} days" * (0 < days < np.inf)
-        )
+        return ["Clouds were not modelled, so the noise is treated as white."], {}
+    lines = [f"Clouds are {'detected' if weather.weather == 'present' else 'not detected'}."]
     if bad := int((weather.frame_used == 0).sum()):
-        lines.append(f"{bad} frames are left out as bad.")
-    return lines
-
-
-def _components(
-    fit: xr.Dataset, sweep: xr.Dataset, weather: xr.Dataset | None
-) -> tuple[list[str], dict[str, list]]:
-    remarks = [f"This fit has {fit.sizes['component']}."]
-    if weather is not None and "components" in weather:
-        remarks.append(f"The map's colours suggest {int(weather.components)}. {_colours(weather)}")
-    own = components_sweep(sweep)
-    if own is None:
-        return [*remarks, "No other number was fitted."], {}
-    return remarks, {
-        "Components": [f"{value:.0f}" for value in own.value.values],
-        "Held-out residual": [f"{value:.3%}" for value in own.held_out_residual.values],
-        "Status": list(own.status.values),
+        lines.append(f"{bad} of the times are left out as outliers.")
+    if not weather.term.size:
+        return lines, {}
+    lines.append("The fit allows for these terms of correlated noise, as a Gaussian process.")
+    sizes = np.linalg.norm(weather.amplitude, axis=1) / np.linalg.norm(weather.mean_flux)
+    special = {0: "uncorrelated", np.inf: "constant"}
+    return lines, {
+        "Term": [f"{CLOUD_TERMS[name]} ({name})" for name in weather.term.values],
+        "RMS amplitude / flux": [f"{size:.1%}" for size in sizes],
+        "Correlation time": [special.get(d, f"{d:.3g} days") for d in weather.memory_days.values],
     }
 
 
-def _colours(weather: xr.Dataset) -> str:
+def _components(fit: xr.Dataset, sweep: xr.Dataset, weather: xr.Dataset | None) -> Section:
+    """Compare the number of components with what the data suggest."""
+    remarks = [f"This fit has {fit.sizes['component']} components."]
+    if weather is not None and "components" in weather:
+        remarks += [f"The colours of the data suggest {int(weather.components)}. {_why(weather)}"]
+    if (own := components_sweep(sweep)) is None:
+        return [*remarks, "No other number of components was fitted."], {}
+    return remarks, {
+        "Components": [f"{value:.0f}" for value in own.value.values],
+        "Held-out residual": [f"{value:.3%}" for value in own.held_out_residual.values],
+        "Status": list(map(status_text, own.status.values)),
+    }
+
+
+def _why(weather: xr.Dataset) -> str:
+    """Give the evidence for the suggested number of components."""
     if "colour_evidence" not in weather:
-        return f"{int(weather.surface_colours)} of them stand clear of the weather."
+        return f"{int(weather.surface_colours)} fixed colour contrasts stand out from the clouds."
     gains = ", ".join(f"{gain:+.0f}" for gain in weather.colour_evidence.values)
-    return f"Each surface after the first adds to the log evidence: {gains}."
+    return f"Each further component changes the log evidence by {gains}."
 
 
-def surfaces_section(
-    fit: xr.Dataset, intervals: xr.Dataset | None
-) -> tuple[list[str], dict[str, list]]:
-    """Each surface's share and spectrum, with any intervals."""
+def surfaces_section(fit: xr.Dataset, intervals: xr.Dataset | None) -> Section:
+    """Tabulate each surface's area fraction and spectrum, with any intervals."""
     fractions = declared(fit.method).gives_fractions
     values = {"share": fit.abundance.mean("pixel"), "spectrum": fit.spectrum * fit.normalisation}
 
-    def cell(name: str, form: str, **place: object) -> str:
+    def text_of(name: str, form: str, **place: object) -> str:
         text = format(float(values[name].sel(place)), form)
         if intervals is None or f"{name}_low" not in intervals:
             return text
         low, high = (float(intervals[f"{name}_{end}"].sel(place)) for end in ("low", "high"))
         return f"{text} ({low:{form}}–{high:{form}})"
 
-    table = {"": ["Share"] * fractions + [f"{microns:g} µm" for microns in fit.wavelength.values]}
+    bands = fit.wavelength.values
+    table = {"": ["Area fraction"] * fractions + [f"{microns:g} µm" for microns in bands]}
     for name in fit.component.values:
-        spectrum = [
-            cell("spectrum", ".3g", component=name, wavelength=w) for w in fit.wavelength.values
-        ]
-        table[str(name)] = [cell("share", ".1%", component=name)] * fractions + spectrum
-    remarks = [
-        "The spectra are albedos."
-        if fit.spectra_are_albedos
-        else "The spectra's unit is arbitrary."
-    ]
-    return remarks, table
+        spectrum = [text_of("spectrum", ".3g", component=name, wavelength=w) for w in bands]
+        table[str(name)] = [text_of("share", ".1%", component=name)] * fractions + spectrum
+    unit = "Lambertian albedo" if fit.spectra_are_albedos else "reflectance, in an arbitrary unit,"
+    return [f"The table gives each surface's {unit} at each wavelength."], table

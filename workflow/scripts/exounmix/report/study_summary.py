@@ -1,4 +1,4 @@
-"""The page about a study: the least that reaches each aim, and then every cell."""
+"""A study's summary page: the cheapest design that reaches each goal, and then every design."""
 
 import json
 import math
@@ -10,56 +10,57 @@ import xarray as xr
 
 from exounmix.evaluate.choice import FAULTS
 from exounmix.evaluate.study import COSTS, in_words, reached, value_text, varied
-from exounmix.report.entry_summary import Page
+from exounmix.report.entry_summary import Page, Section
 
 MOST_ROWS = 200
 MEDIANS = {
-    "signal_to_noise": ("S/N of a flux", "{:.1f}"),
+    "signal_to_noise": ("S/N", "{:.1f}"),
     "skill": ("Skill", "{:.2f}"),
-    "land_correlation": ("Land's r", "{:.2f}"),
-    "land_skill": ("Land's skill", "{:.2f}"),
+    "land_correlation": ("Land correlation", "{:.2f}"),
+    "land_skill": ("Land skill", "{:.2f}"),
     "cpr": ("CPR", "{:.3f}"),
-    "spectrum_error": ("Spectra's error", "{:.0%}"),
-    "axis_error_deg": ("Axis's error", "{:.1f}°"),
+    "spectrum_error": ("Spectrum error", "{:.0%}"),
+    "axis_error_deg": ("Spin axis error", "{:.1f}°"),
 }
 UNMAPPED = {
     "unobservable": "The planet cannot be observed.",
     "no_spin": "The spin was not found, so there is no map.",
 }
-HELD = {"spectrum_held": "albedos", "share_held": "shares", "abundance_held": "seen pixels"}
+COVERAGES = {"spectrum_held": "albedos", "share_held": "areas", "abundance_held": "pixels"}
+MEDIANS_NOTE = "Scores are medians of the planets with a result. A goal counts all the planets."
 
 
 def study_table(study: xr.Dataset) -> pd.DataFrame:
-    """A row for each planet in each cell."""
+    """Return the scores with a row for each planet in each design."""
     scores = [name for name, values in study.items() if "planet" in values.dims]
     return study[scores].to_dataframe(study.skill.dims).reset_index()
 
 
 def study_page(study: xr.Dataset) -> Page:
-    """The answers come first."""
-    keys, aims, share = varied(study), reached(study), json.loads(study.goal)["share"]
-    rule = (
-        f"An aim is reached where at least {share:.0%} of a cell's planets "
-        "reach it. A dash means that no value tried did, and a question mark that a greater one "
-        "did not. With few planets, the answer is rough."
-    )
+    """Build a study's summary, with the cheapest sufficient designs first."""
+    keys, goals, needed = varied(study), reached(study), json.loads(study.goal)["share"]
+    rule = [
+        f"A design reaches a goal if at least {needed:.0%} of its planets do. With few planets, "
+        "the answer is rough. The skill score is 1 for a perfect map and 0 for a blank one.",
+        "A dash means that no value tried was enough, and '?' that a larger value was not.",
+    ]
     page: Page = {}
     for cost in (key for key in COSTS if key in keys):
         others = [key for key in keys if key != cost]
-        least = {aim: _least(shares >= share, cost, others) for aim, shares in aims.items()}
-        heading = f"The least that was enough: {in_words(cost)[0].lower()}"
-        page[heading] = _shortened([rule], _settings(study, others) | least)
+        least = {goal: _least(done >= needed, cost, others) for goal, done in goals.items()}
+        heading = f"Smallest {in_words(cost)[0].lower()} that reaches each goal"
+        page[heading] = _shortened(rule, _settings(study, others) | least)
     if "case" in keys:
         page["All the cases together"] = _together(study, [key for key in keys if key != "case"])
-    medians = "Medians of the planets that have a result, and the share of all that reach each aim."
-    cells = _shortened([medians], _cells(study, keys))
-    return page | {"Every cell": cells, "How it went": (_course(study), {})}
+    designs = _shortened([MEDIANS_NOTE], _designs(study, keys))
+    return page | {"Every design": designs, "Outcomes of the runs": (_outcomes(study), {})}
 
 
 def _least(enough: xr.DataArray, cost: str, others: list[str]) -> list[str]:
+    """Find the smallest value of the key ``cost`` that reaches a goal, for each other setting."""
     least = enough[cost].where(enough).min(cost)
-    doubts = (~enough & (enough[cost] > least)).any(cost)
-    columns = (_pooled(one, others)[0] for one in (least, doubts))
+    unsure = (~enough & (enough[cost] > least)).any(cost)
+    columns = (_pooled(one, others)[0] for one in (least, unsure))
     return [
         value_text(cost, value) + "?" * doubt if value == value else "–"
         for value, doubt in zip(*columns, strict=True)
@@ -67,38 +68,40 @@ def _least(enough: xr.DataArray, cost: str, others: list[str]) -> list[str]:
 
 
 def _pooled(values: xr.DataArray, keys: list[str]) -> pd.DataFrame:
-    """A row for each combination of the keys, with all its runs."""
+    """Arrange the runs with a row for each combination of the keys."""
     rows = math.prod(values.sizes[key] for key in keys)
     return pd.DataFrame(values.transpose(*keys, ...).values.reshape(rows, -1))
 
 
 def _texts(form: str, values: pd.Series) -> list[str]:
+    """Format a column, with a dash for NaN."""
     return [form.format(value) if value == value else "–" for value in values]
 
 
-def _cells(study: xr.Dataset, keys: list[str]) -> dict[str, list]:
+def _designs(study: xr.Dataset, keys: list[str]) -> dict[str, list]:
+    """Tabulate the median scores, and the fraction of planets that reach each goal."""
     table = _settings(study, keys)
     for name, (title, form) in MEDIANS.items():
         if name in study:
             table[title] = _texts(form, _pooled(study[name], keys).median(axis=1))
-    for aim, shares in reached(study).items():
-        table[aim] = _texts("{:.0%}", _pooled(shares, keys).mean(axis=1))
+    for goal, done in reached(study).items():
+        table[goal] = _texts("{:.0%}", _pooled(done, keys).mean(axis=1))
     return table
 
 
-def _together(study: xr.Dataset, keys: list[str]) -> tuple[list[str], dict[str, list]]:
-    table, skills = _cells(study, keys), _pooled(study.skill, keys)
+def _together(study: xr.Dataset, keys: list[str]) -> Section:
+    """Tabulate the scores with all the rows of the table of cases pooled."""
+    table, skills = _designs(study, keys), _pooled(study.skill, keys)
     table["Mean skill"] = _texts("{:.2f}", skills.mean(axis=1))
-    table["Least skill"] = _texts("{:.2f}", skills.min(axis=1))
-    for name, words in HELD.items():
+    table["Lowest skill"] = _texts("{:.2f}", skills.min(axis=1))
+    for name, words in COVERAGES.items():
         if name in study:
-            held = _pooled(study[name], keys).mean(axis=1)
-            table[f"{words.capitalize()} held"] = _texts("{:.0%}", held)
-    return _shortened(["Scores are medians, unless they say otherwise."], table)
+            table[f"Coverage: {words}"] = _texts("{:.0%}", _pooled(study[name], keys).mean(axis=1))
+    return _shortened([MEDIANS_NOTE, "Coverage is how often a 90% interval has the truth."], table)
 
 
 def _settings(study: xr.Dataset, keys: list[str]) -> dict[str, list]:
-    """A column for each key, with a row for each combination."""
+    """Make a column for each key, with a row for each combination of their values."""
     grids = np.meshgrid(*(study[key].values for key in keys), indexing="ij")
     return {
         in_words(key)[0]: [value_text(key, value) for value in grid.ravel().tolist()]
@@ -106,41 +109,40 @@ def _settings(study: xr.Dataset, keys: list[str]) -> dict[str, list]:
     }
 
 
-def _shortened(remarks: list[str], table: dict[str, list]) -> tuple[list[str], dict[str, list]]:
+def _shortened(remarks: list[str], table: dict[str, list]) -> Section:
+    """Cut a long table, and say so."""
     if (rows := len(next(iter(table.values())))) > MOST_ROWS:
         remarks = [*remarks, f"These are the first {MOST_ROWS} of {rows} rows. See study.csv."]
     return remarks, {title: column[:MOST_ROWS] for title, column in table.items()}
 
 
-def _course(study: xr.Dataset) -> list[str]:
+def _outcomes(study: xr.Dataset) -> list[str]:
+    """Count the runs that failed, or whose result is doubtful."""
     statuses = Counter(study.status.values.ravel().tolist())
     meanings = FAULTS | UNMAPPED
-    lines = [f"{study.status.size} runs. The same planets are in every cell."]
+    lines = [f"There are {study.status.size} runs. Every design observes the same planets."]
     lines += [f"{statuses[s]} of them: {text}" for s, text in meanings.items() if s in statuses]
     if unscored := (study.skill.isnull() & ~study.status.isin(list(UNMAPPED))).sum().item():
-        lines.append(
-            f"{unscored} of them: The map has no skill, as it has another number of surfaces than "
-            "the planet, or the planet has no features."
-        )
+        why = "the fit has the wrong number of surfaces, or the planet has no features"
+        lines.append(f"{unscored} of them: The map has no skill score, because {why}.")
     if "spin" in study and (unsure := (study.spin == "ambiguous").sum().item()):
-        lines.append(f"{unsure} of them: The spin is ambiguous, so the map may be quite wrong.")
+        lines.append(f"{unsure} of them: The spin is ambiguous, so the map may be wrong.")
     return lines + _against_truth(study)
 
 
 def _against_truth(study: xr.Dataset) -> list[str]:
-    """An aim counts what a fit claims. These say how far the claims were right."""
+    """Say how far the fits' claims, which are what the goals count, agree with the truth."""
     lines = []
     if "axis_error_deg" in study and (found := study.spin == "found").any():
         worst = study.axis_error_deg.where(found).max().item()
-        lines.append(f"The worst spin that is found is {worst:.1f}° off.")
+        lines.append(f"The largest error of a spin axis reported as found is {worst:.1f}°.")
     if "axis_in_region" in study:
-        lines.append(
-            f"The spin's 90% region holds the true axis in {study.axis_in_region.sum().item():.0f} "
-            f"of {study.axis_in_region.count().item()}."
-        )
+        inside, runs = study.axis_in_region.sum().item(), study.axis_in_region.count().item()
+        lines.append(f"The 90% credible region contains the true axis in {inside:.0f} of {runs}.")
     if "ocean" in study and (detected := study.ocean.values == "detected").any():
         surfaces = Counter(study.ocean_surface.values[detected].tolist()).most_common()
-        lines.append(f"Glint is detected {', and '.join(f'on {s} in {n}' for s, n in surfaces)}.")
-    if held := [f"{study[k].mean().item():.0%} of the {v}" for k, v in HELD.items() if k in study]:
-        lines.append(f"The 90% intervals hold {', '.join(held)}.")
+        counts = ", and ".join(f"on {name} in {count}" for name, count in surfaces)
+        lines.append(f"Glint is detected {counts} of the runs.")
+    if inside := [f"{study[k].mean():.0%} of the {v}" for k, v in COVERAGES.items() if k in study]:
+        lines.append(f"The 90% intervals contain the truth for {', '.join(inside)}.")
     return lines
