@@ -13,7 +13,7 @@ from matplotlib.text import Text
 
 import draw_figure
 import exounmix
-from exounmix.collect import result
+from exounmix.collect import result, sweeps
 from exounmix.errors import InputError
 from exounmix.evaluate.wording import status_text
 from exounmix.plots import (
@@ -27,12 +27,12 @@ from exounmix.plots import (
 )
 from exounmix.plots.style import PALETTE, WARNING_COLOUR, colours_of, stamp
 from exounmix.plots.style_file import read_style
+from exounmix.report.entry_summary import entry_page, rendered
 from exounmix.store import load, save
 from support import ROOT
 
-FIT = load(ROOT / "tests/released/1b892fa/fractional.nc").assign_attrs(
-    simulated=1, origin="Simulated light curve"
-)
+RELEASE = ROOT / "tests/released/1b892fa"
+FIT = load(RELEASE / "fractional.nc").assign_attrs(simulated=1, origin="Simulated light curve")
 CHOSEN = {"ocean": "#0072B2", "soil": "#E69F00", "vegetation": "#009E73", "cloud": "#999999"}
 DARK = "figure.facecolor: k\naxes.facecolor: k\nsavefig.facecolor: k\ntext.color: w\n"
 
@@ -214,3 +214,13 @@ def test_a_figure_spells_out_its_abbreviations_and_never_says_unmixed():
     assert figure.get_suptitle().startswith("Do not trust")
     assert "unmixed" not in figure.get_suptitle()
     assert status_text("unmixed") == "not converged"
+
+
+def test_a_summary_lists_every_start_and_spells_out_its_abbreviations():
+    curve, kernel = (load(RELEASE / f"{name}.nc") for name in ("light_curve", "kernel"))
+    starts = {"start_status": ("start", ["completed"] * 2), "start_mrsa": ("start", [0.02, 0.003])}
+    fit = FIT.assign(starts).assign_coords(start=[1, 34]).assign_attrs(status="iteration_limit")
+    page = entry_page(fit, curve, kernel, sweeps.collect([FIT]), load(RELEASE / "weather.nc"))
+    assert page["The fit"][1]["Start"] == ["1", "34"]
+    assert "the status is not converged" in page["The fit"][0][0]
+    assert "- MRSA: mean-removed spectral angle." in rendered("b", page, html=False)

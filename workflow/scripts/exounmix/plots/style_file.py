@@ -26,8 +26,8 @@ def read_style(path: str) -> dict[Any, Any]:
     def refuse(record: logging.LogRecord) -> bool:
         """Raise what Matplotlib only logs: an unknown key, a bad value or a malformed line."""
         if record.levelno >= logging.WARNING and not record.msg.startswith("Duplicate key"):
-            fault = record.getMessage().strip().splitlines()[0]
-            raise InputError(f"figure_style: {fault} Mend or remove that line.")
+            fault = record.getMessage().strip().splitlines()[0].rstrip(".")
+            raise InputError(f"figure_style: {fault}. Mend or remove that line.")
         return False
 
     logging.getLogger("matplotlib").addFilter(refuse)

@@ -19,7 +19,7 @@ from exounmix.solvers.laplacian import SPHERE_DEG2
 Section = tuple[list[str], dict[str, list]]
 Page = dict[str, Section]
 NO_WARNINGS = "There are no warnings."
-FURTHER = "docs/tutorial.md explains a summary line by line, and docs/glossary.md defines terms."
+FURTHER = "docs/glossary.md defines the terms, and docs/tutorial.md explains a planet's summary."
 
 
 def entry_page(
