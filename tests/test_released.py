@@ -79,19 +79,23 @@ def assert_holds_all_of(now, before):
 
 
 def assert_same_values(now, before, tolerance):
-    """Check that every stored variable has its values, to a fraction of its largest magnitude."""
+    """Check that every stored variable has its values, to a fraction of its largest magnitude.
+
+    The tolerances in this file allow for the rounding of another processor.
+    """
     for name, old in before.variables.items():
         if old.dtype.kind == "f":
             largest = np.abs(np.nan_to_num(old.values, posinf=0, neginf=0)).max(initial=0)
             np.testing.assert_allclose(now[name], old, 0, tolerance * largest, err_msg=name)
         else:
             np.testing.assert_array_equal(now[name], old, err_msg=name)
-    for name in {"status", "weather", "method", "simulated", "stopped_at"} & set(before.attrs):
+    for name in {"status", "weather", "method", "simulated"} & set(before.attrs):
         assert now.attrs[name] == before.attrs[name], name
 
 
 @pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
 def test_every_name_keeps_its_path_and_its_arguments(release):
+    """An argument may gain a default, and new arguments with defaults may follow the old ones."""
     for name, before in json.loads((release / "names.json").read_text()).items():
         now = pkgutil.resolve_name(name)
         if before is not None:
@@ -191,7 +195,10 @@ def test_the_workflow_gives_the_third_releases_values_for_the_papers_methods(tmp
     for name in PAPER:
         now, before = stored(name, scratch.results), stored(name, RESULTS)
         assert_holds_all_of(now, before)
-        assert_same_values(now, before, 1e-4)
+        if name.endswith("tikhonov"):  # Rounding decides at which iteration Newton's method stops.
+            assert_same_values(now, before.drop_dims("iteration"), 1e-2)
+        else:
+            assert_same_values(now, before, 1e-4)
 
 
 @pytest.fixture(scope="module")
@@ -220,19 +227,22 @@ def test_the_workflow_still_writes_every_variable_and_attribute(made_again, name
         ("cloudy/light_curve", 1e-9),
         ("cloudy/truth", 1e-9),
         ("hidden/photometry", 1e-9),
-        ("cloudy/fractional", 1e-4),
-        ("cloudy/fractional_uncertainty", 1e-4),
+        ("cloudy/fractional", 1e-6),
+        ("cloudy/fractional_uncertainty", 1e-6),
     ],
 )
 def test_simulations_and_fractional_keep_their_values(made_again, name, tolerance):
-    assert_same_values(stored(name, made_again), stored(name, RESULTS), tolerance)
+    # This fit's spectra are linearly dependent, so their volume is only rounding error.
+    volumes = ["normalised_volume", "history_normalised_volume"]
+    before = stored(name, RESULTS).drop_vars(volumes, errors="ignore")
+    assert_same_values(stored(name, made_again), before, tolerance)
 
 
 @pytest.mark.slow
-def test_the_posterior_and_the_spin_search_reach_the_same_answers(made_again):
-    """Their priors may change between releases, so their values need only agree roughly."""
+def test_the_posterior_and_the_spin_search_reach_roughly_the_same_answers(made_again):
+    """Priors may change between releases, and chains differ between processors."""
     now, before = (stored("cloudy/posterior", folder) for folder in (made_again, RESULTS))
-    assert distance(now.model + now.weather_model, before.model + before.weather_model) < 0.05
+    assert distance(now.model + now.weather_model, before.model + before.weather_model) < 0.03
     now, before = (stored("hidden/spin", folder) for folder in (made_again, RESULTS))
     assert now.status == before.status == "found"
     for name in ("spin_period_days", "obliquity_deg", "equinox_phase_deg"):
