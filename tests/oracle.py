@@ -11,6 +11,7 @@ YEAR, DAY = 365.242190402, 23.9344699 / 24
 
 
 def kernel(nside, days, inclination=45, obliquity=23.4, equinox=90, year=YEAR, day=DAY):
+    """Return W of equation 4, without its constant factor."""
     theta, phi = hp.pix2ang(nside, np.arange(12 * nside**2))
     i, zeta, eq = np.radians([inclination, obliquity, equinox])
     rows = []
@@ -34,6 +35,7 @@ def exposed_kernel(nside, days, lengths, samples, *orbit):
 
 
 def laplacian(nside):
+    """Return the graph Laplacian of the HEALPix neighbours, the paper's Ñ (equation C11)."""
     pixels = np.arange(12 * nside**2)
     neighbours = hp.get_all_neighbours(nside, pixels)
     real = neighbours >= 0
@@ -55,7 +57,7 @@ def fista(gradient, value, prox, start, lipschitz, steps):
 
 
 def mfista(W, L, p, precision, l1, tsv, start, lipschitz, steps):
-    """Two products with W a step: W y follows from the others by linearity."""
+    """Update one map by equations 31 and 32. W y follows from the other products by linearity."""
 
     def value(a, Wa):
         return 0.5 * precision * np.sum((p - Wa) ** 2) + l1 * a.sum() + tsv * a @ (L @ a)
@@ -75,11 +77,12 @@ def mfista(W, L, p, precision, l1, tsv, start, lipschitz, steps):
 
 
 def without(k, D, W, A, X):
-    """The paper's Δ."""
+    """Return the paper's Δ: the light curve minus the model of every component but k."""
     return D - W @ np.delete(A, k, axis=1) @ np.delete(X, k, axis=0)
 
 
 def spectrum_step(k, delta, curve, X, lambda_x, steps=300):
+    """Update one spectrum by equations 36 and 37."""
     rest, identity = np.delete(X, k, axis=0), np.eye(X.shape[1])
     gram = rest @ rest.T
     outside = identity - rest.T @ np.linalg.inv(gram) @ rest
@@ -96,7 +99,7 @@ def spectrum_step(k, delta, curve, X, lambda_x, steps=300):
 
 
 def l1tsv_iteration(D, W, norm, L, A, X, l1, tsv, lambda_x, published=True, steps=200, x_steps=300):
-    """``norm`` is the spectral norm of W."""
+    """Take one iteration of Algorithm 1. ``norm`` is the spectral norm of W."""
     A, X = A.copy(), X.copy()
     for k in range(len(X)):
         delta = without(k, D, W, A, X)
@@ -113,6 +116,7 @@ def l1tsv_iteration(D, W, norm, L, A, X, l1, tsv, lambda_x, published=True, step
 
 
 def trace_iteration(D, W, norm, A, X, lambda_a, lambda_x, steps=1000):
+    """Take one iteration of Algorithm 2, whose map update is equations 42 to 44."""
     X = X.copy()
     for k in range(len(X)):
         X[k] = spectrum_step(k, without(k, D, W, A, X), W @ A[:, k], X, lambda_x)
@@ -133,6 +137,7 @@ def trace_iteration(D, W, norm, A, X, lambda_a, lambda_x, steps=1000):
 
 
 def tikhonov_iteration(D, W, norm, A, X, lambda_a, lambda_x, steps=200):
+    """Take one iteration of Algorithm 3."""
     A, X = A.copy(), X.copy()
     for k in range(len(X)):
         delta = without(k, D, W, A, X)
@@ -154,5 +159,6 @@ def _ridge_step(W, norm, delta, x, start, lambda_a, steps):
 
 
 def tikhonov_objective(D, W, A, X, lambda_a, lambda_x):
+    """Return the objective of equation D2."""
     penalties = lambda_a * np.sum(A**2) + lambda_x * np.linalg.det(X @ X.T)
     return 0.5 * (np.sum((D - W @ A @ X) ** 2) + penalties)

@@ -1,4 +1,4 @@
-"""Exposures, air, glint and a telescope's photons, against independent values."""
+"""Exposures, Rayleigh scattering, glint and photon noise, against independent values."""
 
 import numpy as np
 import pytest
@@ -59,7 +59,7 @@ def test_the_uniform_planet_is_the_kernels_sum():
     np.testing.assert_allclose(sums / 512, light.uniform, atol=1e-3)
 
 
-def test_thin_air_has_the_analytic_phase_curve():
+def test_thin_rayleigh_scattering_has_the_analytic_phase_curve():
     # Each lit and visible patch scatters τ P / 4, and those patches are a lune.
     angle, air, microns = np.radians([0, 40, 90, 130, 160]), Air(1e-3), np.array([0.8])
     sources = air.above([uniform(LAMBERT, 0, 64)], microns)
@@ -68,17 +68,17 @@ def test_thin_air_has_the_analytic_phase_curve():
     np.testing.assert_allclose(found, expected, rtol=0.03)
 
 
-def test_thin_air_over_white_ground_loses_no_light():
+def test_thin_rayleigh_scattering_over_white_ground_loses_no_light():
     angles, white = np.linspace(0.5, 179.5, 90), uniform(LAMBERT, 1, 32)
-    bare, clothed = (
+    bare, covered = (
         over_white_disc(at_phases(angles), sources, 32) @ np.sin(np.radians(angles))
         for sources in ([white], Air().above([white], np.array([0.9])))
     )
     # It loses what a second scattering would return: the ground's light that the air sends back.
-    assert clothed / bare == pytest.approx(1 - Air().depth(0.9), abs=0.003)
+    assert covered / bare == pytest.approx(1 - Air().depth(0.9), abs=0.003)
 
 
-def test_a_calm_sea_shines_as_a_polished_ball():
+def test_a_calm_ocean_shines_as_a_polished_sphere():
     angles = np.array([1e-3, 30, 70, 106.1, 130, 150])
     incidence = np.radians(angles / 2)
     refracted = np.arcsin(np.sin(incidence) / 1.33)
@@ -101,7 +101,7 @@ def test_rough_mirrors_return_nearly_all_the_light_and_no_more(zenith):
     assert 0.88 < returned < 1.005
 
 
-def test_only_the_sea_glints_and_air_reddens_it():
+def test_only_the_ocean_glints_and_rayleigh_scattering_reddens_it():
     keys = SMALL | {"true_nside": 16, "times": 60, "noise": 0, "orbit": {"inclination_deg": 70}}
     (dry, truth), (wet, _) = (exounmix.simulate(**keys, glint=glint) for glint in (False, True))
     glint, view = (wet.flux - dry.flux).values, light_in(dry).geometry
@@ -113,7 +113,7 @@ def test_only_the_sea_glints_and_air_reddens_it():
     assert (np.diff((hazy[1] - hazy[0]).sum("time")) > 0).all()
 
 
-def test_the_true_spectra_are_those_seen_through_the_air():
+def test_the_true_spectra_are_those_seen_through_the_atmosphere():
     keys = SMALL | {"true_nside": 16, "times": 40, "noise": 0, "air": True}
     curve, truth = exounmix.simulate(**keys, spectra={"soil": "ocean", "vegetation": "ocean"})
     white = 512 * light_in(curve).uniform

@@ -16,9 +16,10 @@ from support import ROOT, Scratch, distance
 
 
 @pytest.fixture(scope="module")
-def results(shared, tmp_path_factory):
-    # Of DSCOVR's sweep, the two points about the rise; of its starts, the first. The residual
-    # is least after about 600 iterations.
+def made(shared, tmp_path_factory):
+    """Return a function that runs the workflow for one result, if need be, and loads it."""
+    # DSCOVR uses only the first start, and the two points of the sweep that bracket the rise in
+    # the residual. The residual is least after about 600 iterations.
     epic = {"l1tsv": {"starts": [34], "iterations": 750, "sweep": {"lambda_x": [1e11, 1e13]}}}
     config = {
         "inputs": "published",
@@ -27,9 +28,14 @@ def results(shared, tmp_path_factory):
         "epic": epic,
     }
     scratch = Scratch(tmp_path_factory.mktemp("paper"), config=config)
-    targets = [f"results/earth-2008/{method}.nc" for method in ("l1tsv", "trace", "tikhonov")]
-    scratch.run(*targets, "results/dscovr/l1tsv.nc")
-    return scratch.results
+    scratch.run("results/earth-2008/l1tsv.nc")
+
+    def result(name):
+        if not (scratch.results / name).exists():
+            scratch.run(f"results/{name}")
+        return load(scratch.results / name)
+
+    return result
 
 
 @pytest.fixture(scope="module")
@@ -38,10 +44,8 @@ def reference(shared):
 
 
 @pytest.fixture(scope="module")
-def problem(results):
-    return problem_of(
-        *(load(results / f"earth-2008/{name}.nc") for name in ("light_curve", "kernel"))
-    )
+def problem(made):
+    return problem_of(made("earth-2008/light_curve.nc"), made("earth-2008/kernel.nc"))
 
 
 def test_the_light_curve_the_kernel_and_the_start_are_the_references(problem, reference):
@@ -59,23 +63,25 @@ def test_the_bundled_band_means_are_the_true_spectra(reference):
     np.testing.assert_allclose(means[:, 2:5].T, reference.true_spectrum, rtol=1e-12)
 
 
-def test_l1tsv_agrees_with_the_released_code(results, reference):
-    fit = load(results / "earth-2008/l1tsv.nc")
+def test_l1tsv_agrees_with_the_released_code(made, reference):
+    fit = made("earth-2008/l1tsv.nc")
     assert distance(fit.abundance, reference.l1tsv_abundance.sel(iteration=1000)) <= 0.02
     assert distance(fit.spectrum, reference.l1tsv_spectrum.sel(iteration=1000)) <= 0.003
     assert fit.mrsa <= 0.005
     assert fit.cpr >= 0.85
 
 
-def test_trace_norm_agrees_with_the_released_code(results, problem, reference):
+@pytest.mark.slow
+def test_trace_norm_agrees_with_the_released_code(made, problem, reference):
     early = solve(Trace(problem, iterations=10), random_start(problem, 3, 34, True)).current
     assert distance(early.abundance, reference.trace_abundance) <= 0.002
     assert distance(early.spectrum, reference.trace_spectrum) <= 1e-4
-    assert load(results / "earth-2008/trace.nc").mrsa <= 0.02
+    assert made("earth-2008/trace.nc").mrsa <= 0.02
 
 
-def test_tikhonov_converges_and_its_residual_is_against_the_full_kernel(results, reference):
-    fit, W = load(results / "earth-2008/tikhonov.nc"), oracle.kernel(16, reference.time.values)
+@pytest.mark.slow
+def test_tikhonov_converges_and_its_residual_is_against_the_full_kernel(made, reference):
+    fit, W = made("earth-2008/tikhonov.nc"), oracle.kernel(16, reference.time.values)
     D, A, X = reference.flux.values, fit.abundance.values.T, fit.spectrum.values
     assert fit.status == "converged"
     assert oracle.tikhonov_objective(D, W, A, X, 0.1, 100) <= 2960
@@ -88,8 +94,9 @@ def test_scaling_to_the_data_leaves_the_papers_own_problem_as_it_is(problem):
     assert [*units, found["lambda_l1"], found["lambda_tsv"]] == pytest.approx([1] * 4, rel=0.01)
 
 
-def test_real_dscovr_shows_ocean_cloud_and_land(results, shared):
-    fit = load(results / "dscovr/l1tsv.nc")
+@pytest.mark.slow
+def test_real_dscovr_shows_ocean_cloud_and_land(made, shared):
+    fit = made("dscovr/l1tsv.nc")
     assert not fit.simulated
     assert fit.sizes["time"] == 2248
     assert fit.mean_residual <= 0.032

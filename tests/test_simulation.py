@@ -36,7 +36,7 @@ def test_the_cover_the_belts_and_the_preference_are_as_asked():
     assert cover[MAPS[0] == 1].mean() > cover[MAPS[0] == 0].mean() + 0.3
 
 
-def test_still_cloud_forgets_itself_in_its_memory_and_wind_carries_it_east():
+def test_cloud_decorrelates_in_its_correlation_time_and_wind_carries_it_east():
     days, one = np.arange(6000) / 2, np.tile(np.eye(768)[400], (6000, 1))
     series = cover_of(days, rows=one, memory_days=4, wind_deg_per_day=[0, 0])[0]
     assert np.corrcoef(series[8:], series[:-8])[0, 1] == pytest.approx(np.exp(-1), abs=0.08)

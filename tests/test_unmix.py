@@ -83,6 +83,11 @@ def test_another_method_chooses_its_weight_and_then_its_start():
     fit = exounmix.unmix(FRAME, **KEYS, method="l1tsv", l1tsv=sweep)
     assert (fit.method, fit.status) == ("l1tsv", "completed")
     assert '"lambda_x": 1.0' in fit.parameters
+    assert fit.sizes["start"] > 1
+    best = fit.start.values[fit.start_mean_residual.values.argmin()]
+    assert fit.start_mean_residual.sel(start=best) == fit.mean_residual
+    assert f'"start_number": {best}' in fit.parameters
+    assert set(fit.start_status.values) == {"completed"}
 
 
 NEVER_LIT = ORBIT | {"inclination_deg": 90, "orbital_period_days": 2e6, "epoch": 1e6}

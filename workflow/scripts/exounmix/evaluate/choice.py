@@ -19,8 +19,8 @@ FAULTS = {
     "singular": "The fit failed: its spectra became linearly dependent.",
     "iteration_limit": "The fit did not converge.",
     "uninformative": "The fit explains the data no better than a uniform planet.",
-    "unmixed": "The chains have not converged.",
-    "featureless": "The data place almost no constraint on the map.",
+    "unmixed": "The Markov chains have not converged.",
+    "featureless": "The data constrain almost none of the map.",
 }
 CURES = {
     **dict.fromkeys(FAILED, "Lower lambda_x or components, or try other starts."),

@@ -165,11 +165,11 @@ class Orbit:
 
     def _to_planet(self, vectors: np.ndarray, days: np.ndarray) -> np.ndarray:
         """Rotate vectors into the planet's frame, by the obliquity and then the spin phase."""
-        tilt = np.radians(self.obliquity_deg)
+        obliquity = np.radians(self.obliquity_deg)
         spin = 2 * np.pi * days / self.spin_period_days
         u, y, z = vectors.T
-        v = y * np.cos(tilt) - z * np.sin(tilt)
-        w = y * np.sin(tilt) + z * np.cos(tilt)
+        v = y * np.cos(obliquity) - z * np.sin(obliquity)
+        w = y * np.sin(obliquity) + z * np.cos(obliquity)
         return np.stack(
             [u * np.cos(spin) + v * np.sin(spin), v * np.cos(spin) - u * np.sin(spin), w], axis=1
         )

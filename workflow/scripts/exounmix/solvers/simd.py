@@ -24,7 +24,7 @@ WIDTH = 48  # The pixels in a block. This divides 12 nside² for every even nsid
 PAIRED_PRECISION = 2.0**-9  # The typical relative rounding error of a mode that shares its row.
 
 _VECTOR = ir.VectorType(ir.FloatType(), LANES)
-_BITS = ir.VectorType(ir.IntType(32), LANES)
+_BITS = ir.VectorType(cgutils.int32_t, LANES)
 _PARTS = range(WIDTH // LANES)
 
 
