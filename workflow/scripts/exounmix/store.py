@@ -78,6 +78,7 @@ DESCRIPTIONS = {
     "r_hat": ("1", "largest rank-normalised split R-hat of the spectra and area fractions"),
     "ess": ("1", "smallest bulk effective sample size of the spectra and area fractions"),
     "chi_square": ("1", "chi-square per measurement, for the white noise and the cloud model"),
+    "start": ("1", "seed of each start of a fit that was adopted from several"),
     "rival_gain": ("1", "fraction by which allowing mixed pixels lowers the held-out residual"),
     "albedo_error": ("1", "largest relative error in a component's mean albedo"),
 }
