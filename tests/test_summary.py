@@ -1,4 +1,4 @@
-"""An entry's page: its measures, and the reasons for doubt that it gives."""
+"""The summary of an entry: its measures of fit, and the warnings that it gives."""
 
 import io
 from dataclasses import replace
@@ -42,8 +42,8 @@ def measured(found):
     return diagnose(*(found[name] for name in ("fit", "curve", "kernel", "weather")))
 
 
-def doubts(found):
-    return " ".join(entry_page(**found)["Reasons for doubt"][0])
+def warnings_of(found):
+    return " ".join(entry_page(**found)["Warnings"][0])
 
 
 def composite(found):
@@ -54,9 +54,9 @@ def composite(found):
     return figure.axes[0]
 
 
-def test_a_sound_fit_has_no_doubts_and_a_chi_square_of_one():
+def test_a_sound_fit_has_no_warnings_and_a_chi_square_of_one():
     found = results({})
-    assert doubts(found) == "None was found."
+    assert warnings_of(found) == "There are no warnings."
     assert measured(found)[:2] == pytest.approx([1, 1], abs=0.15)
     assert not composite(found).get_xlabel()
     other = found["fit"].assign(abundance=found["fit"].abundance.roll(pixel=1) * 1.01)
@@ -66,7 +66,7 @@ def test_a_sound_fit_has_no_doubts_and_a_chi_square_of_one():
     assert f"{share:.1%} ({share * 0.97647:.1%}–{share * 1.02353:.1%})" in rendered(
         "b", page, False
     )
-    assert "too narrow for the shares" in rendered("b", page, False)
+    assert "too narrow for the area fractions" in rendered("b", page, False)
     assert "too narrow" not in rendered("b", entry_page(**found), False)
     assert "&lt;b&gt;" in rendered("<b>", page, True)
     assert measured(results({"noise": [0.1] * 10})).resolved < 0.7 * measured(found).resolved
@@ -77,7 +77,9 @@ def test_rows_far_apart_with_no_length_are_said_to_be_taken_as_instants():
     curve, recipe = found["curve"], {"light_curve": "b.csv", "orbit": ORBIT}
 
     def said(curve, **keys):
-        return doubts(found | {"curve": as_stored(curve.assign_attrs(parameters=recipe | keys))})
+        return warnings_of(
+            found | {"curve": as_stored(curve.assign_attrs(parameters=recipe | keys))}
+        )
 
     assert "taken as instants, yet they are 1.5 of a rotation apart" in said(curve)
     assert "instants" not in said(curve, exposure_hours=0)
@@ -88,29 +90,31 @@ def test_rows_far_apart_with_no_length_are_said_to_be_taken_as_instants():
 def test_clouds_that_the_noise_hides_are_warned_of():
     found = results({"clouds": True, "times": 60, "noise": [0.15] * 10})
     assert found["fit"].weather == "absent"
-    assert "could hide weather" in doubts(found)
+    assert "could hide clouds" in warnings_of(found)
 
 
 def test_too_few_components_are_named():
-    text = doubts(found := results({"times": 100}, counts=(2, 3)))
+    text = warnings_of(found := results({"times": 100}, counts=(2, 3)))
     assert "leaves more than noise" in text
-    assert "colours suggest 3 components, and this fit has 2" in text
-    assert "3 components predict the data best" in doubts(found | {"weather": None})
+    assert "suggest 3 components, but this fit has 2" in text
+    assert "3 components predict the held-out data best" in warnings_of(found | {"weather": None})
 
 
 def test_uncertainties_that_are_too_small_are_named():
-    assert "more than their stated uncertainties" in doubts(results({"times": 100}, errors=0.5))
+    assert "more than their stated uncertainties" in warnings_of(
+        results({"times": 100}, errors=0.5)
+    )
 
 
 def test_under_cloud_chi_square_counts_the_weather():
     visits = {"count": 10, "days": 4, "exposures": 24}
     found = results({"clouds": True, "visits": visits})
     assert measured(found).chi_square == pytest.approx(1, abs=0.2)
-    assert "under its average sky" in doubts(found)
-    assert "change slowly" not in doubts(found)
+    assert "average cloud cover" in warnings_of(found)
+    assert "change slowly" not in warnings_of(found)
 
 
-def test_ground_that_changes_with_the_seasons_is_doubted():
+def test_ground_that_changes_with_the_seasons_is_warned_of():
     entry = {"visits": {"count": 10, "days": 4, "exposures": 24}}
     first, second = (simulated_planet(entry, order)[0] for order in ((0, 1, 2), (0, 2, 1)))
     autumn = 0.5 + 0.3 * np.sin(first.time / 19)
@@ -121,5 +125,5 @@ def test_ground_that_changes_with_the_seasons_is_doubted():
 
 def test_one_rotation_is_drawn_by_longitude():
     found = results({"times": 30, "duration_days": ORBIT["spin_period_days"]})
-    assert "hardly moves in latitude" in doubts(found)
+    assert "hardly moves in latitude" in warnings_of(found)
     assert composite(found).get_xlabel() == "Longitude (°)"

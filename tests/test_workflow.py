@@ -94,6 +94,14 @@ def test_the_summary_names_the_settings_that_are_not_the_papers(done):
     assert "cloudless.noise" not in page
 
 
+def test_the_summary_reports_every_start(done):
+    table = (done.results / "summary.md").read_text().partition("## Every start of ℓ1+TSV")[2]
+    for seed in (34, 1):
+        name = "chosen" if seed == 34 else f"l1_0.01_tsv_0.01_x_auto_k_4_start_{seed}"
+        fit = load(done.results / f"dscovr-sim/fits/l1tsv/{name}.nc")
+        assert re.search(rf"\| {seed} +\| \w+ +\| {fit.mean_residual:.4f} ", table)
+
+
 def test_the_default_settings_are_the_recorded_ones_of_the_paper():
     def settings(**changes):
         plan = Plan(shipped_settings(changes), [], True, print)
@@ -160,6 +168,7 @@ def test_editing_the_extensions_reruns_none_of_the_papers_jobs(done):
     assert jobs == {}
 
 
+@pytest.mark.slow
 def test_the_papers_jobs_hash_and_import_nothing_of_the_extensions(tmp_path):
     """A job's hash covers all that its script and its named modules import, however indirectly."""
     scratch = Scratch(tmp_path, copy_of(tmp_path / "copy"))
@@ -190,6 +199,7 @@ def test_a_colour_redraws_and_a_patience_setting_does_nothing(done):
     assert done.plan(config={"checkpoint_seconds": 5, "download_attempts": 9, "mirror": "x"}) == {}
 
 
+@pytest.mark.slow
 def test_a_style_file_redraws_and_a_missing_one_is_named(done):
     (done.folder / "journal.mplstyle").write_text("font.size: 7\n")
     assert set(done.plan(config={"figure_style": "journal.mplstyle"})) == DRAWN
@@ -268,6 +278,7 @@ def test_the_robustness_cases_are_planned_only_when_asked_for(monkeypatch):
         plan.stages("case-13")
 
 
+@pytest.mark.slow
 def test_random_starts_reuse_the_papers_fits_and_report_every_seed(done):
     config = {"random_starts": [1, 34]}
     assert done.plan("random_starts", config=config)["fit_point"] == 3

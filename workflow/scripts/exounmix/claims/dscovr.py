@@ -14,7 +14,7 @@ from exounmix.forward.sphere import regrade, roughness
 from exounmix.forward.surfaces import WATER
 from exounmix.limits import nside_of
 
-NAMED = "but the rule that names the components was tuned on these data"
+NAMED = "with the components named by a rule that was tuned on these data"
 
 
 def epic_claims(

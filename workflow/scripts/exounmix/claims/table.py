@@ -57,8 +57,8 @@ class Claim:
 
 def unless_failed(statuses: dict[str, str], claims: Iterable[Claim]) -> list[Claim]:
     """Mark the claims as not tested if any fit that they rest on, listed by method, has a fault."""
-    faults = [f"{declared(name).label}: {FAULTS[s]}" for name, s in statuses.items() if s in FAULTS]
-    return [replace(c, measured=" ".join(faults), holds=None) if faults else c for c in claims]
+    failed = ", ".join(f"{declared(m).label} ({s})" for m, s in statuses.items() if s in FAULTS)
+    return [replace(c, measured=f"Failed: {failed}.", holds=None) if failed else c for c in claims]
 
 
 def start_rows(fit: xr.Dataset) -> list[dict[str, str]]:
@@ -98,8 +98,8 @@ def summary(
     tables: list[Section] = []
     if changed:
         opening += ", with settings that are NOT the paper's (listed below)"
-        rows = [{"Key": key, "This run": a, "Paper": b} for key, (a, b) in changed.items()]
-        tables.append(("Changed settings", "The verdicts apply to these settings only.", rows))
+        rows = [{"Key": key, "This run": a, "Reproduction": b} for key, (a, b) in changed.items()]
+        tables.append(("Changed settings", "The verdicts apply to this run only.", rows))
     for heading, origin, claims in sections:
         rows = [
             {"Claim": c.text, "Test": c.test, "Measured": c.measured, "Verdict": c.verdict}

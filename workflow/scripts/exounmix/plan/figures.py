@@ -120,8 +120,8 @@ ENTRY = {
     ),
     "maps": Figure(
         "entry", "result", "result_maps", (),
-        "The map of each component, with its typical error where the method gives one. "
-        "Hatched parts are never seen.",
+        "Each surface's map in that surface's colour, with its root-mean-square uncertainty where "
+        "the method gives one. Hatched parts are never seen.",
     ),
     "composite": Figure(
         "entry", "result", "result_composite", (),
@@ -141,8 +141,8 @@ ENTRY = {
     ),
     "weather": Figure(
         "entry", "weather", "weather", (),
-        "The cloud model, if clouds were detected: (a) their spectrum, (b) each term's amplitude "
-        "against the noise, (c) correlation times, and the most probable clouds at a few times.",
+        "The Gaussian-process cloud model, if clouds were detected: (a) spectrum, (b) amplitude of "
+        "each term, (c) correlation in time, and the cloud anomaly at a few times.",
     ),
     "spin": Figure(
         "entry", "spin", "spin", (),
@@ -162,7 +162,8 @@ ENTRY = {
 # For an entry with a posterior, these replace the figures of the same name.
 SAMPLED = {
     "light_curve": Figure(
-        "entry", "prediction", "prediction", (), "The light curve and its predicted range."
+        "entry", "prediction", "prediction", (),
+        "The start of the light curve with its posterior predictive interval, and all residuals.",
     ),
 }  # fmt: skip
 

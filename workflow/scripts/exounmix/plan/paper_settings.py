@@ -38,5 +38,5 @@ def _flattened(place: str, value: Any) -> Iterator[tuple[str, str]]:
         for key, inner in value.items():
             yield from _flattened(f"{place}.{key}".removeprefix("."), inner)
     else:
-        items = value if isinstance(value, list) else [value]
+        items = (value or ["none"]) if isinstance(value, list) else [value]
         yield place, ", ".join(f"{one:.10g}" if type(one) is float else str(one) for one in items)

@@ -5,7 +5,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from exounmix.plots.style import MARKERS, METHOD_NAMES, PALETTE, title
+from exounmix.plots.style import MARKERS, METHOD_NAMES, ink, line_width, palette, title
 
 # Each score's panel title, axis label and scale.
 SCORES = {
@@ -19,10 +19,10 @@ def score_panel(axes: Axes, number: int, scores: xr.DataArray, groups: np.ndarra
     """Plot ``scores(run, method)`` as one column for each method, with a marker for each group."""
     run, method = scores.dims
     places, offsets = np.arange(scores.shape[1]), np.linspace(-0.25, 0.25, len(scores))
-    for group, colour, marker in zip(dict.fromkeys(groups), PALETTE, MARKERS, strict=False):
+    for group, colour, marker in zip(dict.fromkeys(groups), palette(), MARKERS, strict=False):
         x, y = np.add.outer(offsets[groups == group], places), scores.values[groups == group]
-        axes.plot(x.ravel(), y.ravel(), marker, color=colour, ms=4, label=group)
-    axes.hlines(scores.median([run]), places - 0.35, places + 0.35, "k", label="median")
+        axes.plot(x.ravel(), y.ravel(), marker, color=colour, label=group)
+    axes.hlines(scores.median([run]), places - 0.35, places + 0.35, color=ink(), label="median")
     axes.set_xticks(places, [METHOD_NAMES.get(m, m) for m in scores[method].values], size="small")
     heading, label, scale = SCORES[str(scores.name)]
     axes.set(ylabel=label, yscale=scale)
@@ -38,8 +38,8 @@ def comparison(data: xr.Dataset, groups: np.ndarray) -> Figure:
     for curve, group in zip(data.l1tsv_mrsa, groups, strict=True):
         kind = list(dict.fromkeys(groups)).index(group)
         least = [np.argmin(curve.fillna(np.inf).values)]
-        look = {"color": PALETTE[kind], "marker": MARKERS[kind], "ms": 4, "markevery": least}
-        history.plot(curve.iteration, curve, lw=0.9, **look)
+        look = {"color": palette()[kind], "marker": MARKERS[kind], "markevery": least}
+        history.plot(curve.iteration, curve, lw=line_width(0.65), **look)
     history.set(yscale="log", xlabel="Iteration", ylabel="Mean-removed spectral angle")
     title(history, 2, "ℓ1+TSV, with each minimum marked")
     figure.legend(*spectra.get_legend_handles_labels(), loc="outside upper center", ncols=4)

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from exounmix.evaluate.choice import LEAST_SHARE
 from exounmix.evaluate.uncertainty import holds
-from exounmix.plots.style import PALETTE, title
+from exounmix.plots.style import ink, palette, title
 from exounmix.robustness.collect import stacked
 
 PANELS = {
@@ -68,18 +68,17 @@ def draw(data: xr.Dataset, colours: dict[str, str]) -> Figure:
     figure = Figure(figsize=(10.5, 3.4))
     panels = figure.subplots(1, len(PANELS), sharey=True)
     kinds = list(dict.fromkeys(data.kind.values))
-    for number, (axes, (name, (heading, label))) in enumerate(
-        zip(panels, PANELS.items(), strict=True)
-    ):
+    for number, (name, (heading, label)) in enumerate(PANELS.items()):
+        axes = panels[number]
         for row, kind in enumerate(kinds):
             values = data[name].values[data.kind.values == kind]
             places = row + np.linspace(-0.25, 0.25, len(values))
-            axes.plot(values, places, "o", ms=3.5, color=PALETTE[0], label="one planet")
+            axes.plot(values, places, "o", color=palette()[0], label="one planet")
             middle = np.mean(values) if name == "spectrum_coverage" else np.median(values)
-            axes.vlines(middle, row - 0.4, row + 0.4, "k", label="median; in (c), mean")
+            axes.vlines(middle, row - 0.4, row + 0.4, color=ink(), label="median; in (c), mean")
         axes.set_xlabel(label)
         title(axes, number, heading)
-    panels[2].axvline(data.level, color=PALETTE[1], ls="--", label="nominal coverage")
+    panels[2].axvline(data.level, color=palette()[1], ls="--", label="nominal coverage")
     for axes in panels[1::2]:
         axes.set_xlim(left=0)
     panels[0].set_yticks(range(len(kinds)), kinds)
