@@ -16,16 +16,17 @@ from scipy.stats import kstest
 from benchmarks.harness import ROOT, describe_machine, least_seconds, report, run_workflow
 from exounmix.curves import kernel_of
 from exounmix.evaluate.convergence import mixing
-from exounmix.extensions.likelihood import observed_in
-from exounmix.extensions.weather import weather_dataset
+from exounmix.extensions.likelihood import full_likelihood
+from exounmix.extensions.weather import posterior_weather_dataset
 from exounmix.fitting.kernel import kernel_dataset
 from exounmix.forward.sphere import pixel_centres
+from exounmix.gp.maps import grid_harmonics
 from exounmix.notebook import simulate, unmix
 from exounmix.sampling.chain import START, model_of, run_chain
+from exounmix.sampling.glint_likelihood import no_glint
 from exounmix.sampling.labels import common_order
-from exounmix.sampling.likelihood import Likelihood
+from exounmix.sampling.likelihood import ReducedLikelihood
 from exounmix.sampling.prior import fractions
-from exounmix.sampling.seas import no_blink
 
 sys.path.append(str(ROOT / "tests"))
 literal = importlib.import_module("posterior_oracle")
@@ -76,13 +77,15 @@ def whole_runs() -> None:
     )
 
 
-def by_nutpie(data: Likelihood, harmonics: np.ndarray, seed: int, draws: int = DRAWS) -> Draws:
+def by_nutpie(
+    data: ReducedLikelihood, harmonics: np.ndarray, seed: int, draws: int = DRAWS
+) -> Draws:
     """One of our chains."""
-    chain = run_chain(model_of(data, harmonics, SURFACES), WARMUP, draws, seed)
+    chain = run_chain(model_of(data, SURFACES), WARMUP, draws, seed)
     return chain.normals, fractions(chain.fields, harmonics), chain.ratios
 
 
-def rates(data: Likelihood, harmonics: np.ndarray) -> None:
+def rates(data: ReducedLikelihood, harmonics: np.ndarray) -> None:
     """NumPyro samples the model as it is written, in single precision. Compiling is not timed."""
     size = 3 + (SURFACES - 1) * len(harmonics)
 
@@ -103,7 +106,7 @@ def rates(data: Likelihood, harmonics: np.ndarray) -> None:
 
     compiled = points_from.lower(jax.random.key(0)).compile()
 
-    def by_numpyro(_: Likelihood, harmonics: np.ndarray, seed: int) -> Draws:
+    def by_numpyro(_: ReducedLikelihood, harmonics: np.ndarray, seed: int) -> Draws:
         points = np.array(compiled(jax.random.key(seed)), float)
         maps = np.array([literal.planet(point[:size], harmonics, SURFACES)[0] for point in points])
         return points[:, :3], maps, np.exp(points[:, size:].reshape(DRAWS, SURFACES, -1))
@@ -128,10 +131,10 @@ def rates(data: Likelihood, harmonics: np.ndarray) -> None:
     report("Samplers", ["", "Processor s", "R̂", "Least effective sample", "Each second"], rows)
 
 
-def glint_cost(data: Likelihood, harmonics: np.ndarray) -> None:
+def glint_cost(data: ReducedLikelihood, harmonics: np.ndarray) -> None:
     """A chain with the glint in the model, and without."""
-    matt = data._replace(blink=no_blink(harmonics.shape[1], data.overlaps.size))
-    kinds = {"With": data, "Without": matt}
+    lambertian = data._replace(glint=no_glint(harmonics.shape[1], data.overlaps.size))
+    kinds = {"With": data, "Without": lambertian}
     seconds = least_seconds({k: partial(by_nutpie, v, harmonics, 0) for k, v in kinds.items()}, 1)
     rows = [[name, f"{s:.1f}", f"{s / seconds['Without']:.2f}"] for name, s in seconds.items()]
     report("Glint", ["", "A chain, s", "Ratio"], rows)
@@ -152,15 +155,15 @@ def gibbous() -> None:
         )
         with tempfile.NamedTemporaryFile(suffix=".npy") as file:
             np.save(file.name, kernel_of(curve, *pixel_centres(16)).rows(slice(None)))
-            matt = fit(curve, truth=truth, kernel=file.name, kernel_ordering="ring")
-        rows.append([f"{one.skill:.3f}" for one in (fit(curve, truth=truth), matt)])
+            lambertian = fit(curve, truth=truth, kernel=file.name, kernel_ordering="ring")
+        rows.append([f"{one.skill:.3f}" for one in (fit(curve, truth=truth), lambertian)])
     report("Skill at gibbous phases", ["With glint in the model", "Without"], rows)
 
 
-def calibration(data: Likelihood, harmonics: np.ndarray) -> None:
+def calibration(data: ReducedLikelihood, harmonics: np.ndarray) -> None:
     """Planets from the prior, seen as the benchmark's is. Their ranks should be uniform."""
 
-    def sample(data: Likelihood, seed: int) -> Draws:
+    def sample(data: ReducedLikelihood, seed: int) -> Draws:
         return by_nutpie(data, harmonics, seed, 300)
 
     rows = [
@@ -174,12 +177,12 @@ def calibration(data: Likelihood, harmonics: np.ndarray) -> None:
     report("Calibration", ["", "Inside the 90% interval", "Kolmogorov–Smirnov p"], rows)
 
 
-def reduced() -> tuple[Likelihood, np.ndarray]:
+def reduced() -> tuple[ReducedLikelihood, np.ndarray]:
     """The likelihood of 1,000 times, and the harmonics on its grid."""
     curve = simulate(**planet(1000))[0]
     kernel = kernel_dataset(curve, 16, {})
-    observed = observed_in(curve, kernel, weather_dataset(curve, kernel, always=True))
-    return observed.reduced(), observed.harmonics
+    observed = full_likelihood(curve, kernel, posterior_weather_dataset(curve, kernel))
+    return observed.reduced(), grid_harmonics()
 
 
 if __name__ == "__main__":

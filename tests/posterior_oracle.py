@@ -36,17 +36,19 @@ def log_density(normals, logs, likelihood, harmonics, xp=np):
     gram = likelihood.gram.reshape(len(table), -1)
     white = logs @ np.linalg.inv(colour_root(likelihood.knots)).T / contrast
     prior = -(xp.sum(normals**2) + xp.sum(white**2)) / 2 - logs.size * xp.log(contrast)
-    heights = skies(likelihood, maps, table, xp)[0]
-    blink = heights.max() + xp.log(xp.mean(xp.exp(heights - heights.max())))
-    return prior + likelihood.overlaps.ravel() @ table - table @ gram @ table / 2 + blink
+    logs_by_condition = conditions(likelihood, maps, table, xp)[0]
+    glint = logs_by_condition.max() + xp.log(
+        xp.mean(xp.exp(logs_by_condition - logs_by_condition.max()))
+    )
+    return prior + likelihood.overlaps.ravel() @ table - table @ gram @ table / 2 + glint
 
 
-def skies(likelihood, maps, table, xp=np):
-    """Each sky's log likelihood, and the mean and covariance of the strengths over their priors."""
-    blink = likelihood.blink
-    design = xp.kron(xp.eye(2), maps @ blink.modes.T)
-    covariance = xp.linalg.inv(xp.eye(len(design)) + design @ blink.gram @ design.T)
-    right = (blink.overlaps - blink.cross @ table) @ design.T
+def conditions(likelihood, maps, table, xp=np):
+    """For each wind and pressure, return the log likelihood and the strengths' distribution."""
+    glint = likelihood.glint
+    design = xp.kron(xp.eye(2), maps @ glint.modes.T)
+    covariance = xp.linalg.inv(xp.eye(len(design)) + design @ glint.gram @ design.T)
+    right = (glint.overlaps - glint.cross @ table) @ design.T
     mean = xp.einsum("sij,sj->si", covariance, right)
     return (xp.sum(mean * right, axis=1) + xp.linalg.slogdet(covariance)[1]) / 2, mean, covariance
 
@@ -54,22 +56,22 @@ def skies(likelihood, maps, table, xp=np):
 def drawn(likelihood, harmonics, count, random):
     """A planet from the prior, as its normals, maps and ratios; and its data's likelihood.
 
-    It has the first sky, which is then the only one.
+    It has the first wind and pressure, which is then the only condition.
     """
     normals = random.normal(size=3 + (count - 1) * len(DEGREES))
     maps, contrast = planet(normals, harmonics, count)
     root = colour_root(likelihood.knots)
     ratios = np.exp(contrast * random.normal(size=(count, len(root))) @ root.T)
-    blink, size = likelihood.blink, likelihood.overlaps.size
+    glint, size = likelihood.glint, likelihood.overlaps.size
     gram = np.block(
-        [[likelihood.gram.reshape(size, -1), blink.cross[0].T], [blink.cross[0], blink.gram[0]]]
+        [[likelihood.gram.reshape(size, -1), glint.cross[0].T], [glint.cross[0], glint.gram[0]]]
     )
     strengths, axes = np.linalg.eigh(gram)
     noise = axes @ (np.sqrt(strengths.clip(0)) * random.normal(size=len(gram)))
-    shining = random.normal(size=(2, count)) @ maps @ blink.modes.T
-    overlaps = gram @ np.append(table_of(likelihood, maps, ratios), shining) + noise
-    blink = type(blink)(blink.modes, blink.gram[:1], overlaps[None, size:], blink.cross[:1])
-    data = likelihood._replace(overlaps=overlaps[:size].reshape(len(root), -1), blink=blink)
+    strengths_map = random.normal(size=(2, count)) @ maps @ glint.modes.T
+    overlaps = gram @ np.append(table_of(likelihood, maps, ratios), strengths_map) + noise
+    glint = type(glint)(glint.modes, glint.gram[:1], overlaps[None, size:], glint.cross[:1])
+    data = likelihood._replace(overlaps=overlaps[:size].reshape(len(root), -1), glint=glint)
     return normals, maps, ratios, data
 
 

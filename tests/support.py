@@ -4,7 +4,7 @@ import re
 import shutil
 import subprocess
 import sys
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from unittest import mock
@@ -27,6 +27,7 @@ from exounmix.plan.datasets import plan_datasets
 from exounmix.plan.settings import merged, shipped_settings
 from exounmix.simulation.planet import simulate_planet
 from exounmix.solvers.problem import Factors, Problem
+from exounmix.spin.settings import SEARCH
 from exounmix.store import as_stored, load
 from pythons import CLEAN, warm_python
 
@@ -128,22 +129,16 @@ def refit(method, fit, curve, kernel, weather):
 
 @contextmanager
 def coarsely():
-    """The search for the spin with coarser maps and fewer trials, for tests of its logic."""
-    smaller = {
-        "spin.search": {"CLOUDY_DEGREE": 5, "CLEAR_DEGREE": 6, "MOST_FAMILIES": 2}
-        | {"STARTS": 4, "ROUGH_STARTS": 2, "RANKED": 20, "FINALISTS": 4},
-        "spin.images": {"FINALISTS": 4},
-        "spin.space": {"AXES": 48, "SHORTEST_DAYS": 0.25},
-        "spin.periodogram": {"SHORTEST_DAYS": 0.25},
-        "spin.posterior": {"TRIALS": 30},
-        "extensions.spin": {"CLOUDY_DEGREE": 5},
-        "extensions.spin_noise": {"WEATHER_KERNEL": {"tolerance": 1e-4, "max_rank": 64}},
-        "gp.detection": {"ROUNDS": 8},
-        "gp.terms": {"CLOUD_MODES": 16, "REGION_MODES": 6, "GLINT_MODES": 16},
-    }
-    with ExitStack() as patches:
-        for module, values in smaller.items():
-            patches.enter_context(mock.patch.multiple(f"exounmix.{module}", **values))
+    """Search for the spin with coarser maps and fewer trials, for tests of the search's logic."""
+    search = {"cloudy_degree": 5, "clear_degree": 6, "rival_periods": 2, "kernel_rank": 64}
+    search |= {"starts": 4, "white_noise_starts": 2, "ranked": 20, "finalists": 4}
+    search |= {"axes": 48, "shortest_days": 0.25, "trials": 30}
+    with (
+        mock.patch.multiple(SEARCH, **search),
+        mock.patch("exounmix.gp.comparison.ITERATIONS", 8),
+        mock.patch("exounmix.gp.glint.GLINT_MODES", 16),
+        mock.patch.multiple("exounmix.gp.clouds", CLOUD_MODES=16, REGION_MODES=6),
+    ):
         yield
 
 

@@ -11,8 +11,9 @@ from exounmix.collect.glint import collect
 from exounmix.curves import light_in
 from exounmix.evaluate.ocean import glint_of, ocean_text
 from exounmix.forward.sphere import regrade
+from exounmix.gp.glint import CONDITIONS, GlintModel
 from exounmix.plots.glint import draw
-from exounmix.sampling.seas import SKIES, Seas
+from exounmix.sampling.glint_likelihood import reduce_glint
 from exounmix.solvers.covariance import Basis, WhiteNoise
 
 PLANET = {
@@ -34,37 +35,46 @@ def mapped(**keys):
     return exounmix.unmix(curve, truth=truth, components=2, **BRIEF), curve
 
 
-def seas_of(curve):
-    return Seas(light_in(curve), curve.wavelength.values, curve.reference_pixels / 768)
+def glint_model_of(curve):
+    return GlintModel(light_in(curve), curve.wavelength.values, curve.reference_pixels / 768)
 
 
-@pytest.mark.parametrize("sky", [3, 7])
-def test_the_fitted_glint_is_the_simulators(sky):
-    wind, pressure = SKIES[sky]
+@pytest.mark.parametrize("condition", [3, 7])
+def test_the_fitted_glint_is_the_simulators(condition):
+    wind, pressure = CONDITIONS[condition]
     keys = PLANET | {"noise": 0} | ({"air": {"pressure_bar": pressure}} if pressure else {})
     (wet, truth), (dry, _) = (
         exounmix.simulate(**keys | more) for more in ({"glint": {"wind_m_per_s": wind}}, {})
     )
     sea = regrade(truth.abundance.sel(component=["ocean"]).values, 8)[0]
     expected = (wet.flux - dry.flux).values
-    found = seas_of(wet).glint(sky).of(sea)
+    found = glint_model_of(wet).glint(condition).light_curve(sea)
     assert np.linalg.norm(found - expected) < (0.2 if pressure else 0.04) * np.linalg.norm(expected)
 
 
-def test_the_reduced_blink_is_the_dense_one_and_smooth_light_has_none():
+def test_the_reduced_modulation_is_the_dense_one_and_smooth_light_has_none():
     curve, random = exounmix.simulate(**PLANET)[0], np.random.default_rng(0)
-    seas, precision = seas_of(curve), random.uniform(0, 1, curve.flux.shape)
-    matt = Basis(random.normal(size=(2, 4)), random.normal(size=(len(precision), 4)))
+    model, precision = glint_model_of(curve), random.uniform(0, 1, curve.flux.shape)
+    lambertian = Basis(random.normal(size=(2, 4)), random.normal(size=(len(precision), 4)))
     left = random.normal(size=precision.shape)
-    found = seas.reduced(WhiteNoise(precision), matt, left)
-    shines = (0.7, seas.blink(4)), (0.5, seas.forward)
-    design = np.array([size * one.of(mode).ravel() for size, one in shines for mode in found.modes])
-    pulls = design * precision.ravel()
-    np.testing.assert_allclose(found.gram[4], pulls @ design.T, atol=1e-6)
-    np.testing.assert_allclose(found.overlaps[4], pulls @ left.ravel(), atol=1e-6)
-    dense = [np.outer(wave, colour).ravel() for colour in matt.colours for wave in matt.curves.T]
-    np.testing.assert_allclose(found.cross[4], pulls @ np.transpose(dense), atol=1e-6)
-    assert abs(seas.blink(4).of(np.ones(768))).max() < 1e-9 * seas.glint(4).of(np.ones(768)).max()
+    found = reduce_glint(model, WhiteNoise(precision), lambertian, left)
+    kernels = (0.7, model.modulation(4)), (0.5, model.forward)
+    design = np.array(
+        [size * one.light_curve(mode).ravel() for size, one in kernels for mode in found.modes]
+    )
+    alphas = design * precision.ravel()
+    np.testing.assert_allclose(found.gram[4], alphas @ design.T, atol=1e-6)
+    np.testing.assert_allclose(found.overlaps[4], alphas @ left.ravel(), atol=1e-6)
+    dense = [
+        np.outer(wave, colour).ravel()
+        for colour in lambertian.colours
+        for wave in lambertian.curves.T
+    ]
+    np.testing.assert_allclose(found.cross[4], alphas @ np.transpose(dense), atol=1e-6)
+    assert (
+        abs(model.modulation(4).light_curve(np.ones(768))).max()
+        < 1e-9 * model.glint(4).light_curve(np.ones(768)).max()
+    )
 
 
 @pytest.mark.usefixtures("short_paths")

@@ -16,7 +16,7 @@ import oracle
 from exounmix.errors import InputError
 from exounmix.evaluate.uncertainty import VARIABLES, holds
 from exounmix.extensions.likelihood import likelihood_dataset
-from exounmix.extensions.weather import weather_dataset
+from exounmix.extensions.weather import posterior_weather_dataset, weather_dataset
 from exounmix.fitting.kernel import kernel_dataset
 from exounmix.forward.geometry import Spin
 from exounmix.placing import SAMPLES
@@ -120,7 +120,7 @@ def test_a_featureless_planet_gets_no_map():
 def test_weather_too_faint_to_detect_is_still_allowed_for():
     curve = exounmix.simulate(**FAINT | {"noise": 0.3})[0]
     kernel = kernel_dataset(curve, 4, {})
-    tested, full = (weather_dataset(curve, kernel, always) for always in (False, True))
+    tested, full = weather_dataset(curve, kernel), posterior_weather_dataset(curve, kernel)
     assert tested.weather == full.weather == "absent"
     assert not tested.term.size
     assert {"clouds", "climate"} <= set(full.term.values)

@@ -12,20 +12,19 @@ import posterior_oracle as literal
 from exounmix.evaluate.convergence import has_converged, mixing
 from exounmix.evaluate.naming import name_by_redness
 from exounmix.evaluate.resemblance import resemblance
-from exounmix.extensions.likelihood import observed_in
-from exounmix.extensions.weather import weather_dataset
+from exounmix.extensions.likelihood import full_likelihood
+from exounmix.extensions.weather import posterior_weather_dataset
 from exounmix.fitting.kernel import kernel_dataset
-from exounmix.forward.geometry import unit_vectors
-from exounmix.forward.sphere import pixel_centres, regrade
+from exounmix.gp.maps import grid_harmonics
 from exounmix.ingest.published.bundled import spectrum_library
-from exounmix.sampling.chain import dimensions, drawn_glint, model_of, run_chain
-from exounmix.sampling.density import evaluated
+from exounmix.sampling.chain import dimensions, draw_glint, model_of, run_chain
+from exounmix.sampling.density import log_density
 from exounmix.sampling.labels import common_order
-from exounmix.sampling.likelihood import Observed
-from exounmix.sampling.prior import SCATTER, fractions, harmonics_at, knots_of
+from exounmix.sampling.likelihood import FullLikelihood
+from exounmix.sampling.prior import SCATTER, fractions, knots_of
 from support import BAND_MEANS, ROOT, small_planet
 
-HARMONICS = harmonics_at(unit_vectors(*pixel_centres(8)))
+HARMONICS = grid_harmonics()
 MICRONS = np.arange(4, 10) / 10
 
 
@@ -33,8 +32,7 @@ def observed_planet(noise, bands=6, gaps=0.0):
     planet = small_planet(8, 60, noise)
     missing = np.random.default_rng(1).random((60, bands)) < gaps
     problem = planet.problem(np.where(missing, np.nan, planet.flux[:, :bands]))
-    modes = regrade(problem.right, 8)
-    return Observed(problem, noise * planet.flux.mean(), MICRONS[:bands], modes, HARMONICS), planet
+    return FullLikelihood(problem, noise * planet.flux.mean(), MICRONS[:bands]), planet
 
 
 @pytest.fixture(scope="module")
@@ -45,22 +43,22 @@ def faint():
     bands = [[0.4, 0.5], [0.55, 0.65], [0.65, 0.7], [0.75, 0.9]]
     curve = exounmix.simulate(**keys, bands_um=bands, visits=visits, noise=0.15, glint=True)[0]
     kernel = kernel_dataset(curve, 8, {})
-    return observed_in(curve, kernel, weather_dataset(curve, kernel, always=True)).reduced()
+    return full_likelihood(curve, kernel, posterior_weather_dataset(curve, kernel)).reduced()
 
 
 def somewhere(likelihood, count, seed):
-    model = model_of(likelihood, HARMONICS, count)
+    model = model_of(likelihood, count)
     return model, np.random.default_rng(seed).normal(0, 0.8, dimensions(model))
 
 
 @given(count=st.integers(2, 4), seed=st.integers(0, 999))
 def test_the_gradient_is_that_of_finite_differences(faint, count, seed):
     model, point = somewhere(faint, count, seed)
-    gradient = evaluated(point, model)[1]
+    gradient = log_density(point, model)[1]
     chosen = [0, 1, 2, 3, 4 + seed % 140, len(point) - 1, len(point) - 1 - seed % (4 * count)]
     rounding = 0.02 + 1e-3 * np.abs(gradient).max()  # the value has single precision
     for index, step in zip(chosen, 4e-3 * np.eye(len(point))[chosen], strict=True):
-        slope = (evaluated(point + step, model)[0] - evaluated(point - step, model)[0]) / 8e-3
+        slope = (log_density(point + step, model)[0] - log_density(point - step, model)[0]) / 8e-3
         assert gradient[index] == pytest.approx(slope, rel=0.01, abs=rounding)
 
 
@@ -69,9 +67,9 @@ def test_the_density_is_the_written_model_times_its_jacobian(faint, count):
     size = 4 * count
     for seed in range(4):
         model, point = somewhere(faint, count, seed)
-        value, _, fields, ratios = evaluated(point, model)
+        value, _, fields, ratios = log_density(point, model)
         steps = 1e-5 * np.eye(len(point))[-size:]
-        moved = [np.log(evaluated(point + step, model)[3] / ratios) / 1e-5 for step in steps]
+        moved = [np.log(log_density(point + step, model)[3] / ratios) / 1e-5 for step in steps]
         logs = np.log(ratios).reshape(count, -1)
         expected = literal.log_density(point[:-size], logs, faint, HARMONICS)
         assert value == pytest.approx(expected + np.linalg.slogdet(moved)[1], abs=0.02)
@@ -79,14 +77,16 @@ def test_the_density_is_the_written_model_times_its_jacobian(faint, count):
         np.testing.assert_allclose(fractions(model.contrasts @ fields, HARMONICS), maps, atol=1e-4)
 
 
-def test_the_strengths_and_skies_are_drawn_as_the_written_model_has_them(faint):
-    model, count = model_of(faint, HARMONICS, 3), 3000
+def test_the_strengths_and_conditions_are_drawn_as_the_written_model_has_them(faint):
+    model, count = model_of(faint, 3), 3000
     _, maps, ratios, _ = literal.drawn(faint, HARMONICS, 3, np.random.default_rng(0))
-    heights, means, covariances = literal.skies(faint, maps, literal.table_of(faint, maps, ratios))
-    odds = np.exp(heights) / np.exp(heights).sum()
+    logs, means, covariances = literal.conditions(
+        faint, maps, literal.table_of(faint, maps, ratios)
+    )
+    odds = np.exp(logs) / np.exp(logs).sum()
     many = (np.tile(one, (count, 1, 1)) for one in (maps.astype("f4"), ratios))
-    skies, glint, forward, _ = drawn_glint(model, *many, 0)
-    np.testing.assert_allclose(np.bincount(skies, minlength=9) / count, odds, atol=0.03)
+    conditions, glint, forward, _ = draw_glint(model, *many, 0)
+    np.testing.assert_allclose(np.bincount(conditions, minlength=9) / count, odds, atol=0.03)
     drawn = np.hstack([glint / 0.7, forward / 0.5])
     np.testing.assert_allclose(drawn.mean(axis=0), odds @ means, atol=0.07)
     squares = odds @ (means**2 + covariances.diagonal(axis1=1, axis2=2))
@@ -116,9 +116,7 @@ def test_ten_times_the_times_leave_the_sampler_the_same_work():
     for times in (100, 1000):
         planet, noise = small_planet(8, times, 0), 0.01 * np.sqrt(times)
         problem = planet.problem()
-        known = Observed(
-            problem, noise * planet.flux.mean(), MICRONS, problem.right[:96], HARMONICS
-        )
+        known = FullLikelihood(problem, noise * planet.flux.mean(), MICRONS)
         shapes.add(len(known.reduced().modes))
     assert max(shapes) - min(shapes) <= 8
     assert max(shapes) <= 64
@@ -128,7 +126,7 @@ def test_the_truth_ranks_evenly_among_the_draws(faint):
     """Simulation-based calibration. ``scripts/benchmark posterior`` does it at length."""
 
     def sample(data, seed):
-        chain = run_chain(model_of(data, HARMONICS, 2), 60, 60, seed)
+        chain = run_chain(model_of(data, 2), 60, 60, seed)
         return chain.normals, fractions(chain.fields, HARMONICS), chain.ratios
 
     for name, ranks in literal.ranks(faint, HARMONICS, 2, sample, 30).items():
@@ -136,7 +134,7 @@ def test_the_truth_ranks_evenly_among_the_draws(faint):
 
 
 def test_a_seed_gives_its_own_chain_each_time(faint):
-    model = model_of(faint, HARMONICS, 2)
+    model = model_of(faint, 2)
     first, again, other = (run_chain(model, 20, 20, seed).ratios for seed in (1, 1, 2))
     np.testing.assert_array_equal(first, again)
     assert not np.allclose(first, other)
@@ -164,7 +162,7 @@ def test_many_bands_are_interpolated_between_twelve():
     np.testing.assert_array_equal(knots_of(MICRONS)[1], np.eye(6))
 
 
-def test_chains_that_disagree_in_one_share_have_not_mixed():
+def test_chains_that_disagree_in_one_share_have_not_converged():
     random, each = np.random.default_rng(0), ("chain", "draw", "component")
     draws = xr.Dataset(
         {

@@ -21,7 +21,7 @@ from exounmix.extensions.weather import weather_dataset
 from exounmix.extensions.weather_run import run_fit
 from exounmix.fitting.kernel import kernel_dataset
 from exounmix.fitting.selection import named_by_truth
-from exounmix.gp.kalman import KalmanCovariance, Term, Weather
+from exounmix.gp.kalman import GaussianProcess, KalmanCovariance, Term
 from exounmix.ingest.light_curves.observation import read_observation
 from exounmix.ingest.published.bundled import read_class_map
 from exounmix.plan.datasets import plan_datasets
@@ -57,19 +57,17 @@ def random_weather(random, times, bands):
     days = np.sort(random.uniform(0, 30, times).round(1))  # some times repeat
     shapes = {"fast": (2, 3, 0.7), "brief": (1, 1, 0), "slow": (1, 2, 20), "fixed": (1, 2, np.inf)}
     terms = {
-        name: Term(
-            random.normal(size=(colours, bands)), random.normal(size=(times, curves)), memory
-        )
-        for name, (colours, curves, memory) in shapes.items()
+        name: Term(random.normal(size=(colours, bands)), random.normal(size=(times, curves)), tau)
+        for name, (colours, curves, tau) in shapes.items()
     }
-    return Weather(days, terms)
+    return GaussianProcess(days, terms)
 
 
 def dense(weather):
     """Cell by cell, in the order of ravel()."""
     apart, total = np.abs(weather.days[:, None] - weather.days), 0
-    for colours, curves, memory in weather.terms.values():
-        fading = np.exp(-apart / memory) if memory else apart == 0
+    for colours, curves, tau, _ in weather.terms.values():
+        fading = np.exp(-apart / tau) if tau else apart == 0
         total = total + np.kron(curves @ curves.T * fading, colours.T @ colours)
     return total
 
@@ -77,21 +75,21 @@ def dense(weather):
 @given(st.integers(0, 10**6), st.integers(2, 7), st.floats(0.2, 1))
 def test_the_likelihood_is_that_of_the_dense_covariance(seed, bands, filled):
     random = np.random.default_rng(seed)
-    weather, cells = random_weather(random, 70, bands), random.normal(size=(70, bands))
+    weather, flux = random_weather(random, 70, bands), random.normal(size=(70, bands))
     variance, present = (
-        10 ** random.uniform(-2, 1, cells.shape),
-        random.random(cells.shape) < filled,
+        10 ** random.uniform(-2, 1, flux.shape),
+        random.random(flux.shape) < filled,
     )
     kept = np.ix_(present.ravel(), present.ravel())
     matrix = (dense(weather) + np.diag(variance.ravel()))[kept]
     covariance = KalmanCovariance(present / variance, weather)
-    squares = np.vdot(cells, covariance.solve(cells))
+    squares = np.vdot(flux, covariance.solve(flux))
     found = -0.5 * (squares + covariance.log_determinant + present.sum() * np.log(2 * np.pi))
-    assert found == pytest.approx(multivariate_normal(cov=matrix).logpdf(cells[present]), rel=1e-8)
+    assert found == pytest.approx(multivariate_normal(cov=matrix).logpdf(flux[present]), rel=1e-8)
     patterns = [Basis(random.normal(size=(m, bands)), random.normal(size=(70, 3))) for m in (2, 4)]
     P, Q = (np.einsum("ab,ti->tbai", *p)[present].reshape(present.sum(), -1) for p in patterns)
     assert distance(covariance.gram(*patterns), P.T @ np.linalg.solve(matrix, Q)) < 1e-7
-    assert distance(weather.matvec(cells).ravel(), dense(weather) @ cells.ravel()) < 1e-10
+    assert distance(weather.matvec(flux).ravel(), dense(weather) @ flux.ravel()) < 1e-10
 
 
 def test_drawn_weather_has_that_covariance():
@@ -124,7 +122,7 @@ def test_the_ground_is_mapped_under_brightening_clouds(cloudy):
     assert weather.frame_used.all()
 
 
-def test_the_weathers_colour_noise_and_memory_are_found(cloudy):
+def test_the_weathers_colour_noise_and_correlation_time_are_found(cloudy):
     curve, truth, weather, *_ = cloudy
     hidden = truth.abundance.mean("pixel").values @ truth.bare_spectrum.values
     expected = 0.63 - hidden

@@ -1,4 +1,4 @@
-"""The case for glint: the phase curve's parts, the blink, and the surface that it is on."""
+"""Collect the evidence for glint: the phase curve, the rotational modulation and the sea's map."""
 
 import numpy as np
 import xarray as xr
@@ -7,14 +7,14 @@ from exounmix.curves import light_in
 from exounmix.evaluate.ocean import ocean_text
 from exounmix.fitting.setup import table_of
 from exounmix.forward.geometry import lat_lon
-from exounmix.sampling.seas import without_slow
+from exounmix.gp.trends import detrended
 
-PHASE_STEP, TURN_STEP = 10, 30  # degrees
-CRESCENT = 0.5  # of the greatest smooth glint, above which a time is folded
+PHASE_STEP, TURN_STEP = 10, 30  # These are the bins of phase angle and of longitude, in degrees.
+CRESCENT = 0.5  # Times are folded if their glint is at least this fraction of the brightest.
 
 
 def collect(fits: list[xr.Dataset], curve: list[xr.Dataset]) -> xr.Dataset:
-    """Light is averaged over the bands, and is in units of the ground's mean."""
+    """Average the light over the bands, in units of the surfaces' mean flux, and bin it."""
     fit, light = fits[0], light_in(curve[0])
     weight = table_of(curve[0])[1] * fit.frame_used.values[:, None]
     parts = {
@@ -33,7 +33,7 @@ def collect(fits: list[xr.Dataset], curve: list[xr.Dataset]) -> xr.Dataset:
 
     shine, lon = np.abs(means["glint"] - means["blink"]), lat_lon(view.observer + view.star)[1]
     fast = {
-        f"folded_{name}": without_slow(means[name], light.uniform, light)
+        f"folded_{name}": detrended(means[name], light.days, light.uniform)
         for name in ("flux", "matt", "blink")
     }
     near = total * (shine >= CRESCENT * shine[total > 1e-300].max()) * (phase >= np.median(phase))
@@ -50,7 +50,7 @@ def collect(fits: list[xr.Dataset], curve: list[xr.Dataset]) -> xr.Dataset:
 def _binned(
     series: dict[str, np.ndarray], weight: np.ndarray, labels: np.ndarray, dim: str
 ) -> xr.Dataset:
-    """Weighted means of the times that share a label, and each label's weight."""
+    """Compute the weighted mean of the times that share each label, and their total weight."""
     used = weight > 1e-300
     place = np.unique(labels[used], return_inverse=True)[1]
     total = np.bincount(place, weight[used])

@@ -1,4 +1,4 @@
-"""The chains together, with each surface in the same place and under a name."""
+"""The stage that joins the Markov chains, and orders and names their surfaces."""
 
 from collections.abc import Iterable
 
@@ -8,21 +8,25 @@ import xarray as xr
 from exounmix.evaluate.metrics import match
 from exounmix.evaluate.naming import name_by_redness
 from exounmix.sampling.labels import common_order
-from exounmix.sampling.prior import MOST_KNOTS
+from exounmix.sampling.prior import MAX_KNOTS
 
-SHARED_MODES = 8  # the strongest, which are what tell the maps apart
+SHARED_MODES = 8  # The maps are matched by this many of the kernel's strongest modes.
 
 
 def draws_dataset(
     chains: Iterable[xr.Dataset], truth: xr.Dataset | None = None, earth: bool = False
 ) -> xr.Dataset:
-    """The surfaces are listed from the darkest. The ``truth`` only names them."""
+    """Make ``posterior_draws.nc``, with the surfaces listed from the darkest to the brightest.
+
+    The ``truth`` is used only to name the surfaces. If the planet is the ``earth``, they are named
+    by their colours.
+    """
     chains = list(chains)
     modes = slice(min(SHARED_MODES, *(chain.sizes["mode"] for chain in chains)))
     draws = xr.concat([chain.isel(mode=modes) for chain in chains], "chain")
-    bands = slice(None, None, -(-draws.sizes["wavelength"] // MOST_KNOTS))
-    marks = draws.light.values, draws.spectrum.values[..., bands]
-    order = common_order(*map(np.concatenate, marks)).reshape(draws.share.shape)
+    bands = slice(None, None, -(-draws.sizes["wavelength"] // MAX_KNOTS))
+    features = draws.light.values, draws.spectrum.values[..., bands]
+    order = common_order(*map(np.concatenate, features)).reshape(draws.share.shape)
     draws = draws.drop_vars("light").isel(component=xr.Variable(draws.share.dims, order))
     draws = draws.isel(
         component=np.argsort(draws.spectrum.mean(["chain", "draw", "wavelength"]).values)

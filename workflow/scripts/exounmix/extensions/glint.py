@@ -1,28 +1,28 @@
-"""The light that the posterior gives to glint."""
+"""The light curves that the posterior attributes to glint and to forward scattering."""
 
 import numpy as np
 import xarray as xr
 
 from exounmix.evaluate.ocean import over_dullest
-from exounmix.forward.geometry import unit_vectors
-from exounmix.forward.sphere import pixel_centres
-from exounmix.sampling.prior import NSIDE, fractions, harmonics_at
-from exounmix.sampling.seas import SKIES, Seas
+from exounmix.gp.glint import CONDITIONS, GlintModel
+from exounmix.gp.maps import grid_harmonics
+from exounmix.sampling.prior import fractions
 
-MOST_DRAWS = 1000
+MAX_DRAWS = 1000
 
 
-def glint_light(seas: Seas, draws: xr.Dataset, significance: xr.DataArray) -> dict[str, tuple]:
-    """Means over draws along ``pooled``."""
-    draws = draws.isel(pooled=slice(None, None, 1 + draws.sizes["pooled"] // MOST_DRAWS))
-    maps = fractions(draws.field.values, harmonics_at(unit_vectors(*pixel_centres(NSIDE))))
-    maps /= len(maps)
-    strengths = over_dullest(draws, significance).values
-    glints, skies = np.einsum("dk,dkp->dp", strengths, maps), range(len(SKIES))
-    by_sky = [glints[draws.sky.values == sky].sum(axis=0) for sky in skies]
+def glint_light(
+    model: GlintModel, draws: xr.Dataset, significance: xr.DataArray
+) -> dict[str, tuple]:
+    """Average those light curves over the draws, which lie along the dimension ``pooled``."""
+    draws = draws.isel(pooled=slice(None, None, 1 + draws.sizes["pooled"] // MAX_DRAWS))
+    maps = fractions(draws.field.values, grid_harmonics()) / draws.sizes["pooled"]
+    glints = np.einsum("dk,dkp->dp", over_dullest(draws, significance).values, maps)
+    summed = {n: glints[draws.sky.values == n].sum(axis=0) for n in range(len(CONDITIONS))}
+    forward = np.einsum("dk,dkp->p", draws.forward.values, maps)
     lights = {
-        "glint_model": sum(seas.glint(sky).of(by_sky[sky]) for sky in skies),
-        "blink_model": sum(seas.blink(sky).of(by_sky[sky]) for sky in skies),
-        "forward_model": seas.forward.of(np.einsum("dk,dkp->p", draws.forward.values, maps)),
+        "glint_model": sum(model.glint(n).light_curve(one) for n, one in summed.items()),
+        "blink_model": sum(model.modulation(n).light_curve(one) for n, one in summed.items()),
+        "forward_model": model.forward.light_curve(forward),
     }
     return {name: (("time", "wavelength"), light) for name, light in lights.items()}

@@ -1,4 +1,4 @@
-"""What the draws say, as a fit: means, intervals, a few single maps, and how much was learned."""
+"""The stage that summarises the posterior draws: ``posterior.nc``."""
 
 import json
 import logging
@@ -13,20 +13,21 @@ from exounmix.evaluate.ocean import glint_of
 from exounmix.evaluate.resemblance import resemblance
 from exounmix.evaluate.uncertainty import ENDS, LEVEL
 from exounmix.extensions.glint import glint_light
-from exounmix.extensions.likelihood import observed_in
+from exounmix.extensions.likelihood import full_likelihood
 from exounmix.fitting.labels import described, skill_of
 from exounmix.fitting.selection import with_land_correlation
 from exounmix.forward.geometry import unit_vectors
+from exounmix.gp.kalman import MAX_ELEMENTS
+from exounmix.gp.maps import harmonics_at
 from exounmix.registry import POSTERIOR, declared
-from exounmix.sampling.likelihood import Observed
-from exounmix.sampling.predicted import predicted_spread, weather_in
-from exounmix.sampling.prior import PRIORS, colour_covariance, fractions, harmonics_at
+from exounmix.sampling.likelihood import FullLikelihood
+from exounmix.sampling.predicted import correlated_part, predictive_spread
+from exounmix.sampling.prior import PRIORS, colour_covariance, fractions
 from exounmix.solvers.problem import Factors
 
-EXAMPLES, PREDICTING = 6, 24  # draws
-MOST_CELLS = 2**23  # of draws × surfaces × pixels, that are held at once
-DIGITS = 1000  # a pixel's interval is rounded outwards, so that it can hold a pure pixel
-LEAST_LEARNED = 0.05
+EXAMPLES, PREDICTING = 6, 24  # So many draws are stored as maps, and so many predict the flux.
+DIGITS = 1000  # A pixel's interval is rounded outwards, so that it can contain 0 or 1.
+MIN_CONSTRAINED = 0.05  # The map is featureless if the data constrain less of its variance.
 
 log = logging.getLogger(__name__)
 
@@ -40,8 +41,12 @@ def posterior_dataset(
     truth: xr.Dataset | None = None,
     land: xr.Dataset | None = None,
 ) -> xr.Dataset:
-    """The ``truth``, or the Earth's class map ``land``, only scores the finished result."""
-    observed = observed_in(curve, kernel, weather)
+    """Compute the means, the credible intervals, the diagnostics and the verdict on glint.
+
+    The spectra are compared with those of the ``library``. The ``truth``, or the Earth's class map
+    ``land``, is used only to score the finished result.
+    """
+    likelihood = full_likelihood(curve, kernel, weather)
     # Their attributes would put whatever is made from them into ArviZ's groups.
     flat = draws.drop_attrs().stack(pooled=["chain", "draw"]).transpose("pooled", ...)
     points = unit_vectors(kernel.lat.values, kernel.lon.values)
@@ -51,7 +56,7 @@ def posterior_dataset(
     if truth is not None and truth.sizes["component"] == len(spectrum):
         known = Factors(truth.abundance_on_fit_grid.values, truth.spectrum.values)
     mean = Factors(maps.abundance.values, white * spectrum)
-    fit = described(declared(POSTERIOR), mean, observed.problem, curve, kernel, known)
+    fit = described(declared(POSTERIOR), mean, likelihood.problem, curve, kernel, known)
     fit = fit.assign_coords(component=draws.component).assign(maps.data_vars)
     fit["normalisation"] = xr.ones_like(fit.component, float)
     for name in ("spectrum", "share", *PRIORS.at(np.zeros(3))):
@@ -62,15 +67,15 @@ def posterior_dataset(
     some = flat.isel(pooled=np.linspace(0, flat.sizes["pooled"] - 1, PREDICTING).astype(int))
     examples = fractions(some.field.values, harmonics_at(points))
     fit["abundance_draw"] = ("example", *fit.abundance.dims), examples[:: PREDICTING // EXAMPLES]
-    grounds = map(observed.problem.model, map(Factors, examples, white * some.spectrum.values))
+    surfaces = map(likelihood.problem.model, map(Factors, examples, white * some.spectrum.values))
     glint = glint_of(flat)
     fit = fit.assign(glint.data_vars).assign_attrs(glint.attrs)
-    blinks = 0 * fit.model.values
-    if observed.seas:
-        fit = fit.assign(glint_light(observed.seas, flat, fit.glint_significance))
-        blinks = fit.blink_model.values + fit.forward_model.values
-    fit = _with_prediction(fit, observed, np.array(list(grounds)), blinks)
-    fit = fit.assign(_learned(fit, flat) | mixing(draws) | {"frame_used": weather.frame_used})
+    modulation = 0 * fit.model.values
+    if likelihood.glint:
+        fit = fit.assign(glint_light(likelihood.glint, flat, fit.glint_significance))
+        modulation = fit.blink_model.values + fit.forward_model.values
+    fit = _with_prediction(fit, likelihood, np.array(list(surfaces)), modulation)
+    fit = fit.assign(_constrained(fit, flat) | mixing(draws) | {"frame_used": weather.frame_used})
     fit["divergences"] = int(draws.diverging.sum())
     if (likeness := resemblance(draws.spectrum, library)) is not None:
         fit["resemblance"] = likeness
@@ -79,7 +84,7 @@ def posterior_dataset(
     if land is not None:
         fit = with_land_correlation(fit, land)
 
-    status = "converged" if fit.pattern_learned > LEAST_LEARNED else "featureless"
+    status = "converged" if fit.pattern_learned > MIN_CONSTRAINED else "featureless"
     status = status if has_converged(fit) else "unmixed"
     if status in FAULTS:
         log.warning(f"{fit.dataset}, posterior: {FAULTS[status]} {CURES[status]}")
@@ -90,9 +95,9 @@ def posterior_dataset(
 
 
 def _maps(fields: np.ndarray, points: np.ndarray) -> xr.Dataset:
-    """Each pixel's mean, standard deviation and interval."""
+    """Compute the mean, the standard deviation and the credible interval in each pixel."""
     parts = []
-    for part in np.array_split(points, 1 + fields[:, :, 0].size * len(points) // MOST_CELLS):
+    for part in np.array_split(points, 1 + fields[:, :, 0].size * len(points) // MAX_ELEMENTS):
         maps = np.ascontiguousarray(fractions(fields, harmonics_at(part)).transpose(1, 2, 0))
         low, high = DIGITS * np.quantile(maps, ENDS, axis=2)
         moments = maps.mean(axis=2, dtype=float), maps.std(axis=2, dtype=float)
@@ -103,32 +108,36 @@ def _maps(fields: np.ndarray, points: np.ndarray) -> xr.Dataset:
 
 
 def _with_prediction(
-    fit: xr.Dataset, observed: Observed, grounds: np.ndarray, blinks: np.ndarray
+    fit: xr.Dataset, likelihood: FullLikelihood, surfaces: np.ndarray, modulation: np.ndarray
 ) -> xr.Dataset:
-    left, dims = observed.problem.flux - fit.model.values - blinks, fit.model.dims
-    fit["weather_model"] = dims, weather_in(observed, left) + blinks
-    half = ndtri(ENDS[1]) * predicted_spread(observed, grounds + blinks, np.random.default_rng(0))
+    """Add the cloud's conditional mean, the posterior predictive interval and the reduced χ²."""
+    left, dims = likelihood.problem.flux - fit.model.values - modulation, fit.model.dims
+    fit["weather_model"] = dims, correlated_part(likelihood, left) + modulation
+    half = ndtri(ENDS[1]) * predictive_spread(
+        likelihood, surfaces + modulation, np.random.default_rng(0)
+    )
     middle = fit.model + fit.weather_model
-    squares = np.vdot(left, observed.covariance.solve(left))
+    squares = np.vdot(left, likelihood.covariance.solve(left))
     return fit.assign(
         predicted_low=middle - half,
         predicted_high=middle + half,
-        chi_square=squares / np.count_nonzero(observed.problem.weight),
+        chi_square=squares / np.count_nonzero(likelihood.problem.weight),
     )
 
 
-def _learned(fit: xr.Dataset, flat: xr.Dataset) -> dict[str, xr.DataArray]:
-    """Each is the share of a variance that the data have removed, and is near zero without any."""
-    doubt = (fit.abundance_spread**2).sum("component")
+def _constrained(fit: xr.Dataset, flat: xr.Dataset) -> dict[str, xr.DataArray]:
+    """Compute the fractions of the maps' and the spectra's variances that the data constrain."""
+    variance = (fit.abundance_spread**2).sum("component")
     seen = fit.abundance.isel(pixel=fit.seen.values == 1)
-    pattern, left = seen.var("pixel").sum(), doubt.where(fit.seen).mean()
-    # A draw's variance about its own shares is the mean map's, plus the doubt, less the shares'.
+    pattern, left = seen.var("pixel").sum(), variance.where(fit.seen).mean()
+    # The variance of one draw over the sphere is that of the mean map, plus the posterior variance
+    # in a pixel, minus the posterior variance of the area fractions.
     whole = pattern + left - flat.share.var("pooled").sum()
     prior = (PRIORS.contrast * np.exp(PRIORS.contrast_spread**2)) ** 2 * colour_covariance(
         np.ones(1)
     )
     return {
-        "learned": (1 - doubt / (pattern + left)).clip(min=0),
+        "learned": (1 - variance / (pattern + left)).clip(min=0),
         "pattern_learned": (pattern / whole).clip(0, 1),
         "spectrum_learned": (
             1 - np.log(flat.spectrum).var("pooled").mean("wavelength") / prior.item()

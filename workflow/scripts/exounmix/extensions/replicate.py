@@ -1,4 +1,4 @@
-"""One refit for the intervals: of a simulated observation of a planet like the fitted one."""
+"""One replicate of the parametric bootstrap that gives ``fractional`` its intervals."""
 
 import hashlib
 
@@ -18,10 +18,10 @@ from exounmix.solvers.descent import Fit
 from exounmix.solvers.noise import estimate_noise
 from exounmix.solvers.problem import Factors
 
-TOLERANCE = 5e-3  # a refit need not converge as closely as the fit
-LEAST_SPREAD = 0.1  # of the squared phase angle, in radians
-MOST_BRIGHTENING = 1.5  # times the fitted trend
-WEIGHT_RANGE = 2**0.5  # a chosen weight could as well have been this much higher or lower
+TOLERANCE = 5e-3  # A replicate need not converge as closely as the fit itself.
+LEAST_SPREAD = 0.1  # The squared phase angle, in rad², is taken to vary by at least this.
+MOST_BRIGHTENING = 1.5  # A replicate brightens with phase by up to this times the fitted trend.
+WEIGHT_RANGE = 2**0.5  # An automatic λ is varied by up to this factor.
 
 
 class Refit(WeatherRun):
@@ -72,9 +72,9 @@ def _noise(
     weather: xr.Dataset | None,
     number: int,
 ) -> np.ndarray:
-    """Fresh weather, and the fit's own residuals with a random sign for each block of time.
+    """Draw new cloud, and add the fit's residuals with a random sign for each block of time.
 
-    Residuals keep any systematics. They are scaled up where the fit has taken up part of the noise.
+    The residuals retain any systematic errors. They are scaled up if the fit absorbed some noise.
     """
     problem, calibration = problem_under(curve, kernel, weather, fit.sizes["component"])
     level = calibration.noise or estimate_noise(problem)
@@ -91,9 +91,9 @@ def _noise(
 
 
 def _brightening(fit: xr.Dataset, curve: xr.Dataset, uniform: np.ndarray) -> np.ndarray:
-    """The light by which the average sky outshines the sky at full phase, by the fitted trend.
+    """Estimate how much brighter the cloud is on average than at full phase, from the fitted trend.
 
-    A fit takes it for brighter surfaces. Without a geometry there are no phase angles to go by.
+    A fit mistakes that light for brighter surfaces. A user's own kernel gives no phase angles.
     """
     if "kernel" in curve:
         return np.zeros(fit.model.shape)

@@ -1,4 +1,4 @@
-"""The spin file: making it from a light curve whose sub-points are in the orbit's frame."""
+"""The stage that searches a light curve for the rotation period and the axis: ``spin.nc``."""
 
 import json
 import logging
@@ -10,35 +10,40 @@ import numpy as np
 import xarray as xr
 
 from exounmix.curves import light_in
-from exounmix.extensions.given_spin import doubt_about, preferring
+from exounmix.extensions.given_spin import better_spin_warning, spin_warning
 from exounmix.extensions.spin_noise import noise_at
 from exounmix.fitting.setup import table_of
 from exounmix.forward.geometry import Spin, lat_lon
 from exounmix.placing import SAMPLES, seen_with, spin_text
 from exounmix.spin.harmonics import Harmonics
-from exounmix.spin.likelihood import Noise
-from exounmix.spin.posterior import drawn, odds_of
-from exounmix.spin.search import CLOUDY_DEGREE, FIT_ERROR, Search, search
+from exounmix.spin.likelihood import NoiseModel
+from exounmix.spin.posterior import draw_spins, probabilities
+from exounmix.spin.search import Search, search
+from exounmix.spin.settings import LEVEL, SEARCH
 from exounmix.spin.space import Space
-from exounmix.spin.verdict import LEVEL, radius_deg, verdict
+from exounmix.spin.verdict import radius_deg, verdict
 from exounmix.store import origin_of
 
 DRAWS = 2000
-LEAST_ODDS = 1e-6  # of a peak that is listed
-SHORTEST_SPAN = 0.01  # days
-CRESCENT = 0.2  # of the greatest light of a uniform planet, below which a time is not folded
+MIN_PROBABILITY = 1e-6  # A less probable peak is not listed.
+CRESCENT = 0.2  # The folded light curve omits times with less than this fraction of the most light.
 
 log = logging.getLogger(__name__)
 
 
 def spin_dataset(photometry: xr.Dataset) -> xr.Dataset:
-    """Its attribute ``sought`` holds the orbit's period and the three keys of the spin."""
-    space, sky = _space_of(photometry), light_in(photometry)
-    fitted = partial(noise_at, photometry, Harmonics(sky, CLOUDY_DEGREE), space)
-    found = search(*table_of(photometry), sky, space, fitted)
-    status, reason = verdict(found, space, sky.geometry)
-    if status != "not_found" and (doubt := _doubt(found.peaks[0].spin, photometry, space, fitted)):
-        status, reason = "ambiguous", doubt
+    """Search a light curve whose geometry is in the frame of the orbit.
+
+    Its attribute ``sought`` holds the orbital period, and the values of the spin's three keys.
+    """
+    space, light = _space_of(photometry), light_in(photometry)
+    fit_noise = partial(noise_at, photometry, Harmonics(light, SEARCH.cloudy_degree), space)
+    found = search(*table_of(photometry), light, space, fit_noise)
+    status, reason = verdict(found, space, light.geometry)
+    if status != "not_found" and (
+        warning := _contradiction(found.peaks[0].spin, photometry, space, fit_noise)
+    ):
+        status, reason = "ambiguous", warning
     dataset = xr.merge([_posterior(found, space), _evidence(found), _folded(found, photometry)])
     if status == "not_found":
         sought = not space.knows_period, *(getattr(space, key) is None for key in Spin._fields[1:])
@@ -47,7 +52,7 @@ def spin_dataset(photometry: xr.Dataset) -> xr.Dataset:
                 dataset[name] = dataset[name] * np.nan
     listed = [
         f"\n  {odds:.0%}: {spin_text(peak.spin)}"
-        for peak, odds in zip(found.peaks, odds_of(found.peaks), strict=True)
+        for peak, odds in zip(found.peaks, probabilities(found.peaks), strict=True)
         if odds > 0.005 and status != "not_found"
     ]
     level = logging.INFO if status == "found" else logging.WARNING
@@ -63,40 +68,45 @@ def spin_dataset(photometry: xr.Dataset) -> xr.Dataset:
     )
 
 
-def _doubt(
-    best: Spin, photometry: xr.Dataset, space: Space, fitted: Callable[[Spin], Noise]
+def _contradiction(
+    best: Spin, photometry: xr.Dataset, space: Space, fit_noise: Callable[[Spin], NoiseModel]
 ) -> str | None:
-    """Whether the data contradict a key that was given.
+    """Return a warning if the data contradict a part of the spin that the user gave.
 
-    A wrong day can turn the best axis right over, so that the truth is nowhere near it. The axis is
-    therefore sought again, with the day free by a few rotations an orbit.
+    A wrong rotation period can reverse the best axis, so that the truth is nowhere near it. The
+    axis is therefore sought again, with the period free by a few rotations per orbit.
     """
     if space.size == len(Spin._fields):
         return None
     if space.knows_period:
         slowest = max(best.frequency - space.reach, best.frequency / 2)
         wider = replace(space, periods=(1 / (best.frequency + space.reach), 1 / slowest))
-        rival = search(*table_of(photometry), light_in(photometry), wider, fitted).peaks[0].spin
-        if fitted(rival).evidence - fitted(best).evidence > FIT_ERROR:
-            return preferring(rival, best, space.year)
-    return doubt_about(seen_with(photometry, best), best, space.year)
+        rival = search(*table_of(photometry), light_in(photometry), wider, fit_noise).peaks[0].spin
+        if fit_noise(rival).log_likelihood - fit_noise(best).log_likelihood > SEARCH.fit_error:
+            return better_spin_warning(rival, best, space.orbital_period)
+    return spin_warning(seen_with(photometry, best), best, space.orbital_period)
 
 
 def _space_of(photometry: xr.Dataset) -> Space:
+    """Read which parameters are sought."""
     keys = json.loads(photometry.sought)
-    period, tilt, phase = (None if keys[name] == "auto" else keys[name] for name in Spin._fields)
+    period, obliquity, phase = (
+        None if keys[name] == "auto" else keys[name] for name in Spin._fields
+    )
     periods = None if period is None else (float(np.min(period)), float(np.max(period)))
-    span = max(float(np.ptp(photometry.time.values)), SHORTEST_SPAN)
-    return Space(periods, tilt, phase, span, keys["orbital_period_days"])
+    span = max(float(np.ptp(photometry.time.values)), SEARCH.shortest_days)
+    return Space(periods, obliquity, phase, span, keys["orbital_period_days"])
 
 
 def _posterior(found: Search, space: Space) -> xr.Dataset:
-    """An interval is the best peak's, and one of the equinox may pass 0° or 360°."""
-    odds = odds_of(found.peaks)
-    peaks = [peak for peak, share in zip(found.peaks, odds, strict=True) if share > LEAST_ODDS]
-    best, (spins, owners) = peaks[0].spin, drawn(space, peaks, DRAWS)
+    """Label the peaks and draws. Intervals are the best peak's, and may extend past 0° or 360°."""
+    odds = probabilities(found.peaks)
+    peaks = [
+        peak for peak, chance in zip(found.peaks, odds, strict=True) if chance > MIN_PROBABILITY
+    ]
+    best, (spins, owners) = peaks[0].spin, draw_spins(space, peaks, DRAWS)
     draws = np.array(spins)
-    own = np.array(drawn(space, peaks[:1], DRAWS)[0] if len(peaks) > 1 else spins)
+    own = np.array(draw_spins(space, peaks[:1], DRAWS)[0] if len(peaks) > 1 else spins)
     own[:, 2] = best.equinox_phase_deg + (own[:, 2] - best.equinox_phase_deg + 180) % 360 - 180
     intervals = np.quantile(own, [(1 - LEVEL) / 2, (1 + LEVEL) / 2], axis=0)
     dataset = xr.Dataset(
@@ -118,12 +128,13 @@ def _posterior(found: Search, space: Space) -> xr.Dataset:
 
 
 def _evidence(found: Search) -> xr.Dataset:
+    """Label the periodogram and the likelihood of each trial axis, for the figure."""
     frequency, evidence, *_ = found.periodogram
-    axes, heights = np.array(list(found.sphere)), np.array(list(found.sphere.values()))
+    axes, logs = np.array(list(found.sphere)), np.array(list(found.sphere.values()))
     return xr.Dataset(
         {
             "period_evidence": ("period", evidence[:0:-1] - np.median(evidence)),
-            "axis_evidence": ("axis", heights - heights.max()),
+            "axis_evidence": ("axis", logs - logs.max()),
             "axis_obliquity_deg": ("axis", axes[:, 1]),
             "axis_equinox_phase_deg": ("axis", axes[:, 2]),
         },
@@ -132,7 +143,7 @@ def _evidence(found: Search) -> xr.Dataset:
 
 
 def _folded(found: Search, photometry: xr.Dataset) -> xr.Dataset:
-    """The band in which the fixed map varies most, over a uniform planet's light."""
+    """Fold the band in which the map varies most, after dividing out the phase curve."""
     band = photometry.flux[:, np.linalg.norm(found.noise.colours[0], axis=0).argmax()]
     light = light_in(photometry).turning(found.peaks[0].spin)
     uniform, view = light.uniform, light.geometry

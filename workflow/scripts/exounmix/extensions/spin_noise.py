@@ -1,4 +1,4 @@
-"""The weather and the map's colours, under which spins are compared."""
+"""Fit the cloud model and the map's colours, under which the search compares spins."""
 
 import logging
 
@@ -6,61 +6,76 @@ import numpy as np
 import xarray as xr
 
 from exounmix.curves import light_in
+from exounmix.extensions.weather import scaled_data
 from exounmix.fitting.kernel import kernel_dataset
-from exounmix.fitting.setup import calibration_of, problem_of
 from exounmix.forward.geometry import Spin
-from exounmix.gp.detection import Found, find_weather
-from exounmix.gp.kalman import KalmanCovariance, Term, Weather
-from exounmix.gp.terms import mapped_terms
+from exounmix.gp.clouds import changing_maps, cloud_terms
+from exounmix.gp.comparison import compare_models, explains_more, restricted
+from exounmix.gp.glint import glint_terms, joint_colours
+from exounmix.gp.hyperparameters import NoiseFit
+from exounmix.gp.kalman import GaussianProcess, KalmanCovariance, Term, rms
+from exounmix.gp.maps import NSIDE, prior_curves
+from exounmix.gp.trends import trend_curves
 from exounmix.placing import seen_with, spin_text
-from exounmix.solvers.scaling import to_paper_scale
 from exounmix.spin.harmonics import Harmonics
-from exounmix.spin.likelihood import Likelihood, Noise, with_glint
+from exounmix.spin.likelihood import NoiseModel, SpinLikelihood
+from exounmix.spin.settings import SEARCH
 from exounmix.spin.space import Space
-
-WEATHER_NSIDE, WEATHER_KERNEL = 8, {"tolerance": 1e-4, "max_rank": 160}
-LIKENESSES = 0.9, 0, -0.9  # of the glint's map to the darkness in the reddest band
 
 log = logging.getLogger(__name__)
 
 
-def noise_at(photometry: xr.Dataset, harmonics: Harmonics, space: Space, spin: Spin) -> Noise:
-    """The weather as a fit finds it for this spin. Fixed cloud is left in the map."""
-    curve, sky, days = seen_with(photometry, spin), light_in(photometry), photometry.time.values
-    kernel = kernel_dataset(curve, WEATHER_NSIDE, WEATHER_KERNEL)
-    problem, unit, _ = to_paper_scale(problem_of(curve, kernel))
-    stated = (calibration_of(curve, kernel).noise or 0) / unit
-    # Seasons brighten a planet as belts would if it were tilted, so only its features may judge.
-    phase, slow = sky.geometry.phase_angle_deg, sky.uniform[:, None] * sky.seasons
-    found = find_weather(problem, days, phase, stated, True, harmonics.glinting.curves(spin), slow)
-    terms = dict(found.weather.terms)
-    choices, glint = [found.colours[None]], terms.pop("glint", None)
-    if glint is not None:
-        _, sizes, axes = np.linalg.svd(glint.colours)
-        colour = np.copysign(sizes[0], axes[0].sum()) * axes[0]
-        reddest = int(photometry.wavelength.values.argmax())
-        choices += [with_glint(found.colours, colour, reddest, one) for one in LIKENESSES]
-    # An empty term makes the filter keep the maps' colours.
-    kept = np.vstack([found.colours, choices[-1][-1, -1]])
-    terms["surface"] = Term(kept, np.zeros((len(days), 1)), 0)
-    precision = problem.weight * found.kept[:, None] / found.noise**2
-    # The coarse grid's own phase curve would bring in errors that turn with the assumed spin.
-    uniform = sky.uniform
-    uniform *= uniform @ problem.uniform_curve / (uniform @ uniform)
-    departure = problem.flux - np.outer(uniform, found.mean)
-    log.info("for %s, weather gains %.0f", spin_text(spin), found.gain)
-    covariance = KalmanCovariance(precision, Weather(days, terms))
-    unsteady = _unsteadiness(found, space.year)
-    noises = [
-        Noise(covariance, departure, colours, found.shows, found.likelihood, unsteady)
+def noise_at(photometry: xr.Dataset, harmonics: Harmonics, space: Space, spin: Spin) -> NoiseModel:
+    """Fit the hyperparameters for one spin. Static cloud is treated as part of the map."""
+    (fit, cloudy), days = _fit_clouds(photometry, harmonics, spin), photometry.time.values
+    terms, surface = fit.process.terms, fit.surface.colours
+    choices = [surface[None]]
+    if glint := terms.pop("glint", None):
+        reddest, trials = int(photometry.wavelength.values.argmax()), SEARCH.glint_correlations
+        choices += [joint_colours(surface, glint.colours, reddest, one) for one in trials]
+    # A term with no amplitude makes the Kalman filter keep the maps' colours.
+    terms["surface"] = Term(np.vstack([surface, choices[-1][-1, -1]]), np.zeros((len(days), 1)), 0)
+    covariance = KalmanCovariance(fit.precision, GaussianProcess(days, terms))
+    # The coarse grid's own phase curve has errors that would rotate with the assumed spin.
+    uniform = light_in(photometry).uniform
+    uniform *= uniform @ fit.problem.uniform_curve / (uniform @ uniform)
+    departure = fit.problem.flux - np.outer(uniform, fit.mean)
+    seasonal = _seasonal_fraction(fit, space.orbital_period)
+    models = [
+        NoiseModel(covariance, departure, colours, cloudy, fit.log_likelihood, seasonal)
         for colours in choices
     ]
-    # Glint is charged for its size, as Akaike would.
-    return max(noises, key=lambda one: Likelihood(harmonics, one, space)(spin) - len(one.colours))
+    # Glint pays for its amplitude, as in Akaike's information criterion.
+    return max(models, key=lambda m: SpinLikelihood(harmonics, m, space)(spin) - len(m.colours))
 
 
-def _unsteadiness(found: Found, year: float) -> float:
-    """The amplitude with which the weather's maps change over months, over the fixed map's size."""
-    mapped = mapped_terms(found.weather)
-    slow = sum(np.sum(t.colours**2) / (1 + (year * t.rate / (2 * np.pi)) ** 2) for t in mapped)
-    return float(np.sqrt(2 * slow) / np.linalg.norm(found.colours))
+def _fit_clouds(photometry: xr.Dataset, harmonics: Harmonics, spin: Spin) -> tuple[NoiseFit, bool]:
+    """Return the fit of the search's covariance terms, and whether cloud is detected."""
+    curve, days = seen_with(photometry, spin), photometry.time.values
+    kernel = kernel_dataset(curve, NSIDE, {"tolerance": 1e-4, "max_rank": SEARCH.kernel_rank})
+    problem, _, _, start = scaled_data(curve, kernel)
+    static, variable = glint_terms(harmonics.glint.curves(spin), start.colours)
+    # Seasons and phase brighten a planet as latitudinal bands would if it were oblique. So slow
+    # trends may have any size and colour, and take the place of the terms for those two.
+    trends = trend_curves(days, light_in(photometry).uniform)
+    baseline = {"surface": Term(start.colours, prior_curves(problem)), **static}
+    baseline["trends"] = Term(rms(problem.uniform_model) * start.basis, trends, fitted=False)
+    clouds = cloud_terms(problem, days, start.colours) | variable
+    del clouds["seasons"]
+    outcome = compare_models(problem, days, start, baseline, clouds)
+    log.info("For %s, cloud gains %.0f in log likelihood.", spin_text(spin), outcome.gain)
+    # Terms that are no larger than the pixel grid's errors would only blur the spin.
+    if outcome.negligible:
+        bare = restricted(outcome.cloudy, ["surface"])
+        if not explains_more(outcome.cloudy, bare):
+            return bare, False
+    return outcome.cloudy, outcome.detected
+
+
+def _seasonal_fraction(fit: NoiseFit, orbital_period: float) -> float:
+    """Return the amplitude of the cloud maps' change over months, relative to the static map's."""
+    slow = sum(
+        np.sum(term.colours**2) / (1 + (orbital_period * term.rate / (2 * np.pi)) ** 2)
+        for term in changing_maps(fit.process)
+    )
+    return float(np.sqrt(2 * slow) / np.linalg.norm(fit.surface.colours))

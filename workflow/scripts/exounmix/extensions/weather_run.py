@@ -9,7 +9,7 @@ from exounmix.declaration import Calibration, IterativeMethod
 from exounmix.fitting.checkpoint import Checkpoints
 from exounmix.fitting.run import FitRun
 from exounmix.fitting.setup import calibration_of, problem_of
-from exounmix.gp.kalman import Term, Weather
+from exounmix.gp.kalman import GaussianProcess, Term
 from exounmix.solvers.descent import Fit
 from exounmix.solvers.problem import Problem
 
@@ -57,14 +57,14 @@ def run_fit(
 def problem_under(
     curve: xr.Dataset, kernel: xr.Dataset, weather: xr.Dataset | None, components: int
 ) -> tuple[Problem, Calibration]:
-    """Given the ``weather``, it lacks the bad frames, and has any weather and noise found."""
+    """Build ``fractional``'s problem, with the outliers, cloud and noise that ``weather`` found."""
     problem, calibration = problem_of(curve, kernel), calibration_of(curve, kernel)
     if weather is None:
         return problem, calibration
     if weather.weather == "absent":
         weight = problem.weight * weather.frame_used.values[:, None]
         return replace(problem, weight=weight), calibration
-    # The surfaces need one colour fewer than their number, even if the weather nearly hides it.
+    # The surfaces need one colour fewer than their number, even if the cloud nearly hides it.
     hidden = max(components - 1 - int(weather.surface_colours), 0)
     if "climate" in weather.term and hidden >= weather.sizes["climate_colour"]:
         weather = weather.drop_sel(term="climate")
@@ -77,14 +77,14 @@ def problem_under(
 def problem_in_weather(
     curve: xr.Dataset, kernel: xr.Dataset, weather: xr.Dataset
 ) -> tuple[Problem, float]:
-    """The problem with this weather and without its bad frames, and the noise at weight one."""
+    """Return the problem with the stored cloud model, and the white noise at unit weight."""
     problem, noise = problem_of(curve, kernel), float(np.exp(np.log(weather.noise).mean()))
     terms = {
-        str(name): Term(weather[f"{name}_colours"].values, weather[f"{name}_curves"].values, memory)
-        for name, memory in zip(weather.term.values, weather.memory_days.values, strict=True)
+        str(name): Term(weather[f"{name}_colours"].values, weather[f"{name}_curves"].values, days)
+        for name, days in zip(weather.term.values, weather.memory_days.values, strict=True)
     }
     ground = weather.fixed_colours.values if "fixed_colours" in weather else None
-    found = Weather(weather.time.values, terms, ground).scaled(1 / noise) if terms else None
+    process = GaussianProcess(weather.time.values, terms, ground).scaled(1 / noise)
     weight = problem.weight * weather.frame_used.values[:, None]
     weight *= (noise / weather.noise.values) ** 2
-    return replace(problem, weight=weight, weather=found), noise
+    return replace(problem, weight=weight, weather=process if terms else None), noise

@@ -1,199 +1,274 @@
-"""A Gaussian planet under Gaussian weather, and the steps that raise its marginal likelihood.
+"""Fit the hyperparameters of a list of covariance terms, by maximising the marginal likelihood.
 
-The fixed surface is a random map here, so that no map has to be fitted first. With α = Σ⁻¹ flux,
-and K a term's covariance in time, the likelihood's gradient in the term's CᵀC is half of αᵀKα less
-its expectation. Each round stretches C by the ratio of the two (MacKay 1992), and the white noise
-likewise. The expectations come from simulated tables, with a fixed seed.
+The static surface is a Gaussian random map here, so no map has to be fitted first. Let α = Σ⁻¹ y,
+and let K be a term's covariance in time. The gradient of the log likelihood with respect to the
+term's CᵀC is half of αᵀKα minus its expectation. Each iteration multiplies CᵀC by the ratio of
+those two (MacKay 1992), and updates the white noise in the same way. The expectations are
+estimated from simulated light curves, with a fixed seed.
 """
 
 from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 from scipy.ndimage import maximum_filter1d
 
-from exounmix.gp.kalman import KalmanCovariance, Term, Weather
-from exounmix.solvers.covariance import Basis, LowRankCovariance, WhiteNoise
+from exounmix.gp.kalman import GaussianProcess, Terms, rms
+from exounmix.gp.likelihood import log_marginal_likelihood
+from exounmix.solvers.completion import completed
+from exounmix.solvers.covariance import Basis, LowRankCovariance
+from exounmix.solvers.noise import FLOOR, estimate_noise
 from exounmix.solvers.problem import Problem
 
-SIMULATIONS = 12
-CONFIRMING = 4  # further sets of simulations, before a frame is left out
-LEAST_FREEDOM = 0.2  # a colour that takes fewer degrees of freedom from the data is dropped
-OUTLIER = 8  # standard deviations
-# The terms that share each memory.
-MEMORIES = {"clouds": ("clouds",), "seasons": ("seasons", "regions")}
-SLOWER = 5  # the least ratio of the two memories
-FEW_BANDS = 10
-MOST_TILT = 1.0  # the tangent of a colour's turn in one round
+MAX_COLOURS = 6
+SIMULATIONS = 12  # Each expectation is the mean over this many simulated light curves.
+CONFIRMATIONS = 4  # An outlier must be confirmed with this many further sets of simulations.
+MIN_FREEDOM = 0.2  # A colour that takes fewer degrees of freedom from the data is dropped.
+OUTLIER_SIGMAS = 8
+# The terms in each group share one correlation time.
+TIME_SCALES = {"clouds": ("clouds",), "seasons": ("seasons", "regions")}
+MIN_TIME_RATIO = 5  # The second group's correlation time is at least this times the first's.
+FEW_BANDS = 10  # With more bands than this, the penalties grow in proportion.
+MAX_TILT = 1.0  # This is the tangent of the largest angle by which a colour turns in one iteration.
 
 
-class WeatherModel:
-    """The mean spectrum, the terms, and each band's white noise in a cell of weight one.
+class Start(NamedTuple):
+    """The values from which the fit starts, which come from the flux's principal components.
 
-    The term ``surface`` is the fixed map, and the size of the term ``free`` is neither fitted
-    nor simulated. Every term's colours lie in the span of the orthonormal ``basis``.
-    ``likelihood`` is the log likelihood at the start of the last round.
+    Attributes
+    ----------
+    mean : ndarray, shape (n_bands,)
+        The spectrum of the uniform planet that fits best.
+    basis : ndarray, shape (n_colours, n_bands)
+        The orthonormal colours that vary by more than the noise.
+    colours : ndarray, shape (n_colours, n_bands)
+        The same colours, multiplied by their amplitudes.
+    noise, floor : float
+        The white noise of a measurement with unit weight, and the lowest value that it may take.
     """
 
-    def __init__(
-        self,
-        problem: Problem,
-        days: np.ndarray,
-        terms: dict[str, Term],
-        mean: np.ndarray,
-        basis: np.ndarray,
-        noise: float,
-        floor: float,
-    ) -> None:
-        self.problem, self.days, self.terms, self.basis = problem, days, terms, basis
-        self.mean, self.kept = mean, np.ones(len(days), dtype=bool)
-        self.noise, self.floor = np.full(len(self.mean), noise), floor
-        self.likelihood = -np.inf
+    mean: np.ndarray
+    basis: np.ndarray
+    colours: np.ndarray
+    noise: float
+    floor: float
+
+
+def starting_values(problem: Problem, stated_noise: float) -> Start:
+    """Find the flux's principal components. The white noise may not fall below ``stated_noise``."""
+    floor = max(stated_noise, FLOOR * np.average(problem.flux, weights=problem.weight))
+    noise, (times, bands) = estimate_noise(problem), problem.flux.shape
+    filled = completed(problem, min(bands, MAX_COLOURS - 1), noise)
+    by_time = filled.weight.mean(axis=1, keepdims=True) / filled.weight.mean()
+    table = np.sqrt(by_time / times) * (filled.flux - filled.uniform_model)
+    _, sizes, basis = np.linalg.svd(table, full_matrices=False)
+    count = min(len(sizes), MAX_COLOURS)
+    if filled is not problem:
+        count = min(count, MAX_COLOURS - 1)
+    elif len(sizes) > 4:
+        # Noise alone spreads the singular values up to the Marchenko–Pastur edge.
+        noise = min(noise, np.median(sizes[3:]))
+        count = np.clip(np.sum(sizes > 1.15 * noise * (1 + np.sqrt(bands / times))), 3, count)
+    colours = np.maximum(sizes[:count], noise)[:, None] * basis[:count]
+    return Start(filled.mean_spectrum, basis[:count], colours, max(noise, floor), floor)
+
+
+class NoiseFit:
+    """The state of the fit: the mean spectrum, the terms, the white noise and the outliers.
+
+    Parameters
+    ----------
+    problem : Problem
+        The light curve and its factored kernel.
+    days : ndarray, shape (n_times,)
+        The times of the exposures.
+    terms : dict of Term
+        The terms, whose colours must lie in the span of the start's basis. The one named
+        ``surface`` is the static map. Each term's curves are normalised to an ``rms`` of one.
+    start : Start
+        The other starting values.
+
+    Attributes
+    ----------
+    noise : ndarray, shape (n_bands,)
+        The white noise of a measurement with unit weight.
+    kept : ndarray of bool, shape (n_times,)
+        False for the exposures that are rejected as outliers.
+    log_likelihood : float
+        The log marginal likelihood when ``evaluate`` was last called.
+    """
+
+    def __init__(self, problem: Problem, days: np.ndarray, terms: Terms, start: Start) -> None:
+        self.problem, self.days, self.basis, self.mean = problem, days, start.basis, start.mean
+        self.terms = {
+            name: term._replace(curves=term.curves / rms(term.curves))
+            for name, term in terms.items()
+            if rms(term.curves) > 1e-9 * rms(problem.uniform_curve)
+        }
+        self.noise, self.floor = np.full(len(self.mean), start.noise), start.floor
+        self.kept, self.log_likelihood = np.ones(len(days), dtype=bool), -np.inf
         self._random = np.random.default_rng(0)
-        self._strides = dict.fromkeys(MEMORIES, 0.4)
+        self._strides = dict.fromkeys(TIME_SCALES, 0.4)
 
     @property
     def precision(self) -> np.ndarray:
-        """Of the white noise. It is zero in the frames that are not ``kept``."""
+        """The inverse variance of the white noise (time × band), which is zero for outliers."""
         return self.problem.weight * self.kept[:, None] / self.noise**2
 
     @property
     def band_factor(self) -> float:
-        """How many times ``FEW_BANDS`` there are, or one."""
+        """The number of bands over ``FEW_BANDS``, or one if that is larger."""
         return max(1, len(self.mean) / FEW_BANDS)
 
     @property
-    def weather(self) -> Weather:
-        """Every term but the surface."""
-        return Weather(self.days, {k: term for k, term in self.terms.items() if k != "surface"})
+    def process(self) -> GaussianProcess:
+        """The sum of all the terms except the static map."""
+        return GaussianProcess(self.days, {k: v for k, v in self.terms.items() if k != "surface"})
+
+    @property
+    def surface(self) -> Basis:
+        """The light curves of the static map."""
+        return Basis(*self.terms["surface"][:2])
+
+    @property
+    def departure(self) -> np.ndarray:
+        """The flux minus that of the uniform planet."""
+        return self.problem.flux - np.outer(self.problem.uniform_curve, self.mean)
 
     def covariance(self) -> LowRankCovariance:
-        """Of the flux about the mean spectrum's."""
-        precision, weather = self.precision, self.weather
-        noise = KalmanCovariance(precision, weather) if weather.terms else WhiteNoise(precision)
-        return LowRankCovariance(noise, Basis(*self.terms["surface"][:2]))
+        """Return the covariance of the ``departure``."""
+        return LowRankCovariance(self.process.covariance(self.precision), self.surface)
 
-    def pull(self, whole: LowRankCovariance, simulations: int = 0) -> np.ndarray:
-        """α for the flux, then for so many simulated tables. It sets ``likelihood``."""
+    def evaluate(self) -> None:
+        """Set ``log_likelihood`` for the present hyperparameters."""
+        noise = self.process.covariance(self.precision)
+        self.log_likelihood = log_marginal_likelihood(noise, self.surface, self.departure)
+
+    def alphas(self, covariance: LowRankCovariance, simulations: int = 0) -> np.ndarray:
+        """Return α = Σ⁻¹ y for the data, followed by α for each of some simulated light curves."""
         precision = self.precision
-        tables = self._random.normal(size=(1 + simulations, *precision.shape))
-        tables /= np.sqrt(np.where(precision > 0, precision, 1))
-        fitted = {name: term for name, term in self.terms.items() if name != "free"}
-        tables += sum(Weather(self.days, fitted).draw(self._random, len(tables)))
-        tables[0] = self.problem.flux - np.outer(self.problem.uniform_curve, self.mean)
-        pulls = whole.solve(tables)
-        self.likelihood = -0.5 * (np.vdot(tables[0], pulls[0]) + whole.log_determinant)
-        return pulls
+        fluxes = self._random.normal(size=(1 + simulations, *precision.shape))
+        fluxes /= np.sqrt(np.where(precision > 0, precision, 1))
+        fitted = {name: term for name, term in self.terms.items() if term.fitted}
+        fluxes += sum(GaussianProcess(self.days, fitted).draw(self._random, len(fluxes)))
+        fluxes[0] = self.departure
+        return covariance.solve(fluxes)
 
-    def improve(self, screen: bool) -> None:
-        """One round. With ``screen``, bad frames are left out first."""
-        pulls, bad = self._pull_and_screen(screen)
-        if bad:
-            pulls, _ = self._pull_and_screen(screen=False)
-        # Each term's most probable series, for the flux and the simulations: time × table × colour.
+    def iterate(self, reject_outliers: bool = False) -> None:
+        """Update every hyperparameter once, and drop the colours and terms that are not needed."""
+        alphas, rejected = self._alphas_and_outliers(reject_outliers)
+        if rejected:
+            alphas, _ = self._alphas_and_outliers(reject=False)
+        # These are each term's conditional means (time × light curve × colour).
         series = {
-            name: term.matvec(self.days, pulls.swapaxes(0, 1) @ term.colours.T)
+            name: term.matvec(self.days, alphas.swapaxes(0, 1) @ term.colours.T)
             for name, term in self.terms.items()
         }
         moments = {
-            name: np.einsum("tnq,ntb->nqb", s, pulls, optimize=True) for name, s in series.items()
+            name: np.einsum("tnq,ntb->nqb", s, alphas, optimize=True) for name, s in series.items()
         }
-        memories, turn = self._memories(pulls), self._turn(series, moments, pulls[0])
+        times, turn = self._correlation_times(alphas), self._turn(series, moments, alphas[0])
         for name, term in list(self.terms.items()):
-            colours = term.colours
-            if name != "free":
-                colours = _stretched(colours, moments[name] @ colours.T, name == "surface")
-            self.terms[name] = Term(colours @ turn, term.curves, memories.get(name, term.memory))
+            colours, days = term.colours, times.get(name, term.correlation_days)
+            if term.fitted:
+                colours = _rescaled(colours, moments[name] @ colours.T, name == "surface")
+            self.terms[name] = term._replace(colours=colours @ turn, correlation_days=days)
             if not len(colours):
                 del self.terms[name]
         self.basis = np.linalg.qr((self.basis @ turn).T)[0].T
-        squares = np.sum(pulls**2 / np.where(self.precision > 0, self.precision, 1), axis=1)
+        squares = np.sum(alphas**2 / np.where(self.precision > 0, self.precision, 1), axis=1)
         ratio = squares[0] / np.maximum(squares[1:].mean(axis=0), 1e-300)
         self.noise = np.maximum(self.noise * np.sqrt(ratio), self.floor)
 
-    def screen_afresh(self) -> None:
-        """Judge every frame again, as an early round's poor model may have wronged some."""
+    def review_outliers(self) -> None:
+        """Test every exposure again, because an early iteration may have rejected a good one."""
         if not self.kept.all():
             self.kept = np.ones_like(self.kept)
-            while self._pull_and_screen(screen=True)[1]:
+            while self._alphas_and_outliers(reject=True)[1]:
                 pass
 
-    def _pull_and_screen(self, screen: bool) -> tuple[np.ndarray, bool]:
-        """The pulls, and whether any frame was then left out, which outdates them."""
-        whole = self.covariance()
-        pulls = self.pull(whole, SIMULATIONS)
-        if not screen or not self._bad_frames([pulls]).any():
-            return pulls, False
-        # So few simulations now and then misjudge a sound frame.
-        bad = self._bad_frames(self.pull(whole, SIMULATIONS) for _ in range(CONFIRMING))
+    def _alphas_and_outliers(self, reject: bool) -> tuple[np.ndarray, bool]:
+        """Return the ``alphas``, and whether an exposure was then rejected, which outdates them."""
+        covariance = self.covariance()
+        alphas = self.alphas(covariance, SIMULATIONS)
+        if not reject or not self._outliers([alphas]).any():
+            return alphas, False
+        # With so few simulations, a good exposure is occasionally misjudged.
+        bad = self._outliers(self.alphas(covariance, SIMULATIONS) for _ in range(CONFIRMATIONS))
         self.kept = self.kept & ~bad
-        return pulls, bool(bad.any())
+        return alphas, bool(bad.any())
 
-    def _bad_frames(self, sets: Iterable[np.ndarray]) -> np.ndarray:
-        """The frames that their neighbours and the other bands fail to predict.
+    def _outliers(self, sets: Iterable[np.ndarray]) -> np.ndarray:
+        """Flag the exposures that their neighbours and the other bands fail to predict.
 
-        α is a cell's error of prediction, over its variance. A bad frame spoils its neighbours'
-        too, so only the worst nearby counts in one round.
+        α is a measurement's leave-one-out residual divided by its variance. An outlier spoils its
+        neighbours' residuals too, so only the worst in a neighbourhood is flagged at once.
         """
         variances = []
-        for pulls in sets:
-            along = np.concatenate([pulls, pulls @ self.basis.T], axis=2)
+        for alphas in sets:
+            along = np.concatenate([alphas, alphas @ self.basis.T], axis=2)
             variances.append(np.mean(along[1:] ** 2, axis=0))
         spread = np.sqrt(np.mean(variances, axis=0))
         scores = np.ma.array(np.abs(along[0]), mask=spread == 0) / spread
         typical = np.maximum(1.4826 * np.ma.median(scores, axis=0), 0.2)
         worst = (scores / typical).max(axis=1).filled(0)
-        return (worst > OUTLIER) & (worst >= 0.6 * maximum_filter1d(worst, 9))
+        return (worst > OUTLIER_SIGMAS) & (worst >= 0.6 * maximum_filter1d(worst, 9))
 
-    def _memories(self, pulls: np.ndarray) -> dict[str, float]:
-        """A step along the sign of each memory's gradient, which halves when the sign changes."""
+    def _correlation_times(self, alphas: np.ndarray) -> dict[str, float]:
+        """Step each correlation time uphill. The step is halved when the gradient changes sign."""
         found, span = {}, self.days[-1] - self.days[0]
-        limits = np.median(np.diff(np.unique(self.days), append=np.inf)) / 4, span / SLOWER
-        for kind, names in MEMORIES.items():
+        limits = np.median(np.diff(np.unique(self.days), append=np.inf)) / 4, span / MIN_TIME_RATIO
+        for group, names in TIME_SCALES.items():
             terms = {name: self.terms[name] for name in names if name in self.terms}
-            slope = np.zeros(len(pulls))
+            slope = np.zeros(len(alphas))
             for term in terms.values():
-                series = pulls.swapaxes(0, 1) @ term.colours.T
-                longer = term._replace(memory=1.01 * term.memory).matvec(self.days, series)
-                slope += np.sum(series * (longer - term.matvec(self.days, series)), axis=(0, 2))
-            stride = self._strides[kind]
+                series = alphas.swapaxes(0, 1) @ term.colours.T
+                longer = term._replace(correlation_days=1.01 * term.correlation_days)
+                change = longer.matvec(self.days, series) - term.matvec(self.days, series)
+                slope += np.sum(series * change, axis=(0, 2))
+            stride = self._strides[group]
             stride *= 1.2 if (slope[0] - slope[1:].mean()) * stride > 0 else -0.5
-            self._strides[kind] = stride = np.clip(stride, -0.7, 0.7)
+            self._strides[group] = stride = np.clip(stride, -0.7, 0.7)
             for name, term in terms.items():
-                found[name] = float(np.clip(term.memory * np.exp(stride), *limits))
-            limits = SLOWER * found.get("clouds", limits[0]), span
+                found[name] = float(np.clip(term.correlation_days * np.exp(stride), *limits))
+            limits = MIN_TIME_RATIO * found.get("clouds", limits[0]), span
         return found
 
     def _turn(
-        self, series: dict[str, np.ndarray], moments: dict[str, np.ndarray], pull: np.ndarray
+        self, series: dict[str, np.ndarray], moments: dict[str, np.ndarray], alpha: np.ndarray
     ) -> np.ndarray:
-        """The map that tilts the basis towards each band's regression on the most probable parts.
+        """Update the mean spectrum, and return the matrix (band × band) that turns the colours.
 
-        It moves the mean spectrum too.
+        Both follow from regressing each band on the terms' conditional means.
         """
         inside = {name: term.colours @ self.basis.T for name, term in self.terms.items()}
         uniform = self.problem.uniform_curve
         parts = np.column_stack([sum(series[k][:, 0] @ c for k, c in inside.items()), uniform])
         slope = sum(c.T @ (moments[k][0] - moments[k][1:].mean(axis=0)) for k, c in inside.items())
-        # The ridge stands for the parts' own uncertainty, which is about the noise. The slope errs
-        # alike in each band, so that among many a faint colour's turn would be nothing but error.
+        # The ridge allows for the conditional means' own uncertainty, which is about the noise. It
+        # grows with the number of bands, or else a faint colour would be turned by noise alone.
         ridge = np.diag([len(parts) / 4 * self.band_factor] * len(self.basis) + [0.0])
         normal = np.einsum("tb,ti,tj->bij", self.precision, parts, parts, optimize=True) + ridge
-        step = (np.linalg.pinv(normal) @ np.vstack([slope, uniform @ pull]).T[..., None])[..., 0].T
+        step = (np.linalg.pinv(normal) @ np.vstack([slope, uniform @ alpha]).T[..., None])[..., 0].T
         self.mean = self.mean + step[-1]
         step = step[:-1] - step[:-1] @ self.basis.T @ self.basis
         left, tilts, right = np.linalg.svd(step, full_matrices=False)
-        step -= left * np.maximum(tilts - MOST_TILT, 0) @ right
+        step -= left * np.maximum(tilts - MAX_TILT, 0) @ right
         return self.basis.T @ (self.basis + step)
 
 
-def _stretched(colours: np.ndarray, moments: np.ndarray, keep: bool) -> np.ndarray:
-    """``moments`` is C αᵀKα Cᵀ for the flux and each simulation, whose mean counts freedom."""
+def _rescaled(colours: np.ndarray, moments: np.ndarray, keep_one: bool) -> np.ndarray:
+    """Apply MacKay's update to a term's colours, and drop those that the data do not constrain.
+
+    ``moments`` holds C αᵀKα Cᵀ for the data and then for each simulation. The eigenvalues of the
+    simulations' mean are the degrees of freedom that each colour takes from the data.
+    """
     seen, expected = moments[0], moments[1:].mean(axis=0)
     freedom, axes = np.linalg.eigh(expected)
     inverse_root = axes / np.sqrt(np.maximum(freedom, 1e-12)) @ axes.T
     ratios, axes = np.linalg.eigh(inverse_root @ seen @ inverse_root)
     stretch = (axes * np.sqrt(np.clip(ratios, 0.05, 20))).T
     freedom, axes = np.linalg.eigh(stretch @ expected @ stretch.T)
-    kept = freedom > LEAST_FREEDOM
-    kept[-1] |= keep
+    kept = freedom > MIN_FREEDOM
+    kept[-1] |= keep_one
     return axes.T[kept] @ stretch @ colours

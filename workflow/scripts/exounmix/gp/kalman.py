@@ -1,13 +1,15 @@
-"""Noise that is correlated in colour and in time, at a cost linear in the number of times.
+"""Gaussian processes in time and wavelength, at a cost that is linear in the number of times.
 
-Beside the white noise, each term adds, for each of its colours c and curves φ, the cells
-c_b φ(t) u(t), where u is an Ornstein–Uhlenbeck process of unit variance:
+For each of its colours c and curves φ, a term adds c_b φ(t) u(t) to the flux at time t in band b.
+Each u is an independent Ornstein–Uhlenbeck process with unit variance and correlation time τ. With
+white noise, the covariance of the measurements is
 
-    Σ[tb, t′b′] = δ / precision + Σ_terms (CᵀC)[b, b′] (ΦΦᵀ)[t, t′] exp(−|t − t′| / memory)
+    Σ[tb, t′b′] = δ / precision + Σ_terms (CᵀC)[b, b′] (ΦΦᵀ)[t, t′] exp(−|t − t′| / τ)
 
-With the kernel's modes as curves, a term is a random map that forgets itself (Kawahara and Masuda
-2020). Each time's cells are reduced to a few rows of unit noise, in the colours that the terms
-span. A Kalman filter, whose state is every u, then factors those rows' covariance block by block.
+When the curves are the kernel's singular vectors, a term is the time-varying random map of Kawahara
+and Masuda (2020). To factor Σ, the measurements at each time are first projected onto the colours
+that the terms span, which gives a few rows with unit white noise. A Kalman filter, whose state
+holds every u, then processes those rows in blocks.
 """
 
 from collections.abc import Iterator
@@ -21,79 +23,119 @@ from scipy.linalg.lapack import dtrtri
 from exounmix.solvers.compiled import compiled
 from exounmix.solvers.covariance import Basis, WhiteNoise
 
-BLOCK = 64  # rows
-MOST_CELLS = 2**23  # of a table of rows × patterns
+BLOCK_ROWS = 64  # The filter advances by this many rows at a time.
+MAX_ELEMENTS = 2**23  # A larger temporary array is processed in parts.
+
+
+def rms(curves: np.ndarray) -> float:
+    """Return the root of the curves' summed squares, averaged over time (the first axis)."""
+    return float(np.linalg.norm(curves) / np.sqrt(len(curves)))
 
 
 class Term(NamedTuple):
-    """``colours`` is colour × band, and ``curves`` time × curve. The memory may be 0 or inf."""
+    """One term of the covariance.
+
+    Attributes
+    ----------
+    colours : ndarray, shape (n_colours, n_bands)
+        The factor C of the covariance in wavelength. If the curves have an ``rms`` of one, the
+        colours give the term's amplitude in units of flux.
+    curves : ndarray, shape (n_times, n_curves)
+        The factor Φ of the covariance in time.
+    correlation_days : float
+        The correlation time τ. The default is a static term, and zero is white noise.
+    fitted : bool
+        Whether the fit of the hyperparameters may change the term's amplitude.
+    """
 
     colours: np.ndarray
     curves: np.ndarray
-    memory: float
+    correlation_days: float = np.inf
+    fitted: bool = True
 
     @property
     def rate(self) -> float:
-        """One over the memory, kept finite."""
-        return 1 / max(self.memory, 1e-12)
+        """The inverse of the correlation time, which is kept finite."""
+        return 1 / max(self.correlation_days, 1e-12)
 
     def matvec(self, days: np.ndarray, series: np.ndarray) -> np.ndarray:
-        """(ΦΦᵀ) ∘ exp(−|t − t′| / memory), times ``series``, whose first axis is time."""
-        kept, flat = np.exp(-self.rate * np.diff(days)), series.reshape(len(days), -1)
+        """Multiply ``series``, whose first axis is time, by (ΦΦᵀ) ∘ exp(−|t − t′| / τ)."""
+        decay, flat = np.exp(-self.rate * np.diff(days)), series.reshape(len(days), -1)
         given = (np.ascontiguousarray(array, float) for array in (self.curves, flat))
-        return _remembered(kept, *given).reshape(series.shape)
+        return _matvec(decay, *given).reshape(series.shape)
 
-    def drawn(self, days: np.ndarray, count: int, random: np.random.Generator) -> np.ndarray:
-        """``count`` series, each the sum of the curves times processes of their own."""
-        kept = np.exp(-self.rate * np.diff(days))
-        return _drawn(kept, np.ascontiguousarray(self.curves, float), count, random)
+    def sample(self, days: np.ndarray, count: int, random: np.random.Generator) -> np.ndarray:
+        """Draw ``count`` series (time × series) that have the term's covariance in time."""
+        decay = np.exp(-self.rate * np.diff(days))
+        return _sample(decay, np.ascontiguousarray(self.curves, float), count, random)
+
+
+Terms = dict[str, Term]
 
 
 @dataclass(frozen=True)
-class Weather:
-    """The terms, by name. ``days`` must be in order.
+class GaussianProcess:
+    """A sum of independent terms.
 
-    ``ground`` holds the fixed map's colours, from the one that stands clearest of the weather.
+    Attributes
+    ----------
+    days : ndarray, shape (n_times,)
+        The times of the exposures, in increasing order.
+    terms : dict of Term
+        The terms, by name.
+    ground : ndarray, shape (n_colours, n_bands), optional
+        The colours of the static map, starting with the one that is least like the cloud's.
+        ``fractional`` starts from them.
     """
 
     days: np.ndarray
-    terms: dict[str, Term]
+    terms: Terms
     ground: np.ndarray | None = None
 
-    def scaled(self, factor: float) -> "Weather":
-        """The same weather, for fluxes that are multiplied by this."""
+    def scaled(self, factor: float) -> "GaussianProcess":
+        """Return the same process for fluxes that are multiplied by ``factor``."""
         terms = {name: t._replace(colours=factor * t.colours) for name, t in self.terms.items()}
         return replace(self, terms=terms)
 
-    def covariance(self, precision: np.ndarray) -> "KalmanCovariance":
-        """With white noise."""
-        return KalmanCovariance(precision, self)
+    def covariance(self, precision: np.ndarray) -> "KalmanCovariance | WhiteNoise":
+        """Return its covariance plus that of white noise with these inverse variances."""
+        return KalmanCovariance(precision, self) if self.terms else WhiteNoise(precision)
 
-    def matvec(self, cells: np.ndarray) -> np.ndarray:
-        """The weather's covariance times a table of cells."""
-        parts = [t.matvec(self.days, cells @ t.colours.T) @ t.colours for t in self.terms.values()]
+    def matvec(self, flux: np.ndarray) -> np.ndarray:
+        """Multiply a light curve (time × band) by the process's covariance."""
+        parts = [t.matvec(self.days, flux @ t.colours.T) @ t.colours for t in self.terms.values()]
         return np.sum(parts, axis=0)
 
     def draw(self, random: np.random.Generator, count: int) -> Iterator[np.ndarray]:
-        """For each term, ``count`` random tables of cells."""
+        """Yield, for each term, ``count`` random light curves (draw × time × band)."""
         for term in self.terms.values():
-            series = term.drawn(self.days, count * len(term.colours), random)
+            series = term.sample(self.days, count * len(term.colours), random)
             yield series.reshape(len(series), count, -1).swapaxes(0, 1) @ term.colours
 
 
 class _Block(NamedTuple):
+    """One step of the Kalman filter."""
+
     rows: slice
-    predict: np.ndarray  # from the state before the block to its rows
-    whiten: np.ndarray  # the inverse Cholesky factor of what that leaves unexplained
-    decay: np.ndarray  # of the state, across the block
-    gain: np.ndarray  # from the whitened rows to the state after it
+    predict: np.ndarray  # predicts the block's rows from the state before it
+    whiten: np.ndarray  # is the inverse Cholesky factor of the innovations' covariance
+    decay: np.ndarray  # carries the state across the block
+    gain: np.ndarray  # updates the state from the whitened innovations
 
 
 class KalmanCovariance:
-    """The covariance of white noise of this precision (time × band) plus weather."""
+    """The covariance of a Gaussian process plus white noise.
 
-    def __init__(self, precision: np.ndarray, weather: Weather) -> None:
-        self.white, terms = WhiteNoise(precision), list(weather.terms.values())
+    Parameters
+    ----------
+    precision : ndarray, shape (n_times, n_bands)
+        The inverse variance of the white noise. It is zero where a measurement is missing.
+    process : GaussianProcess
+        It must have at least one term.
+    """
+
+    def __init__(self, precision: np.ndarray, process: GaussianProcess) -> None:
+        self.white, terms = WhiteNoise(precision), list(process.terms.values())
         colours = np.vstack([term.colours for term in terms])
         _, sizes, span = np.linalg.svd(
             colours / np.linalg.norm(colours, axis=1, keepdims=True), full_matrices=False
@@ -102,37 +144,38 @@ class KalmanCovariance:
         weighted = span * precision[:, None]
         strength, axes = np.linalg.eigh(weighted @ span.T)
         self._used = strength > 1e-12 * strength[:, -1:]
-        # From a time's cells to its rows, which have unit white noise: time × row × band.
+        # This projects each time's measurements onto rows of unit white noise: time × row × band.
         scale = self._used / np.sqrt(np.where(self._used, strength, 1))
         self._reduce = scale[:, :, None] * (axes.mT @ weighted)
-        self._blocks = list(self._filter(weather.days, terms))
+        self._blocks = list(self._filter(process.days, terms))
         self.log_determinant = self.white.log_determinant - 2 * sum(
             np.log(block.whiten.diagonal()).sum() for block in self._blocks
         )
 
-    def solve(self, cells: np.ndarray) -> np.ndarray:
-        """Σ⁻¹ times a table of cells, or each of a stack of them."""
-        stack = cells.reshape(-1, *cells.shape[-2:]).transpose(1, 2, 0)
-        explained = self._reduce.mT @ self._explained(self._reduce @ stack)
-        return self.white.solve(cells) - explained.transpose(2, 0, 1).reshape(cells.shape)
+    def solve(self, flux: np.ndarray) -> np.ndarray:
+        """Multiply a light curve (time × band), or each of a stack of them, by Σ⁻¹."""
+        stack = flux.reshape(-1, *flux.shape[-2:]).transpose(1, 2, 0)
+        explained = self._reduce.mT @ self._smooth(self._reduce @ stack)
+        return self.white.solve(flux) - explained.transpose(2, 0, 1).reshape(flux.shape)
 
     def gram(self, first: Basis, second: Basis) -> np.ndarray:
-        """pᵀ Σ⁻¹ q, for each pattern p of the first and q of the second."""
+        """Return pᵀ Σ⁻¹ q for each light curve p of the first basis and q of the second."""
         left, right = (self._reduce @ p.colours.T for p in (first, second))
         times, width = second.curves.shape
-        together = max(1, MOST_CELLS // (times * width * max(left.shape[1:])))
+        together = max(1, MAX_ELEMENTS // (times * width * max(left.shape[1:])))
         parts = []
         for start in range(0, right.shape[2], together):
             rows = right[:, :, start : start + together, None] * second.curves[:, None, None]
-            coloured = left.mT @ self._explained(rows.reshape(*rows.shape[:2], -1))
+            coloured = left.mT @ self._smooth(rows.reshape(*rows.shape[:2], -1))
             parts.append(np.vstack([first.curves.T @ one for one in coloured.swapaxes(0, 1)]))
         return self.white.gram(first, second) - np.hstack(parts)
 
     def whitened(self, given: np.ndarray | list[Basis]) -> np.ndarray:
-        """Rows of unit noise, with a column for each of a stack of tables, or for each pattern.
+        """Transform light curves so that their noise is white, with unit variance.
 
-        The patterns are the sums of those in the list.
-        The rows keep all that the cells hold in the terms' colours, and nothing of the others.
+        ``given`` is a stack of light curves, or a list of bases whose members are added one by
+        one. The result has a column for each. Only their parts in the colours that the terms span
+        are kept.
         """
         if isinstance(given, np.ndarray):
             return self._whiten((self._reduce @ given.transpose(1, 2, 0))[self._used])
@@ -142,7 +185,7 @@ class KalmanCovariance:
         return self._whiten(rows.reshape(len(rows), -1))
 
     def _whiten(self, rows: np.ndarray) -> np.ndarray:
-        """The filter's pass forwards, in place."""
+        """Run the filter forwards, and replace the rows by their whitened innovations."""
         state = np.zeros((len(self._blocks[0].decay), rows.shape[1]))
         for span, predict, whiten, decay, gain in self._blocks:
             rows[span] = whiten @ (rows[span] - predict @ state)
@@ -150,11 +193,11 @@ class KalmanCovariance:
             state += gain @ rows[span]
         return rows
 
-    def _explained(self, table: np.ndarray) -> np.ndarray:
-        """The weather's most probable share of each column of rows (time × row × column)."""
+    def _smooth(self, table: np.ndarray) -> np.ndarray:
+        """Replace the rows (time × row × column) by the process's conditional mean."""
         rows = self._whiten(table[self._used])
         state = np.zeros((len(self._blocks[0].decay), rows.shape[1]))
-        # The same steps, transposed and backwards.
+        # These are the filter's steps again, transposed and in reverse order.
         for span, predict, whiten, decay, gain in reversed(self._blocks):
             rows[span] = whiten.T @ (rows[span] + gain.T @ state)
             state *= decay
@@ -163,41 +206,41 @@ class KalmanCovariance:
         return table
 
     def _filter(self, days: np.ndarray, terms: list[Term]) -> Iterator[_Block]:
-        """``known`` is what the rows so far have taken from the state's covariance, I."""
+        """Yield the filter's steps. The state's covariance is the identity minus ``known``."""
         times, reduce = np.nonzero(self._used)[0], self._reduce[self._used]
         sizes = [len(term.colours) * term.curves.shape[1] for term in terms]
         rates = np.array([term.rate for term in terms])
         known, before = np.zeros((sum(sizes), sum(sizes))), days[0]
 
-        def kept(elapsed: np.ndarray) -> np.ndarray:
+        def decayed(elapsed: np.ndarray) -> np.ndarray:
             return np.repeat(np.exp(-np.multiply.outer(elapsed, rates)), sizes, axis=-1)
 
-        for first in range(0, len(times), BLOCK):
-            span = slice(first, first + BLOCK)
+        for first in range(0, len(times), BLOCK_ROWS):
+            span = slice(first, first + BLOCK_ROWS)
             now, parts = days[times[span]], []
             local, apart = np.eye(len(now)), np.abs(now[:, None] - now)
             for term in terms:
                 coloured, curves = reduce[span] @ term.colours.T, term.curves[times[span]]
                 local += (coloured @ coloured.T) * (curves @ curves.T) * np.exp(-term.rate * apart)
                 parts.append((coloured[:, :, None] * curves[:, None]).reshape(len(now), -1))
-            design, decay = np.hstack(parts), kept(now[-1] - before)[:, None]
-            predict = design * kept(now - before)
+            design, decay = np.hstack(parts), decayed(now[-1] - before)[:, None]
+            predict = design * decayed(now - before)
             foreseen = known @ predict.T
             whiten = dtrtri(np.linalg.cholesky(local - predict @ foreseen), lower=True)[0]
-            gain = ((design * kept(now[-1] - now)).T - decay * foreseen) @ whiten.T
+            gain = ((design * decayed(now[-1] - now)).T - decay * foreseen) @ whiten.T
             known, before = decay * known * decay.T + gain @ gain.T, now[-1]
             yield _Block(span, predict, whiten, decay, gain)
 
 
 @compiled
-def _remembered(kept: np.ndarray, curves: np.ndarray, series: np.ndarray) -> np.ndarray:
-    """A fading sum over the earlier times and the present, then one over the later times."""
+def _matvec(decay: np.ndarray, curves: np.ndarray, series: np.ndarray) -> np.ndarray:
+    """Add a decaying sum over the earlier times and the present to one over the later times."""
     found, times = np.zeros_like(series), len(curves)
     for forwards in (True, False):
         state = np.zeros((curves.shape[1], series.shape[1]))
         for step in range(times):
             t = step if forwards else times - 1 - step
-            fade = kept[t - 1 if forwards else t] if step else 0.0
+            fade = decay[t - 1 if forwards else t] if step else 0.0
             for i in range(len(state)):
                 for j in range(series.shape[1]):
                     faded = fade * state[i, j]
@@ -206,14 +249,15 @@ def _remembered(kept: np.ndarray, curves: np.ndarray, series: np.ndarray) -> np.
     return found
 
 
-# With fast maths, Numba's build of it rounds differently once ArviZ has been imported.
+# With fast maths, Numba's build of this function rounds differently once ArviZ has been imported.
 @partial(compiled, fastmath=False)
-def _drawn(
-    kept: np.ndarray, curves: np.ndarray, count: int, random: np.random.Generator
+def _sample(
+    decay: np.ndarray, curves: np.ndarray, count: int, random: np.random.Generator
 ) -> np.ndarray:
+    """Step an Ornstein–Uhlenbeck process for each curve through the times, and sum them."""
     found, state = np.zeros((len(curves), count)), np.zeros((curves.shape[1], count))
     for t in range(len(curves)):
-        old = kept[t - 1] if t else 0.0
+        old = decay[t - 1] if t else 0.0
         new = np.sqrt(1 - old * old)
         for i in range(len(state)):
             if new:

@@ -1,4 +1,4 @@
-"""One chain of the No-U-Turn sampler, from nutpie."""
+"""Run one Markov chain with nutpie's No-U-Turn sampler (NUTS)."""
 
 import warnings
 from typing import NamedTuple
@@ -7,23 +7,34 @@ import numpy as np
 from scipy.linalg import helmert
 
 from exounmix.forward.harmonics import degrees_to
-from exounmix.sampling.blink import skies_of
-from exounmix.sampling.density import Model, evaluated
-from exounmix.sampling.likelihood import Likelihood
-from exounmix.sampling.prior import DEGREE, FORWARD, GLINT, PRIORS, colour_covariance
+from exounmix.gp.maps import DEGREE, grid_harmonics
+from exounmix.sampling.density import Model, log_density
+from exounmix.sampling.glint_density import conditionals
+from exounmix.sampling.likelihood import ReducedLikelihood
+from exounmix.sampling.prior import FORWARD, GLINT, PRIORS, colour_covariance
 
-with warnings.catch_warnings(action="ignore", category=FutureWarning):  # of ArviZ's next release
+# Importing nutpie imports ArviZ, which announces its next release with a warning.
+with warnings.catch_warnings(action="ignore", category=FutureWarning):
     from nutpie import sample
     from nutpie.compiled_pyfunc import from_pyfunc
 
-START = 0.3  # of the prior's spread
+START = 0.3  # A chain starts within this fraction of the prior's standard deviation.
 STATISTICS = {"diverging": "diverging", "energy": "energy", "n_steps": "n_steps", "logp": "lp"}
 
 
 class Chain(NamedTuple):
-    """For each draw: its fields (surface × harmonic), and its spectra over the mean one.
+    """The draws of one Markov chain.
 
-    ``normals`` are what ``Priors.at`` takes, and ``statistics`` the sampler's, by ArviZ's names.
+    Attributes
+    ----------
+    fields : ndarray, shape (n_draws, n_components, n_harmonics)
+        The Gaussian fields, which ``prior.fractions`` turns into maps.
+    ratios : ndarray, shape (n_draws, n_components, n_knots)
+        The spectra, divided by the planet's mean spectrum.
+    normals : ndarray, shape (n_draws, 3)
+        The hyperparameters, in the form that ``Priors.at`` takes.
+    statistics : dict of ndarray
+        The sampler's statistics, under ArviZ's names.
     """
 
     fields: np.ndarray
@@ -32,39 +43,39 @@ class Chain(NamedTuple):
     statistics: dict[str, np.ndarray]
 
 
-def model_of(likelihood: Likelihood, harmonics: np.ndarray, components: int) -> Model:
-    """``harmonics`` are on the grid of the likelihood's modes."""
-    blink = likelihood.blink
+def model_of(likelihood: ReducedLikelihood, components: int) -> Model:
+    """Arrange the likelihood and the priors as the compiled density needs them."""
+    glint = likelihood.glint
     return Model(
         np.ascontiguousarray(helmert(components).T, "f4"),
         np.log(degrees_to(DEGREE) + 1.0),
-        harmonics,
-        np.vstack([likelihood.modes, blink.modes], dtype="f4"),
+        grid_harmonics(),
+        np.vstack([likelihood.modes, glint.modes], dtype="f4"),
         np.ascontiguousarray(
             likelihood.gram.swapaxes(0, 1).reshape(len(likelihood.modes), -1), "f4"
         ),
         np.ascontiguousarray(likelihood.overlaps),
         np.linalg.inv(colour_covariance(likelihood.knots)),
         np.array(PRIORS),
-        np.ascontiguousarray(blink.gram, "f4"),
-        np.ascontiguousarray(blink.overlaps),
-        np.ascontiguousarray(blink.cross, "f4"),
+        np.ascontiguousarray(glint.gram, "f4"),
+        np.ascontiguousarray(glint.overlaps),
+        np.ascontiguousarray(glint.cross, "f4"),
     )
 
 
 def dimensions(model: Model) -> int:
-    """The length of the point that the density takes."""
+    """Return the number of parameters that the sampler moves."""
     components, fields = model.contrasts.shape
     return 3 + fields * len(model.log_degree) + components * len(model.overlaps)
 
 
 def run_chain(model: Model, warmup: int, draws: int, seed: int) -> Chain:
-    """The same seed gives the same draws."""
+    """Tune the sampler for ``warmup`` steps and then draw. The same seed gives the same draws."""
     size = dimensions(model)
-    evaluated(np.zeros(size), model)  # compile here, and not in the sampler's thread
+    log_density(np.zeros(size), model)  # This compiles it outside the sampler's thread.
     density = from_pyfunc(
         size,
-        lambda: lambda point: evaluated(point, model)[:2],
+        lambda: lambda point: log_density(point, model)[:2],
         lambda *_: lambda point: {"point": point.copy()},
         [np.dtype(float)],
         [(size,)],
@@ -81,9 +92,9 @@ def run_chain(model: Model, warmup: int, draws: int, seed: int) -> Chain:
         progress_bar=False,
     )
     if "posterior" not in trace or trace.posterior.sizes["draw"] < draws:
-        raise KeyboardInterrupt  # nutpie catches it, and returns what it has
+        raise KeyboardInterrupt  # nutpie catches an interrupt, and returns a short chain.
     points = trace.posterior.point.values[0]
-    fields, ratios = zip(*(evaluated(point, model)[2:] for point in points), strict=True)
+    fields, ratios = zip(*(log_density(point, model)[2:] for point in points), strict=True)
     return Chain(
         model.contrasts @ np.array(fields),
         np.reshape(ratios, (draws, len(model.contrasts), -1)),
@@ -92,19 +103,24 @@ def run_chain(model: Model, warmup: int, draws: int, seed: int) -> Chain:
     )
 
 
-def drawn_glint(model: Model, maps: np.ndarray, ratios: np.ndarray, seed: int) -> list[np.ndarray]:
-    """For each draw, what the density integrates out: its sky, and its surfaces' two strengths.
+def draw_glint(model: Model, maps: np.ndarray, ratios: np.ndarray, seed: int) -> list[np.ndarray]:
+    """Draw what the density integrates out, for each draw of the maps and the spectra.
 
-    Last comes the S/N with which each surface would blink at a strength of one.
+    Returns
+    -------
+    list of ndarray
+        The index of the wind and pressure in ``CONDITIONS``; each surface's strength of glint; its
+        strength of forward scattering; and the S/N that its glint's rotational modulation would
+        have at a strength of one.
     """
-    random, matt, found = np.random.default_rng(seed), model.overlaps.shape[1], []
-    blink = model.blink_gram, model.blink_overlaps, model.blink_cross
+    random, count, found = np.random.default_rng(seed), model.overlaps.shape[1], []
+    form = model.glint_gram, model.glint_overlaps, model.glint_cross
     for amounts, ratio in zip(maps @ model.modes.T, ratios, strict=True):
-        table, own = ((ratio - 1).T @ amounts[:, :matt]).astype("f4"), amounts[:, matt:].copy()
-        skies = skies_of(own, table.reshape(1, -1), *blink)
-        sky = np.argmax(skies.heights + random.gumbel(size=len(skies.heights)))
-        drawn = skies.means[sky] + random.normal(size=skies.means.shape[1]) @ skies.roots[sky]
-        squares = np.sum(own * skies.pushed[sky, : len(own), : own.shape[1]], axis=1).clip(0)
+        table, own = ((ratio - 1).T @ amounts[:, :count]).astype("f4"), amounts[:, count:].copy()
+        logs, means, roots, _, products = conditionals(own, table.reshape(1, -1), *form)
+        case = np.argmax(logs + random.gumbel(size=len(logs)))
+        drawn = means[case] + random.normal(size=means.shape[1]) @ roots[case]
+        squares = np.sum(own * products[case, : len(own), : own.shape[1]], axis=1).clip(0)
         glint, forward = drawn.reshape(2, -1)
-        found.append((sky, GLINT * glint, FORWARD * forward, np.sqrt(squares) / GLINT))
+        found.append((case, GLINT * glint, FORWARD * forward, np.sqrt(squares) / GLINT))
     return list(map(np.array, zip(*found, strict=True)))

@@ -1,33 +1,39 @@
 """The log posterior and its gradient, compiled. ``docs/posterior.md`` states the model.
 
-Given the maps, the light curve is linear in the spectra, and fixes them far more tightly than it
-fixes either alone. A sampler would creep along that ridge. So it moves ε instead, where
+For given maps, the light curve is linear in the spectra. The data constrain the product of a map's
+contrast and its spectrum far more tightly than either alone, and a sampler would creep along that
+ridge. So the sampler's coordinates are ε, where the spectra's departures from the mean spectrum are
 
-    departures = M⁻¹ b + L⁻ᵀ ε,    M = L Lᵀ,
+    M⁻¹ b + L⁻ᵀ ε,    M = L Lᵀ.
 
-and M and b are the normal equations of the spectra for the present maps, with a Gaussian stand-in
-for their prior. The change of variables is exact: its Jacobian is 1 / det L.
+M and b are the normal equations of the spectra for the present maps, with a Gaussian approximation
+to their prior. The change of variables is exact, and its Jacobian is 1 / det L.
 
-The large products are in single precision, as their time goes on reading the matrices.
+The gradient is computed in reverse mode, and a name ``by_x`` is the derivative with respect to x.
+The large products are in single precision, because their time is spent reading the matrices.
+``tests/posterior_oracle.py`` has the same density in a few lines of NumPy.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from exounmix.sampling.blink import blink_density
+from exounmix.sampling.glint_density import glint_density
 from exounmix.sampling.products import combined, inverse_root, mixed, projected
 from exounmix.solvers.compiled import compiled
 
-SOFT_ZERO = 0.02  # of the mean spectrum: below about this, the sampler moves an albedo's logarithm
+# Below about this fraction of the mean spectrum, the sampler moves in an albedo's logarithm.
+SOFT_ZERO = 0.02
 
 
 class Model(NamedTuple):
-    """All that the density needs. The numbers of harmonics and of modes are multiples of four.
+    """The constant arrays of the density.
 
-    A softmax ignores what the surfaces' fields share, so there is one field fewer than surfaces,
-    and ``contrasts`` deals them out. ``log_degree`` is log(l + 1). ``gram`` is the likelihood's,
-    with its first mode in front. The ``modes`` go on with the blink's.
+    The softmax ignores whatever the surfaces' fields have in common, so there is one field fewer
+    than there are surfaces, and ``contrasts`` (surface × field) distributes them. ``log_degree`` is
+    log(l + 1) for each harmonic. ``modes`` lists the kernel's modes and then the glint's. ``gram``
+    is that of the reduced likelihood, with its first axis of modes moved to the front. The numbers
+    of harmonics and of modes must be multiples of four.
     """
 
     contrasts: np.ndarray
@@ -38,14 +44,14 @@ class Model(NamedTuple):
     overlaps: np.ndarray
     colour_precision: np.ndarray
     priors: np.ndarray
-    blink_gram: np.ndarray
-    blink_overlaps: np.ndarray
-    blink_cross: np.ndarray
+    glint_gram: np.ndarray
+    glint_overlaps: np.ndarray
+    glint_cross: np.ndarray
 
 
 @compiled
 def _softmax(fields: np.ndarray) -> np.ndarray:
-    """In place. The exponential is a series raised to the 32nd power, which vectorises."""
+    """Apply the softmax in place. exp is a series raised to the 32nd power, which vectorises."""
     f = np.float32
     top, total = fields[0].copy(), np.zeros(fields.shape[1], f)
     for k in range(1, len(fields)):
@@ -66,18 +72,19 @@ def _softmax(fields: np.ndarray) -> np.ndarray:
 
 
 @compiled
-def _colours_given_maps(
+def _spectra_given_maps(
     every: np.ndarray, contrast: float, scores: np.ndarray, model: Model
 ) -> tuple[float, np.ndarray, float, np.ndarray, np.ndarray]:
-    """The likelihood, the spectra's prior and the Jacobian, for the amounts of ``every`` mode.
+    """Return the sum of the log likelihood, the spectra's log prior and the log Jacobian.
 
-    Then come their gradients in the amounts, in the ``contrast``'s logarithm and in ε (``scores``),
-    and the spectra over the mean one.
+    ``every`` holds the maps' coefficients of all the modes, and ``scores`` is ε. The value is
+    followed by its gradients with respect to ``every``, log(``contrast``) and ε, and then by the
+    spectra divided by the mean spectrum.
     """
     count, (bands, modes) = len(every), model.overlaps.shape
     amounts = every[:, :modes].astype(np.float64)
     size, precision = count * bands, model.colour_precision / contrast**2
-    pushed = combined(amounts.astype(np.float32), model.gram).reshape(count, bands, bands, modes)
+    products = combined(amounts.astype(np.float32), model.gram).reshape(count, bands, bands, modes)
     normal, right = np.zeros((size, size)), np.zeros(size)
     for k in range(count):
         for b in range(bands):
@@ -88,7 +95,7 @@ def _colours_given_maps(
                 other, c = divmod(j, bands)
                 total = precision[b, c] if other == k else 0.0
                 for m in range(modes):
-                    total += amounts[k, m] * pushed[other, c, b, m]
+                    total += amounts[k, m] * products[other, c, b, m]
                 normal[i, j] = total
     inverse = inverse_root(normal)
     centre = inverse @ right
@@ -110,26 +117,28 @@ def _colours_given_maps(
         k, b = divmod(i, bands)
         for m in range(modes):
             table[0, b * modes + m] += fitted[i] * amounts[k, m]
-    blink, by_seas, by_table = blink_density(
-        every[:, modes:].copy(), table, model.blink_gram, model.blink_overlaps, model.blink_cross
+    glint, by_glint, by_table = glint_density(
+        every[:, modes:].copy(), table, model.glint_gram, model.glint_overlaps, model.glint_cross
     )
-    value += blink
+    value += glint
     for i in range(size):
         k, b = divmod(i, bands)
-        pull, held = right[i], 0.0
+        force, prior_force = right[i], 0.0
         for j in range(size):
-            pull -= normal[max(i, j), min(i, j)] * fitted[j]
+            force -= normal[max(i, j), min(i, j)] * fitted[j]
         for c in range(bands):
-            pull += precision[b, c] * fitted[k * bands + c]
-            held += precision[b, c] * logs[k * bands + c]
-        value += 0.5 * (fitted[i] * (right[i] + pull) - logs[i] * held)
-        by_contrast += logs[i] * held
+            force += precision[b, c] * fitted[k * bands + c]
+            prior_force += precision[b, c] * logs[k * bands + c]
+        value += 0.5 * (fitted[i] * (right[i] + force) - logs[i] * prior_force)
+        by_contrast += logs[i] * prior_force
         for m in range(modes):
-            pull += by_table[b * modes + m] * amounts[k, m]
-        by_departure[i] = (pull - (1 + held) / ratio[i]) * slope[i] + (1 - slope[i]) / SOFT_ZERO
+            force += by_table[b * modes + m] * amounts[k, m]
+        by_departure[i] = (force - (1 + prior_force) / ratio[i]) * slope[i] + (
+            1 - slope[i]
+        ) / SOFT_ZERO
 
-    # Back through the solves and the Cholesky factor (Murray 2016). `by_normal` is twice the
-    # gradient in M.
+    # Differentiate through the solves and the Cholesky factorisation (Murray 2016). `by_normal` is
+    # twice the gradient with respect to M.
     by_scores = inverse @ by_departure
     inner = np.empty((size, size))
     for i in range(size):
@@ -139,8 +148,8 @@ def _colours_given_maps(
     by_normal = inverse.T @ (inner @ inverse)
     by_right, by_amounts = by_scores @ inverse + fitted, np.zeros(every.shape)
     for k in range(count):
-        for m in range(by_seas.shape[1]):
-            by_amounts[k, modes + m] = by_seas[k, m]
+        for m in range(by_glint.shape[1]):
+            by_amounts[k, modes + m] = by_glint[k, m]
     for i in range(size):
         k, b = divmod(i, bands)
         for m in range(modes):
@@ -154,15 +163,33 @@ def _colours_given_maps(
                 j = other * bands + c
                 weight = by_normal[i, j] - fitted[i] * fitted[j]
                 for m in range(modes):
-                    by_amounts[k, m] += weight * pushed[other, c, b, m]
+                    by_amounts[k, m] += weight * products[other, c, b, m]
     return value, by_amounts, by_contrast, by_scores, ratio
 
 
 @compiled
-def evaluated(point: np.ndarray, model: Model) -> tuple[float, np.ndarray, np.ndarray, np.ndarray]:
-    """The log density, its gradient, the fields' harmonics, and the spectra over the mean one.
+def log_density(
+    point: np.ndarray, model: Model
+) -> tuple[float, np.ndarray, np.ndarray, np.ndarray]:
+    """Evaluate the log posterior density.
 
-    ``point`` holds the sharpness, smoothness, contrast and fields as standard normals, and then ε.
+    Parameters
+    ----------
+    point : ndarray, shape (n_dimensions,)
+        The sharpness, the smoothness, the contrast and the fields' coefficients, all as standard
+        normal values, followed by ε.
+    model : Model
+
+    Returns
+    -------
+    float
+        The log density, up to a constant.
+    ndarray, shape (n_dimensions,)
+        Its gradient.
+    ndarray, shape (n_components - 1, n_harmonics)
+        The fields' spherical-harmonic coefficients.
+    ndarray, shape (n_components * n_knots,)
+        The spectra, divided by the planet's mean spectrum.
     """
     f = np.float32
     fields, terms = model.contrasts.shape[1], len(model.log_degree)
@@ -188,7 +215,7 @@ def evaluated(point: np.ndarray, model: Model) -> tuple[float, np.ndarray, np.nd
             harmonics[k, j] *= sizes[j]
     maps = _softmax(mixed(model.contrasts, combined(harmonics, model.harmonics)))
     amounts = projected(maps, model.modes)
-    value, by_amounts, by_contrast, by_scores, ratio = _colours_given_maps(
+    value, by_amounts, by_contrast, by_scores, ratio = _spectra_given_maps(
         amounts, contrast * np.exp(contrast_spread * point[2]), point[last:], model
     )
 

@@ -1,8 +1,9 @@
-"""The light curve, reduced once to a few numbers for each of the kernel's modes in each band.
+"""The posterior's likelihood, and its reduction to a form whose size is independent of time.
 
-A map's light is linear in its amounts of the modes, so the log likelihood is a quadratic in the
-table Z = Σ_k (spectrum k over the mean, less one) ⊗ (map k's amounts). Its size does not depend on
-the number of times.
+The light curve is linear in the table Z = Σ_k (x_k / x̄ − 1) ⊗ m_k, where x_k is the spectrum of
+surface k, x̄ is the planet's mean spectrum, and m_k holds the coefficients of the kernel's modes
+(its right singular vectors) in the surface's map. So the log likelihood is quadratic in Z, and the
+data need to be read only once.
 """
 
 from dataclasses import dataclass
@@ -11,30 +12,42 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exounmix.gp.kalman import Weather
-from exounmix.gp.terms import changing_cloud
+from exounmix.gp.clouds import cloud_amplitude
+from exounmix.gp.glint import GlintModel
+from exounmix.gp.kalman import GaussianProcess, rms
+from exounmix.gp.maps import grid_harmonics, grid_modes
+from exounmix.sampling.glint_likelihood import ReducedGlint, no_glint, reduce_glint
 from exounmix.sampling.prior import (
-    NOT_MATT,
-    PRIORS,
+    NON_LAMBERTIAN,
     SCATTER,
     colour_covariance,
     field_power,
     knots_of,
 )
-from exounmix.sampling.seas import Blink, Seas, no_blink
 from exounmix.solvers.covariance import Basis, LowRankCovariance
 from exounmix.solvers.problem import Problem
 
-GROUP = 4  # the density takes the modes in fours
-MOST_MODES, MOST_SAMPLED = 96, 64
-TYPICAL = 0.3  # of a map's spread times its contrast
-FAINT = 0.1  # a mode with less than this squared S/N is not sampled
+GROUP = 4  # The compiled density takes the modes in groups of four.
+MAX_SAMPLED = 64  # At most this many modes are sampled. The rest are treated as Gaussian noise.
+TYPICAL_CONTRAST = 0.3  # This is the typical r.m.s. variation of albedo over a planet, relatively.
+MIN_SIGNAL = 0.1  # A mode whose expected squared S/N is lower than this is not sampled.
 
 
-class Likelihood(NamedTuple):
-    """log L = overlaps · Z − ½ Z · gram · Z, where Z is knot × mode.
+class ReducedLikelihood(NamedTuple):
+    """The quadratic form log L = overlaps · Z − ½ Z · gram · Z, which is all that a chain needs.
 
-    ``modes`` are on the prior's grid, and a mode's ``strength`` is the size of its light curve.
+    Attributes
+    ----------
+    gram : ndarray, shape (n_knots, n_modes, n_knots, n_modes)
+    overlaps : ndarray, shape (n_knots, n_modes)
+    modes : ndarray, shape (n_modes, n_pixels)
+        The kernel's modes, on the grid of ``gp.maps``.
+    strength : ndarray, shape (n_modes,)
+        The norm of each mode's light curve.
+    knots : ndarray, shape (n_knots,)
+        The wavelengths at which the spectra are sampled, in µm.
+    glint : ReducedGlint
+        The further terms for glint.
     """
 
     gram: np.ndarray
@@ -42,86 +55,92 @@ class Likelihood(NamedTuple):
     modes: np.ndarray
     strength: np.ndarray
     knots: np.ndarray
-    blink: Blink
+    glint: ReducedGlint
 
 
 @dataclass(frozen=True)
-class Observed:
-    """``noise`` is that of a cell of weight one.
+class FullLikelihood:
+    """A light curve with its whole covariance.
 
-    ``modes`` are the problem's first, summed over each pixel of the prior's grid, where the fields
-    have these ``harmonics``.
+    Attributes
+    ----------
+    problem : Problem
+        The fluxes, their weights, the factored kernel and the cloud model.
+    noise : float
+        The white noise of a measurement with unit weight, in units of flux.
+    microns : ndarray, shape (n_bands,)
+        The wavelengths, in µm.
+    glint : GlintModel, optional
+        A user's own kernel has none.
     """
 
     problem: Problem
     noise: float
     microns: np.ndarray
-    modes: np.ndarray
-    harmonics: np.ndarray
-    seas: Seas | None = None
+    glint: GlintModel | None = None
 
     @cached_property
     def mean_spectrum(self) -> np.ndarray:
-        """The uniform planet's, or its uncertainty in a band where that is more."""
+        """The spectrum of the best uniform planet, or its uncertainty where that is larger."""
         known = self.problem.uniform_curve**2 @ self.problem.weight
         return np.maximum(self.problem.mean_spectrum, self.noise / np.sqrt(known))
 
     @cached_property
     def covariance(self) -> LowRankCovariance:
-        """The noise, the weather, and what the sampled maps leave out.
+        """The covariance of the white noise, the cloud, and what the sampled maps leave out.
 
-        That is the pixels' scatter, the modes that are not sampled, and the kernel's own error.
+        They leave out the pixels' scatter, the modes that are not sampled, and the kernel's error.
         """
-        variance = SCATTER**2 * np.sum(self.modes**2, axis=1)
+        variance = SCATTER**2 * np.sum(self._modes**2, axis=1)
         variance[self._sampled :] += self._variance[self._sampled :]
-        # A law other than Lambert's lights the weak modes as much as the strong ones.
-        singular = self.problem.singular[: len(variance)]
-        variance += (
-            np.sum(self.modes[0] ** 2) * (NOT_MATT * self.cloudiness * singular[0] / singular) ** 2
-        )
+        # Light that is not Lambertian falls on the weak modes as much as on the strong ones.
+        singular, cloud = self.problem.singular[: len(variance)], self.problem.weather
+        if isinstance(cloud, GaussianProcess):
+            error = NON_LAMBERTIAN * self.noise * cloud_amplitude(cloud)
+            error /= rms(self.problem.uniform_model)
+            variance += np.sum(self._modes[0] ** 2) * (error * singular[0] / singular) ** 2
         root = np.linalg.cholesky(colour_covariance(knots_of(self.microns)[0]))
-        detail = Basis(root.T @ self._patterns.colours, self._patterns.curves * np.sqrt(variance))
+        detail = Basis(root.T @ self._basis.colours, self._basis.curves * np.sqrt(variance))
         return LowRankCovariance(self.problem.covariance(self.noise), detail)
 
-    @property
-    def cloudiness(self) -> float:
-        """The changing cloud's share of the flux."""
-        weather, uniform = self.problem.weather, self.problem.uniform_model
-        size = self.noise * changing_cloud(weather) if isinstance(weather, Weather) else 0
-        return float(size * np.sqrt(len(uniform)) / np.linalg.norm(uniform))
-
-    def reduced(self) -> Likelihood:
-        """All that a chain needs of the data."""
-        count, (colours, curves) = self._sampled, self._patterns
+    def reduced(self) -> ReducedLikelihood:
+        """Reduce the likelihood to a quadratic form in the modes that are sampled."""
+        count, (colours, curves) = self._sampled, self._basis
         spare = -count % GROUP
-        patterns = Basis(colours, np.pad(curves[:, :count], [(0, 0), (0, spare)]))
-        left = self.problem.flux - np.outer(self.problem.uniform_curve, self.mean_spectrum)
-        gram = self.covariance.gram(patterns, patterns)
-        return Likelihood(
+        basis = Basis(colours, np.pad(curves[:, :count], [(0, 0), (0, spare)]))
+        departure = self.problem.flux - np.outer(self.problem.uniform_curve, self.mean_spectrum)
+        gram = self.covariance.gram(basis, basis)
+        return ReducedLikelihood(
             (gram + gram.T).reshape(2 * (len(colours), count + spare)) / 2,
-            patterns.overlaps(self.covariance.solve(left)).reshape(len(colours), -1),
-            np.pad(self.modes[:count], [(0, spare), (0, 0)]),
-            np.linalg.norm(patterns.curves, axis=0),
+            basis.overlaps(self.covariance.solve(departure)).reshape(len(colours), -1),
+            np.pad(self._modes[:count], [(0, spare), (0, 0)]),
+            np.linalg.norm(basis.curves, axis=0),
             knots_of(self.microns)[0],
-            self.seas.reduced(self.covariance, patterns, left)
-            if self.seas
-            else no_blink(self.modes.shape[1], len(gram)),
+            reduce_glint(self.glint, self.covariance, basis, departure)
+            if self.glint
+            else no_glint(self._modes.shape[1], len(gram)),
         )
 
     @cached_property
-    def _patterns(self) -> Basis:
-        curves = (self.problem.left * self.problem.singular)[:, : len(self.modes)]
+    def _modes(self) -> np.ndarray:
+        """The kernel's leading modes, on the prior's grid."""
+        return grid_modes(self.problem)
+
+    @cached_property
+    def _basis(self) -> Basis:
+        """The light curve of each mode at each knot."""
+        curves = (self.problem.left * self.problem.singular)[:, : len(self._modes)]
         return Basis(knots_of(self.microns)[1] * self.mean_spectrum, curves)
 
     @cached_property
     def _variance(self) -> np.ndarray:
-        """Of each mode's amount, on a typical planet."""
-        return TYPICAL**2 * (self.modes @ self.harmonics.T) ** 2 @ field_power(PRIORS.smoothness)
+        """The prior variance of each mode's coefficient, on a typical planet."""
+        return TYPICAL_CONTRAST**2 * (self._modes @ grid_harmonics().T) ** 2 @ field_power()
 
     @cached_property
     def _sampled(self) -> int:
+        """The number of modes that the data could constrain."""
         precision = self.problem.weight @ (self.mean_spectrum / self.noise) ** 2
-        signal = precision @ self._patterns.curves**2 * self._variance
-        return min(
-            1 + int(np.flatnonzero(signal > FAINT).max(initial=GROUP)), MOST_SAMPLED, len(signal)
-        )
+        signal = precision @ self._basis.curves**2 * self._variance
+        last = int(np.flatnonzero(signal > MIN_SIGNAL).max(initial=GROUP))
+        return min(1 + last, MAX_SAMPLED, len(signal))

@@ -1,32 +1,33 @@
-"""The light curve that the posterior predicts."""
+"""The posterior predictive distribution of the light curve."""
 
 import numpy as np
 
-from exounmix.sampling.likelihood import Observed
+from exounmix.sampling.likelihood import FullLikelihood
 
 
-def weather_in(observed: Observed, left: np.ndarray) -> np.ndarray:
-    """The most probable part of a table of residuals that is not white noise."""
-    pull, weather = observed.covariance.solve(left), observed.problem.weather
-    detail = observed.covariance.patterns
-    found = detail.summed(detail.overlaps(pull))
-    return found + weather.scaled(observed.noise).matvec(pull) if weather else found
+def correlated_part(likelihood: FullLikelihood, residuals: np.ndarray) -> np.ndarray:
+    """Return the conditional mean of the correlated noise, given the residuals (time × band)."""
+    alpha, cloud = likelihood.covariance.solve(residuals), likelihood.problem.weather
+    detail = likelihood.covariance.patterns
+    found = detail.summed(detail.overlaps(alpha))
+    return found + cloud.scaled(likelihood.noise).matvec(alpha) if cloud else found
 
 
-def predicted_spread(
-    observed: Observed, grounds: np.ndarray, random: np.random.Generator
+def predictive_spread(
+    likelihood: FullLikelihood, surfaces: np.ndarray, random: np.random.Generator
 ) -> np.ndarray:
-    """The standard deviation of each flux, if it were measured again. It is NaN in the gaps.
+    """Return the standard deviation of each flux if it were measured again, or NaN in a gap.
 
-    ``grounds`` are the light curves of some draws. Each gets a weather that fits the data: a random
-    one, corrected by what it leaves of them (Matheron's rule).
+    ``surfaces`` holds the light curves (draw × time × band) of some posterior draws. Each is given
+    a random cloud, which is then conditioned on the data by Matheron's rule.
     """
-    problem, detail = observed.problem, observed.covariance.patterns
-    noise = observed.noise / np.sqrt(np.where(problem.weight > 0, problem.weight, np.nan))
-    amounts = random.normal(size=(len(grounds), len(detail.colours) * detail.curves.shape[1]))
-    lights = grounds + detail.summed(amounts)
+    problem, detail = likelihood.problem, likelihood.covariance.patterns
+    noise = likelihood.noise / np.sqrt(np.where(problem.weight > 0, problem.weight, np.nan))
+    normals = random.normal(size=(len(surfaces), len(detail.colours) * detail.curves.shape[1]))
+    fluxes = surfaces + detail.summed(normals)
     if problem.weather:
-        lights += sum(problem.weather.scaled(observed.noise).draw(random, len(grounds)))
-    for light in lights:
-        light += weather_in(observed, problem.flux - light - random.normal(0, np.nan_to_num(noise)))
-    return np.hypot(noise, lights.std(axis=0, ddof=1))
+        fluxes += sum(problem.weather.scaled(likelihood.noise).draw(random, len(surfaces)))
+    for flux in fluxes:
+        measured = flux + random.normal(0, np.nan_to_num(noise))
+        flux += correlated_part(likelihood, problem.flux - measured)
+    return np.hypot(noise, fluxes.std(axis=0, ddof=1))

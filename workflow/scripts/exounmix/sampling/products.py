@@ -1,4 +1,4 @@
-"""Small products and factors, compiled. The ``rows`` come in fours unless it is said otherwise."""
+"""Small matrix products and factorisations, compiled for the posterior's density."""
 
 import numpy as np
 
@@ -7,7 +7,7 @@ from exounmix.solvers.compiled import compiled
 
 @compiled
 def combined(weights: np.ndarray, rows: np.ndarray) -> np.ndarray:
-    """weights @ rows. For so few weights, BLAS takes ten times as long."""
+    """Return weights @ rows, for a multiple of four rows. BLAS is ten times slower at this size."""
     found = np.zeros((len(weights), rows.shape[1]), np.float32)
     for i in range(0, len(rows), 4):
         for k in range(len(weights)):
@@ -21,7 +21,7 @@ def combined(weights: np.ndarray, rows: np.ndarray) -> np.ndarray:
 
 @compiled
 def projected(series: np.ndarray, rows: np.ndarray) -> np.ndarray:
-    """series @ rowsᵀ."""
+    """Return series @ rowsᵀ, for a multiple of four rows."""
     found = np.empty((len(series), len(rows)), np.float32)
     for i in range(0, len(rows), 4):
         for k in range(len(series)):
@@ -37,7 +37,7 @@ def projected(series: np.ndarray, rows: np.ndarray) -> np.ndarray:
 
 @compiled
 def mixed(weights: np.ndarray, rows: np.ndarray) -> np.ndarray:
-    """weights @ rows, for any few rows."""
+    """Return weights @ rows, for any small number of rows."""
     found = np.zeros((len(weights), rows.shape[1]), np.float32)
     for k in range(len(weights)):
         for i in range(len(rows)):
@@ -49,7 +49,7 @@ def mixed(weights: np.ndarray, rows: np.ndarray) -> np.ndarray:
 
 @compiled
 def inverse_root(matrix: np.ndarray) -> np.ndarray:
-    """L⁻¹, for matrix = L Lᵀ. If there is no such L it has NaN, and the sampler steps back."""
+    """Return L⁻¹ for matrix = L Lᵀ. If there is no such L, NaN makes the sampler step back."""
     size = len(matrix)
     root, inverse = np.zeros((size, size)), np.zeros((size, size))
     for i in range(size):

@@ -12,17 +12,17 @@ from llvmlite.binding import get_host_cpu_features
 from numba.core.caching import UserProvidedCacheLocator
 
 SETTINGS: Any = numba.config
-CALLED = "simd.py", "laplacian.py", "../sampling/products.py", "../sampling/blink.py"
+CALLED = "simd.py", "laplacian.py", "../sampling/products.py", "../sampling/glint_density.py"
 
 
 def _cache_folder() -> str:
-    """One folder for each processor and each version of the code that compiled functions call.
+    """Name a cache folder for this processor and this version of the ``CALLED`` files.
 
     Numba notices changes only in a function's own file, and its index is not safe when two
     processes store different builds of one function at once.
     """
     files = [Path(__file__).parent / name for name in CALLED]
-    called = [file.read_bytes() for file in files if file.exists()]  # a remote module fetches few
+    called = [file.read_bytes() for file in files if file.exists()]  # a remote run has only some
     key = hashlib.sha256(b"".join([*called, get_host_cpu_features().flatten().encode()]))
     home = SETTINGS.CACHE_DIR or os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache"
     return str(Path(home, "exounmix", key.hexdigest()[:16]))
@@ -32,7 +32,7 @@ CACHE_FOLDER = _cache_folder()
 
 
 class _ByContent(UserProvidedCacheLocator):
-    """Finds a file's builds by its content, not its path, so that all copies share them."""
+    """Locate a file's compiled code by its content, so that all copies of the file share it."""
 
     def __init__(self, function: Callable[..., Any], file: str) -> None:
         super().__init__(function, file)
@@ -43,7 +43,7 @@ class _ByContent(UserProvidedCacheLocator):
 
 
 def compiled(function: Callable[..., Any], fastmath: bool = True) -> Callable[..., Any]:
-    """Compile on first use and cache. Call the result with one set of argument types only."""
+    """Compile a function on first use, and cache it. Call it with one set of types only."""
     before = SETTINGS.CACHE_DIR, SETTINGS.CACHE_LOCATOR_CLASSES
     SETTINGS.CACHE_DIR = CACHE_FOLDER
     SETTINGS.CACHE_LOCATOR_CLASSES = f"{__name__}._ByContent,InTreeCacheLocator"

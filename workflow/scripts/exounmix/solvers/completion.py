@@ -1,4 +1,4 @@
-"""A stand-in without gaps, from which a table with gaps gets its starts and its scales."""
+"""Fill the gaps in a light curve, so that a fit can take its starting point and scales from it."""
 
 from dataclasses import replace
 
@@ -7,16 +7,16 @@ import numpy as np
 from exounmix.solvers.covariance import Basis, LowRankCovariance
 from exounmix.solvers.problem import Problem
 
-MODES = 96
-ROUNDS, CLOUDY_ROUNDS = 30, 2
-SETTLED = 1e-3
+MODES = 96  # The maps have at most this many of the kernel's modes.
+ROUNDS, CLOUDY_ROUNDS = 30, 2  # These limit the iterations without and with a cloud model.
+SETTLED = 1e-3  # The iterations stop when the light curve changes by less than this fraction.
 
 
 def completed(problem: Problem, components: int, noise: float) -> Problem:
-    """The nearest problem whose weights are a factor for each time times one for each band.
+    """Return the nearest problem whose weights factorise into one for time and one for band.
 
-    Where that gives a cell more weight than it has, the flux is made up from ``linear_model``.
-    Under weather, all of it is.
+    Where that gives a measurement more weight than it has, the missing flux comes from
+    ``linear_model``. With a cloud model, all of the flux does.
     """
     weight = problem.weight
     even = np.outer(weight.sum(axis=1), weight.sum(axis=0)) / weight.sum()
@@ -35,7 +35,7 @@ def completed(problem: Problem, components: int, noise: float) -> Problem:
 
 
 def linear_model(problem: Problem, count: int, noise: float) -> np.ndarray:
-    """The light curve of a mean spectrum plus ``count`` Gaussian maps, each with its own colour.
+    """Fit a mean spectrum plus ``count`` Gaussian maps with a colour each, and return their light.
 
     The maps and the colours are fitted in turn. As the bands share the maps, each fills the
     others' gaps.
@@ -46,7 +46,7 @@ def linear_model(problem: Problem, count: int, noise: float) -> np.ndarray:
     rank = min(MODES, problem.rank(1e-3))
     size = np.linalg.norm(mean) * np.sqrt(problem.right.shape[1] / 10 / problem.singular[0])
     modes = problem.left[:, :rank] * problem.singular[:rank] ** 1.5 * size
-    uniform, pull = problem.uniform_curve[:, None], covariance.solve(problem.flux)
+    uniform, alpha = problem.uniform_curve[:, None], covariance.solve(problem.flux)
     mean, colours = _band_by_band(problem, modes / noise, count)
     model, rounds = uniform * mean, ROUNDS
     if problem.weather is not None and problem.weather.ground is not None:
@@ -56,7 +56,7 @@ def linear_model(problem: Problem, count: int, noise: float) -> np.ndarray:
         prior = LowRankCovariance(covariance, Basis(colours, modes))
         maps = prior.amounts(problem.flux - uniform * mean).reshape(len(colours), -1)
         free = Basis(bands, np.hstack([uniform, modes @ maps.T]))
-        found = np.linalg.lstsq(covariance.gram(free, free), free.overlaps(pull))[0]
+        found = np.linalg.lstsq(covariance.gram(free, free), free.overlaps(alpha))[0]
         before, model = model, free.summed(found)
         mean, *rest = found.reshape(len(bands), -1).T
         colours = np.linalg.qr(np.transpose(rest))[0].T
@@ -66,7 +66,7 @@ def linear_model(problem: Problem, count: int, noise: float) -> np.ndarray:
 
 
 def _band_by_band(problem: Problem, modes: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
-    """The mean spectrum and the leading colours, from a Gaussian map for each band alone.
+    """Estimate the mean spectrum and the leading colours from a Gaussian map of each band.
 
     Plain averages will not do: a filter wheel may show each band other longitudes. ``modes`` is in
     units of the noise.

@@ -1,4 +1,7 @@
-"""The covariance Σ of a light curve's cells (time × band), known by products with its inverse."""
+"""The covariance Σ of a light curve's measurements (time × band).
+
+Σ is never formed. Each class gives the products with its inverse that a fit needs.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -9,17 +12,23 @@ from scipy.linalg.lapack import dtrtri
 
 
 class Basis(NamedTuple):
-    """The light curves that are a colour (row) times a curve (column), listed colour by colour."""
+    """The light curves that are the product of one colour and one curve, listed colour by colour.
+
+    Attributes
+    ----------
+    colours : ndarray, shape (n_colours, n_bands)
+    curves : ndarray, shape (n_times, n_curves)
+    """
 
     colours: np.ndarray
     curves: np.ndarray
 
-    def overlaps(self, cells: np.ndarray) -> np.ndarray:
-        """The plain product of each pattern with a table of cells."""
-        return (self.colours @ (cells.mT @ self.curves)).reshape(*cells.shape[:-2], -1)
+    def overlaps(self, flux: np.ndarray) -> np.ndarray:
+        """Return the inner product of each basis function with a light curve (time × band)."""
+        return (self.colours @ (flux.mT @ self.curves)).reshape(*flux.shape[:-2], -1)
 
     def summed(self, amounts: np.ndarray) -> np.ndarray:
-        """The table of cells that has these amounts of the patterns."""
+        """Return the light curve (time × band) that has these coefficients."""
         return (
             self.curves
             @ amounts.reshape(*amounts.shape[:-1], len(self.colours), -1).mT
@@ -28,17 +37,17 @@ class Basis(NamedTuple):
 
 
 class Covariance(Protocol):
-    """A missing cell has an infinite variance. Where one table is taken, so is a stack of them."""
+    """A covariance of the measurements, in which a missing one has infinite variance."""
 
     @property
     def log_determinant(self) -> float:
-        """Over the cells that are present."""
+        """The logarithm of det Σ, over the measurements that are present."""
 
-    def solve(self, cells: np.ndarray) -> np.ndarray:
-        """Σ⁻¹ times a table of cells."""
+    def solve(self, flux: np.ndarray) -> np.ndarray:
+        """Multiply a light curve (time × band), or each of a stack of them, by Σ⁻¹."""
 
     def gram(self, first: Basis, second: Basis) -> np.ndarray:
-        """pᵀ Σ⁻¹ q, for each pattern p of the first and q of the second."""
+        """Return pᵀ Σ⁻¹ q for each light curve p of the first basis and q of the second."""
 
 
 class CorrelatedNoise(Protocol):
@@ -54,7 +63,7 @@ class CorrelatedNoise(Protocol):
     def covariance(self, precision: np.ndarray) -> Covariance:
         """Return its covariance plus that of white noise with these inverse variances."""
 
-    def matvec(self, cells: np.ndarray) -> np.ndarray:
+    def matvec(self, flux: np.ndarray) -> np.ndarray:
         """Multiply a light curve (time × band) by its covariance."""
 
     def draw(self, random: np.random.Generator, count: int) -> Iterator[np.ndarray]:
@@ -63,26 +72,26 @@ class CorrelatedNoise(Protocol):
 
 @dataclass(frozen=True)
 class WhiteNoise:
-    """Independent cells, with these inverse variances."""
+    """Independent measurements, with these inverse variances (time × band)."""
 
     precision: np.ndarray
 
     @property
     def log_determinant(self) -> float:
-        """Over the cells that are present."""
+        """The logarithm of det Σ, over the measurements that are present."""
         return -float(np.log(self.precision[self.precision > 0]).sum())
 
-    def solve(self, cells: np.ndarray) -> np.ndarray:
-        """Σ⁻¹ times a table of cells."""
-        return self.precision * cells
+    def solve(self, flux: np.ndarray) -> np.ndarray:
+        """Multiply a light curve (time × band), or each of a stack of them, by Σ⁻¹."""
+        return self.precision * flux
 
     def gram(self, first: Basis, second: Basis) -> np.ndarray:
-        """Summed over time for each band, or for each pair of colours if those are fewer."""
+        """Return pᵀ Σ⁻¹ q, by summing over time for each band or for each pair of colours."""
         (left, down), (right, across) = first, second
         if len(left) * len(right) <= self.precision.shape[1]:
             weights = (left[:, None] * right) @ self.precision.T
             return np.block([[down.T @ (w[:, None] * across) for w in row] for row in weights])
-        if len(right) > len(left):  # the table below grows with the second's colours
+        if len(right) > len(left):  # The array below grows with the second's colours.
             return self.gram(second, first).T
         by_band = np.array([down.T @ (w[:, None] * across) for w in self.precision.T])
         coloured = by_band[:, :, None, :] * right.T[:, None, :, None]
@@ -90,7 +99,7 @@ class WhiteNoise:
 
 
 class LowRankCovariance:
-    """Another covariance, plus a random amount of each of some patterns, of unit variance.
+    """A covariance B, plus some basis functions Z with independent standard normal coefficients.
 
     By Woodbury's identity, Σ⁻¹ = B⁻¹ − B⁻¹ Z (I + Zᵀ B⁻¹ Z)⁻¹ Zᵀ B⁻¹.
     """
@@ -101,18 +110,18 @@ class LowRankCovariance:
         self._whiten = dtrtri(np.linalg.cholesky(np.eye(len(known)) + known), lower=True)[0]
         self.log_determinant = base.log_determinant - 2 * np.log(self._whiten.diagonal()).sum()
 
-    def amounts(self, cells: np.ndarray) -> np.ndarray:
-        """The most probable amount of each pattern in a table of cells."""
-        return self.patterns.overlaps(self.base.solve(cells)) @ self._whiten.T @ self._whiten
+    def amounts(self, flux: np.ndarray) -> np.ndarray:
+        """Return the conditional mean of the coefficients, given a light curve."""
+        return self.patterns.overlaps(self.base.solve(flux)) @ self._whiten.T @ self._whiten
 
-    def solve(self, cells: np.ndarray) -> np.ndarray:
-        """Σ⁻¹ times a table of cells."""
-        return self.base.solve(cells - self.patterns.summed(self.amounts(cells)))
+    def solve(self, flux: np.ndarray) -> np.ndarray:
+        """Multiply a light curve (time × band), or each of a stack of them, by Σ⁻¹."""
+        return self.base.solve(flux - self.patterns.summed(self.amounts(flux)))
 
     def gram(self, first: Basis, second: Basis) -> np.ndarray:
-        """pᵀ Σ⁻¹ q, for each pattern p of the first and q of the second."""
+        """Return pᵀ Σ⁻¹ q for each light curve p of the first basis and q of the second."""
         hidden = self.patterns
-        if first is second and first.curves is hidden.curves:  # one call is far cheaper than two
+        if first is second and first.curves is hidden.curves:  # One call is far cheaper than two.
             both = Basis(np.vstack([hidden.colours, first.colours]), first.curves)
             crossed, plain = np.split(self.base.gram(both, first), [len(self._whiten)])
         else:

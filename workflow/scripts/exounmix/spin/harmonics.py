@@ -1,6 +1,7 @@
-"""The kernel in spherical harmonics, where a change of spin is a cheap rotation.
+"""The kernel in spherical harmonics, in which a change of spin is a cheap rotation.
 
-Read as a complex number, a pair of harmonics is multiplied by exp(−imα) when longitudes fall by α.
+A pair of real harmonics of order m can be read as one complex number. It is multiplied by exp(−imα)
+when the longitudes decrease by α.
 """
 
 from functools import cache, cached_property, lru_cache
@@ -8,33 +9,43 @@ from functools import cache, cached_property, lru_cache
 import numpy as np
 
 from exounmix.forward.geometry import Spin
-from exounmix.forward.glint import Glint
-from exounmix.forward.harmonics import pair_indices, quadrature, random_map_curves, real_harmonics
+from exounmix.forward.harmonics import pair_indices, quadrature, real_harmonics
 from exounmix.forward.light import BRDF, LAMBERT, Light
-
-OPEN_SEA = 8  # a typical contrast in the share of open sea, over one in albedo
+from exounmix.gp.glint import TYPICAL_SEA
+from exounmix.gp.kalman import rms
+from exounmix.gp.maps import harmonic_curves
+from exounmix.spin.settings import SEARCH
 
 
 class Harmonics:
     """The light curve of each harmonic of a random map, for any spin.
 
-    ``sky`` is in the orbit's frame. Before exposures blur them, the curves' squares sum to one at
-    the average time, once they are divided by their ``size``.
+    The curves are divided by their ``size``, so that they have an r.m.s. of one before the
+    exposures smear them.
+
+    Parameters
+    ----------
+    light : Light
+        The exposures, with their geometry in the frame of the orbit.
+    degree : int
+        The highest degree l.
+    brdf : BRDF
+        How the surface reflects.
     """
 
-    def __init__(self, sky: Light, degree: int, law: BRDF = LAMBERT) -> None:
-        self.sky, self.degree = sky, degree
-        table = random_map_curves(sky, degree, law)
-        self.size = max(np.sqrt(np.mean(np.sum(table**2, axis=1))), 1e-300)
+    def __init__(self, light: Light, degree: int, brdf: BRDF = LAMBERT) -> None:
+        self.light, self.degree = light, degree
+        table = harmonic_curves(light, degree, brdf)
+        self.size = max(rms(table), 1e-300)
         self._table = table / self.size
-        self._turning = lru_cache(1)(lambda cycles: self.phases(cycles) * self.blur(cycles))
+        self._rotation = lru_cache(1)(lambda cycles: self.phases(cycles) * self.blur(cycles))
 
     @cached_property
-    def glinting(self) -> "Harmonics":
-        """The same for a map of where there is sea."""
-        seas = Harmonics(self.sky, self.degree, Glint())
-        seas._turning = self._turning
-        return seas
+    def glint(self) -> "Harmonics":
+        """The same light curves for a map of glint."""
+        glint = Harmonics(self.light, self.degree, TYPICAL_SEA)
+        glint._rotation = self._rotation
+        return glint
 
     @property
     def uniform(self) -> np.ndarray:
@@ -42,29 +53,29 @@ class Harmonics:
         return self._table[:, 0]
 
     def tilted(self, spin: Spin) -> np.ndarray:
-        """The curves (time × harmonic) of a planet with this axis, if it did not turn."""
+        """Return the curves (time × harmonic) of a planet with this axis, if it did not rotate."""
         return self._table @ _tilt(self.degree, spin.obliquity_deg, spin.equinox_phase_deg)
 
     def phases(self, frequency: float) -> np.ndarray:
-        """What the spin multiplies each pair by, in the middle of each exposure."""
-        return _factors(self.degree, 2 * np.pi * frequency * self.sky.days)
+        """Return the phase factors (time × pair) of a rotation at so many cycles a day."""
+        return _factors(self.degree, 2 * np.pi * frequency * self.light.days)
 
     def blur(self, frequency: float) -> np.ndarray:
-        """What averaging over each exposure then multiplies it by."""
-        return self.sky.blur(frequency * np.arange(1, self.degree + 1))[:, _orders(self.degree)]
+        """Return the factors by which averaging over each exposure damps each pair."""
+        return self.light.blur(frequency * np.arange(1, self.degree + 1))[:, _orders(self.degree)]
 
     def curves(self, spin: Spin) -> np.ndarray:
-        """The curves (time × harmonic) for this spin."""
-        return spun(self.tilted(spin), self._turning(spin.frequency))
+        """Return the curves (time × harmonic) for this spin."""
+        return rotated(self.tilted(spin), self._rotation(spin.frequency))
 
-    def wet_curves(self, spin: Spin) -> np.ndarray:
-        """Those, and beside them the curves of a typical planet's seas."""
-        share = OPEN_SEA * self.glinting.size / self.size
-        return np.hstack([self.curves(spin), share * self.glinting.curves(spin)])
+    def curves_with_glint(self, spin: Spin) -> np.ndarray:
+        """Return the same, followed by the curves of a typical planet's glint."""
+        amplitude = SEARCH.glint_contrast * self.glint.size / self.size
+        return np.hstack([self.curves(spin), amplitude * self.glint.curves(spin)])
 
 
-def spun(tilted: np.ndarray, phases: np.ndarray) -> np.ndarray:
-    """The ``tilted`` curves, once the planet turns. A stack of phases gives a stack."""
+def rotated(tilted: np.ndarray, phases: np.ndarray) -> np.ndarray:
+    """Multiply each pair of ``tilted`` curves by its phase factor, or by a stack of factors."""
     curves, zonal = np.empty((*phases.shape[:-2], *tilted.shape)), -2 * phases.shape[-1]
     curves[..., :zonal] = tilted[:, :zonal]
     np.multiply(tilted[:, zonal:].view(complex), phases, out=curves[..., zonal:].view(complex))
@@ -72,29 +83,29 @@ def spun(tilted: np.ndarray, phases: np.ndarray) -> np.ndarray:
 
 
 def _factors(degree: int, angles: np.ndarray) -> np.ndarray:
+    """Compute exp(−imα) for each angle α and each pair."""
     powers = np.cumprod(np.exp(-1j * angles)[:, None].repeat(degree, axis=1), axis=1)
     return powers[:, _orders(degree)]
 
 
 @cache
 def _orders(degree: int) -> np.ndarray:
-    """Each pair's order m, less one."""
+    """List m − 1 for each pair."""
     return pair_indices(degree)[1] - 1
 
 
 @lru_cache(1)
 def _tilt(degree: int, obliquity_deg: float, equinox_phase_deg: float) -> np.ndarray:
-    """The rotation from the orbit's frame to that of the planet's equator."""
+    """Build the rotation of the harmonics from the orbit's frame to the equator's."""
     swap, turns = _axis_swap(degree), -np.radians([equinox_phase_deg, obliquity_deg])
     first, second = _factors(degree, turns)[:, None]
-    turned = spun(swap.T.copy(), first).T.copy()
-    return spun(turned, second) @ swap.T
+    turned = rotated(swap.T.copy(), first).T.copy()
+    return rotated(turned, second) @ swap.T
 
 
 @cache
 def _axis_swap(degree: int) -> np.ndarray:
-    """The rotation that makes x the pole, between two of which a turn is a tilt."""
+    """Build the rotation that makes x the pole, so that a change of longitude becomes a tilt."""
     points, areas = quadrature()
-    return (areas[:, None] * real_harmonics(points, degree)).T @ real_harmonics(
-        points[:, [1, 2, 0]], degree
-    )
+    swapped = real_harmonics(points[:, [1, 2, 0]], degree)
+    return (areas[:, None] * real_harmonics(points, degree)).T @ swapped

@@ -1,4 +1,4 @@
-"""Whether the data clearly prefer a spin near the one that was given."""
+"""Check whether the data clearly prefer a spin near the one that the user gave."""
 
 from collections.abc import Callable
 
@@ -6,12 +6,11 @@ import numpy as np
 
 from exounmix.forward.geometry import Spin
 from exounmix.spin.harmonics import Harmonics
-from exounmix.spin.likelihood import Noise
-from exounmix.spin.rough import groups_of, rough_evidence
-from exounmix.spin.scan import distinct, grid_about, roughly_polished, scanned
+from exounmix.spin.likelihood import NoiseModel
+from exounmix.spin.scan import distinct, frequency_grid, scan_grid, white_noise_maximum
+from exounmix.spin.settings import SEARCH
 from exounmix.spin.space import Space
-
-LEAST_GAIN, GAIN_PER_TIME = 30, 0.15
+from exounmix.spin.white_noise import band_groups, white_noise_log_evidence
 
 
 def better_spin(
@@ -20,18 +19,20 @@ def better_spin(
     harmonics: Harmonics,
     space: Space,
     given: Spin,
-    noise_at: Callable[[Spin], Noise],
+    fit_noise: Callable[[Spin], NoiseModel],
 ) -> Spin | None:
-    """It looks a few rotations an orbit to either side, and at the axes around.
+    """Search nearby axes, and periods within a few rotations per orbit, for a better spin.
 
-    The rough evidence takes weather for white noise, and a wrong spin can often explain some of
-    it. So a rival that lowers the residuals by a fair share must also win with the weather fitted.
+    The quick search treats cloud as white noise, and a wrong spin can often explain some of that
+    cloud. So a rival that clearly lowers the residuals must also win once the cloud is fitted.
     """
-    groups = groups_of(flux, weight, harmonics.sky)
-    lobes = scanned(groups, harmonics, [given], [grid_about(given.frequency, space)])
-    starts = distinct([given, *lobes[:1]], space, 0.5, 2)
-    height, best = max(roughly_polished(groups, harmonics, space, start) for start in starts)
-    gain = height - rough_evidence(groups, harmonics.wet_curves(given))
-    if gain <= LEAST_GAIN + GAIN_PER_TIME * sum(len(group.times) for group in groups):
+    groups = band_groups(flux, weight, harmonics.light)
+    lobes = scan_grid(groups, harmonics, [given], [frequency_grid(given.frequency, space)])
+    starts = distinct([given, *lobes[:1]], space, SEARCH.distinct_rad, 2)
+    highest, best = max(white_noise_maximum(groups, harmonics, space, start) for start in starts)
+    gain = highest - white_noise_log_evidence(groups, harmonics.curves_with_glint(given))
+    exposures = sum(len(group.times) for group in groups)
+    if gain <= SEARCH.detection_gain + SEARCH.gain_per_exposure * exposures:
         return None
-    return best if noise_at(best).evidence - noise_at(given).evidence > LEAST_GAIN else None
+    with_cloud = fit_noise(best).log_likelihood - fit_noise(given).log_likelihood
+    return best if with_cloud > SEARCH.detection_gain else None

@@ -1,97 +1,96 @@
-"""Where to start: a grid of axes and frequencies about each of the periodogram's peaks."""
+"""Scan a grid of axes and frequencies around each of the periodogram's peaks."""
 
 import numpy as np
 from scipy.optimize import minimize
 
 from exounmix.forward.geometry import Spin
-from exounmix.spin.harmonics import Harmonics, spun
+from exounmix.spin.harmonics import Harmonics, rotated
 from exounmix.spin.periodogram import Periodogram
-from exounmix.spin.rough import Group, rough_evidence, rough_evidences
+from exounmix.spin.settings import SEARCH
 from exounmix.spin.space import Space
-
-MOST_PEAKS = 5
-LEAST_SHARE = 0.5  # of the best peak's evidence, over the median
-STEP = 0.2  # cycles in the span
-SAME = 0.98  # a window this high makes two frequencies the same to the data
-MOST_CELLS = 2**17  # of the curves that are tried at once, so that they stay in the cache
+from exounmix.spin.white_noise import BandGroup, white_noise_log_evidence
 
 
 def trial_frequencies(found: Periodogram, space: Space) -> list[np.ndarray]:
-    """A fine grid about each high peak, leaving out aliases of a better one."""
+    """Return a fine grid around each high peak, except for the exact aliases of a better one."""
     low = space.frequencies[0]
     if space.knows_period:
         return [np.array([low])]
     reach, step = space.reach, found.frequency[1]
     inside = space.shows_at(found.frequency)
     priors = [space.log_prior(Spin(1 / max(f, low), 90, 0)) for f in found.frequency]
-    height = np.where(inside, found.evidence + priors - np.median(found.evidence), -np.inf)
-    shifts, least = step * np.flatnonzero(found.window > SAME), LEAST_SHARE * height.max()
-    grids: list[np.ndarray] = []
-    while not grids or (len(grids) < MOST_PEAKS and height.max() > max(least, 0)):
-        peak = found.frequency[height.argmax()]
-        grids.append(grid_about(peak, space))
+    power = np.where(inside, found.evidence + priors - np.median(found.evidence), -np.inf)
+    shifts = step * np.flatnonzero(found.window > SEARCH.identical_window)
+    least, grids = max(SEARCH.peak_fraction * power.max(), 0), list[np.ndarray]()
+    while not grids or (len(grids) < SEARCH.periodogram_peaks and power.max() > least):
+        peak = found.frequency[power.argmax()]
+        grids.append(frequency_grid(peak, space))
         for alias in np.abs([*(shifts + peak), *(shifts - peak)]):
-            height[np.abs(found.frequency - alias) <= reach] = -np.inf
+            power[np.abs(found.frequency - alias) <= reach] = -np.inf
     return grids
 
 
-def grid_about(frequency: float, space: Space) -> np.ndarray:
-    """The sidereal frequencies that could give a light curve this apparent one."""
+def frequency_grid(frequency: float, space: Space) -> np.ndarray:
+    """Return a grid of the sidereal frequencies that could appear at this synodic frequency."""
     first, last = np.clip([frequency - space.reach, frequency + space.reach], *space.frequencies)
-    return np.linspace(first, last, 2 + int((last - first) * space.span / STEP))
+    return np.linspace(first, last, 2 + int((last - first) * space.span / SEARCH.frequency_step))
 
 
-def scanned(
-    groups: list[Group], harmonics: Harmonics, axes: list[Spin], grids: list[np.ndarray]
+def scan_grid(
+    groups: list[BandGroup], harmonics: Harmonics, axes: list[Spin], grids: list[np.ndarray]
 ) -> list[Spin]:
-    """Each axis with each frequency that suits it better than its neighbours do, best first."""
+    """Return the local maxima in frequency for every axis, from the highest evidence down."""
     found = []
     for grid in grids:
-        for axis, heights in zip(axes, _heights(groups, harmonics, axes, grid), strict=True):
-            rises = np.diff([-np.inf, *heights, -np.inf]) > 0
+        for axis, values in zip(axes, _log_evidences(groups, harmonics, axes, grid), strict=True):
+            rises = np.diff([-np.inf, *values, -np.inf]) > 0
             for index in np.flatnonzero(rises[:-1] & ~rises[1:]):
-                found.append((heights[index], axis._replace(spin_period_days=1 / grid[index])))
+                found.append((values[index], axis._replace(spin_period_days=1 / grid[index])))
     return [spin for _, spin in sorted(found, reverse=True)]
 
 
-def _heights(
-    groups: list[Group], harmonics: Harmonics, axes: list[Spin], grid: np.ndarray
+def _log_evidences(
+    groups: list[BandGroup], harmonics: Harmonics, axes: list[Spin], grid: np.ndarray
 ) -> np.ndarray:
-    """The rough evidence: axis × frequency. The ``grid`` is evenly spaced."""
-    first = grid[: max(1, MOST_CELLS // harmonics.tilted(axes[0]).size)]
+    """Evaluate the white-noise evidence (axis × frequency) on an evenly spaced ``grid``."""
+    first = grid[: max(1, SEARCH.batch_size // harmonics.tilted(axes[0]).size)]
     start = np.array([harmonics.phases(frequency) for frequency in first])
     advance = harmonics.phases(len(first) * np.ptp(grid[:2]))
-    heights = np.empty((len(axes), len(grid)))
+    values = np.empty((len(axes), len(grid)))
     ends = range(len(first), len(grid), len(first))
     blurs = np.split(np.array([harmonics.blur(frequency) for frequency in grid]), ends)
-    for row, axis in zip(heights, axes, strict=True):
+    for row, axis in zip(values, axes, strict=True):
         tilted, phases = harmonics.tilted(axis), start.copy()
         for part, blur in zip(np.split(row, ends), blurs, strict=True):
-            part[:] = rough_evidences(groups, spun(tilted, phases[: len(part)] * blur))
+            part[:] = white_noise_log_evidence(groups, rotated(tilted, phases[: len(part)] * blur))
             phases *= advance
-    return heights
+    return values
 
 
-def roughly_polished(
-    groups: list[Group], harmonics: Harmonics, space: Space, start: Spin
+def white_noise_maximum(
+    groups: list[BandGroup], harmonics: Harmonics, space: Space, start: Spin
 ) -> tuple[float, Spin]:
-    """The nearest peak of the rough evidence, and its height."""
-    found = minimize(
-        lambda step: -rough_evidence(groups, harmonics.wet_curves(space.moved(start, step))),
-        np.zeros(space.size),
-        method="COBYQA",
-        options={"initial_tr_radius": 0.15, "final_tr_radius": 2e-3, "maxfev": 50},
-    )
+    """Climb to the nearest maximum of the white-noise evidence, and return its value and spin."""
+
+    def loss(step: np.ndarray) -> float:
+        curves = harmonics.curves_with_glint(space.moved(start, step))
+        return -float(white_noise_log_evidence(groups, curves))
+
+    options = {"initial_tr_radius": 0.15, "final_tr_radius": 2e-3, "maxfev": 50}
+    found = minimize(loss, np.zeros(space.size), method="COBYQA", options=options)
     return -found.fun, space.moved(start, found.x)
 
 
 def distinct(
-    spins: list[Spin], space: Space, apart: float, most: int, judged: int = 3
+    spins: list[Spin], space: Space, apart: float, most: int, coordinates: int = 3
 ) -> list[Spin]:
-    """The first of these that are so many radians from each before, in the coordinates judged."""
+    """Keep up to ``most`` spins, each more than ``apart`` radians from all those kept before it.
+
+    Distances are measured in the first so many ``coordinates`` of ``Space.moved``.
+    """
     kept: list[Spin] = []
     for spin in spins:
-        gaps = (np.linalg.norm(space.step(one, spin)[:judged]) for one in kept)
+        gaps = (np.linalg.norm(space.step(one, spin)[:coordinates]) for one in kept)
         if len(kept) < most and all(gap > apart for gap in gaps):
             kept.append(spin)
     return kept

@@ -1,179 +1,227 @@
-"""The blind search, from a periodogram to the posterior and what can be said of it."""
+"""The blind search for the spin, from the periodogram to the peaks of the posterior."""
 
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from exounmix.forward.geometry import Spin
 from exounmix.forward.light import Light
+from exounmix.spin.aliases import aliases, window_function_peaks, with_aliases
 from exounmix.spin.harmonics import Harmonics
-from exounmix.spin.images import FINALISTS, HOPELESS, SAME, aliases, rhythms_of, with_images
-from exounmix.spin.likelihood import Likelihood, Noise
+from exounmix.spin.likelihood import NoiseModel, SpinLikelihood
 from exounmix.spin.periodogram import Periodogram, periodogram
 from exounmix.spin.posterior import Peak, peaks_of, without_repeats
-from exounmix.spin.rough import Group, groups_of, rough_evidence
-from exounmix.spin.scan import distinct, grid_about, roughly_polished, scanned, trial_frequencies
+from exounmix.spin.scan import (
+    distinct,
+    frequency_grid,
+    scan_grid,
+    trial_frequencies,
+    white_noise_maximum,
+)
+from exounmix.spin.settings import SEARCH
 from exounmix.spin.space import Space
-
-SCAN_DEGREE, CLOUDY_DEGREE, CLEAR_DEGREE = 4, 8, 10
-ROUGH_STARTS, RANKED, STARTS = 6, 40, 14
-APART = 0.45  # radians between starts
-MOST_FITS = 3  # of the weather
-SETTLED = 15  # the gain in log likelihood that calls for another fit of the weather
-MOST_FAMILIES, CLOSE = 3, 0.2  # the share by which a rival day's rough evidence may fall short
-SEASONAL = 0.3  # radians: the axis's bias from seasons that changed the whole map
-FIT_ERROR = 10  # in log likelihood, between two fits of the weather
+from exounmix.spin.white_noise import BandGroup, band_groups, white_noise_log_evidence
 
 
 class Search(NamedTuple):
-    """``gain`` is the log likelihood of the best spin, over that of a planet with only belts.
+    """The outcome of a search.
 
-    ``sphere`` is the log likelihood of every peak, and of each trial axis at its best day.
-    ``better`` is the best spin outside the range that was sought, after its gain over those inside.
+    Attributes
+    ----------
+    periodogram : Periodogram
+    peaks : list of Peak
+        The modes of the posterior, from the most probable.
+    noise : NoiseModel
+        The hyperparameters under which they were found.
+    gain : float
+        The log likelihood of the best spin, minus that of a planet with only latitudinal bands.
+    tempering : float
+        The number by which the log likelihood was divided, to allow for errors in the noise model.
+    sphere : dict
+        The log likelihood of every peak, and of each trial axis at its best period.
+    better : tuple of float and Spin, optional
+        The best spin outside the range of periods that was sought, preceded by its gain in log
+        likelihood over the best spin inside.
     """
 
     periodogram: Periodogram
     peaks: list[Peak]
-    noise: Noise
+    noise: NoiseModel
     gain: float
     tempering: float
     sphere: dict[Spin, float]
     better: tuple[float, Spin] | None = None
 
 
+class _Candidate(NamedTuple):
+    """The best spin near one period, with its white-noise evidence and the grid's maxima there."""
+
+    log_evidence: float
+    spin: Spin
+    maxima: list[Spin]
+
+
 def search(
     flux: np.ndarray,
     weight: np.ndarray,
-    sky: Light,
+    light: Light,
     space: Space,
-    noise_at: Callable[[Spin], Noise],
+    fit_noise: Callable[[Spin], NoiseModel],
 ) -> Search:
-    """``noise_at`` fits the weather and the map's colours, for a spin."""
-    coarse = Harmonics(sky, SCAN_DEGREE)
-    groups = groups_of(flux, weight, sky)
-    found = periodogram(groups, sky.days, coarse.uniform, space)
+    """Find the peaks of the posterior of the rotation period and the spin axis.
+
+    Parameters
+    ----------
+    flux, weight : ndarray, shape (n_times, n_bands)
+        The fluxes and their inverse variances, in any units. A missing flux has a weight of zero.
+    light : Light
+        The exposures, with their geometry in the frame of the orbit.
+    space : Space
+        Which of the period, the obliquity and the equinox phase are sought, and their prior.
+    fit_noise : callable
+        It fits the cloud model and the map's colours for a given spin.
+    """
+    coarse, groups = Harmonics(light, SEARCH.grid_degree), band_groups(flux, weight, light)
+    found = periodogram(groups, light.days, coarse.uniform, space)
     groups = [group._replace(signal=found.signal) for group in groups]
-    families = _families(groups, coarse, found, space)
-    least = families[0][0] - CLOSE * abs(families[0][0])
-    # A day under two exposures has a slower alias if they follow one another, which needs far less
-    # contrast to give the same light. So the search starts from that, if it fits about as well.
-    shortest, longest = 2 * float(np.median(sky.lengths)), 1 / space.frequencies[0]
-    if families[0][1].spin_period_days < shortest < longest:
-        slower = _families(groups, coarse, found, replace(space, periods=(shortest, longest)))
-        families = slower if slower[0][0] >= least else families
-    finer, results = Harmonics(sky, CLOUDY_DEGREE), []
-    for height, best, cells in families[:MOST_FAMILIES]:
-        if height >= least:
-            # A spin that is a few degrees off would show up as weather.
-            start = roughly_polished(groups, finer, space, best)[1]
-            results.append(_from(start, cells, groups, found, coarse, space, noise_at))
+    steps = _Steps(groups, coarse, found, space, fit_noise)
+    candidates = steps.candidates(space)
+    least = candidates[0].log_evidence - SEARCH.rival_fraction * abs(candidates[0].log_evidence)
+    # If the exposures follow one another, a period shorter than two of them has a slower alias,
+    # which needs far less contrast to give the same light. That is preferred if it fits as well.
+    shortest, longest = 2 * float(np.median(light.lengths)), 1 / space.frequencies[0]
+    if candidates[0].spin.spin_period_days < shortest < longest:
+        slower = steps.candidates(replace(space, periods=(shortest, longest)))
+        candidates = slower if slower[0].log_evidence >= least else candidates
+    close = [one for one in candidates[: SEARCH.rival_periods] if one.log_evidence >= least]
+    results = list(map(steps.refine, close))
     peaks = without_repeats(space, [peak for result in results for peak in result.peaks])
-    winner = max(results, key=lambda result: result.peaks[0].mass)
-    # Another day's peaks had another fit of the weather, so only their masses can be compared.
-    level = winner.sphere[winner.peaks[0].spin] - winner.peaks[0].mass
-    others = {peak.spin: level + peak.mass for peak in peaks}
+    winner = max(results, key=lambda result: result.peaks[0].log_mass)
+    # Each period had its own fit of the cloud model, so only the peaks' masses can be compared.
+    level = winner.sphere[winner.peaks[0].spin] - winner.peaks[0].log_mass
+    others = {peak.spin: level + peak.log_mass for peak in peaks}
     winner = winner._replace(peaks=peaks, sphere=others | winner.sphere)
     if space.periods is None:
         return winner
     free = replace(space, periods=None)
-    other = _families(groups, coarse, found, free)[0][1]
+    other = steps.candidates(free)[0].spin
     if space.shows_at(np.array(other.frequency)):
         return winner
-    likelihood = Likelihood(finer, winner.noise, free)
-    other = likelihood.polished(other)
+    likelihood = SpinLikelihood(steps.finer, winner.noise, free)
+    other = likelihood.local_maximum(other)
     return winner._replace(better=(likelihood(other) - likelihood(peaks[0].spin), other))
 
 
-def _families(
-    groups: list[Group], coarse: Harmonics, found: Periodogram, space: Space
-) -> list[tuple[float, Spin, list[Spin]]]:
-    """From the best: a rough evidence, its spin, and the cells of the scan about it.
+@dataclass
+class _Steps:
+    """The steps of the search that follow the periodogram, and what they share."""
 
-    Bands that are not measured together can take on colours that suit a wrong day, and hide the
-    right one. Each likely day is then a family, with a fit of its own.
-    """
-    grids, families = trial_frequencies(found, space), []
-    for own in [grids] if len(groups) == 1 else [[grid] for grid in grids]:
-        cells = scanned(groups, coarse, space.axes(), own)
-        trials = [*_by_axis(cells), *cells[:RANKED]]
-        ranked = _best(lambda spin: rough_evidence(groups, coarse.wet_curves(spin)), trials, space)
-        starts = ranked[:ROUGH_STARTS]
-        height, best = max(roughly_polished(groups, coarse, space, start) for start in starts)
-        families.append((height, best, cells))
-    return sorted(families, reverse=True)
+    groups: list[BandGroup]
+    coarse: Harmonics
+    periodogram: Periodogram
+    space: Space
+    fit_noise: Callable[[Spin], NoiseModel]
+
+    @cached_property
+    def finer(self) -> Harmonics:
+        """The harmonics up to the degree that a cloudy planet needs."""
+        return Harmonics(self.coarse.light, SEARCH.cloudy_degree)
+
+    def candidates(self, space: Space) -> list[_Candidate]:
+        """Scan the grid around the periodogram's peaks with white noise, and rank the results.
+
+        Bands that are not measured together can take on colours that suit a wrong period, and so
+        hide the right one. Each plausible period is then a candidate of its own.
+        """
+        groups, coarse, found = self.groups, self.coarse, []
+        grids = trial_frequencies(self.periodogram, space)
+
+        def log_evidence(spin: Spin) -> float:
+            return float(white_noise_log_evidence(groups, coarse.curves_with_glint(spin)))
+
+        for own in [grids] if len(groups) == 1 else [[grid] for grid in grids]:
+            maxima = scan_grid(groups, coarse, space.axes(), own)
+            trials = [*_best_for_each_axis(maxima), *maxima[: SEARCH.ranked]]
+            starts = _best_starts(log_evidence, trials, space)[: SEARCH.white_noise_starts]
+            best = max(white_noise_maximum(groups, coarse, space, start) for start in starts)
+            found.append(_Candidate(*best, maxima))
+        return sorted(found, reverse=True)
+
+    def refine(self, candidate: _Candidate) -> Search:
+        """Fit the cloud model and the spin in turn, because each needs the other."""
+        space, light = self.space, self.coarse.light
+        # A spin that is a few degrees off would leave residuals that look like cloud.
+        maxima = [white_noise_maximum(self.groups, self.finer, space, candidate.spin)[1]]
+        shifts = window_function_peaks(self.periodogram, light.days)
+        for remaining in reversed(range(SEARCH.cloud_fits)):
+            assumed, noise = maxima[0], self.fit_noise(maxima[0])
+            coarse = SpinLikelihood(self.coarse, noise, space)
+            # Every axis is tried at the best alias, or one axis's aliases would crowd out the rest.
+            rate = max([assumed, *aliases(coarse, [assumed], shifts)], key=coarse.log_posterior)
+            near, others = self._scan(rate.frequency), candidate.maxima[: SEARCH.ranked]
+            # Twice the true period, or half of it, explains much of the light curve too.
+            for multiple in np.array([2, 0.5]) * rate.frequency:
+                if space.shows_at(multiple):
+                    others += self._scan(multiple)[: SEARCH.ranked // 2]
+            trials = [*_best_for_each_axis(near), *near[: SEARCH.ranked]]
+            starts = _best_starts(coarse, trials, space)
+            starts += _best_starts(coarse, others, space)[: SEARCH.white_noise_starts]
+            finalists = distinct(
+                coarse.local_maxima(starts), space, SEARCH.same_rad, SEARCH.finalists
+            )
+            fine = self.finer if noise.cloudy else Harmonics(light, SEARCH.clear_degree)
+            likelihood = SpinLikelihood(fine, noise, space)
+            starts = distinct(
+                [*maxima[:2], *finalists], space, SEARCH.same_rad, SEARCH.finalists + 2
+            )
+            maxima = likelihood.local_maxima(starts)
+            enough = likelihood(assumed) + SEARCH.refit_gain
+            if likelihood(maxima[0]) < enough or not remaining:
+                maxima = with_aliases(coarse, likelihood, maxima, shifts)
+                if likelihood(maxima[0]) < enough:
+                    break
+        peaks, tempering = peaks_of(likelihood, maxima)
+        peaks = self._reweighed(peaks, likelihood, tempering)
+        evidence = noise.log_likelihood + likelihood(maxima[0]) - likelihood(assumed)
+        level = evidence / SEARCH.fit_error + space.log_prior(peaks[0].spin) - peaks[0].log_mass
+        # The cloud model's slow changes are random. Real seasons follow the star, as the signs of
+        # obliquity do, and so they bias the axis.
+        bias = SEARCH.seasonal_bias_rad * noise.seasonal_fraction
+        extra = np.diag((np.arange(space.size) < space.angles) * bias**2)
+        peaks = [Peak(peak.spin, peak.covariance + extra, peak.log_mass + level) for peak in peaks]
+        gain = likelihood(maxima[0]) - likelihood.zonal(maxima[0])
+        tried = [*(peak.spin for peak in peaks), *_best_for_each_axis(near)]
+        sphere = {spin: likelihood(spin) for spin in tried}
+        return Search(self.periodogram, peaks, noise, gain, tempering, sphere)
+
+    def _scan(self, frequency: float) -> list[Spin]:
+        """Scan every axis of the grid near one frequency."""
+        grid = frequency_grid(frequency, self.space)
+        return scan_grid(self.groups, self.coarse, self.space.axes(), [grid])
+
+    def _reweighed(
+        self, peaks: list[Peak], likelihood: SpinLikelihood, tempering: float
+    ) -> list[Peak]:
+        """Average the odds over cloud models fitted at rival axes, as each favours its own."""
+        space, least = self.space, peaks[0].log_mass - SEARCH.negligible_gain
+        close = [peak.spin for peak in peaks if peak.log_mass > least]
+        rivals = distinct(close, space, SEARCH.distinct_rad, SEARCH.cloud_fits, space.angles)[1:]
+        others = [SpinLikelihood(likelihood.harmonics, self.fit_noise(s), space) for s in rivals]
+        logs = np.array([[one(peak.spin) for peak in peaks] for one in (likelihood, *others)])
+        changes = (logs.mean(axis=0) - logs[0]) / tempering
+        pairs = zip(peaks, changes, strict=True)
+        return without_repeats(space, [p._replace(log_mass=p.log_mass + by) for p, by in pairs])
 
 
-def _from(
-    start: Spin,
-    cells: list[Spin],
-    groups: list[Group],
-    found: Periodogram,
-    coarse: Harmonics,
-    space: Space,
-    noise_at: Callable[[Spin], Noise],
-) -> Search:
-    """The weather needs a spin and the spin needs the weather, so the two are found in turn."""
-    tops, rhythms = [start], rhythms_of(found, coarse.sky.days)
-    for left in reversed(range(MOST_FITS)):
-        assumed, noise = tops[0], noise_at(tops[0])
-        quick = Likelihood(coarse, noise, space)
-        # Every axis is tried at the likeliest alias, or one's aliases would crowd out the rest.
-        day = max([assumed, *aliases(quick, [assumed], rhythms)], key=quick.with_prior)
-        near = scanned(groups, coarse, space.axes(), [grid_about(day.frequency, space)])
-        starts = _best(quick, [*_by_axis(near), *near[:RANKED]], space)
-        others = [*cells[:RANKED], *_multiples(groups, coarse, space, day.frequency)]
-        starts += _best(quick, others, space)[:ROUGH_STARTS]
-        finalists = distinct(quick.tops(starts), space, SAME, FINALISTS)
-        fine = Harmonics(coarse.sky, CLOUDY_DEGREE if noise.cloudy else CLEAR_DEGREE)
-        likelihood = Likelihood(fine, noise, space)
-        tops = likelihood.tops(distinct([*tops[:2], *finalists], space, SAME, FINALISTS + 2))
-        enough = likelihood(assumed) + SETTLED
-        if likelihood(tops[0]) < enough or not left:
-            tops = with_images(quick, likelihood, tops, rhythms)
-            if likelihood(tops[0]) < enough:
-                break
-    peaks, tempering = peaks_of(likelihood, tops)
-    peaks = _judged_afresh(peaks, likelihood, tempering, noise_at)
-    evidence = noise.evidence + likelihood(tops[0]) - likelihood(assumed)
-    level = evidence / FIT_ERROR + space.log_prior(peaks[0].spin) - peaks[0].mass
-    # The weather's slow changes are random. Real seasons keep time with the star, as a tilt does.
-    bias = np.diag((np.arange(space.size) < space.angles) * (SEASONAL * noise.unsteady) ** 2)
-    peaks = [Peak(peak.spin, peak.covariance + bias, peak.mass + level) for peak in peaks]
-    gain = likelihood(tops[0]) - likelihood.without_features(tops[0])
-    sphere = {spin: likelihood(spin) for spin in [*(p.spin for p in peaks), *_by_axis(near)]}
-    return Search(found, peaks, noise, gain, tempering, sphere)
+def _best_for_each_axis(ranked: list[Spin]) -> list[Spin]:
+    """Keep the first of these spins for each axis."""
+    return list({spin[1:]: spin for spin in reversed(ranked)}.values())
 
 
-def _judged_afresh(
-    peaks: list[Peak], likelihood: Likelihood, tempering: float, noise_at: Callable[[Spin], Noise]
-) -> list[Peak]:
-    """Weather that is fitted for one axis favours it. So the odds are averaged with the rivals'."""
-    space, least = likelihood.space, peaks[0].mass - HOPELESS
-    close = [peak.spin for peak in peaks if peak.mass > least]
-    rivals = distinct(close, space, APART, MOST_FITS, space.angles)
-    judges = [likelihood]
-    judges += [Likelihood(likelihood.harmonics, noise_at(spin), space) for spin in rivals[1:]]
-    heights = np.array([[judge(peak.spin) for peak in peaks] for judge in judges])
-    changes = (heights.mean(axis=0) - heights[0]) / tempering
-    peaks = [p._replace(mass=p.mass + change) for p, change in zip(peaks, changes, strict=True)]
-    return without_repeats(space, peaks)
-
-
-def _multiples(
-    groups: list[Group], coarse: Harmonics, space: Space, frequency: float
-) -> list[Spin]:
-    """Twice the true day, or half of it, explains much of the light curve too."""
-    shown = [one for one in (2 * frequency, frequency / 2) if space.shows_at(np.array(one))]
-    scans = (scanned(groups, coarse, space.axes(), [grid_about(one, space)]) for one in shown)
-    return [cell for cells in scans for cell in cells[: RANKED // 2]]
-
-
-def _by_axis(cells: list[Spin]) -> list[Spin]:
-    """The first of these for each axis."""
-    return list({cell[1:]: cell for cell in reversed(cells)}.values())
-
-
-def _best(height: Callable[[Spin], float], trials: list[Spin], space: Space) -> list[Spin]:
-    return distinct(sorted(dict.fromkeys(trials), key=height, reverse=True), space, APART, STARTS)
+def _best_starts(score: Callable[[Spin], float], trials: list[Spin], space: Space) -> list[Spin]:
+    """Choose the best trials that are well apart from each other."""
+    ranked = sorted(dict.fromkeys(trials), key=score, reverse=True)
+    return distinct(ranked, space, SEARCH.distinct_rad, SEARCH.starts)

@@ -1,56 +1,52 @@
-"""What a search allows one to say: ``found``, ``ambiguous`` or ``not_found``, and why."""
+"""Decide the status of a search, ``found``, ``ambiguous`` or ``not_found``, and give the reason."""
 
 import numpy as np
 from scipy.stats import chi2
 
 from exounmix.forward.geometry import Geometry, lat_lon
-from exounmix.spin.posterior import Peak, odds_of
+from exounmix.spin.posterior import Peak, probabilities
 from exounmix.spin.search import Search
+from exounmix.spin.settings import LEVEL, SEARCH
 from exounmix.spin.space import Space
 
-LEVEL = 0.9
-LEAST_GAIN = 30  # in log likelihood, which is well over the logarithm of the spins tried
-FEWEST_ROTATIONS = 3
-LEAST_ARC_DEG = 60
-WIDEST_DEG = 30  # the radius of the axis's region
-SURE = 0.99
 
-
-def verdict(found: Search, space: Space, sky: Geometry) -> tuple[str, str]:
-    """The status, and its reason."""
-    best, odds = found.peaks[0], odds_of(found.peaks)
+def verdict(found: Search, space: Space, geometry: Geometry) -> tuple[str, str]:
+    """Return the status and its reason. The ``geometry`` is in the frame of the orbit."""
+    best, odds = found.peaks[0], probabilities(found.peaks)
     rotations, radius = space.span * best.spin.frequency, radius_deg(best, space)
-    longitudes = np.sort(lat_lon(sky.star)[1])
+    longitudes = np.sort(lat_lon(geometry.star)[1])
     arc = 360 - np.diff(longitudes, append=longitudes[0] + 360).max()
     gain, better = found.better or (0, best.spin)
     faults = {
-        "No fixed feature comes round with any period that was tried. The planet may be "
-        "featureless, its ground hidden by noise or cloud, or its day outside the range.": (
-            found.gain / found.tempering < LEAST_GAIN
-        ),
+        "No fixed feature repeats at any rotation period that was tried. The planet may be "
+        "featureless, noise or cloud may hide its surface, or its period may be outside the "
+        "range.": found.gain / found.tempering < SEARCH.detection_gain,
         f"The light curve repeats far better at about {better.spin_period_days:.4g} days than at "
         "any period that was sought. Set spin_period_days to auto.": (
-            gain / found.tempering > LEAST_GAIN
+            gain / found.tempering > SEARCH.detection_gain
         ),
-        f"The light curve holds too few rotations: about {rotations:.1f}, where "
-        f"{FEWEST_ROTATIONS} are needed. Observe for longer.": rotations < FEWEST_ROTATIONS,
-        f"The light curve covers too little of the orbit to show the axis: {arc:.0f}°, where "
-        f"{LEAST_ARC_DEG}° are needed. Observe other seasons, or give the axis.": (
-            space.angles > 0 and arc < LEAST_ARC_DEG
+        f"The light curve covers too few rotations: about {rotations:.1f}, where "
+        f"{SEARCH.fewest_rotations} are needed. Observe for longer.": (
+            rotations < SEARCH.fewest_rotations
         ),
-        f"The data place the axis only to {radius:.0f}°. Observe more of the orbit, or give the "
-        "axis.": radius > WIDEST_DEG,
+        f"The light curve covers too little of the orbit to show the spin axis: {arc:.0f}°, where "
+        f"{SEARCH.least_arc_deg}° are needed. Observe at other orbital phases, or give the axis.": (
+            space.angles > 0 and arc < SEARCH.least_arc_deg
+        ),
+        f"The data constrain the spin axis only to within {radius:.0f}°. Observe more of the "
+        "orbit, or give the axis.": radius > SEARCH.widest_radius_deg,
     }
     if any(faults.values()):
         return "not_found", next(reason for reason, holds in faults.items() if holds)
-    if odds[0] < SURE:
-        rivals = int(np.searchsorted(np.cumsum(odds), SURE)) + 1
-        return "ambiguous", f"The data cannot separate {rivals} spins. The best has {odds[0]:.0%}."
-    return "found", "One peak holds the posterior."
+    if odds[0] < SEARCH.found_probability:
+        rivals = int(np.searchsorted(np.cumsum(odds), SEARCH.found_probability)) + 1
+        best_one = f"The best has a probability of {odds[0]:.0%}."
+        return "ambiguous", f"The data cannot separate {rivals} spins. {best_one}"
+    return "found", "The posterior has a single peak."
 
 
 def radius_deg(peak: Peak, space: Space) -> float:
-    """The longer half-axis of the 90% region of this peak's axis."""
+    """Return the semi-major axis of the 90% credible region for a peak's spin axis, in degrees."""
     if not space.angles:
         return 0.0
     variance = np.linalg.eigvalsh(peak.covariance[: space.angles, : space.angles])[-1]
