@@ -148,8 +148,8 @@ class Stages:
 
     def full_weather(self) -> Step:
         """Return the posterior's cloud model, which is kept even if it is not significant."""
-        weather = self.weather()
-        return replace(weather, path=self._part("weather"), settings={"always": True})
+        function = "exounmix.extensions.weather:posterior_weather_dataset"
+        return replace(self.weather(), path=self._part("weather"), function=function)
 
     def weather_for(self, method: str) -> Step:
         """Return whichever of the two cloud models this method uses."""
