@@ -178,7 +178,7 @@ class _Steps:
                 [*maxima[:2], *finalists], space, SEARCH.same_rad, SEARCH.finalists + 2
             )
             maxima = likelihood.local_maxima(starts)
-            enough = likelihood(assumed) + SEARCH.refit_gain
+            enough = likelihood(assumed) + SEARCH.fit_error
             if likelihood(maxima[0]) < enough or not remaining:
                 maxima = with_aliases(coarse, likelihood, maxima, shifts)
                 if likelihood(maxima[0]) < enough:

@@ -60,10 +60,9 @@ class SearchSettings:
     rival_fraction: float = 0.2
 
     # The cloud model is fitted with a kernel of this rank. It is fitted again, up to so many times,
-    # while the spin gains `refit_gain`. Two of its fits can differ by `fit_error` by chance.
+    # while the spin gains more than `fit_error`, by which two of its fits can differ by chance.
     kernel_rank: int = 160
     cloud_fits: int = 3
-    refit_gain: float = 15
     fit_error: float = 10
     # These correlations between the map of glint and the darkness in the reddest band are tried.
     glint_correlations: tuple[float, ...] = (0.9, 0, -0.9)
