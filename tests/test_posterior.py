@@ -86,9 +86,9 @@ def test_the_entry_has_its_figures_and_says_what_was_learned(entry):
     assert drawn == {"maps", "spectra", "weather"}
     assert planned - drawn == {"light_curve", "composite", "visibility", "draws", "glint"}
     page, fit = (entry.results / "b/summary.md").read_text(), load(entry.results / "b/posterior.nc")
-    assert page.startswith("# b (simulated)\n\n## Reasons for doubt")
+    assert page.startswith("# b (simulated)\n\n## Warnings")
     assert page.split("\n## ")[2].startswith("Is there an ocean?\n\n- Glint is not ")
-    assert f"The mean map holds {fit.pattern_learned.item():.0%}" in page
+    assert f"The data constrain {fit.pattern_learned.item():.0%}" in page
     assert "ocean is shaped most like the Earth's ocean" in page
 
 

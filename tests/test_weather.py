@@ -117,7 +117,7 @@ def test_the_ground_is_mapped_under_brightening_clouds(cloudy):
     assert (fit.status, fit.weather) == ("converged", "present")
     assert fit.mrsa < min(0.04, white.mrsa / 2)
     assert fit.cpr > max(0.85, white.cpr + 0.05)
-    assert "average sky" in fit.spectrum.long_name
+    assert "average cloud cover" in fit.spectrum.long_name
     assert weather.amplitude.sel(term="phase").mean() > 3 * weather.noise.mean()
     assert weather.frame_used.all()
 
@@ -136,9 +136,9 @@ def test_the_figures_and_the_table_show_the_weather(cloudy, tmp_path):
     save(weather, tmp_path / "weather.nc")
     figure = draw(collect([load(tmp_path / "weather.nc")]), {})
     figure.savefig(io.BytesIO(), dpi=30)
-    assert "average sky" in figure.get_suptitle()
+    assert "average cloud cover" in figure.get_suptitle()
     assert sum(bool(axes.images) for axes in figure.subfigs[1].axes) == 4
-    assert "average sky" in result_spectra.draw(result.collect([fit]), {}).axes[0].get_title()
+    assert "average cloud cover" in result_spectra.draw(result.collect([fit]), {}).axes[0].get_title()
     residuals = curve_plot.draw(light_curve.collect([fit], [curve]), {}).axes[-2].collections[0]
     assert residuals.get_offsets()[:, 1].std() == pytest.approx(1, rel=0.15)  # % of the flux
     data = cloudy_cases.collect([fit], [white], [as_stored(truth)], [weather])
@@ -182,7 +182,7 @@ def test_a_clear_planet_has_no_weather_even_with_unstated_uneven_noise(changes):
     weather = weather_dataset(curve, kernel_dataset(curve, 8, {}))
     assert weather.weather == "absent"
     assert weather.frame_used.all()
-    assert "no weather" in draw(collect([weather]), {}).get_suptitle()
+    assert "no clouds" in draw(collect([weather]), {}).get_suptitle()
 
 
 @pytest.mark.parametrize(("clouds", "visits"), [(False, 6), (True, 3)])

@@ -42,6 +42,7 @@ def collect(fits: list[xr.Dataset], curve: list[xr.Dataset]) -> xr.Dataset:
     variance = near @ left**2 / max(np.count_nonzero(near), 1)
     folded["folded_error"] = np.sqrt(variance / folded.turn_weight)
     sea = fit[["seen"]].assign(sea=fit.abundance.sel(component=fit.ocean_surface, drop=True))
+    sea = sea.assign_coords(component=fit.component.values)
     return xr.merge([by_phase, folded, sea]).assign_attrs(
         method=fit.method, ocean=fit.ocean, surface=fit.ocean_surface, answer=ocean_text(fit)
     )
