@@ -127,7 +127,7 @@ def test_the_scan_lists_the_peaks_of_spins_tried_one_by_one(filled):
         spins = [axis._replace(spin_period_days=1 / frequency) for frequency in grid]
         logs = [white_noise_log_evidence(groups, harmonics.curves(spin)) for spin in spins]
         for n, spin in enumerate(spins):
-            peaks += [(-logs[n], spin)] * (logs[n] == max(logs[max(n - 1, 0) : n + 2]))
+            peaks += [(-logs[n], spin)] * bool(logs[n] == max(logs[max(n - 1, 0) : n + 2]))
     assert scan_grid(groups, harmonics, axes, [grid]) == [spin for _, spin in sorted(peaks)]
 
 

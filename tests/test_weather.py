@@ -138,7 +138,9 @@ def test_the_figures_and_the_table_show_the_weather(cloudy, tmp_path):
     figure.savefig(io.BytesIO(), dpi=30)
     assert "average cloud cover" in figure.get_suptitle()
     assert sum(bool(axes.images) for axes in figure.subfigs[1].axes) == 4
-    assert "average cloud cover" in result_spectra.draw(result.collect([fit]), {}).axes[0].get_title()
+    assert (
+        "average cloud cover" in result_spectra.draw(result.collect([fit]), {}).axes[0].get_title()
+    )
     residuals = curve_plot.draw(light_curve.collect([fit], [curve]), {}).axes[-2].collections[0]
     assert residuals.get_offsets()[:, 1].std() == pytest.approx(1, rel=0.15)  # % of the flux
     data = cloudy_cases.collect([fit], [white], [as_stored(truth)], [weather])

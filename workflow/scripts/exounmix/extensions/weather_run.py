@@ -38,7 +38,7 @@ class WeatherRun(FitRun):
         if "seasonal" in weather.attrs:
             result.attrs.setdefault("caution", weather.seasonal)
         result["surface_colours"] = weather.surface_colours
-        result.spectrum.attrs["long_name"] = "includes the average cloud cover over its surface"
+        result.spectrum.attrs["long_name"] = "spectrum, including the average cloud cover"
         return result
 
 
