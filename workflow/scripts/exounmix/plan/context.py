@@ -60,10 +60,8 @@ class Plan:
         if is_main:
             for dataset in self.datasets.maps[0].values():
                 check_memory(dataset.name, dataset.size, config["memory_limit_mb"])
-            if config["nside"] != 16:
-                announce(
-                    "nside is not 16, but the paper's λ and initial maps were chosen for nside 16."
-                )
+        if is_main and config["nside"] != 16:
+            announce("nside is not 16, but the paper's λ and initial maps were chosen for 16.")
 
     def names(self, *kinds: str, seeks_spin: bool | None = None) -> str:
         """Return a wildcard constraint that matches the datasets of these kinds, or all of them."""
@@ -100,13 +98,8 @@ class Plan:
             return dataset.size
         lengths = json.loads(path.read_text())
         nside = nside_of(lengths.get("pixel", dataset.size.pixels))
-        return replace(
-            dataset.size,
-            times=lengths["time"],
-            bands=lengths["wavelength"],
-            nside=nside,
-            ready_kernel="pixel" in lengths,
-        )
+        times, bands, ready = lengths["time"], lengths["wavelength"], "pixel" in lengths
+        return replace(dataset.size, times=times, bands=bands, nside=nside, ready_kernel=ready)
 
     def user_file(self, name: str, key: str, path: str) -> str:
         """Find a file that the config names, in the working directory or else beside the config."""
@@ -195,9 +188,8 @@ class Plan:
             method = POSTERIOR if name in ("draws", "glint") else self.datasets[owner[0]].method
             if name == "sweep" and method == POSTERIOR:  # the posterior has no λ to sweep
                 method = DEFAULT_METHOD
-            return replace(
-                (ENTRY | SAMPLED if method == POSTERIOR else ENTRY)[name], methods=(method,)
-            )
+            figures = ENTRY | SAMPLED if method == POSTERIOR else ENTRY
+            return replace(figures[name], methods=(method,))
         return PAPER[name]
 
     def figure_inputs(self, path: str) -> dict[str, list[str]]:
@@ -227,14 +219,9 @@ class Plan:
 
     def paper_targets(self, *names: str) -> list[str]:
         """Return the files of the figures that have these names or belong to these experiments."""
-        wanted = {
-            n: f
-            for n, f in PAPER.items()
-            if n in names or (f.experiment in names and not f.on_request)
-        }
-        markers = [
-            self.marker(f.experiment) for f in wanted.values() if f.experiment != "robustness"
-        ]
+        asked = [n for n, f in PAPER.items() if f.experiment in names and not f.on_request]
+        wanted = {name: f.experiment for name, f in PAPER.items() if name in (*names, *asked)}
+        markers = [self.marker(one) for one in wanted.values() if one != "robustness"]
         return [*dict.fromkeys(markers), *_figure_files("figures", list(wanted))]
 
     def entry_targets(self, name: str) -> list[str]:

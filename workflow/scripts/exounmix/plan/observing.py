@@ -40,23 +40,19 @@ def observing_faults(recipe: Config, entry: Config) -> Config:
     low, high = entry.get("phase_angle_deg", (0, 180))
     faults: Config = {"phase_angle_deg: must run upward, as [30, 150].": low >= high}
     if "telescope" in entry:
+        starless, no_width = "star" not in entry, any(a == b for a, b in bands)
         faults |= {
-            "star: is needed with a telescope. Add it, as in {distance_pc: 5}.": "star"
-            not in entry,
+            "star: is needed with a telescope. Add it, as in {distance_pc: 5}.": starless,
             "noise: is given with a telescope, which sets the noise. Keep one.": "noise" in entry,
-            "bands_um: a band with no width gets no photons. Widen it.": any(
-                a == b for a, b in bands
-            ),
+            "bands_um: a band with no width gets no photons. Widen it.": no_width,
         }
     else:
         idle = "has no effect without a telescope. Add one, as in {diameter_m: 8}."
         faults |= {f"{name}: {idle}": name in entry for name in ("star", "radius_earths")}
     if isinstance(noise, list):
-        unsorted = entry.get("bands_um", bands) != bands
+        miscounted, unsorted = len(noise) != len(bands), entry.get("bands_um", bands) != bands
         faults |= {
-            f"noise: needs one number, or one for each of the {len(bands)} bands.": (
-                len(noise) != len(bands)
-            ),
+            f"noise: needs one number, or one for each of the {len(bands)} bands.": miscounted,
             "noise: a list runs from blue to red, so list bands_um in that order too.": unsorted,
         }
     if "telescope" in entry and "visits" not in entry:
@@ -64,15 +60,12 @@ def observing_faults(recipe: Config, entry: Config) -> Config:
     if visits := recipe.get("visits"):
         spare = recipe["duration_days"] - visits["count"] * visits["days"]
         each = times * min(visits.get("bands_at_once", len(bands)) / len(bands), 1)
+        few, room = each < FEWEST_TIMES, 24 * visits["days"] / recipe.get("exposure_hours", 1e-9)
+        crowded = not 0 < visits["exposures"] <= room + 1e-9
         faults |= {
             "times: is given with visits, which set the times. Keep one.": "times" in entry,
-            f"visits: give each band {each:.0f} exposures, under {FEWEST_TIMES}. Add more.": each
-            < FEWEST_TIMES,
-            "visits: the exposures do not fit into a visit. Make them fewer or shorter.": (
-                not 0
-                < visits["exposures"]
-                <= 24 * visits["days"] / recipe.get("exposure_hours", 1e-9) + 1e-9
-            ),
+            f"visits: give each band {each:.0f} exposures, under {FEWEST_TIMES}. Add more.": few,
+            "visits: the exposures do not fit into a visit. Make them fewer or shorter.": crowded,
             f"visits: make {times} exposures, and the limit is {MOST_TIMES}.": times > MOST_TIMES,
             TOO_LONG[1]: spare < 0,
         }

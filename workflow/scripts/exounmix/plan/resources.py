@@ -81,9 +81,8 @@ def simulation_mb(recipe: dict[str, Any], size: Size, files_mb: float) -> float:
 
 def draws_mb(settings: dict[str, Any], size: Size) -> float:
     """Estimate the memory for the posterior's draws, the cloud model and the glint model."""
-    values = (
-        settings["draws"] * MANY_COMPONENTS * (1200 + settings["chains"] * (400 + 4 * size.bands))
-    )
+    per_draw = MANY_COMPONENTS * (1200 + settings["chains"] * (400 + 4 * size.bands))
+    values = settings["draws"] * per_draw
     return size.memory_mb + size.weather_mb + 8 * (values + 5000 * size.times) / 2**20
 
 
@@ -107,11 +106,8 @@ def run_seconds(dataset: Dataset) -> tuple[float, float]:
 def run_mb(dataset: Dataset, files_mb: float) -> float:
     """Estimate the memory of one planet of a study, which is that of its largest stage."""
     size, method = dataset.size, dataset.methods[dataset.method]
-    fit = (
-        draws_mb(method.settings, size)
-        if method.method.sampled
-        else size.memory_mb + size.weather_mb
-    )
-    return max(
-        simulation_mb(dataset.recipe, size, files_mb), fit + size.spin_mb * dataset.seeks_spin
-    )
+    fit = size.memory_mb + size.weather_mb
+    if method.method.sampled:
+        fit = draws_mb(method.settings, size)
+    simulation = simulation_mb(dataset.recipe, size, files_mb)
+    return max(simulation, fit + size.spin_mb * dataset.seeks_spin)

@@ -53,9 +53,8 @@ def simulation_recipe(key: str, paper: Config, entry: Config) -> Config:
     for name in ["spectrum"] * ("clouds" in recipe) + ["snow_spectrum"] * ("file" in clouds):
         recipe["spectra"][f"clouds.{name}"] = clouds.pop(name, "cloud")
     if "glint" in recipe:
-        recipe["glint"].setdefault(
-            "surface", "ocean" if "ocean" in classes else next(iter(classes))
-        )
+        surface = "ocean" if "ocean" in classes else next(iter(classes))
+        recipe["glint"].setdefault("surface", surface)
     recipe |= observing_keys(key, entry, distance)
     stray = sorted(set(clouds) & set(RANDOM_CLOUD_KEYS if "file" in clouds else CLOUD_FILE_KEYS))
     members = [member for group in classes.values() for member in set(group)]
@@ -64,22 +63,19 @@ def simulation_recipe(key: str, paper: Config, entry: Config) -> Config:
     lacking = [n for n in classes if n not in (*entry.get("spectra", {}), *BUILT_IN_SPECTRA)]
     unread = [n for n in entry.get("spectra_columns", {}) if n not in entry.get("spectra", {})]
     bands = recipe["bands_um"]
+    unordered = any(low > high for low, high in bands) or len(set(map(sum, bands))) < len(bands)
+    both = "bands_um" in entry and "band_edges_um" in entry
+    bad_fill = recipe["fill"] not in (None, *classes)
+    bad_glint = "glint" in recipe and recipe["glint"]["surface"] not in classes
     faults = {
         f"classes: {twice} are in two surfaces. Keep each class in one.": twice,
         f"spectra: {unused} are not among the surfaces {list(classes)}. Add classes.": unused,
         f"spectra: {lacking} have no spectrum. Name a file for each.": lacking,
         f"spectra_columns: {unread} have no file under spectra. Name one for each.": unread,
-        f"fill: must be one of the surfaces {list(classes)}.": recipe["fill"]
-        not in (None, *classes),
-        "bands_um: is given with band_edges_um. Keep one.": {"bands_um", "band_edges_um"}
-        <= set(entry),
-        "band_edges_um, bands_um: each band must run from low to high, with a distinct centre.": (
-            any(low > high for low, high in bands)
-            or len({sum(band) for band in bands}) < len(bands)
-        ),
-        f"glint.surface: must be one of the surfaces {list(classes)}.": (
-            "glint" in recipe and recipe["glint"]["surface"] not in classes
-        ),
+        f"fill: must be one of the surfaces {list(classes)}.": bad_fill,
+        "bands_um: is given with band_edges_um. Keep one.": both,
+        "band_edges_um, bands_um: each band needs rising edges and a distinct centre.": unordered,
+        f"glint.surface: must be one of the surfaces {list(classes)}.": bad_glint,
         f"clouds: {stray} are only for clouds {'without' if 'file' in clouds else 'from'} a file. "
         "Remove them.": stray,
     } | observing_faults(recipe, entry)

@@ -112,7 +112,7 @@ class Stages:
             kind, inputs["chosen"] = REFIT, self.fit(method)
         else:
             kind = WEATHER_FIT if plan.models_weather else FIT
-            inputs["truth"] = self.truth() if self.has_truth else None
+            inputs["truth"] = self._truth()
             inputs["chosen"] = self.chosen(method) if plan.method.automatic_in(point) else None
         settings = {"name": method, "settings": plan.solver_settings | point, "kind": kind}
         return Step(plan.file(point), "exounmix.fitting.point:fit_at", inputs, settings)
@@ -133,8 +133,7 @@ class Stages:
             self.chosen(method) if plan.is_chosen(point) else self.point(method, point)
             for point in plan.candidate_points()
         ]
-        inputs: dict = {"fits": fits, "truth": self.truth() if self.has_truth else None}
-        inputs["land"] = self._land()
+        inputs: dict = {"fits": fits, "truth": self._truth(), "land": self._land()}
         return Step(self._path(method), "exounmix.fitting.selection:adopted", inputs)
 
     def uncertainty(self, method: str) -> Step:
@@ -176,30 +175,33 @@ class Stages:
     def draws(self) -> Step:
         """Return the posterior draws of all the chains."""
         numbers = range(1, 1 + self.dataset.methods[POSTERIOR].settings["chains"])
-        inputs: dict = {"chains": list(map(self.chain, numbers))}
-        inputs["truth"] = self.truth() if self.has_truth else None
-        function, settings = (
-            "exounmix.extensions.draws:draws_dataset",
-            {"earth": bool(self._land())},
-        )
-        return Step(self._path(f"{POSTERIOR}_draws"), function, inputs, settings)
+        inputs: dict = {"chains": list(map(self.chain, numbers)), "truth": self._truth()}
+        function = "exounmix.extensions.draws:draws_dataset"
+        return Step(self._path("posterior_draws"), function, inputs, {"earth": bool(self._land())})
 
     def posterior(self) -> Step:
         """Return the summary of the posterior draws."""
         inputs: dict = {"draws": self.draws(), **self._observed(), "library": Step(LIBRARY)}
-        inputs |= {"truth": self.truth() if self.has_truth else None, "land": self._land()}
-        return Step(
-            self._path(POSTERIOR), "exounmix.extensions.posterior:posterior_dataset", inputs
-        )
+        inputs |= {"truth": self._truth(), "land": self._land()}
+        function = "exounmix.extensions.posterior:posterior_dataset"
+        return Step(self._path(POSTERIOR), function, inputs)
+
+    def _truth(self) -> Step | None:
+        """Return the truth, if the dataset is simulated."""
+        return self.truth() if self.has_truth else None
 
     def _observed(self) -> dict:
+        """Return the inputs that define the posterior's likelihood."""
         return {"curve": self.curve(), "kernel": self.kernel(), "weather": self.full_weather()}
 
     def _land(self) -> Step | None:
+        """Return the Earth's land-cover map, if the dataset is DSCOVR's."""
         return Step(LAND) if self.dataset.kind.startswith("epic") else None
 
     def _part(self, name: str) -> str:
+        """Return the path of one of the posterior's intermediate files."""
         return self._path(f"fits/{POSTERIOR}/{name}")
 
     def _path(self, name: str) -> str:
+        """Return the path of one of the dataset's results."""
         return f"results/{self.dataset.name}/{name}.nc"
