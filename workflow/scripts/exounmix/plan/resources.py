@@ -106,7 +106,7 @@ def run_seconds(dataset: Dataset) -> tuple[float, float]:
 def run_mb(dataset: Dataset, files_mb: float) -> float:
     """Estimate the memory of one planet of a study, which is that of its largest stage."""
     size, method = dataset.size, dataset.methods[dataset.method]
-    fit = size.memory_mb + size.weather_mb
+    fit: float = size.memory_mb + size.weather_mb
     if method.method.sampled:
         fit = draws_mb(method.settings, size)
     simulation = simulation_mb(dataset.recipe, size, files_mb)

@@ -56,17 +56,16 @@ def case_datasets(config: Config) -> dict[str, Dataset]:
 
 def case_inputs(figure: Figure, cases: list[Dataset]) -> dict[str, list[str]]:
     """Return the files that one of the three robustness figures is made from, by role."""
-    method = figure.methods[0]
     modelled = [case for case in cases if case.methods[DEFAULT_METHOD].models_weather]
     shown = modelled if figure.data == "cloudy" else cases
     files = figure_inputs("robustness", figure.methods, shown)
     if figure.data != "collect":
         files["weather"] = [f"results/{case.name}/weather.nc" for case in shown]
     if figure.data == "kinds":
-        files["presumed"] = [case.methods[method].path() for case in cases]
+        files["presumed"] = [case.methods[DEFAULT_METHOD].path() for case in cases]
     if figure.data == "cloudy":
         files.pop("uncertainty", None)
-        files["white"] = [f"results/{case.name}/{method}.nc" for case in cases if case not in shown]
+        files["white"] = [f"results/{c.name}/{DEFAULT_METHOD}.nc" for c in cases if c not in shown]
     return files
 
 
