@@ -22,7 +22,6 @@ from exounmix.forward.kernel import Kernel, spans
 # white Lambertian planet at full phase gives n_pixels / SPHERE.
 DISC, SPHERE = 4, 6
 CACHED_CELLS = 2**15  # The number of kernel entries that are computed at once, to fit in the cache.
-MOST_SEASONS = 24  # The largest number of basis functions for a slow change.
 MOST_NODES = 96  # The most quadrature nodes in one exposure, which suffice for several rotations.
 
 
@@ -140,13 +139,6 @@ class Light:
         angle = np.radians(self.geometry.phase_angle_deg)
         phase_function = (np.sin(angle) + (np.pi - angle) * np.cos(angle)) / np.pi
         return phase_function * self.geometry.illumination
-
-    @property
-    def seasons(self) -> np.ndarray:
-        """A piecewise-linear basis for slow changes, shape (n_times, n_functions)."""
-        count = min(MOST_SEASONS, 1 + len(self.days) // 12)
-        peaks = np.linspace(self.days.min(), self.days.max(), count)
-        return np.transpose([np.interp(self.days, peaks, row) for row in np.eye(count)])
 
     def blur(self, cycles_per_day: np.ndarray) -> np.ndarray:
         """Return the factor by which each exposure attenuates a sinusoid of each frequency.

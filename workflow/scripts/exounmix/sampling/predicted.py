@@ -8,8 +8,8 @@ from exounmix.sampling.likelihood import FullLikelihood
 def correlated_part(likelihood: FullLikelihood, residuals: np.ndarray) -> np.ndarray:
     """Return the conditional mean of the correlated noise, given the residuals (time × band)."""
     alpha, cloud = likelihood.covariance.solve(residuals), likelihood.problem.weather
-    detail = likelihood.covariance.patterns
-    found = detail.summed(detail.overlaps(alpha))
+    detail = likelihood.covariance.basis
+    found = detail.light_curve(detail.overlaps(alpha))
     return found + cloud.scaled(likelihood.noise).matvec(alpha) if cloud else found
 
 
@@ -21,10 +21,10 @@ def predictive_spread(
     ``surfaces`` holds the light curves (draw × time × band) of some posterior draws. Each is given
     a random cloud, which is then conditioned on the data by Matheron's rule.
     """
-    problem, detail = likelihood.problem, likelihood.covariance.patterns
+    problem, detail = likelihood.problem, likelihood.covariance.basis
     noise = likelihood.noise / np.sqrt(np.where(problem.weight > 0, problem.weight, np.nan))
     normals = random.normal(size=(len(surfaces), len(detail.colours) * detail.curves.shape[1]))
-    fluxes = surfaces + detail.summed(normals)
+    fluxes = surfaces + detail.light_curve(normals)
     if problem.weather:
         fluxes += sum(problem.weather.scaled(likelihood.noise).draw(random, len(surfaces)))
     for flux in fluxes:

@@ -54,10 +54,10 @@ def linear_model(problem: Problem, count: int, noise: float) -> np.ndarray:
         colours, rounds = np.linalg.qr(known.T)[0].T, CLOUDY_ROUNDS
     for _ in range(rounds):
         prior = LowRankCovariance(covariance, Basis(colours, modes))
-        maps = prior.amounts(problem.flux - uniform * mean).reshape(len(colours), -1)
+        maps = prior.coefficients(problem.flux - uniform * mean).reshape(len(colours), -1)
         free = Basis(bands, np.hstack([uniform, modes @ maps.T]))
         found = np.linalg.lstsq(covariance.gram(free, free), free.overlaps(alpha))[0]
-        before, model = model, free.summed(found)
+        before, model = model, free.light_curve(found)
         mean, *rest = found.reshape(len(bands), -1).T
         colours = np.linalg.qr(np.transpose(rest))[0].T
         if np.linalg.norm(model - before) <= SETTLED * np.linalg.norm(model):

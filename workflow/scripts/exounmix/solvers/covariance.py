@@ -27,11 +27,11 @@ class Basis(NamedTuple):
         """Return the inner product of each basis function with a light curve (time × band)."""
         return (self.colours @ (flux.mT @ self.curves)).reshape(*flux.shape[:-2], -1)
 
-    def summed(self, amounts: np.ndarray) -> np.ndarray:
+    def light_curve(self, coefficients: np.ndarray) -> np.ndarray:
         """Return the light curve (time × band) that has these coefficients."""
         return (
             self.curves
-            @ amounts.reshape(*amounts.shape[:-1], len(self.colours), -1).mT
+            @ coefficients.reshape(*coefficients.shape[:-1], len(self.colours), -1).mT
             @ self.colours
         )
 
@@ -104,23 +104,23 @@ class LowRankCovariance:
     By Woodbury's identity, Σ⁻¹ = B⁻¹ − B⁻¹ Z (I + Zᵀ B⁻¹ Z)⁻¹ Zᵀ B⁻¹.
     """
 
-    def __init__(self, base: Covariance, patterns: Basis) -> None:
-        self.base, self.patterns = base, patterns
-        known = base.gram(patterns, patterns)
+    def __init__(self, base: Covariance, basis: Basis) -> None:
+        self.base, self.basis = base, basis
+        known = base.gram(basis, basis)
         self._whiten = dtrtri(np.linalg.cholesky(np.eye(len(known)) + known), lower=True)[0]
         self.log_determinant = base.log_determinant - 2 * np.log(self._whiten.diagonal()).sum()
 
-    def amounts(self, flux: np.ndarray) -> np.ndarray:
+    def coefficients(self, flux: np.ndarray) -> np.ndarray:
         """Return the conditional mean of the coefficients, given a light curve."""
-        return self.patterns.overlaps(self.base.solve(flux)) @ self._whiten.T @ self._whiten
+        return self.basis.overlaps(self.base.solve(flux)) @ self._whiten.T @ self._whiten
 
     def solve(self, flux: np.ndarray) -> np.ndarray:
         """Multiply a light curve (time × band), or each of a stack of them, by Σ⁻¹."""
-        return self.base.solve(flux - self.patterns.summed(self.amounts(flux)))
+        return self.base.solve(flux - self.basis.light_curve(self.coefficients(flux)))
 
     def gram(self, first: Basis, second: Basis) -> np.ndarray:
         """Return pᵀ Σ⁻¹ q for each light curve p of the first basis and q of the second."""
-        hidden = self.patterns
+        hidden = self.basis
         if first is second and first.curves is hidden.curves:  # One call is far cheaper than two.
             both = Basis(np.vstack([hidden.colours, first.colours]), first.curves)
             crossed, plain = np.split(self.base.gram(both, first), [len(self._whiten)])

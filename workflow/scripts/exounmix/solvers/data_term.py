@@ -10,18 +10,18 @@ class DataTerm:
     """½ χ² = ½ mᵀ H m − gᵀ m + constant, with m = (mixtureᵀ modes).ravel().
 
     The spectra are confined to a few basis spectra, called colours. ``modes``, shape (n_components,
-    n_modes), holds each map's coefficients on ``patterns.curves``. ``mixture``, shape
-    (n_components, n_colours), holds each spectrum's coefficients on ``patterns.colours``. The form
+    n_modes), holds each map's coefficients on ``basis.curves``. ``mixture``, shape
+    (n_components, n_colours), holds each spectrum's coefficients on ``basis.colours``. The form
     is exact for any covariance, and its cost does not depend on the number of times or bands.
 
     The *response*, shape (n_components, n_colours, n_colours, n_modes), is H times each map in each
     colour. It is linear in the maps, so the solver updates it instead of recomputing it.
     """
 
-    def __init__(self, covariance: Covariance, patterns: Basis, weighted: np.ndarray) -> None:
+    def __init__(self, covariance: Covariance, basis: Basis, weighted: np.ndarray) -> None:
         """Build H and g. ``weighted`` is Σ⁻¹ times the flux, where Σ is the ``covariance``."""
-        self.hessian = covariance.gram(patterns, patterns)
-        self.linear = patterns.overlaps(weighted).reshape(len(patterns.colours), -1)
+        self.hessian = covariance.gram(basis, basis)
+        self.linear = basis.overlaps(weighted).reshape(len(basis.colours), -1)
         colours, rank = self.linear.shape
         self._by_mode = self.hessian.reshape(colours, rank, -1).swapaxes(0, 1).reshape(rank, -1)
         self._rounded = self._by_mode.astype(np.float32)

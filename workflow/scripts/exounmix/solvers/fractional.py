@@ -120,8 +120,8 @@ class Fractional:
         self.curves = problem.left[:, :rank] * problem.singular[:rank]
         self.blocks = to_blocks(problem.right[:rank, self.stencil.order], pairs=0)
         scatter = SCATTER * self.contrast / np.sqrt(self.area) * self.colours.plane
-        patterns = Basis(scatter / self.reduced.gain, self.curves)
-        self.covariance = LowRankCovariance(problem.covariance(self.sigma), patterns)
+        basis = Basis(scatter / self.reduced.gain, self.curves)
+        self.covariance = LowRankCovariance(problem.covariance(self.sigma), basis)
         self.weighted = self.covariance.solve(problem.flux)
 
     def start(self) -> Factors:
@@ -222,8 +222,8 @@ class Fractional:
         if wide:
             spanned.append(factors.spectrum * self.reduced.gain)
         space = np.linalg.qr(np.vstack(spanned).T)[0].T
-        patterns = Basis(space / self.reduced.gain, self.curves)
-        data = DataTerm(self.covariance, patterns, self.weighted)
+        basis = Basis(space / self.reduced.gain, self.curves)
+        data = DataTerm(self.covariance, basis, self.weighted)
         given = factors.abundance, colours @ space.T, space, data, steps
         found, converged = self._steps(*given, accelerate=True)
         if self._objective(found) > self._objective(factors):

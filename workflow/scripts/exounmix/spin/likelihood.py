@@ -129,5 +129,5 @@ class SpinLikelihood:
             spin = space.moved(start, step + nudge)
             moved = np.subtract([one.curves(spin) for one in self._brdfs], here.curves)
             bases = map(Basis, self.noise.colours, moved / FINITE_STEP)
-            changes.append([basis.summed(fitted) for basis in bases])
+            changes.append([basis.light_curve(fitted) for basis in bases])
         return -here.residuals(self.noise.covariance.whitened(np.sum(changes, axis=1)))
