@@ -10,16 +10,16 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from exounmix.collect import kinds
 from exounmix.evaluate.lookalike import lookalike
-from exounmix.evaluate.robustness import kinds_table
 from exounmix.evaluate.uncertainty import combine_replicates, holds
 from exounmix.extensions.weather import weather_dataset
 from exounmix.extensions.weather_run import run_fit
 from exounmix.fitting.kernel import kernel_dataset
 from exounmix.fitting.selection import named_by_truth
 from exounmix.forward.sphere import face_tiles, pixel_centres
-from exounmix.plots.kinds import draw
+from exounmix.robustness import kinds
+from exounmix.robustness.kinds import draw
+from exounmix.robustness.tables import kinds_table
 from exounmix.solvers.laplacian import diffused, make_stencil
 from exounmix.solvers.problem import Factors
 from exounmix.store import as_stored

@@ -12,13 +12,13 @@ import xarray as xr
 import exounmix
 import oracle
 from exounmix.collect import result
-from exounmix.collect.robustness import collect
-from exounmix.evaluate.robustness import robustness_table
 from exounmix.evaluate.uncertainty import combine_replicates
 from exounmix.fitting.kernel import kernel_dataset
 from exounmix.plots import result_maps, result_spectra, visibility
-from exounmix.plots.robustness import draw
 from exounmix.registry import declared
+from exounmix.robustness.collect import collect
+from exounmix.robustness.plot import draw
+from exounmix.robustness.tables import robustness_table
 from exounmix.store import load
 from pythons import warm_python
 from support import (

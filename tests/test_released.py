@@ -16,8 +16,6 @@ import pandas as pd
 import pytest
 import xarray as xr
 import yaml
-from exounmix.ingest.columns import identify
-from exounmix.ingest.times import read_times
 
 import choose_lambda as choose_script
 import exounmix
@@ -33,6 +31,8 @@ from exounmix.forward.kernel import Kernel, lambert_kernel
 from exounmix.forward.simulate import under_clouds
 from exounmix.forward.sphere import pixel_centres
 from exounmix.forward.surfaces import surface_maps
+from exounmix.ingest.columns import identify
+from exounmix.ingest.times import read_times
 from exounmix.plan.context import Plan
 from exounmix.plan.points import MethodPlan
 from exounmix.plan.settings import shipped_settings

@@ -13,7 +13,6 @@ from exounmix.collect.spin import collect
 from exounmix.curves import light_in
 from exounmix.errors import InputError
 from exounmix.evaluate.spin import aligned_truth
-from exounmix.evaluate.spin_table import spin_table
 from exounmix.extensions.given_spin import checked
 from exounmix.extensions.spin import spin_dataset
 from exounmix.extensions.spin_noise import noise_at
@@ -25,6 +24,7 @@ from exounmix.placing import longitude_gaps, placed, spin_in, with_draw
 from exounmix.plan.datasets import plan_datasets
 from exounmix.plan.settings import shipped_settings
 from exounmix.plots.spin import draw
+from exounmix.robustness.spins import spin_table
 from exounmix.store import as_stored, load
 from support import ONE_FIT, ORBIT, ROOT, Scratch, blocks, coarsely, planet_table, simulated_planet
 

@@ -12,11 +12,10 @@ from scipy.stats import multivariate_normal
 
 import exounmix
 import oracle
-from exounmix.collect import cloudy_cases, light_curve, result
+from exounmix.collect import light_curve, result
 from exounmix.collect.weather import collect
 from exounmix.curves import SUB_POINTS, phase_of
 from exounmix.evaluate.metrics import match
-from exounmix.evaluate.robustness import cloudy_table
 from exounmix.extensions.weather import weather_dataset
 from exounmix.extensions.weather_run import run_fit
 from exounmix.fitting.kernel import kernel_dataset
@@ -26,10 +25,11 @@ from exounmix.ingest.light_curves.observation import read_observation
 from exounmix.ingest.published.bundled import read_class_map
 from exounmix.plan.datasets import plan_datasets
 from exounmix.plan.settings import shipped_settings
-from exounmix.plots import cloudy_cases as cloudy_plot
 from exounmix.plots import light_curve as curve_plot
 from exounmix.plots import result_spectra
 from exounmix.plots.weather import draw
+from exounmix.robustness import cloudy as cloudy_cases
+from exounmix.robustness.tables import cloudy_table
 from exounmix.simulation.planet import simulate_planet
 from exounmix.solvers.covariance import Basis
 from exounmix.store import as_stored, load, save
@@ -146,7 +146,7 @@ def test_the_figures_and_the_table_show_the_weather(cloudy, tmp_path):
     data = cloudy_cases.collect([fit], [white], [as_stored(truth)], [weather])
     land = np.corrcoef(fit.abundance.sel(component="ocean"), truth.abundance_on_fit_grid[0])[0, 1]
     assert f"{fit.mrsa:.3f} / {fit.cpr:.3f} / {land:.2f}" in cloudy_table(data)
-    assert len(cloudy_plot.draw(data, {}).axes) == 3
+    assert len(cloudy_cases.draw(data, {}).axes) == 3
 
 
 def weather_of(table):
