@@ -9,10 +9,10 @@ from scipy.integrate import dblquad
 import exounmix
 import oracle
 from exounmix.curves import light_in
-from exounmix.forward.air import Air
 from exounmix.forward.geometry import Geometry, Orbit, lat_lon, unit_vectors
 from exounmix.forward.glint import Glint
 from exounmix.forward.light import LAMBERT, Light, Reflector, View
+from exounmix.forward.rayleigh import RayleighAtmosphere
 from exounmix.forward.sphere import pixel_centres
 from exounmix.forward.telescope import Star, Telescope
 from support import distance
@@ -61,7 +61,11 @@ def test_the_uniform_planet_is_the_kernels_sum():
 
 def test_thin_rayleigh_scattering_has_the_analytic_phase_curve():
     # Each lit and visible patch scatters τ P / 4, and those patches are a lune.
-    angle, air, microns = np.radians([0, 40, 90, 130, 160]), Air(1e-3), np.array([0.8])
+    angle, air, microns = (
+        np.radians([0, 40, 90, 130, 160]),
+        RayleighAtmosphere(1e-3),
+        np.array([0.8]),
+    )
     sources = air.above([uniform(LAMBERT, 0, 64)], microns)
     expected = air.depth(microns) * 3 / 16 * (1 + np.cos(angle) ** 2) * 2 * (1 - angle / np.pi)
     found = over_white_disc(at_phases(np.degrees(angle) + 0.3), sources, 64)
@@ -72,10 +76,10 @@ def test_thin_rayleigh_scattering_over_white_ground_loses_no_light():
     angles, white = np.linspace(0.5, 179.5, 90), uniform(LAMBERT, 1, 32)
     bare, covered = (
         over_white_disc(at_phases(angles), sources, 32) @ np.sin(np.radians(angles))
-        for sources in ([white], Air().above([white], np.array([0.9])))
+        for sources in ([white], RayleighAtmosphere().above([white], np.array([0.9])))
     )
     # It loses what a second scattering would return: the ground's light that the air sends back.
-    assert covered / bare == pytest.approx(1 - Air().depth(0.9), abs=0.003)
+    assert covered / bare == pytest.approx(1 - RayleighAtmosphere().depth(0.9), abs=0.003)
 
 
 def test_a_calm_ocean_shines_as_a_polished_sphere():

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 import oracle
 from exounmix.errors import InputError
 from exounmix.extensions.given_spin import checked
-from exounmix.fitting.plausible import check_reflected, doubt_about_bands, doubt_about_orbit
+from exounmix.fitting.plausible import check_reflected, warning_about_bands, warning_about_orbit
 from exounmix.ingest.light_curves.entry import read_entry
 from exounmix.limits import Size
 from exounmix.notebook import simulate
@@ -49,7 +49,9 @@ def test_a_wrong_orbit_is_named_and_the_spin_is_not_blamed(change, cause):
 
 @pytest.mark.parametrize("flux", [FLUX + 30 * FLUX.max(), 25 - 2.5 * np.log10(FLUX.abs())])
 def test_a_flat_phase_curve_points_to_the_fluxes(flux):
-    assert "constant, such as starlight, or be logarithms" in doubt_about_orbit(entry(flux), TILTED)
+    assert "constant, such as starlight, or be logarithms" in warning_about_orbit(
+        entry(flux), TILTED
+    )
 
 
 @pytest.mark.parametrize(
@@ -69,7 +71,7 @@ def test_what_no_planet_gives_is_refused(flux, white, cause):
 
 @pytest.mark.parametrize("level", [FLUX.median(), FLUX.mean() / 100, FLUX.max(), FLUX.iloc[0]])
 def test_bands_over_their_own_levels_give_relative_spectra(level):
-    assert "only relative" in doubt_about_bands(entry((FLUX / level).round(4)))
+    assert "only relative" in warning_about_bands(entry((FLUX / level).round(4)))
 
 
 @given(
@@ -92,7 +94,7 @@ def test_any_real_planet_passes(seed, inclination, obliquity, span, noise, law):
     table = pd.DataFrame(flux, columns=FLUX.columns)
     curve = entry(table, orbit, days, flux_of_white_disc=WHITE / 4)
     check_reflected(curve)
-    assert doubt_about_orbit(curve, orbit) is doubt_about_bands(curve) is None
+    assert warning_about_orbit(curve, orbit) is warning_about_bands(curve) is None
 
 
 def test_a_faint_crescent_under_air_and_cloud_passes():

@@ -16,7 +16,7 @@ from exounmix.evaluate.spin import aligned_truth
 from exounmix.extensions.given_spin import checked
 from exounmix.extensions.spin import spin_dataset
 from exounmix.extensions.spin_noise import noise_at
-from exounmix.forward.ephemeris import dscovr_geometry, dscovr_sky
+from exounmix.forward.ephemeris import dscovr_ecliptic, dscovr_geometry
 from exounmix.forward.geometry import Spin
 from exounmix.ingest.light_curves.entry import read_entry
 from exounmix.limits import Size
@@ -84,7 +84,7 @@ def test_each_refit_has_its_own_draw_at_the_same_longitudes(cloudy):
     for number in (1, 2):
         other = with_draw(best, number)
         assert other.obliquity_deg == found.sample_obliquity_deg[number] != best.obliquity_deg
-        own = light_in(curve).turning(spin_in(other)).geometry
+        own = light_in(curve).to_planet_frame(spin_in(other)).geometry
         np.testing.assert_allclose(light_in(other).geometry.star[:, 2], own.star[:, 2], atol=1e-9)
         assert (
             abs(np.angle(longitude_gaps(light_in(other).geometry, light_in(best).geometry).sum()))
@@ -238,7 +238,7 @@ def test_dscovrs_sky_turned_by_the_earths_axis_has_astropys_latitudes():
     )
     orbit = json.loads((ROOT / "workflow/resources/dscovr_orbit.json").read_text())
     sky, fixed, axis = (
-        dscovr_sky(dates, orbit),
+        dscovr_ecliptic(dates, orbit),
         dscovr_geometry(dates, orbit),
         Spin(1, 23.44, 0).axis,
     )

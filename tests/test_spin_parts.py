@@ -45,7 +45,7 @@ def fixed_covariance(days, spin, lengths):
 @given(SPINS, st.floats(0, 0.8))
 def test_a_spin_turns_the_sky_into_the_orbits_geometry(spin, eccentricity):
     orbit, days = replace(ORBIT, eccentricity=eccentricity, **spin._asdict()), np.arange(9.0) * 4.3
-    found, expected = orbit.sky(days).turned(spin.frames(days)), orbit.geometry(days)
+    found, expected = orbit.in_orbital_frame(days).turned(spin.frames(days)), orbit.geometry(days)
     np.testing.assert_allclose(found.observer, expected.observer, atol=1e-9)
     np.testing.assert_allclose(found.star, expected.star, atol=1e-9)
     np.testing.assert_allclose(spin.frames(days) @ spin.axis, [[0, 0, 1]] * 9, atol=1e-9)
@@ -54,7 +54,7 @@ def test_a_spin_turns_the_sky_into_the_orbits_geometry(spin, eccentricity):
 @given(SPINS, st.sampled_from([0, 0.12]))
 def test_the_harmonics_have_the_covariance_of_a_random_map(spin, longest):
     days, lengths = np.linspace(0, 30, 25), np.linspace(0, longest, 25)
-    curves = Harmonics(Light(days, ORBIT.sky(days), lengths), DEGREE).curves(spin)
+    curves = Harmonics(Light(days, ORBIT.in_orbital_frame(days), lengths), DEGREE).curves(spin)
     assert distance(curves @ curves.T, fixed_covariance(days, spin, lengths)) < 0.005
 
 
@@ -79,7 +79,7 @@ def test_the_likelihood_is_that_of_the_dense_covariance(first, second, seed, law
     noise = NoiseModel(
         KalmanCovariance(present / 0.3, GaussianProcess(days, terms)), flux, colours, True, 0
     )
-    harmonics = Harmonics(Light(days, ORBIT.sky(days)), DEGREE)
+    harmonics = Harmonics(Light(days, ORBIT.in_orbital_frame(days)), DEGREE)
 
     def literal(spin):
         curves = harmonics.curves(spin), harmonics.glint.curves(spin)
@@ -96,7 +96,10 @@ def test_the_likelihood_is_that_of_the_dense_covariance(first, second, seed, law
 def test_the_periodogram_is_a_fit_at_each_frequency():
     random = np.random.default_rng(1)
     days, flux = np.sort(random.uniform(0, 30, 90)), random.normal(size=(90, 3))
-    sky, weight = Light(days, ORBIT.sky(days)), np.tile(random.uniform(0.5, 2, (90, 1)), 3)
+    sky, weight = (
+        Light(days, ORBIT.in_orbital_frame(days)),
+        np.tile(random.uniform(0.5, 2, (90, 1)), 3),
+    )
     (group,) = groups = band_groups(flux, weight, sky)
     uniform, fast = (
         sky.uniform,
@@ -119,7 +122,7 @@ def test_the_periodogram_is_a_fit_at_each_frequency():
 def test_the_scan_lists_the_peaks_of_spins_tried_one_by_one(filled):
     random, grid = np.random.default_rng(3), np.linspace(0.7, 1, 45)
     days, flux = np.sort(random.uniform(0, 30, 200)), random.normal(size=(200, 4))
-    sky = Light(days, ORBIT.sky(days), random.uniform(0, 0.3, 200))
+    sky = Light(days, ORBIT.in_orbital_frame(days), random.uniform(0, 0.3, 200))
     harmonics, axes = Harmonics(sky, DEGREE), FREE.axes()[::40]
     groups = band_groups(flux, 1.0 * (random.random(flux.shape) < filled), sky)
     peaks = []
@@ -134,7 +137,10 @@ def test_the_scan_lists_the_peaks_of_spins_tried_one_by_one(filled):
 def likelihood_in(space, true):
     random = np.random.default_rng(2)
     days = np.sort(random.uniform(0, 30, 150))
-    harmonics, colours = Harmonics(Light(days, ORBIT.sky(days)), DEGREE), np.array([[12.0]])
+    harmonics, colours = (
+        Harmonics(Light(days, ORBIT.in_orbital_frame(days)), DEGREE),
+        np.array([[12.0]]),
+    )
     flux = harmonics.curves(true) @ random.normal(size=(36, 1)) * 12 + random.normal(size=(150, 1))
     white = KalmanCovariance(
         np.ones((150, 1)), GaussianProcess(days, {"": Term(colours, np.zeros((150, 1)), 0)})

@@ -7,7 +7,7 @@ import numpy as np
 
 from exounmix.curves import all_sought, light_curve
 from exounmix.errors import InputError
-from exounmix.forward.ephemeris import YEAR_DAYS, days_of, dscovr_geometry, dscovr_sky
+from exounmix.forward.ephemeris import YEAR_DAYS, days_of, dscovr_ecliptic, dscovr_geometry
 from exounmix.forward.light import SPHERE
 from exounmix.ingest.published.epic import WAVELENGTH, read_epic
 from exounmix.job import Job, run
@@ -32,7 +32,7 @@ def main(job: Job) -> None:
         days_of(dates[kept]),
         WAVELENGTH,
         reflectance[kept] * pixels / SPHERE,
-        (dscovr_sky if hidden else dscovr_geometry)(
+        (dscovr_ecliptic if hidden else dscovr_geometry)(
             dates[kept], json.loads(Path(job.input.orbit).read_text())
         ),
         dataset="dscovr",

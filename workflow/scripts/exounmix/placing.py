@@ -30,7 +30,7 @@ def spin_in_words(spin: Spin) -> str:
 
 def seen_with(photometry: xr.Dataset, spin: Spin) -> xr.Dataset:
     """Apply a spin to a light curve whose geometry is given in the orbit's frame."""
-    return with_light(photometry, light_in(photometry).turning(spin))
+    return with_light(photometry, light_in(photometry).to_planet_frame(spin))
 
 
 def placed(photometry: xr.Dataset, found: xr.Dataset) -> xr.Dataset:
@@ -50,7 +50,7 @@ def with_draw(curve: xr.Dataset, number: int) -> xr.Dataset:
     """Return the light curve for one draw of the spin, with longitudes aligned to the best's."""
     best = light_in(curve)
     draw = spin_in(curve.isel(sample=number % curve.sizes["sample"]), "sample_")
-    other = best.unturned(spin_in(curve)).turning(draw)
+    other = best.to_orbital_frame(spin_in(curve)).to_planet_frame(draw)
     turn = Spin(np.inf, 0, np.angle(longitude_gaps(other.geometry, best.geometry).sum(), deg=True))
     other = replace(other, geometry=other.geometry.turned(turn.frames(best.days)))
     return with_light(curve, other).assign(draw._asdict())

@@ -11,7 +11,7 @@ from exounmix.registry import DEFAULT_METHOD, POSTERIOR
 MARKED_RISE = 0.01  # Two residuals differ markedly if they differ by this fraction.
 SLIGHT_GAIN = 0.003  # A residual that is lower by this fraction hints at a better model.
 LEAST_LATITUDE_RANGE = 10  # The view must move by this many degrees to constrain latitudes.
-LEAST_SHARE = 0.05  # A surface with a smaller area fraction has a poorly constrained spectrum.
+LEAST_AREA = 0.05  # A surface with a smaller area fraction has a poorly constrained spectrum.
 FAILED = ("collapsed", "singular")
 # Every status that loses a choice and is marked on figures, with what it tells the user.
 FAULTS = {

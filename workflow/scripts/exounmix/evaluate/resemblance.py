@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from exounmix.forward.air import Air
+from exounmix.forward.rayleigh import RayleighAtmosphere
 
 FEWEST_BANDS, MOST_DRAWS = 3, 500
 COVERS = np.linspace(0, 0.6, 7)  # the cloud fractions under which each surface is tried
@@ -33,7 +33,10 @@ def resemblance(spectra: xr.DataArray, library: xr.Dataset) -> xr.DataArray | No
         wavelength=microns[inside].clip(library.wavelength.values[0], library.wavelength.values[-1])
     )
     cover, cloud = COVERS[:, None, None], known.sel(surface="cloud").values
-    airless, depth = (1 - cover) * known.values + cover * cloud, Air().depth(microns[inside])
+    airless, depth = (
+        (1 - cover) * known.values + cover * cloud,
+        RayleighAtmosphere().depth(microns[inside]),
+    )
     # At full phase an optical depth τ reflects 3τ/4, and dims the surface by about exp(−2τ).
     seen = np.vstack([airless, 0.75 * depth + np.exp(-2 * depth) * airless])
     pooled = spectra.values.reshape(-1, *spectra.shape[-2:])[..., inside]

@@ -23,7 +23,7 @@ def aligned_truth(truth: xr.Dataset, found: xr.Dataset) -> xr.Dataset:
     """
     orbit, days = Orbit(**json.loads(truth.parameters)["orbit"]), found.time.values
     true = orbit.spin
-    best, view = spin_in(found.isel(peak=0), "peak_"), orbit.sky(days)
+    best, view = spin_in(found.isel(peak=0), "peak_"), orbit.in_orbital_frame(days)
     gaps = longitude_gaps(view.turned(best.frames(days)), view.turned(true.frames(days)))
     turn, pixels = np.angle(gaps.sum(), deg=True), truth.sizes["pixel"]
     moved = turned(np.arange(pixels), nside_of(pixels), [turn, 0, 0])

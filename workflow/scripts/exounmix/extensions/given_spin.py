@@ -12,8 +12,8 @@ from exounmix.extensions.spin_noise import noise_at
 from exounmix.fitting.plausible import (
     MOST_TIMES,
     check_reflected,
-    doubt_about_bands,
-    doubt_about_orbit,
+    warning_about_bands,
+    warning_about_orbit,
 )
 from exounmix.fitting.setup import table_of
 from exounmix.forward.geometry import Spin
@@ -29,11 +29,11 @@ log = logging.getLogger(__name__)
 def checked(curve: xr.Dataset, orbit: dict[str, Any] | None) -> xr.Dataset:
     """Return the light curve, with an attribute ``caution`` if it contradicts its description."""
     check_reflected(curve)
-    warning = doubt_about_orbit(curve, orbit)
+    warning = warning_about_orbit(curve, orbit)
     if orbit and not warning and "sought" not in curve.attrs:
         given = Spin(*(orbit[key] for key in Spin._fields))
         warning = spin_warning(curve, given, orbit["orbital_period_days"])
-    if caution := " ".join(filter(None, [warning, doubt_about_bands(curve)])):
+    if caution := " ".join(filter(None, [warning, warning_about_bands(curve)])):
         log.warning(f"{curve.dataset}: {caution}")
         return curve.assign_attrs(caution=caution)
     return curve
@@ -47,7 +47,7 @@ def spin_warning(curve: xr.Dataset, given: Spin, orbital_period: float) -> str |
     used = np.sort(np.random.default_rng(0).permutation(curve.sizes["time"])[:MOST_TIMES])
     curve = curve.isel(time=used)
     curve = curve.isel(wavelength=curve.flux.notnull().any("time"))
-    harmonics = Harmonics(light_in(curve).unturned(given), SEARCH.cloudy_degree)
+    harmonics = Harmonics(light_in(curve).to_orbital_frame(given), SEARCH.cloudy_degree)
     space = Space((period / 2, 2 * period), None, None, span, orbital_period)
     fit_noise = partial(noise_at, with_light(curve, harmonics.light), harmonics, space)
     better = better_spin(*table_of(curve), harmonics, space, given, fit_noise)

@@ -145,7 +145,7 @@ def _evidence(found: Search) -> xr.Dataset:
 def _folded(found: Search, photometry: xr.Dataset) -> xr.Dataset:
     """Fold the band in which the map varies most, after dividing out the phase curve."""
     band = photometry.flux[:, np.linalg.norm(found.noise.colours[0], axis=0).argmax()]
-    light = light_in(photometry).turning(found.peaks[0].spin)
+    light = light_in(photometry).to_planet_frame(found.peaks[0].spin)
     uniform, view = light.uniform, light.geometry
     ratio = band.where(uniform > CRESCENT * uniform.max()) / np.maximum(uniform, 1e-300)
     longitude = lat_lon(view.observer + view.star)[1]

@@ -54,11 +54,11 @@ def check_reflected(curve: xr.Dataset) -> None:
             f"{where}: its mean flux of {mean:.2g} would be an albedo of about "
             f"{most:.2g}, on the scale of flux_of_white_disc or radius_earths. Give "
             "flux_of_white_disc in the fluxes' own unit, as ppb if they are, or leave it out. "
-            + (doubt_about_bands(curve) or "")
+            + (warning_about_bands(curve) or "")
         )
 
 
-def doubt_about_bands(curve: xr.Dataset) -> str | None:
+def warning_about_bands(curve: xr.Dataset) -> str | None:
     """Return a warning if each band seems to have been normalised separately."""
     flux = curve.flux
     for level in (flux.median("time"), flux.mean("time"), flux.max("time"), flux[0]):
@@ -71,7 +71,7 @@ def doubt_about_bands(curve: xr.Dataset) -> str | None:
     return None
 
 
-def doubt_about_orbit(curve: xr.Dataset, orbit: dict[str, Any] | None) -> str | None:
+def warning_about_orbit(curve: xr.Dataset, orbit: dict[str, Any] | None) -> str | None:
     """Return a warning if one change to the orbit would explain the phase curve far better."""
     if "kernel" in curve:
         return None
@@ -119,10 +119,10 @@ def _mistakes(keys: dict[str, Any] | None, days: np.ndarray) -> Iterator[tuple[L
     ]
     for key, value, remark in changes:
         text = f"It suits {key} near {value:.3g}, not {keys.get(key, inclination):g}. {remark}"
-        yield Light(days, replace(orbit, **{key: value}).sky(days)), text.strip()
+        yield Light(days, replace(orbit, **{key: value}).in_orbital_frame(days)), text.strip()
     for shift in np.arange(-11, 13) / 24 * year:
         text = (
             f"It suits an epoch about {shift:+.0f} days from the one given. The epoch is the time "
             "of fullest phase. Half an orbit also comes from the wrong node, or the star's ω."
         )
-        yield Light(days, orbit.sky(days - shift)), text
+        yield Light(days, orbit.in_orbital_frame(days - shift)), text

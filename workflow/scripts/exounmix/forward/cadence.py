@@ -7,7 +7,7 @@ from exounmix.forward.geometry import Geometry
 FASTEST = 12  # A rocky planet breaks up at about this many rotations a day.
 
 
-def usual_gap(days: np.ndarray) -> float:
+def median_cadence(days: np.ndarray) -> float:
     """Return the median time between consecutive exposures, in days."""
     gaps = np.diff(np.unique(days))
     return float(np.median(gaps)) if gaps.size else np.inf

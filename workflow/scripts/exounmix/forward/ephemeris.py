@@ -53,7 +53,7 @@ def harmonics(dates: np.ndarray, period_days: float) -> np.ndarray:
     )
 
 
-def dscovr_sky(dates: np.ndarray, orbit: dict[str, Any]) -> Geometry:
+def dscovr_ecliptic(dates: np.ndarray, orbit: dict[str, Any]) -> Geometry:
     """Return DSCOVR's geometry in the ecliptic frame, which does not rotate with the Earth."""
     first, last = map(np.datetime64, orbit["span"])
     if dates.min() < first or dates.max() > last:
@@ -77,7 +77,7 @@ def dscovr_geometry(dates: np.ndarray, orbit: dict[str, Any]) -> Geometry:
     orbit : dict
         The coefficients that ``scripts/fit-dscovr-orbit`` writes.
     """
-    ecliptic = dscovr_sky(dates, orbit)
+    ecliptic = dscovr_ecliptic(dates, orbit)
     directions = np.stack([ecliptic.observer, ecliptic.star]) @ TO_ECLIPTIC
     time = Time(dates)
     celestial = GCRS(CartesianRepresentation(directions, xyz_axis=-1, unit="au"), obstime=time)

@@ -142,7 +142,7 @@ class Orbit:
         observer = np.broadcast_to(direction, star.shape)
         return Geometry(self._to_planet(observer, days), self._to_planet(star, days), distance**-2)
 
-    def sky(self, days: np.ndarray) -> Geometry:
+    def in_orbital_frame(self, days: np.ndarray) -> Geometry:
         """Return the geometry in the orbital frame, which does not depend on the spin."""
         still = replace(self, obliquity_deg=0, equinox_phase_deg=0, spin_period_days=np.inf)
         return still.geometry(days)

@@ -26,7 +26,7 @@ class Glint:
     wind_m_per_s: float = 7.0
     refractive_index: float = 1.33
 
-    needs_beam = True
+    specular = True
 
     @property
     def slope_variance(self) -> float:

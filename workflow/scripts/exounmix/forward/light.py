@@ -44,7 +44,7 @@ class BRDF(Protocol):
         """The angle of rotation over which a pixel's light changes markedly."""
 
     @property
-    def needs_beam(self) -> bool:
+    def specular(self) -> bool:
         """Whether the reflection is specular, so that light scattered on the way is lost to it."""
 
     def __call__(self, view: View) -> np.ndarray:
@@ -56,7 +56,7 @@ class Lambert:
     """A white Lambertian surface, which is equally bright from every direction (equation 2)."""
 
     finest_deg = 15.0
-    needs_beam = False
+    specular = False
 
     def __call__(self, view: View) -> np.ndarray:
         """Return μ₀ μ = (e_S · e_R)(e_O · e_R) of equation 4, shape (n_times, n_pixels)."""
@@ -112,12 +112,12 @@ class Light:
     exposure_days: np.ndarray | float = 0.0
     turns_per_day: float = 0.0
 
-    def turning(self, spin: Spin) -> "Light":
+    def to_planet_frame(self, spin: Spin) -> "Light":
         """Transform from the orbital frame to the frame of a planet with this spin."""
         geometry = self.geometry.turned(spin.frames(self.days))
         return replace(self, geometry=geometry, turns_per_day=spin.frequency)
 
-    def unturned(self, spin: Spin) -> "Light":
+    def to_orbital_frame(self, spin: Spin) -> "Light":
         """Transform from the frame of a planet with this spin to the orbital frame."""
         geometry = self.geometry.turned(spin.frames(self.days).mT)
         return replace(self, geometry=geometry, turns_per_day=0.0)

@@ -13,10 +13,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exounmix.forward.air import Air
 from exounmix.forward.geometry import unit_vectors
 from exounmix.forward.glint import Glint
 from exounmix.forward.light import BRDF, LAMBERT, Light
+from exounmix.forward.rayleigh import RayleighAtmosphere
 from exounmix.forward.sphere import children, pixel_centres
 from exounmix.gp.kalman import Term, Terms
 from exounmix.gp.maps import NSIDE
@@ -66,7 +66,7 @@ class GlintModel:
         """Return the glint of a clear sea, under one of the ``CONDITIONS``."""
         wind, pressure = CONDITIONS[condition]
         airmass = 2 / np.cos(np.radians(self.light.geometry.phase_angle_deg) / 2)
-        depth = Air(pressure).depth(self.microns)
+        depth = RayleighAtmosphere(pressure).depth(self.microns)
         return BandKernel(self._glints[wind], np.exp(-np.outer(airmass, depth)))
 
     def modulation(self, condition: int) -> BandKernel:

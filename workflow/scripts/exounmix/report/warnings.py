@@ -9,7 +9,7 @@ from exounmix.curves import light_in
 from exounmix.evaluate.choice import (
     CURES,
     FAULTS,
-    LEAST_SHARE,
+    LEAST_AREA,
     MARKED_RISE,
     advice,
     may_be_mixed,
@@ -19,7 +19,7 @@ from exounmix.evaluate.choice import (
 )
 from exounmix.evaluate.wording import AVERAGE_CLOUD
 from exounmix.extensions.diagnostics import Diagnostics
-from exounmix.forward.cadence import turns_per_day, usual_gap
+from exounmix.forward.cadence import median_cadence, turns_per_day
 from exounmix.registry import declared, fit_by
 
 POOR_FIT = 1.5  # χ² per measurement
@@ -55,7 +55,7 @@ def fit_warnings(
         yield "This method's maps and spectra depend on its random start, and have no unit."
         return
     for area in fit.abundance.mean("pixel"):
-        if area < LEAST_SHARE:
+        if area < LEAST_AREA:
             yield f"{area.component.item()} covers only {area:.1%}, so its spectrum is uncertain."
     if fit_by(fit.method, json.loads(fit.parameters)).allows_mixing:
         yield "The fit allows mixed pixels, so the true spectra may be more extreme than these."
@@ -101,7 +101,7 @@ def _turns_between_instants(curve: xr.Dataset) -> float:
     light, orbit = light_in(curve), recipe.get("orbit", {})
     period = curve.get("spin_period_days", orbit.get("spin_period_days"))
     speed = turns_per_day(light.days, light.geometry) if period is None else 1 / float(period)
-    return abs(speed) * usual_gap(light.days)
+    return abs(speed) * median_cadence(light.days)
 
 
 def components_sweep(sweep: xr.Dataset) -> xr.Dataset | None:

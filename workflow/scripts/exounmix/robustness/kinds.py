@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
-from exounmix.evaluate.choice import LEAST_SHARE
+from exounmix.evaluate.choice import LEAST_AREA
 from exounmix.evaluate.uncertainty import holds
 from exounmix.plots.style import ink, palette, title
 from exounmix.robustness.collect import stacked
@@ -46,7 +46,7 @@ def collect(
                 width=width.median(),
                 surfaces=known.sizes["component"],
                 surfaces_found=found.components,
-                countable=int(seen.mean(axis=1).min() >= LEAST_SHARE),
+                countable=int(seen.mean(axis=1).min() >= LEAST_AREA),
             )
         )
     return stacked(cases, truth, "from bundled inputs", level=uncertainty[0].level)
@@ -58,7 +58,7 @@ def _kind(recipe: dict, truth: xr.Dataset) -> str:
         return "Cloudy"
     if "blur_deg" in recipe:
         return "Mixed"
-    if truth.abundance_on_fit_grid.mean("fit_pixel").min() < LEAST_SHARE:
+    if truth.abundance_on_fit_grid.mean("fit_pixel").min() < LEAST_AREA:
         return "A rare surface"
     return {2: "Two surfaces", 4: "Four surfaces"}.get(truth.sizes["component"], "Pure")
 

@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 
 from exounmix.claims.table import TERMS, page, score_cells
-from exounmix.evaluate.choice import FAULTS, LEAST_SHARE
+from exounmix.evaluate.choice import FAULTS, LEAST_AREA
 
 SCORES = "{0.mrsa:.3f} / {0.cpr:.3f}"
 
@@ -86,7 +86,7 @@ def kinds_table(data: xr.Dataset) -> str:
                 "Fitted as mixed": int(own.fitted_as_mixed.sum()),
                 "CPR if fitted as pure": f"{middle.cpr_as_pure:.3f}",
                 "Counted right": int(right.sum()),
-                f"Of those with every surface over {LEAST_SHARE:.0%}": (
+                f"Of those with every surface over {LEAST_AREA:.0%}": (
                     f"{int((right & clear).sum())} of {int(clear.sum())}"
                 ),
             }

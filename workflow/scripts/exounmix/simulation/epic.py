@@ -12,12 +12,12 @@ import numpy as np
 import xarray as xr
 
 from exounmix.curves import light_curve, truth_dataset
-from exounmix.forward.air import Air
 from exounmix.forward.clouds import Clouds
 from exounmix.forward.ephemeris import days_of, dscovr_geometry
 from exounmix.forward.geometry import lat_lon, unit_vectors
 from exounmix.forward.layers import GROUND, Layer, LayerStack
 from exounmix.forward.light import LAMBERT, Light, Reflector
+from exounmix.forward.rayleigh import RayleighAtmosphere
 from exounmix.forward.simulate import add_noise
 from exounmix.forward.sphere import pixel_centres, regrade
 from exounmix.forward.surfaces import ICE, cover_of, grouped, turned
@@ -76,7 +76,14 @@ def simulate_epic(
     ice = np.nan_to_num(land.get(ICE, 0 * high))
     snow = Layer(lambda span: ice, np.ones((1, len(ice))), spectra[-1:] * np.exp(-OXYGEN))
     layers = LayerStack(light, {"cloud": cloud, "snow": snow})
-    scene = Scene(light, WAVELENGTH, Reflector(LAMBERT, ground, spectra[:-1]), None, layers, Air())
+    scene = Scene(
+        light,
+        WAVELENGTH,
+        Reflector(LAMBERT, ground, spectra[:-1]),
+        None,
+        layers,
+        RayleighAtmosphere(),
+    )
     fractions = layers.mean_fractions(len(high))
     maps = np.vstack([ground * fractions[GROUND], 1 - fractions[GROUND]])
     spectra[-1] = np.average(cloud.spectra, axis=0, weights=cloud.maps @ fractions["cloud"])

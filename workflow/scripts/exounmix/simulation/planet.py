@@ -8,12 +8,12 @@ import xarray as xr
 
 from exounmix.curves import all_sought, light_curve, truth_dataset, with_light
 from exounmix.errors import Unobservable
-from exounmix.forward.air import Air
 from exounmix.forward.clouds import Clouds
 from exounmix.forward.geometry import Orbit, lat_lon
 from exounmix.forward.glint import Glint
 from exounmix.forward.layers import GROUND, Layer, LayerStack
 from exounmix.forward.light import DISC, LAMBERT, Light, Reflector
+from exounmix.forward.rayleigh import RayleighAtmosphere
 from exounmix.forward.simulate import scattered
 from exounmix.forward.sphere import pixel_centres, regrade
 from exounmix.forward.surfaces import origins
@@ -81,7 +81,7 @@ def simulate_planet(
     truth = _truth(curve, scene, list(recipe["classes"]), nside)
     if "hide_spin" in recipe:
         sought = all_sought(orbit.orbital_period_days)
-        curve = with_light(curve, Light(days, orbit.sky(days), length)).assign_attrs(
+        curve = with_light(curve, Light(days, orbit.in_orbital_frame(days), length)).assign_attrs(
             sought=sought, parameters=recipe | {"orbit": recipe["orbit"] | sought}
         )
     return _seen_enough(name, curve, truth) if instrument else (curve, truth)
@@ -103,7 +103,7 @@ def _scene(
     if "clouds" in recipe:
         layers = _layers(recipe, light, maps[0], spectra[len(maps) :], climate_file)
     ground = Reflector(LAMBERT, maps, spectra[: len(maps)])
-    atmosphere = Air(**recipe["air"]) if "air" in recipe else None
+    atmosphere = RayleighAtmosphere(**recipe["air"]) if "air" in recipe else None
     return Scene(light, microns, ground, glint, layers, atmosphere)
 
 

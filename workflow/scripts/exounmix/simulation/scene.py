@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from exounmix.forward.air import Air
 from exounmix.forward.geometry import unit_vectors
 from exounmix.forward.layers import LayerStack
 from exounmix.forward.light import LAMBERT, Light, Reflector
+from exounmix.forward.rayleigh import RayleighAtmosphere
 from exounmix.forward.sphere import pixel_centres
 from exounmix.limits import nside_of
 
@@ -23,7 +23,7 @@ class Scene:
     ground: Reflector
     glint: Reflector | None = None
     layers: LayerStack | None = None
-    atmosphere: Air | None = None
+    atmosphere: RayleighAtmosphere | None = None
 
     def flux(self) -> np.ndarray:
         """Return the noiseless light curve on the kernel's scale, shape (n_times, n_bands)."""

@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from exounmix.errors import InputError
-from exounmix.forward.cadence import usual_gap
+from exounmix.forward.cadence import median_cadence
 from exounmix.ingest.light_curves.bands import band_names
 from exounmix.ingest.light_curves.column_config import ColumnConfig, ambiguity
 from exounmix.ingest.light_curves.fluxes import Band
@@ -127,7 +127,7 @@ def exposure_lengths(
     """
     if timing.lengths is not None:
         return timing.lengths[rows]
-    cadence = usual_gap(timing.times.days[rows][needed])
+    cadence = median_cadence(timing.times.days[rows][needed])
     if not column:
         return _from_keywords(table, timing.times.unit, cadence, len(rows))
     path, cells, name = table.path, table.cells[column].iloc[rows], plain_name(column)
@@ -190,7 +190,7 @@ def mid_exposure_rows(
             lengths[rows, column] = band.lengths.round(DECIMALS)
         shifts[rows, column] = (MIDDLE - band.moment) * lengths[rows, column]
         if (used := rows[present[rows, column]]).size:
-            usual, cadence = np.median(lengths[used, column]), usual_gap(days[used])
+            usual, cadence = np.median(lengths[used, column]), median_cadence(days[used])
             if usual > LONGEST * cadence:
                 raise InputError(
                     f"{band.path}: exposures of {24 * usual:g} h cannot come every "

@@ -98,7 +98,7 @@ def read_observation(
         flux = np.where(kept, flux[rows], np.nan)
         error = None if error is None else np.where(kept, error[rows], np.nan)
         if orbit and seeks_spin(orbit):
-            geometry = Light(days, _orbit(orbit).sky(days), lengths)
+            geometry = Light(days, _orbit(orbit).in_orbital_frame(days), lengths)
         elif orbit:
             motion = _orbit(orbit)
             geometry = Light(days, motion.geometry(days), lengths, motion.spin.frequency)

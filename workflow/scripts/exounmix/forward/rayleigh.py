@@ -18,7 +18,7 @@ TINY = 1e-100  # This keeps 1/μ finite at the horizon.
 
 
 @dataclass(frozen=True)
-class Air:
+class RayleighAtmosphere:
     """A Rayleigh-scattering atmosphere. The field is the key of a simulation's ``air``."""
 
     pressure_bar: float = 1.0
@@ -49,7 +49,7 @@ class Rayleigh:
     depth: float
 
     finest_deg = LAMBERT.finest_deg
-    needs_beam = False
+    specular = False
 
     def __call__(self, view: View) -> np.ndarray:
         """Return the reflectance factor times μ₀ μ, shape (n_times, n_pixels)."""
@@ -70,13 +70,13 @@ class Attenuated:
         return self.law.finest_deg
 
     @property
-    def needs_beam(self) -> bool:
+    def specular(self) -> bool:
         """That of the surface."""
-        return self.law.needs_beam
+        return self.law.specular
 
     def __call__(self, view: View) -> np.ndarray:
         """Return the reflectance factor times μ₀ μ, shape (n_times, n_pixels)."""
-        depth = self.depth if self.needs_beam else self.depth / 2
+        depth = self.depth if self.specular else self.depth / 2
         return self.law(view) * np.exp(-_clipped(depth * _airmass(view)))
 
 
