@@ -15,7 +15,7 @@ from scipy.stats import kstest
 
 from benchmarks.harness import ROOT, describe_machine, least_seconds, report, run_workflow
 from exounmix.curves import kernel_of
-from exounmix.evaluate.convergence import mixing
+from exounmix.evaluate.convergence import convergence_diagnostics
 from exounmix.extensions.likelihood import full_likelihood
 from exounmix.extensions.weather import posterior_weather_dataset
 from exounmix.fitting.kernel import kernel_dataset
@@ -123,7 +123,9 @@ def rates(data: ReducedLikelihood, harmonics: np.ndarray) -> None:
             for values in (maps.mean(axis=2, keepdims=True), ratios)
         )
         draws = {"spectrum": ((*each, "wavelength"), ratios), "share": (each, shares[..., 0])}
-        found = mixing(xr.Dataset(draws, {"chain": range(CHAINS), "draw": range(DRAWS)}))
+        found = convergence_diagnostics(
+            xr.Dataset(draws, {"chain": range(CHAINS), "draw": range(DRAWS)})
+        )
         rate = found["ess"] / seconds
         rows.append(
             [name, f"{seconds:.0f}", f"{found['r_hat']:.2f}", f"{found['ess']:.0f}", f"{rate:.1f}"]

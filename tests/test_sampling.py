@@ -9,7 +9,7 @@ from scipy.stats import kstest
 
 import exounmix
 import posterior_oracle as literal
-from exounmix.evaluate.convergence import has_converged, mixing
+from exounmix.evaluate.convergence import convergence_diagnostics, has_converged
 from exounmix.evaluate.naming import name_by_redness
 from exounmix.evaluate.resemblance import resemblance
 from exounmix.extensions.likelihood import full_likelihood
@@ -171,9 +171,9 @@ def test_chains_that_disagree_in_one_share_have_not_converged():
         },
         {"chain": range(4), "draw": range(200)},
     )
-    assert has_converged(xr.Dataset(mixing(draws)))
+    assert has_converged(xr.Dataset(convergence_diagnostics(draws)))
     draws.share[0, :, 1] += 1
-    assert not has_converged(xr.Dataset(mixing(draws)))
+    assert not has_converged(xr.Dataset(convergence_diagnostics(draws)))
 
 
 def test_a_surface_resembles_itself_at_any_scale_and_in_an_absorption_band():

@@ -10,7 +10,7 @@ with warnings.catch_warnings(action="ignore", category=FutureWarning):  # about 
 MOST_R_HAT, LEAST_ESS = 1.05, 100
 
 
-def mixing(draws: xr.Dataset) -> dict[str, float]:
+def convergence_diagnostics(draws: xr.Dataset) -> dict[str, float]:
     """Return the worst convergence diagnostics of the spectra and the area fractions.
 
     Parameters

@@ -8,7 +8,7 @@ import xarray as xr
 from scipy.special import ndtri
 
 from exounmix.evaluate.choice import CURES, FAULTS
-from exounmix.evaluate.convergence import has_converged, mixing
+from exounmix.evaluate.convergence import convergence_diagnostics, has_converged
 from exounmix.evaluate.ocean import glint_of
 from exounmix.evaluate.resemblance import resemblance
 from exounmix.evaluate.uncertainty import ENDS, LEVEL
@@ -75,7 +75,11 @@ def posterior_dataset(
         fit = fit.assign(glint_light(likelihood.glint, flat, fit.glint_significance))
         modulation = fit.blink_model.values + fit.forward_model.values
     fit = _with_prediction(fit, likelihood, np.array(list(surfaces)), modulation)
-    fit = fit.assign(_constrained(fit, flat) | mixing(draws) | {"frame_used": weather.frame_used})
+    fit = fit.assign(
+        _constrained(fit, flat)
+        | convergence_diagnostics(draws)
+        | {"frame_used": weather.frame_used}
+    )
     fit["divergences"] = int(draws.diverging.sum())
     if (likeness := resemblance(draws.spectrum, library)) is not None:
         fit["resemblance"] = likeness

@@ -117,7 +117,7 @@ def draw_glint(model: Model, maps: np.ndarray, ratios: np.ndarray, seed: int) ->
     form = model.glint_gram, model.glint_overlaps, model.glint_cross
     for amounts, ratio in zip(maps @ model.modes.T, ratios, strict=True):
         table, own = ((ratio - 1).T @ amounts[:, :count]).astype("f4"), amounts[:, count:].copy()
-        logs, means, roots, _, products = conditionals(own, table.reshape(1, -1), *form)
+        logs, means, roots, _, products = conditionals(own, table.reshape(1, -1), form)
         case = np.argmax(logs + random.gumbel(size=len(logs)))
         drawn = means[case] + random.normal(size=means.shape[1]) @ roots[case]
         squares = np.sum(own * products[case, : len(own), : own.shape[1]], axis=1).clip(0)

@@ -117,9 +117,8 @@ def _spectra_given_maps(
         k, b = divmod(i, bands)
         for m in range(modes):
             table[0, b * modes + m] += fitted[i] * amounts[k, m]
-    glint, by_glint, by_table = glint_density(
-        every[:, modes:].copy(), table, model.glint_gram, model.glint_overlaps, model.glint_cross
-    )
+    form = model.glint_gram, model.glint_overlaps, model.glint_cross
+    glint, by_glint, by_table = glint_density(every[:, modes:].copy(), table, form)
     value += glint
     for i in range(size):
         k, b = divmod(i, bands)

@@ -18,6 +18,7 @@ from exounmix.sampling.products import combined, inverse_root, projected
 from exounmix.solvers.compiled import compiled
 
 NEGLIGIBLE = 1e-5  # A condition that is less probable than this is left out of the gradient.
+Form = tuple[np.ndarray, np.ndarray, np.ndarray]  # It holds gram, overlaps and cross.
 
 
 class Conditionals(NamedTuple):
@@ -31,14 +32,9 @@ class Conditionals(NamedTuple):
 
 
 @compiled
-def conditionals(
-    amounts: np.ndarray,
-    table: np.ndarray,
-    gram: np.ndarray,
-    overlaps: np.ndarray,
-    cross: np.ndarray,
-) -> Conditionals:
+def conditionals(amounts: np.ndarray, table: np.ndarray, form: Form) -> Conditionals:
     """Find the distribution of the strengths: those of glint, then those of forward scattering."""
+    gram, overlaps, cross = form
     (count, modes), cases = amounts.shape, len(gram)
     size = count * gram.shape[1] // modes
     found = Conditionals(
@@ -80,14 +76,10 @@ def conditionals(
 
 @compiled
 def glint_density(
-    amounts: np.ndarray,
-    table: np.ndarray,
-    gram: np.ndarray,
-    overlaps: np.ndarray,
-    cross: np.ndarray,
+    amounts: np.ndarray, table: np.ndarray, form: Form
 ) -> tuple[float, np.ndarray, np.ndarray]:
     """Return the log likelihood, and its gradients with respect to Q (``amounts``) and Z."""
-    logs, means, roots, residuals, products = conditionals(amounts, table, gram, overlaps, cross)
+    logs, means, roots, residuals, products = conditionals(amounts, table, form)
     (count, modes), size, top, total = amounts.shape, means.shape[1], logs.max(), 0.0
     for value in logs:
         total += np.exp(value - top)
@@ -96,7 +88,7 @@ def glint_density(
         odds, mean = np.exp(logs[case] - top) / total, means[case]
         if odds < NEGLIGIBLE:
             continue
-        mixture = np.zeros((1, gram.shape[1]), np.float32)
+        mixture = np.zeros((1, residuals.shape[1]), np.float32)
         for i in range(size):
             brdf, k = divmod(i, count)
             for m in range(modes):
@@ -108,7 +100,7 @@ def glint_density(
                     moment += roots[case, n, i] * roots[case, n, j]
                 for m in range(modes):
                     by_amounts[k, m] -= odds * moment * products[case, j, brdf * modes + m]
-        change = combined(mixture, cross[case])
+        change = combined(mixture, form[2][case])
         for n in range(len(by_table)):
             by_table[n] -= change[0, n]
     return top + np.log(total / len(logs)), by_amounts, by_table
