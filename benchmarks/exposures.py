@@ -7,9 +7,11 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
+import xarray as xr
 
 from benchmarks.harness import describe_machine, least_seconds, report, run_workflow
-from exounmix.extensions.weather_run import run_fit
+from exounmix.declaration import IterativeMethod
+from exounmix.extensions.weather_run import WeatherRun
 from exounmix.fitting.kernel import kernel_dataset
 from exounmix.notebook import simulate
 from exounmix.plan.datasets import plan_datasets
@@ -34,6 +36,11 @@ def pair(day: float, visits: int, **orbit: float) -> tuple[dict, dict]:
     }
 
 
+def fit(method: IterativeMethod, curve: xr.Dataset, kernel: xr.Dataset) -> xr.Dataset:
+    """Run one fit from start to end."""
+    return WeatherRun(method, curve, kernel).complete()
+
+
 def cost() -> None:
     """The kernel's job, and a fit by the paper's method and by the default one."""
     config, rows, methods = shipped_settings({"simulations": {"b": {}}}), [], {}
@@ -47,9 +54,7 @@ def cost() -> None:
         for kind, entry in zip(("instants", "exposures"), pair(1, visits), strict=True):
             curve = simulate(**entry)[0]
             tasks[f"kernel {kind}"] = factor = partial(kernel_dataset, curve, 16, config["kernel"])
-            tasks |= {
-                f"{n} {kind}": partial(run_fit, m, curve, factor()) for n, m in methods.items()
-            }
+            tasks |= {f"{n} {kind}": partial(fit, m, curve, factor()) for n, m in methods.items()}
         seconds = least_seconds(tasks, rounds=3)
         for part in ("kernel", *methods):
             sharp, long = seconds[f"{part} instants"], seconds[f"{part} exposures"]

@@ -35,7 +35,7 @@ def exposed_kernel(nside, days, lengths, samples, *orbit):
 
 
 def laplacian(nside):
-    """Return the graph Laplacian of the HEALPix neighbours, the paper's Ñ (equation C11)."""
+    """Return the graph Laplacian of the HEALPix neighbours, in place of Ñ (equation C11)."""
     pixels = np.arange(12 * nside**2)
     neighbours = hp.get_all_neighbours(nside, pixels)
     real = neighbours >= 0

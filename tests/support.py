@@ -17,7 +17,7 @@ import yaml
 import oracle
 from exounmix.extensions.replicate import Refit
 from exounmix.extensions.weather import weather_dataset
-from exounmix.extensions.weather_run import run_fit
+from exounmix.extensions.weather_run import WeatherRun
 from exounmix.fitting.kernel import kernel_dataset
 from exounmix.fitting.selection import named_by_truth
 from exounmix.forward.sphere import face_tiles
@@ -118,6 +118,10 @@ def refitted(folder, method):
     return named_by_truth(as_stored(fit_with_weather(method, curve, kernel, truth)), truth)
 
 
+def run_fit(*arguments, **keywords):
+    return WeatherRun(*arguments, **keywords).complete()
+
+
 def fit_with_weather(method, curve, kernel, truth=None):
     weather = weather_dataset(curve, kernel) if method.models_weather else None
     return run_fit(method, curve, kernel, truth, weather=weather)
@@ -131,7 +135,7 @@ def refit(method, fit, curve, kernel, weather):
 def coarsely():
     """Search for the spin with coarser maps and fewer trials, for tests of the search's logic."""
     search = {"cloudy_degree": 5, "clear_degree": 6, "rival_periods": 2, "kernel_rank": 64}
-    search |= {"starts": 4, "white_noise_starts": 2, "ranked": 20, "finalists": 4}
+    search |= {"starts": 4, "other_starts": 2, "ranked": 20, "finalists": 4}
     search |= {"axes": 48, "shortest_days": 0.25, "trials": 30}
     with (
         mock.patch.multiple(SEARCH, **search),

@@ -44,6 +44,7 @@ def repository(tmp_path_factory):
     return folder
 
 
+@pytest.mark.slow
 def test_the_installed_command_runs_in_any_folder(repository, tmp_path):
     python, wheels = plain_python(tmp_path / "a venv"), []
     for route, source in {"folder": repository, "git": f"git+file://{repository}"}.items():
@@ -64,6 +65,7 @@ def test_the_installed_command_runs_in_any_folder(repository, tmp_path):
     assert where.startswith(str(tmp_path / "a venv"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("form", "target", "made"),
     [
@@ -122,6 +124,7 @@ def test_the_scheduler_wakes_once_however_many_jobs_have_ended(tmp_path):
     assert "timers: 2" in run([warm_python(), "-m", "snakemake", "-n"], cwd=tmp_path, env=CLEAN)
 
 
+@pytest.mark.slow
 def test_slurm_gives_the_local_numbers_and_a_failure_says_why(tmp_path):
     if os.geteuid() or not shutil.which("slurmctld", path=f"{os.environ['PATH']}:/usr/sbin"):
         pytest.skip("needs root and Debian's slurmctld, slurmd, slurm-client and munge")

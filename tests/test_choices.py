@@ -81,6 +81,7 @@ def test_another_count_is_refused(value):
         shipped_settings({"simulations": {"b": {"components": value}}})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("blur_deg", "purity"), [(0, 4), (25, 1)])
 def test_a_planet_with_gradual_borders_is_fitted_as_mixed(blur_deg, purity):
     maps = surfaces_of(random_continents(16, 0), IGBP_SURFACES)
@@ -173,6 +174,7 @@ def test_a_simulation_has_its_ice_caps_and_its_gradual_borders():
     assert gradual[2, hp.ang2pix(16, 0, 60, lonlat=True)] == pytest.approx(0.45, abs=0.15)
 
 
+@pytest.mark.slow
 def test_a_small_polar_cap_does_not_pass_for_weather():
     orbit = {"inclination_deg": 55, "obliquity_deg": 60, "equinox_phase_deg": 95}
     entry = {"orbit": orbit, "noise": 0.03, "true_nside": 16}

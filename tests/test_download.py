@@ -52,6 +52,7 @@ def fetch(server, mirror, download=True, timeout=2):
     return obtain(Source("clouds.txt", server.url, SHA256), Access(mirror, download, 2, timeout))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("fault", "message"),
     [
@@ -95,6 +96,7 @@ def served(server, **settings):
     return {"download": True, "download_attempts": 1, "sources": sources, **settings}
 
 
+@pytest.mark.slow
 def test_the_rule_leaves_nothing_behind_and_then_succeeds(server, tmp_path):
     scratch, server.faults = Scratch(tmp_path), ["short"]
     assert "cut short" in scratch.run(

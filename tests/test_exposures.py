@@ -216,6 +216,7 @@ def test_the_field_files_long_exposures_give_its_albedos(shared):
     np.testing.assert_allclose(fit.abundance.mean("pixel"), [0.708, 0.117, 0.174], atol=0.02)
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("coarse_search")
 def test_exposures_that_follow_one_another_do_not_lead_to_a_fast_alias(monkeypatch):
     orbit, visits = ORBIT | {"spin_period_days": 2}, {"count": 9, "days": 6, "exposure_hours": 8}
@@ -233,6 +234,7 @@ def test_exposures_that_follow_one_another_do_not_lead_to_a_fast_alias(monkeypat
     assert found.peak_radius_deg[0] < 1.5
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("coarse_search")
 def test_the_spin_and_the_map_are_found_through_exposures_of_a_fifth_of_a_rotation():
     random, length = np.random.default_rng(4), ORBIT["spin_period_days"] / 5

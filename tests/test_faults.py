@@ -65,6 +65,7 @@ def test_a_checkpoint_of_other_settings_or_a_damaged_one_is_not_used(planet, tmp
     assert iteration_resumed("b") == 0
 
 
+@pytest.mark.slow
 def test_a_killed_workflow_resumes_to_the_same_result(tmp_path):
     scratch, target = Scratch(tmp_path), "results/earth-2019/l1tsv.nc"
     config = {"checkpoint_seconds": 0.1, "cloudless": {"l1tsv": {"iterations": 400, "steps": 200}}}
@@ -85,6 +86,7 @@ def test_a_killed_workflow_resumes_to_the_same_result(tmp_path):
     assert [path.suffix for path in fits.iterdir()] == [".nc"]
 
 
+@pytest.mark.slow
 def test_a_write_that_runs_out_of_room_leaves_no_file(tmp_path):
     def little_room():
         resource.setrlimit(resource.RLIMIT_FSIZE, (400_000, 400_000))

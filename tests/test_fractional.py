@@ -27,6 +27,7 @@ def fitted(planet):
     return method, solve(method, method.start())
 
 
+@pytest.mark.slow
 def test_it_recovers_fractions_and_albedos(planet, fitted):
     maps, spectra = fitted[1].current
     found = scores(maps, spectra, planet.maps, SPECTRA)
@@ -38,6 +39,7 @@ def test_it_recovers_fractions_and_albedos(planet, fitted):
     assert albedo_error(spectra, SPECTRA) < 0.1
 
 
+@pytest.mark.slow
 def test_no_feasible_nudge_lowers_the_stated_objective(fitted):
     method, fit = fitted
 
@@ -55,6 +57,7 @@ def test_no_feasible_nudge_lowers_the_stated_objective(fitted):
         assert min(objective(Factors(*near)) for near in nudged) > objective(fit.current) - 1e-5
 
 
+@pytest.mark.slow
 def test_a_tenfold_tighter_tolerance_changes_under_one_percent(planet, fitted):
     method = Fractional(
         planet.problem(), 3, tolerance=fitted[0].tolerance / 10, rank_tolerance=1e-9
@@ -64,6 +67,7 @@ def test_a_tenfold_tighter_tolerance_changes_under_one_percent(planet, fitted):
     assert max(map(distance, tight.current, fitted[1].current)) < 0.01
 
 
+@pytest.mark.slow
 def test_missing_cells_are_ordinary(planet, fitted):
     flux = np.where(np.random.default_rng(0).random(planet.flux.shape) < 0.1, np.nan, planet.flux)
     method = Fractional(planet.problem(flux), 3)
@@ -72,6 +76,7 @@ def test_missing_cells_are_ordinary(planet, fitted):
     assert distance(fit.current.spectrum[match(fit.current.spectrum, whole)], whole) < 0.05
 
 
+@pytest.mark.slow
 def test_a_band_in_which_a_surface_is_black_stays_non_negative(planet):
     spectra = SPECTRA * [[1, 1, 1, 0, 0, 0], [1] * 6, [0, 1, 1, 1, 1, 1]]
     flux = planet.flux + planet.W @ planet.maps.T @ (spectra - SPECTRA)

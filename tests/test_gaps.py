@@ -98,6 +98,7 @@ def test_a_filter_wheel_gives_the_planet():
     assert found["cpr"] >= 0.85
 
 
+@pytest.mark.slow
 def test_a_wheel_in_step_with_the_spin_gives_the_planet_and_no_weather():
     visits = {"count": 32, "days": 3 * ORBIT["spin_period_days"], "exposures": 16}
     curve, truth = simulated_planet({"duration_days": 240, "visits": visits | {"bands_at_once": 2}})
@@ -109,6 +110,7 @@ def test_a_wheel_in_step_with_the_spin_gives_the_planet_and_no_weather():
     assert found["cpr"] >= 0.85
 
 
+@pytest.mark.slow
 def test_one_band_a_visit_is_fitted_to_its_noise(shared):
     orbit = dict(zip(ORBIT, [60, 40, 90, 365.25, 0.997], strict=True))
     path, one = shared / "field/fit_one_band_per_visit.csv", {"lambda_tsv": 0.3, "folds": 2} | QUICK
@@ -134,6 +136,7 @@ def test_a_view_that_never_changes_gives_no_map_to_trust():
     assert fit.status == "uninformative"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("status", "day", "changes", "words"),
     [

@@ -59,6 +59,7 @@ def run_suite(suite, *arguments):
     return subprocess.run(command, env=environment, capture_output=True, text=True).stdout
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("arguments", "expected", "uses_workers"),
     [
@@ -82,6 +83,7 @@ def test_no_skips_turns_a_skip_into_a_failure(suite):
     assert "1 failed" in run_suite(suite, "tests/test_a.py", "--no-skips")
 
 
+@pytest.mark.slow
 def test_the_fork_server_starts_only_when_a_worker_first_uses_it(suite):
     (suite / "tests/test_a.py").write_text(FIRST_USE_OF_THE_SERVER)
     output = run_suite(suite, "tests/test_a.py", "-n1")

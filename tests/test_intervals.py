@@ -13,7 +13,6 @@ from hypothesis import strategies as st
 from exounmix.evaluate.lookalike import lookalike
 from exounmix.evaluate.uncertainty import combine_replicates, holds
 from exounmix.extensions.weather import weather_dataset
-from exounmix.extensions.weather_run import run_fit
 from exounmix.fitting.kernel import kernel_dataset
 from exounmix.fitting.selection import named_by_truth
 from exounmix.forward.sphere import face_tiles, pixel_centres
@@ -23,7 +22,16 @@ from exounmix.robustness.tables import kinds_table
 from exounmix.solvers.laplacian import diffused, make_stencil
 from exounmix.solvers.problem import Factors
 from exounmix.store import as_stored
-from support import ONE_FIT, SPECTRA, continents, distance, planned, refit, simulated_planet
+from support import (
+    ONE_FIT,
+    SPECTRA,
+    continents,
+    distance,
+    planned,
+    refit,
+    run_fit,
+    simulated_planet,
+)
 
 METHOD = replace(
     planned({"simulations": {"b": {"fractional": ONE_FIT}}}, "b", "fractional"), folds=None
@@ -67,6 +75,7 @@ def test_lookalikes_keep_what_was_seen_and_vary_what_was_not():
         assert distance(maps[:, north].mean(axis=1) @ spectra, seen) < 0.03
 
 
+@pytest.mark.slow
 def test_the_intervals_hold_the_truth_and_would_not_hold_another(fitted):
     fit, truth, refits, _ = fitted
     intervals = combine_replicates(fit, refits)
@@ -78,6 +87,7 @@ def test_the_intervals_hold_the_truth_and_would_not_hold_another(fitted):
     assert all(one.simulated and "held_out_residual" not in one for one in refits)
 
 
+@pytest.mark.slow
 def test_an_error_that_every_refit_makes_widens_the_interval(fitted):
     fit = fitted[0]
     biased = fit.assign(simulated_spectrum=fit.spectrum + 0.01, simulated_abundance=fit.abundance)
@@ -87,6 +97,7 @@ def test_an_error_that_every_refit_makes_widens_the_interval(fitted):
     assert not intervals.abundance_spread.any()
 
 
+@pytest.mark.slow
 def test_an_albedo_on_its_bound_is_not_taken_as_exact(fitted):
     dark = fitted[0].spectrum.wavelength == 0.425
     fit = fitted[0].assign(spectrum=fitted[0].spectrum.where(~dark, 0))
@@ -94,11 +105,13 @@ def test_an_albedo_on_its_bound_is_not_taken_as_exact(fitted):
     np.testing.assert_allclose(intervals.spectrum_high[:, 0], 0.02353, rtol=1e-3)
 
 
+@pytest.mark.slow
 def test_a_refit_stays_near_its_weights(fitted):
     weights = [json.loads(as_stored(one).parameters)["lambda_tsv"] for one in fitted[2]]
     assert 0.07 < min(weights) < 0.1 < max(weights) < 0.142
 
 
+@pytest.mark.slow
 def test_each_kind_of_planet_is_reported_apart(fitted):
     fit, truth, refits, given = fitted
     intervals = combine_replicates(fit, refits)

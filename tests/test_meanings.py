@@ -302,6 +302,7 @@ CLOCKS = {
 }
 
 
+@pytest.mark.slow
 @settings(max_examples=60)
 @given(
     seed=st.integers(0, 10**6),

@@ -39,6 +39,7 @@ def glint_model_of(curve):
     return GlintModel(light_in(curve), curve.wavelength.values, curve.reference_pixels / 768)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("condition", [3, 7])
 def test_the_fitted_glint_is_the_simulators(condition):
     wind, pressure = CONDITIONS[condition]
@@ -77,6 +78,7 @@ def test_the_reduced_modulation_is_the_dense_one_and_smooth_light_has_none():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("short_paths")
 def test_a_clear_sea_is_detected_and_is_no_weather():
     fit, curve = mapped(glint=True)
@@ -91,6 +93,7 @@ def test_a_clear_sea_is_detected_and_is_no_weather():
     assert "Glint is detected on ocean" in figure.get_suptitle()
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("short_paths")
 def test_bright_crescents_of_cloud_over_the_darkest_surface_are_no_sea():
     fit, _ = mapped(clouds={"cover": 0.4, "brightening": 3, "land_preference": -0.9})
@@ -98,6 +101,7 @@ def test_bright_crescents_of_cloud_over_the_darkest_surface_are_no_sea():
     assert abs(fit.glint_significance).max() < 2
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("short_paths")
 def test_a_planet_that_is_never_a_crescent_is_not_tested():
     fit, _ = mapped(glint=True, clouds=True, orbit={"inclination_deg": 0}, noise=0.1)

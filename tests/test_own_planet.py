@@ -63,6 +63,7 @@ def observed(tmp_path_factory):
     return scratch
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["fractional", "l1tsv"])
 def test_the_continents_come_out_in_the_right_places(observed, method):
     fit, truth = load(observed.results / NAME / f"{method}.nc"), continents(8)
@@ -72,11 +73,13 @@ def test_the_continents_come_out_in_the_right_places(observed, method):
         assert np.corrcoef(true_map, fit.abundance[k])[0, 1] > 0.7
 
 
+@pytest.mark.slow
 def test_calibrated_flux_gives_albedos(observed):
     fit = load(observed.results / NAME / "fractional.nc")
     assert distance(fit.spectrum, SPECTRA[[0, 2, 1]]) < 0.1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["fractional", "l1tsv"])
 def test_the_flux_unit_does_not_change_the_maps(observed, method):
     folder, unit = observed.results / NAME, 1e6
@@ -89,6 +92,7 @@ def test_the_flux_unit_does_not_change_the_maps(observed, method):
     assert distance(fit.abundance, faint.abundance) < 1e-3
 
 
+@pytest.mark.slow
 def test_the_one_call_gives_the_workflows_intervals(observed):
     keys = dict(observed.config["observations"][NAME])
     called = exounmix.unmix(observed.folder / keys.pop("light_curve"), intervals=True, **keys)
@@ -99,6 +103,7 @@ def test_the_one_call_gives_the_workflows_intervals(observed):
     assert set(called.attrs) == {*made.attrs, *intervals.attrs}
 
 
+@pytest.mark.slow
 def test_healpy_opens_the_maps(observed):
     maps = hp.read_map(observed.results / NAME / "fractional_maps.fits", field=None)
     np.testing.assert_array_equal(
@@ -156,6 +161,7 @@ def simulated(tmp_path_factory):
     return scratch
 
 
+@pytest.mark.slow
 def test_a_simulation_from_the_users_files_keeps_the_users_names(simulated):
     scratch = simulated
     curve = load(scratch.results / "Étude 1.b/light_curve.nc")
@@ -172,6 +178,7 @@ def test_a_simulation_from_the_users_files_keeps_the_users_names(simulated):
     assert scratch.plan("Étude 1.b")["draw_figure"] == 7
 
 
+@pytest.mark.slow
 def test_the_robustness_table_shows_what_the_fits_measured(simulated):
     fits, truth, intervals = simulated.fits, simulated.truth, simulated.intervals
     data = collect(fits, [truth], [intervals])

@@ -49,6 +49,7 @@ def entry(tmp_path_factory):
     return scratch
 
 
+@pytest.mark.slow
 def test_a_faint_cloudy_planet_is_mapped_within_its_intervals(entry):
     fit, truth = (load(entry.results / f"b/{name}.nc") for name in ("posterior", "truth"))
     assert fit.status == "converged"
@@ -70,6 +71,7 @@ def test_a_faint_cloudy_planet_is_mapped_within_its_intervals(entry):
     np.testing.assert_array_equal(maps, fit.abundance)
 
 
+@pytest.mark.slow
 def test_arviz_opens_the_draws_and_agrees(entry):
     fit, draws = load(entry.results / "b/posterior.nc"), entry.results / "b/posterior_draws.nc"
     opened = arviz.from_netcdf(draws)
@@ -80,6 +82,7 @@ def test_arviz_opens_the_draws_and_agrees(entry):
     np.testing.assert_allclose(opened.posterior.spectrum.mean(["chain", "draw"]), fit.spectrum)
 
 
+@pytest.mark.slow
 def test_the_entry_has_its_figures_and_says_what_was_learned(entry):
     drawn = {path.stem for path in entry.results.glob("b/figures/*.png")}
     planned = set(re.findall(r"figures/(\w+)\.png", entry.run("--dry-run", "b")))
@@ -92,12 +95,14 @@ def test_the_entry_has_its_figures_and_says_what_was_learned(entry):
     assert "ocean is shaped most like the Earth's ocean" in page
 
 
+@pytest.mark.slow
 def test_a_further_chain_is_one_job_and_the_others_stand(entry):
     more = {"simulations": {"b": {"posterior": {"chains": 3}}}}
     jobs = entry.plan("results/b/posterior.nc", config=more)
     assert jobs == {"sample_chain": 1, "gather_draws": 1, "summarise_posterior": 1}
 
 
+@pytest.mark.slow
 def test_unmix_gives_the_workflows_arrays_and_the_truth_changes_none(entry):
     made, curve = (load(entry.results / f"b/{name}.nc") for name in ("posterior", "light_curve"))
     with chains_from(entry.results / "b"):
@@ -108,6 +113,7 @@ def test_unmix_gives_the_workflows_arrays_and_the_truth_changes_none(entry):
     assert len(exounmix.plot(called).axes) > 6
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("short_paths")
 def test_a_featureless_planet_gets_no_map():
     flat = dict.fromkeys(("ocean", "soil", "vegetation"), "ocean")
@@ -117,6 +123,7 @@ def test_a_featureless_planet_gets_no_map():
     assert fit.learned.mean() < 0.15
 
 
+@pytest.mark.slow
 def test_weather_too_faint_to_detect_is_still_allowed_for():
     curve = exounmix.simulate(**FAINT | {"noise": 0.3})[0]
     kernel = kernel_dataset(curve, 4, {})
@@ -126,6 +133,7 @@ def test_weather_too_faint_to_detect_is_still_allowed_for():
     assert {"clouds", "climate"} <= set(full.term.values)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("geometry", ["orbit with gaps", "sub-points", "kernel"])
 @pytest.mark.usefixtures("short_paths")
 def test_each_geometry_is_mapped_and_its_surfaces_are_counted(tmp_path, caplog, geometry):
@@ -149,6 +157,7 @@ def test_each_geometry_is_mapped_and_its_surfaces_are_counted(tmp_path, caplog, 
     assert "Raise posterior.draws" in caplog.text
 
 
+@pytest.mark.slow
 def test_each_chain_turns_as_its_own_draw_of_a_sought_spin(entry):
     plan = Plan(shipped_settings({"simulations": {"b": {"hide_spin": True}}}), [], False, print)
     assert len({str(chain.files) for chain in plan.stages("b").draws().inputs["chains"]}) == 4
@@ -171,6 +180,7 @@ def test_each_chain_turns_as_its_own_draw_of_a_sought_spin(entry):
     assert abs(tilted.strength[:6] / known.strength[:6] - 1).max() > 0.1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("noise", "pointed"), [(0.01, False), (0.1, True)])
 def test_the_default_method_points_to_it_where_the_data_are_faint(caplog, noise, pointed):
     table = planet_table(np.arange(60) * 2.0)
@@ -188,6 +198,7 @@ def test_one_chain_is_refused():
         exounmix.unmix(planet_table(np.arange(60.0)), orbit=ORBIT, posterior={"chains": 1})
 
 
+@pytest.mark.slow
 def test_the_other_methods_do_not_import_the_sampler():
     modules = "notebook", "fitting.point", "fitting.selection", "report.headlines", "plots.overview"
     code = (

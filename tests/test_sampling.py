@@ -51,6 +51,7 @@ def somewhere(likelihood, count, seed):
     return model, np.random.default_rng(seed).normal(0, 0.8, dimensions(model))
 
 
+@pytest.mark.slow
 @given(count=st.integers(2, 4), seed=st.integers(0, 999))
 def test_the_gradient_is_that_of_finite_differences(faint, count, seed):
     model, point = somewhere(faint, count, seed)
@@ -62,6 +63,7 @@ def test_the_gradient_is_that_of_finite_differences(faint, count, seed):
         assert gradient[index] == pytest.approx(slope, rel=0.01, abs=rounding)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("count", [2, 3, 4])
 def test_the_density_is_the_written_model_times_its_jacobian(faint, count):
     size = 4 * count
@@ -77,6 +79,7 @@ def test_the_density_is_the_written_model_times_its_jacobian(faint, count):
         np.testing.assert_allclose(fractions(model.contrasts @ fields, HARMONICS), maps, atol=1e-4)
 
 
+@pytest.mark.slow
 def test_the_strengths_and_conditions_are_drawn_as_the_written_model_has_them(faint):
     model, count = model_of(faint, 3), 3000
     _, maps, ratios, _ = literal.drawn(faint, HARMONICS, 3, np.random.default_rng(0))
@@ -122,6 +125,7 @@ def test_ten_times_the_times_leave_the_sampler_the_same_work():
     assert max(shapes) <= 64
 
 
+@pytest.mark.slow
 def test_the_truth_ranks_evenly_among_the_draws(faint):
     """Simulation-based calibration. ``scripts/benchmark posterior`` does it at length."""
 
@@ -133,6 +137,7 @@ def test_the_truth_ranks_evenly_among_the_draws(faint):
         assert kstest(ranks, "uniform").pvalue > 0.002, name
 
 
+@pytest.mark.slow
 def test_a_seed_gives_its_own_chain_each_time(faint):
     model = model_of(faint, 2)
     first, again, other = (run_chain(model, 20, 20, seed).ratios for seed in (1, 1, 2))

@@ -38,17 +38,22 @@ def gradients(planet, problem, factors):
 
 
 @pytest.mark.parametrize("map_step", ["published", "printed"])
-def test_l1tsv_follows_the_oracle(planet, map_step):
+@pytest.mark.parametrize(("rank_tolerance", "allowed"), [(EXACT, 2e-3), (5e-3, 6e-3)])
+def test_l1tsv_follows_the_oracle(planet, map_step, rank_tolerance, allowed):
+    """The second tolerance is the default, which also turns on the map update's approximations."""
+
     def step(A, X):
         L = oracle.laplacian(planet.nside)
         return oracle.l1tsv_iteration(
             *fixed(planet), L, A, X, 0.01, 0.003, 5, map_step == "published"
         )
 
-    method = L1TSV(planet.problem(), 0.01, 0.003, 5, 5, map_step=map_step, rank_tolerance=EXACT)
+    method = L1TSV(
+        planet.problem(), 0.01, 0.003, 5, 5, map_step=map_step, rank_tolerance=rank_tolerance
+    )
     found, expected = solve(method, planet.start).current, dense_run(planet, step, 5)
-    assert distance(found.abundance, expected[0]) < 2e-3
-    assert distance(found.spectrum, expected[1]) < 2e-4
+    assert distance(found.abundance, expected[0]) < allowed
+    assert distance(found.spectrum, expected[1]) < allowed / 10
 
 
 def test_trace_norm_follows_the_oracle(planet):

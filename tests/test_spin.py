@@ -24,6 +24,7 @@ from exounmix.placing import longitude_gaps, placed, spin_in, with_draw
 from exounmix.plan.datasets import plan_datasets
 from exounmix.plan.settings import shipped_settings
 from exounmix.plots.spin import draw
+from exounmix.report.entry_summary import inputs_sections
 from exounmix.robustness.spins import spin_table
 from exounmix.store import as_stored, load
 from support import ONE_FIT, ORBIT, ROOT, Scratch, blocks, coarsely, planet_table, simulated_planet
@@ -65,6 +66,7 @@ def cloudy():
         return curve, truth, as_stored(spin_dataset(curve))
 
 
+@pytest.mark.slow
 def test_a_cloudy_retrograde_planet_is_found_blind(cloudy):
     curve, truth, found = cloudy
     assert "1.37" not in json.dumps(curve.attrs, default=str)
@@ -75,9 +77,13 @@ def test_a_cloudy_retrograde_planet_is_found_blind(cloudy):
     scored = aligned_truth(truth, found)
     assert scored.axis_error_deg == pytest.approx(angle(spin_in(found), Spin(1.37, 125, 200)))
     assert "spin found" in drawn(found)
+    lines = " ".join(inputs_sections(curve, None, found)["The data"][0])
+    assert f"interval is {found.spin_period_days_interval[0]:.8g}–" in lines
+    assert "credible radius" in lines
     assert "1 found" in spin_table(["Cloudy"], [scored], [found], [], [])
 
 
+@pytest.mark.slow
 def test_each_refit_has_its_own_draw_at_the_same_longitudes(cloudy):
     curve, _, found = cloudy
     best = placed(curve, found)
@@ -92,6 +98,7 @@ def test_each_refit_has_its_own_draw_at_the_same_longitudes(cloudy):
         )
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("coarse_search")
 def test_evenly_spaced_times_leave_aliases_and_the_map_says_so(caplog):
     # One exposure in 0.6 days cannot tell 1 / 1.37 from 1 / 0.6 less that, turning the other way.
@@ -105,6 +112,7 @@ def test_evenly_spaced_times_leave_aliases_and_the_map_says_so(caplog):
     assert "The spin is ambiguous" in exounmix.plot(fit).get_suptitle()
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("coarse_search")
 def test_an_edge_on_orbit_leaves_a_mirror_image():
     orbit = ORBIT | {"inclination_deg": 90}
@@ -118,6 +126,7 @@ def test_an_edge_on_orbit_leaves_a_mirror_image():
         assert found.axis_evidence[found.axis_equinox_phase_deg == phase].max() > -3
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("coarse_search")
 def test_every_rival_spin_stands_on_a_bright_place_of_the_sphere():
     # Each of two aliases has a mirror image.
@@ -131,6 +140,7 @@ def test_every_rival_spin_stands_on_a_bright_place_of_the_sphere():
         assert found.axis_evidence[np.argmax(tried.axis @ rival.axis)] > -5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("days", "keys", "words"),
     [
@@ -151,6 +161,7 @@ def test_too_little_gives_a_reason_and_no_value(days, keys, words):
         placed(curve, found)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("clouds", "days"), [(False, [1, 2]), (True, [1, 2]), (True, [30, 39])])
 def test_a_featureless_planet_is_not_found(clouds, days):
     entry = {"clouds": clouds, "visits": VISITS | {"count": 8, "exposures": 16}}
@@ -159,6 +170,7 @@ def test_a_featureless_planet_is_not_found(clouds, days):
         exounmix.unmix(curve[["flux"]].thin(wavelength=3), orbit=ORBIT | {"spin_period_days": days})
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("coarse_search")
 def test_the_solar_day_typed_for_the_sidereal_is_named(caplog):
     table, solar = planet_table(DAYS), {"spin_period_days": 1 / (1 / 1.37 - 1 / 120)}
@@ -171,6 +183,7 @@ def test_the_solar_day_typed_for_the_sidereal_is_named(caplog):
     assert partly.status != "found"
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("coarse_search")
 def test_the_solar_day_gives_no_axis_to_trust():
     """It turns the best axis right over, and nothing near that one is better."""
@@ -184,6 +197,7 @@ def test_the_solar_day_gives_no_axis_to_trust():
     assert float(found.reason.split()[8].strip(",")) == pytest.approx(1.37, abs=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("coarse_search")
 def test_a_glinting_sea_misleads_neither_the_search_nor_the_check():
     orbit = ORBIT | {"inclination_deg": 65, "obliquity_deg": 25}
@@ -197,14 +211,18 @@ def test_a_glinting_sea_misleads_neither_the_search_nor_the_check():
     assert aligned_truth(truth, found).axis_error_deg < 1.5 * found.peak_radius_deg[0] < 12
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("coarse_search")
 def test_twice_the_day_is_not_taken_for_the_day(monkeypatch):
     twice = np.linspace(0.99, 1.01, 9) / (2 * 1.37)
     monkeypatch.setattr("exounmix.spin.search.trial_frequencies", lambda *_: [twice])
-    found = spin_dataset(observed(planet_table(DAYS), ORBIT | {"spin_period_days": "auto"}))
+    curve = observed(planet_table(DAYS), ORBIT | {"spin_period_days": "auto"})
+    found = spin_dataset(curve)
     assert (found.status, found.spin_period_days) == ("found", pytest.approx(1.37, abs=1e-3))
+    assert "radius" not in str(inputs_sections(curve, None, found))  # The axis was given.
 
 
+@pytest.mark.slow
 def test_the_check_does_without_a_band_that_its_sample_of_times_misses(monkeypatch):
     monkeypatch.setattr("exounmix.extensions.given_spin.MOST_TIMES", 90)
     table = planet_table(DAYS)
@@ -213,6 +231,7 @@ def test_the_check_does_without_a_band_that_its_sample_of_times_misses(monkeypat
     assert "prefer another spin" in checked(observed(table, wrong), wrong).caution
 
 
+@pytest.mark.slow
 def test_clouds_do_not_cast_doubt_on_the_true_spin():
     """Taken for white noise, this weather is better explained by a tilt of 25°."""
     orbit = dict(zip(ORBIT, [38, 53, 33, 120, 1.37], strict=True))
@@ -246,6 +265,7 @@ def test_dscovrs_sky_turned_by_the_earths_axis_has_astropys_latitudes():
     np.testing.assert_allclose(sky.star[:, 2], 0, atol=1e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("coarse_search")
 def test_the_tutorials_second_entry_finds_its_spin():
     entry = (ROOT / "config/examples/my-planet.yaml").read_text()
@@ -257,6 +277,7 @@ def test_the_tutorials_second_entry_finds_its_spin():
     assert angle(spin_in(found), Spin(0.997, 40, 90)) < 1
 
 
+@pytest.mark.slow
 def test_the_workflow_maps_and_scores_a_hidden_spin(tmp_path):
     entry = {"orbit": ORBIT, "land_cover": "random", "true_nside": 16, "nside": 8}
     entry |= {"visits": VISITS | {"exposures": 9}, "hide_spin": True, "fractional": ONE_FIT}

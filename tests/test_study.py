@@ -41,6 +41,7 @@ def small(tmp_path_factory):
     return scratch
 
 
+@pytest.mark.slow
 def test_a_study_gives_its_numbers_and_a_hidden_planet_is_a_result(small):
     study = load(small.results / "b/study.nc")
     assert study.skill.dims == ("star.distance_pc", "planet")
@@ -56,6 +57,7 @@ def test_a_study_gives_its_numbers_and_a_hidden_planet_is_a_result(small):
     assert "2 are still to run" in small.output
 
 
+@pytest.mark.slow
 def test_a_design_is_what_python_gives_for_its_planet(small):
     recipe = next(iter(planned(SMALL_STUDY).datasets.values())).recipe
     keys = SMALL_STUDY["simulation"] | {"star": {"distance_pc": 7}, "land_cover": "random"}
@@ -65,6 +67,7 @@ def test_a_design_is_what_python_gives_for_its_planet(small):
     assert fit.skill == load(small.results / "b/study.nc").skill[0, 0]
 
 
+@pytest.mark.slow
 def test_a_new_value_runs_only_its_design(small):
     more = {"studies": {"b": {"vary": {"star.distance_pc": [4, 7, 60]}}}}
     jobs = small.plan("b", config=more)

@@ -1,6 +1,7 @@
 """The summary of an entry: its measures of fit, and the warnings that it gives."""
 
 import io
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -10,13 +11,12 @@ from exounmix.collect import result, sweeps
 from exounmix.evaluate.uncertainty import combine_replicates
 from exounmix.extensions.diagnostics import diagnose
 from exounmix.extensions.weather import weather_dataset
-from exounmix.extensions.weather_run import run_fit
 from exounmix.fitting.kernel import kernel_dataset
 from exounmix.fitting.selection import numbered
 from exounmix.plots import result_composite
 from exounmix.report.entry_summary import entry_page, rendered
 from exounmix.store import as_stored
-from support import ONE_FIT, ORBIT, fit_with_weather, planned, simulated_planet
+from support import ONE_FIT, ORBIT, ROOT, fit_with_weather, planned, run_fit, simulated_planet
 
 METHOD = planned(
     {"simulations": {"b": {"fractional": ONE_FIT | {"iterations": 12}}}}, "b", "fractional"
@@ -93,6 +93,7 @@ def test_clouds_that_the_noise_hides_are_warned_of():
     assert "could hide clouds" in warnings_of(found)
 
 
+@pytest.mark.slow
 def test_too_few_components_are_named():
     text = warnings_of(found := results({"times": 100}, counts=(2, 3)))
     assert "leaves more than noise" in text
@@ -127,3 +128,12 @@ def test_one_rotation_is_drawn_by_longitude():
     found = results({"times": 30, "duration_days": ORBIT["spin_period_days"]})
     assert "hardly moves in latitude" in warnings_of(found)
     assert composite(found).get_xlabel() == "Longitude (°)"
+
+
+def test_every_message_that_the_page_of_warnings_quotes_is_in_the_code():
+    sources = (ROOT / "workflow/scripts/exounmix").rglob("*.py")
+    code = re.sub(r'"\s+f?"', "", " ".join(path.read_text() for path in sources))
+    rows = re.findall(r'^\| (".*?") \|', (ROOT / "docs/warnings.md").read_text(), re.MULTILINE)
+    quoted = re.findall(r'"(.*?)"', " ".join(rows))
+    assert len(quoted) > 25
+    assert [text for text in quoted if text not in code] == []

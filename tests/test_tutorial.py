@@ -34,6 +34,7 @@ def checkout(tmp_path_factory):
     return there
 
 
+@pytest.mark.slow
 def test_the_tutorial_finds_its_planet(checkout):
     entry = (ROOT / "config/examples/my-planet.yaml").read_text()
     assert blocks("docs/tutorial.md", "yaml")[0] in entry
@@ -48,6 +49,7 @@ def test_the_tutorial_finds_its_planet(checkout):
     assert "is shaped most like the Earth's vegetation in 100% of the draws" in page
 
 
+@pytest.mark.slow
 def test_the_tutorial_quotes_every_line_of_the_summary(checkout):
     def without_numbers(text):
         return re.sub(r"[-+]?\d[\d.]*", "", text)
@@ -58,6 +60,7 @@ def test_the_tutorial_quotes_every_line_of_the_summary(checkout):
     assert [line for line in lines if line not in tutorial] == []
 
 
+@pytest.mark.slow
 def test_the_run_is_brief_and_ends_with_its_results(checkout):
     fit = load(checkout.results / "my-planet/posterior.nc")
     again = checkout("bash", "-ec", checkout.command)
@@ -72,11 +75,13 @@ def test_the_run_is_brief_and_ends_with_its_results(checkout):
     assert "Building DAG" in checkout("bash", "-ec", f"{checkout.command} --full-output")
 
 
+@pytest.mark.slow
 def test_the_report_needs_no_further_package(checkout):
     checkout("bash", "-ec", f"{checkout.command} --report report.html")
     assert (checkout.results.parent / "report.html").read_text().count("data:image/png") >= 5
 
 
+@pytest.mark.slow
 def test_the_readmes_python_gives_the_workflows_arrays(checkout):
     (lines,) = blocks("README.md", "python")
     checkout("python", "-c", f"{SAME_CHAINS}{lines}fit.to_netcdf('call.nc')")

@@ -65,12 +65,13 @@ def test_a_table_gives_what_its_file_does_and_nothing_is_changed(tmp_path, monke
     assert "b, fractional: 100%" in capsys.readouterr().err
 
 
+@pytest.mark.slow
 def test_intervals_come_on_request_and_are_drawn():
     plain, fit = (exounmix.unmix(FRAME, intervals=wanted, **KEYS) for wanted in (False, True))
     xr.testing.assert_equal(fit[list(plain)], plain)
     assert ((fit.spectrum_low <= fit.spectrum) & (fit.spectrum < fit.spectrum_high)).all()
     figure = exounmix.plot(fit)
-    assert "90% intervals" in figure.axes[-1].get_title("left")
+    assert "90% intervals" in figure.axes[-1].get_title()
     # A notebook that has shown it as a cell's value must not find it open afterwards.
     for backend, stays in (("qtagg", True), ("module://matplotlib_inline.backend_inline", False)):
         with mock.patch.object(plt, "get_backend", return_value=backend):
@@ -101,7 +102,7 @@ NEVER_LIT = ORBIT | {"inclination_deg": 90, "orbital_period_days": 2e6, "epoch":
         (FRAME, {"compnents": 3}, "compnents: is not a key. Did you mean components?"),
         (FRAME, {"orbit": {"obliquity_deg": 9}}, "lacks inclination_deg"),
         (FRAME.astype(object).replace({4.0: "four"}), {}, "the DataFrame: row 3, column 'time'"),
-        (FRAME.values, {}, "is a ndarray. Give a file's path"),
+        (FRAME.values, {}, "is a ndarray. Give a path"),
         (
             FRAME,
             {"method": "trace", "intervals": True},
@@ -120,6 +121,7 @@ def test_planning_imports_no_numerics():
     assert run([sys.executable, "-c", code]) == "set()\n"
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("short_paths")
 def test_the_example_of_simulate_runs_as_written(capsys):
     exec(blocks("docs/python.md", "python")[1], {})
@@ -138,6 +140,7 @@ SIMULATION = {"land_cover": "random", "true_nside": 8, "orbit": ORBIT}
 VISITS = {"count": 12, "days": 2, "exposure_hours": 4}
 
 
+@pytest.mark.slow
 def test_a_simulated_light_curve_is_fitted_as_it_is_and_scored(tmp_path):
     telescope = {"telescope": {"diameter_m": 30}, "star": {"distance_pc": 2}}
     curve, truth = exounmix.simulate(**SIMULATION, **telescope, visits=VISITS)

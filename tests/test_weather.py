@@ -17,7 +17,6 @@ from exounmix.collect.weather import collect
 from exounmix.curves import SUB_POINTS, phase_of
 from exounmix.evaluate.metrics import match
 from exounmix.extensions.weather import weather_dataset
-from exounmix.extensions.weather_run import run_fit
 from exounmix.fitting.kernel import kernel_dataset
 from exounmix.fitting.selection import named_by_truth
 from exounmix.gp.kalman import GaussianProcess, KalmanCovariance, Term
@@ -43,6 +42,7 @@ from support import (
     planet_table,
     planned,
     refit,
+    run_fit,
     simulated_planet,
     surfaces_of,
 )
@@ -112,6 +112,7 @@ def cloudy():
     return curve, truth, weather, *fits
 
 
+@pytest.mark.slow
 def test_the_ground_is_mapped_under_brightening_clouds(cloudy):
     _, _, weather, fit, white = cloudy
     assert (fit.status, fit.weather) == ("converged", "present")
@@ -122,6 +123,7 @@ def test_the_ground_is_mapped_under_brightening_clouds(cloudy):
     assert weather.frame_used.all()
 
 
+@pytest.mark.slow
 def test_the_weathers_colour_noise_and_correlation_time_are_found(cloudy):
     curve, truth, weather, *_ = cloudy
     hidden = truth.abundance.mean("pixel").values @ truth.bare_spectrum.values
@@ -131,6 +133,7 @@ def test_the_weathers_colour_noise_and_correlation_time_are_found(cloudy):
     assert 1 < weather.memory_days.sel(term="clouds") < 6
 
 
+@pytest.mark.slow
 def test_the_figures_and_the_table_show_the_weather(cloudy, tmp_path):
     curve, truth, weather, fit, white = cloudy
     save(weather, tmp_path / "weather.nc")
@@ -187,6 +190,7 @@ def test_a_clear_planet_has_no_weather_even_with_unstated_uneven_noise(changes):
     assert "no clouds" in draw(collect([weather]), {}).get_suptitle()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("clouds", "visits"), [(False, 6), (True, 3)])
 def test_a_spectrographs_many_noisy_bands_neither_make_weather_nor_unsettle_it(clouds, visits):
     visits = {"count": visits, "days": 3, "exposures": 20}
@@ -201,6 +205,7 @@ def test_a_spectrographs_many_noisy_bands_neither_make_weather_nor_unsettle_it(c
     assert (weather.amplitude.mean("wavelength") < 0.2 * flux.mean()).all()
 
 
+@pytest.mark.slow
 def test_a_banded_planet_seen_at_low_noise_is_not_taken_for_slow_weather():
     recipe = plan_datasets(shipped_settings({}))["case-01"].recipe  # the Earth, with 0.3% noise
     classes = read_class_map(ROOT / "workflow/resources/modis_2019_nside32.txt")
@@ -210,6 +215,7 @@ def test_a_banded_planet_seen_at_low_noise_is_not_taken_for_slow_weather():
     assert weather_dataset(curve, kernel_dataset(curve, 16, {})).weather == "absent"
 
 
+@pytest.mark.slow
 def test_a_clear_planet_is_fitted_as_with_white_noise_and_without_its_bad_frames(caplog):
     table, bad = planet_table(np.linspace(0, 120, 240)), [30, 31, 100, 200]
     keys = {"orbit": ORBIT, "nside": 4}
@@ -225,6 +231,7 @@ def test_a_clear_planet_is_fitted_as_with_white_noise_and_without_its_bad_frames
     assert "4 frames" in caplog.text
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("geometry", ["orbit", "sub-points", "kernel"])
 def test_weather_with_gaps_uncertainties_and_any_geometry(tmp_path, geometry):
     entry = {
@@ -248,6 +255,7 @@ def test_weather_with_gaps_uncertainties_and_any_geometry(tmp_path, geometry):
     assert fit.mean_residual > 0.02
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("change", ["phase", "seasons"])
 def test_what_no_map_can_give_is_not_painted_on_the_poles(change):
     curve, truth = simulated_planet({"times": 200})
@@ -274,6 +282,7 @@ def test_clouds_over_a_featureless_planet_give_no_map_to_trust():
     assert (fit.weather, fit.status) == ("present", "uninformative")
 
 
+@pytest.mark.slow
 def test_a_refit_under_weather_is_of_a_planet_with_weather_of_its_own(cloudy):
     curve, _, weather, fit, _ = cloudy
     rough, kernel = replace(METHOD, replicate=1, tolerance=0.1), kernel_dataset(curve, 8, {})

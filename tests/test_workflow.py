@@ -35,6 +35,7 @@ def done(tmp_path_factory):
     return scratch
 
 
+@pytest.mark.slow
 def test_every_figure_is_made_and_marked_as_simulated(done):
     for number in range(1, 11):
         stem = done.results / f"figures/figure_{number:02}"
@@ -46,17 +47,20 @@ def test_every_figure_is_made_and_marked_as_simulated(done):
         assert "bundled" in data.origin
 
 
+@pytest.mark.slow
 def test_the_inputs_are_named_at_the_start_and_at_the_end(done):
     before, after = done.output.split("Job stats:")[0], done.output.rpartition("(100%) done")[2]
     assert "SIMULATED, not real" in before
     assert "SIMULATED, not real" in after
 
 
+@pytest.mark.slow
 def test_the_dry_run_showed_the_whole_plan_and_a_second_run_does_nothing(done):
     assert done.output.count("Finished jobid") == sum(done.planned.values())
     assert done.plan(**REAL_PROCESS) == {}
 
 
+@pytest.mark.slow
 def test_a_simulation_settles_no_claim_about_dscovr(done):
     cloudless, epic = (done.results / "summary.md").read_text().split("## DSCOVR")
     assert "NOT reproduced" in cloudless  # twenty iterations are far too few
@@ -65,6 +69,7 @@ def test_a_simulation_settles_no_claim_about_dscovr(done):
     assert len(epic_claims(*data)) == epic.count("not tested")
 
 
+@pytest.mark.slow
 def test_no_claim_that_rests_on_a_failed_fit_is_counted(done):
     maps, *epic = (load(done.results / f"figures/figure_0{n}.nc") for n in (4, 5, 6, 7, 8))
     sweeps, history, sparse, tikhonov = (d.assign_attrs(status="completed") for d in epic)
@@ -86,6 +91,7 @@ def test_no_claim_that_rests_on_a_failed_fit_is_counted(done):
         assert len(tested(cloudless_claims(maps.assign(status=status)))) == count
 
 
+@pytest.mark.slow
 def test_the_summary_names_the_settings_that_are_not_the_papers(done):
     page = (done.results / "summary.md").read_text()
     assert "settings that are NOT the paper's" in page.split("\n\n")[1]
@@ -94,6 +100,7 @@ def test_the_summary_names_the_settings_that_are_not_the_papers(done):
     assert "cloudless.noise" not in page
 
 
+@pytest.mark.slow
 def test_the_summary_reports_every_start(done):
     table = (done.results / "summary.md").read_text().partition("## Every start of ℓ1+TSV")[2]
     for seed in (34, 1):
@@ -115,6 +122,7 @@ def test_the_default_settings_are_the_recorded_ones_of_the_paper():
     assert settings(methods={"trace": {"steps": 5}})["cloudless.trace.steps"] == "5"
 
 
+@pytest.mark.slow
 def test_a_fit_stores_and_logs_its_history(done):
     fit = load(done.results / "earth-2019/l1tsv.nc")
     terms = sum(fit[f"history_{name}_term"] for name in ("data", "l1", "tsv", "volume"))
@@ -133,12 +141,14 @@ def test_one_figure_needs_only_its_own_jobs(tmp_path):
     assert "simulate_light_curve" not in jobs
 
 
+@pytest.mark.slow
 def test_a_changed_or_added_lambda_is_one_new_fit(done):
     changes = {"l1tsv": {"sweep": {"lambda_x": [0.002]}}, "trace": {"lambda_a": 0.2}}
     changes["tikhonov"] = {"sweep": {"lambda_x": [0.1]}}
     assert done.plan(config={"cloudless": changes})["fit_point"] == 3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("module", "fits"),
     [("kuwata2022/trace", 1), ("solvers/simd", 8), ("plots/globe", 0), ("plots/history", 0)],
@@ -154,6 +164,7 @@ def test_an_edited_module_reruns_what_uses_it(done, module, fits):
     assert fits or set(jobs) == DRAWN
 
 
+@pytest.mark.slow
 def test_editing_the_extensions_reruns_none_of_the_papers_jobs(done):
     package = done.root / "workflow/scripts/exounmix"
     parts = [list(package.rglob(f"{part}/*.py")) for part in EXTENSIONS]
@@ -194,6 +205,7 @@ def test_the_papers_jobs_hash_and_import_nothing_of_the_extensions(tmp_path):
     assert {"ingest_epic", "draw_figure", "exounmix.kuwata2022.map_step"} <= seen
 
 
+@pytest.mark.slow
 def test_a_colour_redraws_and_a_patience_setting_does_nothing(done):
     assert set(done.plan(config={"colours": {"ocean": "#000080"}})) == DRAWN
     assert done.plan(config={"checkpoint_seconds": 5, "download_attempts": 9, "mirror": "x"}) == {}
@@ -207,6 +219,7 @@ def test_a_style_file_redraws_and_a_missing_one_is_named(done):
     assert "Error: figure_style: there is no file" in output
 
 
+@pytest.mark.slow
 def test_the_report_has_every_figure_with_its_caption_and_the_claims(done):
     done.run("--report", done.folder / "report.html")
     page = (done.folder / "report.html").read_text()
@@ -215,6 +228,7 @@ def test_the_report_has_every_figure_with_its_caption_and_the_claims(done):
     assert base64.b64encode((done.results / "summary.html").read_bytes()).decode() in page
 
 
+@pytest.mark.slow
 def test_one_core_gives_the_same_arrays_as_two(done):
     names = ["results/earth-2019/kernel.nc"]
     names.append(min(done.results.glob("earth-2019/fits/l1tsv/l1_*.nc")).relative_to(done.folder))
@@ -226,6 +240,7 @@ def test_one_core_gives_the_same_arrays_as_two(done):
         xr.testing.assert_equal(load(done.folder / name), expected)
 
 
+@pytest.mark.slow
 def test_a_longer_sweep_does_not_recompute_fits_that_hang_on_the_same_choice(done):
     longer = {"epic": {"l1tsv": {"sweep": {"lambda_x": [1, 10, 1e60]}}}}
     output = done.run(
@@ -240,6 +255,7 @@ def test_a_longer_sweep_does_not_recompute_fits_that_hang_on_the_same_choice(don
     assert "resuming from iteration 20" in log.read_text()
 
 
+@pytest.mark.slow
 def test_one_module_and_one_entry_add_a_regulariser(done):
     module = done.root / "workflow/scripts/exounmix/methods/toy.py"
     shutil.copy(ROOT / "tests/toy_method.py", module)
@@ -291,6 +307,7 @@ def test_random_starts_reuse_the_papers_fits_and_report_every_seed(done):
     assert f"{other.mrsa:.4f} / {other.cpr:.3f}" in (done.results / "random_starts.md").read_text()
 
 
+@pytest.mark.slow
 def test_switching_inputs_leaves_no_figure_of_the_others(done, shared):
     done.run("figure_1", config={"inputs": "published", "mirror": str(shared / "data")})
     left = {path.stem for path in done.results.glob("figures/*")}

@@ -1,6 +1,7 @@
 # Fit the model D = W A X: the kernel W, one job for each fit, and the choice among the fits.
 #
 # exounmix/plan/stages.py holds the graph of stages, which `inputs_of` and `call_of` look up.
+# `script_file("name")` is workflow/scripts/name.py.
 
 
 rule factor_kernel:

@@ -3,9 +3,9 @@
 import importlib
 import sys
 from collections.abc import Sequence
+from importlib.abc import Loader
 from importlib.machinery import ModuleSpec
 from types import ModuleType
-from typing import Any
 
 # Each released path within the package, and the module that it now gives.
 MOVED = {
@@ -33,7 +33,7 @@ MOVED = {
 }
 
 
-class MovedModules:
+class MovedModules(Loader):
     """The finder and loader, for ``sys.meta_path``, of the paths in ``MOVED``."""
 
     def find_spec(
@@ -41,11 +41,7 @@ class MovedModules:
     ) -> ModuleSpec | None:
         """Claim a released path that no longer has a file."""
         package, _, inside = name.partition(".")
-        loader: Any = self
-        return ModuleSpec(name, loader) if package == "exounmix" and inside in MOVED else None
-
-    def create_module(self, spec: ModuleSpec) -> None:
-        """Let Python create the placeholder that ``exec_module`` replaces."""
+        return ModuleSpec(name, self) if package == "exounmix" and inside in MOVED else None
 
     def exec_module(self, placeholder: ModuleType) -> None:
         """Register the module itself under its old path too."""

@@ -65,8 +65,9 @@ def ocean_text(fit: xr.Dataset) -> str:
     """State the result of the glint test in a sentence or two."""
     sea, sigmas = fit.sel(component=fit.ocean_surface), abs(fit.glint_significance).max().item()
     return {
-        "detected": f"Glint is detected on {fit.ocean_surface} at {sigmas:.1f}σ. Its strength is "
-        f"{sea.glint:.2f} ({sea.glint_low:.2f}–{sea.glint_high:.2f}) of a cloud-free ocean's.",
+        "detected": f"Glint is detected on {fit.ocean_surface}, with {sea.glint:.2f} "
+        f"({sea.glint_low:.2f}–{sea.glint_high:.2f}) of a cloud-free ocean's strength. The most "
+        f"significant difference between one surface and the rest is {sigmas:.1f}σ.",
         "not_detected": f"Glint is not detected ({sigmas:.1f}σ). No surface that covers a quarter "
         f"of the planet or more glints more than the rest by over {fit.glint_limit:.2f} of a "
         f"cloud-free ocean's strength ({ENDS[1]:.0%} upper limit).",

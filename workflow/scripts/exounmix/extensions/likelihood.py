@@ -37,10 +37,8 @@ def likelihood_dataset(
 ) -> xr.Dataset:
     """Store the reduced likelihood. If the spin was sought, its draw of this ``number`` is used."""
     if "sample" in curve.dims:
-        curve = with_draw(curve, number)
-        kernel = kernel_dataset(
-            curve, nside_of(kernel.sizes["pixel"]), json.loads(kernel.parameters)
-        )
+        curve, nside = with_draw(curve, number), nside_of(kernel.sizes["pixel"])
+        kernel = kernel_dataset(curve, nside, json.loads(kernel.parameters))
     full, white = full_likelihood(curve, kernel, weather), calibration_of(curve, kernel).white
     found, (lat, lon) = full.reduced(), pixel_centres(NSIDE)
     log.info("%d times are reduced to %d bands × %d modes.", len(curve.time), *found.overlaps.shape)

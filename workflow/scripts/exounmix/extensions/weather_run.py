@@ -5,8 +5,7 @@ from dataclasses import replace
 import numpy as np
 import xarray as xr
 
-from exounmix.declaration import Calibration, IterativeMethod
-from exounmix.fitting.checkpoint import Checkpoints
+from exounmix.declaration import Calibration
 from exounmix.fitting.run import FitRun
 from exounmix.fitting.setup import calibration_of, problem_of
 from exounmix.gp.kalman import GaussianProcess, Term
@@ -40,18 +39,6 @@ class WeatherRun(FitRun):
         result["surface_colours"] = weather.surface_colours
         result.spectrum.attrs["long_name"] = "spectrum, including the average cloud cover"
         return result
-
-
-def run_fit(
-    method: IterativeMethod,
-    curve: xr.Dataset,
-    kernel: xr.Dataset,
-    truth: xr.Dataset | None = None,
-    checkpoints: Checkpoints | None = None,
-    weather: xr.Dataset | None = None,
-) -> xr.Dataset:
-    """Fit a light curve with any iterative method. The arguments are those of ``FitRun``."""
-    return WeatherRun(method, curve, kernel, truth, checkpoints, weather).complete()
 
 
 def problem_under(

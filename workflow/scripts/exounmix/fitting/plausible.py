@@ -118,11 +118,11 @@ def _mistakes(keys: dict[str, Any] | None, days: np.ndarray) -> Iterator[tuple[L
         for factor in (365.25, 1 / 24, *np.geomspace(1 / 4, 4, 41).tolist())
     ]
     for key, value, remark in changes:
-        text = f"It suits {key} near {value:.3g}, not {keys.get(key, inclination):g}. {remark}"
+        text = f"It fits {key} near {value:.3g}, not {keys.get(key, inclination):g}. {remark}"
         yield Light(days, replace(orbit, **{key: value}).in_orbital_frame(days)), text.strip()
     for shift in np.arange(-11, 13) / 24 * year:
         text = (
-            f"It suits an epoch about {shift:+.0f} days from the one given. The epoch is the time "
-            "of fullest phase. Half an orbit also comes from the wrong node, or the star's ω."
+            f"It fits an epoch about {shift:+.0f} days from the one given. The epoch is the time "
+            "of fullest phase. If that is half an orbit, check that ω is the planet's own."
         )
         yield Light(days, orbit.in_orbital_frame(days - shift)), text

@@ -2,6 +2,8 @@
 
 A light curve is modelled as a sum of independent Gaussian terms, each of which is the product of a
 covariance in wavelength and a covariance in time. A model is simply a dictionary of such terms.
+Throughout, a *colour* is a vector over the bands, such as a principal component of the spectra,
+and a *curve* is a vector over the times. The kernel's *modes* are its singular vectors.
 
 ==================== ===========================================================================
 ``kalman``           A term, a sum of terms, and the Kalman filter that factors their covariance

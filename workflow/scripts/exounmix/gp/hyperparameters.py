@@ -23,13 +23,13 @@ from exounmix.solvers.problem import Problem
 MAX_COLOURS = 6
 SIMULATIONS = 12  # Each expectation is the mean over this many simulated light curves.
 CONFIRMATIONS = 4  # An outlier must be confirmed with this many further sets of simulations.
-MIN_FREEDOM = 0.2  # A colour that takes fewer degrees of freedom from the data is dropped.
+MIN_DEGREES_OF_FREEDOM = 0.2  # A colour that takes fewer from the data is dropped.
 OUTLIER_SIGMAS = 8
 # The terms in each group share one correlation time.
 TIME_SCALES = {"clouds": ("clouds",), "seasons": ("seasons", "regions")}
 MIN_TIME_RATIO = 5  # The second group's correlation time is at least this times the first's.
 FEW_BANDS = 10  # With more bands than this, the penalties grow in proportion.
-MAX_TILT = 1.0  # This is the tangent of the largest angle by which a colour turns in one iteration.
+MAX_ROTATION = 1.0  # In one iteration, a colour vector rotates by at most the arctangent of this.
 
 
 class Start(NamedTuple):
@@ -66,7 +66,8 @@ def starting_values(problem: Problem, stated_noise: float) -> Start:
     if filled is not problem:
         count = min(count, MAX_COLOURS - 1)
     elif len(sizes) > 4:
-        # Noise alone spreads the singular values up to the Marchenko–Pastur edge.
+        # Noise alone spreads the singular values up to the Marchenko–Pastur edge. A colour is
+        # kept if it exceeds that by 15%.
         noise = min(noise, np.median(sizes[3:]))
         count = np.clip(np.sum(sizes > 1.15 * noise * (1 + np.sqrt(bands / times))), 3, count)
     colours = np.maximum(sizes[:count], noise)[:, None] * basis[:count]
@@ -108,7 +109,7 @@ class NoiseFit:
         self.noise, self.floor = np.full(len(self.mean), start.noise), start.floor
         self.kept, self.log_likelihood = np.ones(len(days), dtype=bool), -np.inf
         self._random = np.random.default_rng(0)
-        self._strides = dict.fromkeys(TIME_SCALES, 0.4)
+        self._steps = dict.fromkeys(TIME_SCALES, 0.4)
 
     @property
     def precision(self) -> np.ndarray:
@@ -167,15 +168,18 @@ class NoiseFit:
         moments = {
             name: np.einsum("tnq,ntb->nqb", s, alphas, optimize=True) for name, s in series.items()
         }
-        times, turn = self._correlation_times(alphas), self._turn(series, moments, alphas[0])
+        times, rotation = (
+            self._correlation_times(alphas),
+            self._rotation(series, moments, alphas[0]),
+        )
         for name, term in list(self.terms.items()):
             colours, days = term.colours, times.get(name, term.correlation_days)
             if term.fitted:
                 colours = _rescaled(colours, moments[name] @ colours.T, name == "surface")
-            self.terms[name] = term._replace(colours=colours @ turn, correlation_days=days)
+            self.terms[name] = term._replace(colours=colours @ rotation, correlation_days=days)
             if not len(colours):
                 del self.terms[name]
-        self.basis = np.linalg.qr((self.basis @ turn).T)[0].T
+        self.basis = np.linalg.qr((self.basis @ rotation).T)[0].T
         squares = np.sum(alphas**2 / np.where(self.precision > 0, self.precision, 1), axis=1)
         ratio = squares[0] / np.maximum(squares[1:].mean(axis=0), 1e-300)
         self.noise = np.maximum(self.noise * np.sqrt(ratio), self.floor)
@@ -202,7 +206,8 @@ class NoiseFit:
         """Flag the exposures that their neighbours and the other bands fail to predict.
 
         α is a measurement's leave-one-out residual divided by its variance. An outlier spoils its
-        neighbours' residuals too, so only the worst in a neighbourhood is flagged at once.
+        neighbours' residuals too, so one is flagged only if its residual is at least 0.6 times the
+        worst among the nine nearest exposures.
         """
         variances = []
         for alphas in sets:
@@ -226,18 +231,18 @@ class NoiseFit:
                 longer = term._replace(correlation_days=1.01 * term.correlation_days)
                 change = longer.matvec(self.days, series) - term.matvec(self.days, series)
                 slope += np.sum(series * change, axis=(0, 2))
-            stride = self._strides[group]
-            stride *= 1.2 if (slope[0] - slope[1:].mean()) * stride > 0 else -0.5
-            self._strides[group] = stride = np.clip(stride, -0.7, 0.7)
+            step = self._steps[group]
+            step *= 1.2 if (slope[0] - slope[1:].mean()) * step > 0 else -0.5
+            self._steps[group] = step = np.clip(step, -0.7, 0.7)
             for name, term in terms.items():
-                found[name] = float(np.clip(term.correlation_days * np.exp(stride), *limits))
+                found[name] = float(np.clip(term.correlation_days * np.exp(step), *limits))
             limits = MIN_TIME_RATIO * found.get("clouds", limits[0]), span
         return found
 
-    def _turn(
+    def _rotation(
         self, series: dict[str, np.ndarray], moments: dict[str, np.ndarray], alpha: np.ndarray
     ) -> np.ndarray:
-        """Update the mean spectrum, and return the matrix (band × band) that turns the colours.
+        """Update the mean spectrum, and return the matrix (band × band) that rotates the colours.
 
         Both follow from regressing each band on the terms' conditional means.
         """
@@ -246,14 +251,14 @@ class NoiseFit:
         parts = np.column_stack([sum(series[k][:, 0] @ c for k, c in inside.items()), uniform])
         slope = sum(c.T @ (moments[k][0] - moments[k][1:].mean(axis=0)) for k, c in inside.items())
         # The ridge allows for the conditional means' own uncertainty, which is about the noise. It
-        # grows with the number of bands, or else a faint colour would be turned by noise alone.
+        # grows with the number of bands, or else a faint colour would be rotated by noise alone.
         ridge = np.diag([len(parts) / 4 * self.band_factor] * len(self.basis) + [0.0])
         normal = np.einsum("tb,ti,tj->bij", self.precision, parts, parts, optimize=True) + ridge
         step = (np.linalg.pinv(normal) @ np.vstack([slope, uniform @ alpha]).T[..., None])[..., 0].T
         self.mean = self.mean + step[-1]
         step = step[:-1] - step[:-1] @ self.basis.T @ self.basis
-        left, tilts, right = np.linalg.svd(step, full_matrices=False)
-        step -= left * np.maximum(tilts - MAX_TILT, 0) @ right
+        left, tangents, right = np.linalg.svd(step, full_matrices=False)
+        step -= left * np.maximum(tangents - MAX_ROTATION, 0) @ right
         return self.basis.T @ (self.basis + step)
 
 
@@ -269,6 +274,6 @@ def _rescaled(colours: np.ndarray, moments: np.ndarray, keep_one: bool) -> np.nd
     ratios, axes = np.linalg.eigh(inverse_root @ seen @ inverse_root)
     stretch = (axes * np.sqrt(np.clip(ratios, 0.05, 20))).T
     freedom, axes = np.linalg.eigh(stretch @ expected @ stretch.T)
-    kept = freedom > MIN_FREEDOM
+    kept = freedom > MIN_DEGREES_OF_FREEDOM
     kept[-1] |= keep_one
     return axes.T[kept] @ stretch @ colours

@@ -1,8 +1,8 @@
 """The marginal likelihood of a light curve, with a Gaussian map integrated out.
 
-Let the data be y = D a + ε, where the columns of D are the light curves of the map's basis
+Let the data be y = B a + ε, where the columns of B are the light curves of the map's basis
 functions, the coefficients a are standard normal, and the noise ε has the covariance Σ. With
-G = I + DᵀΣ⁻¹D and b = DᵀΣ⁻¹y, the most probable coefficients are G⁻¹ b, and
+G = I + BᵀΣ⁻¹B and b = BᵀΣ⁻¹y, the most probable coefficients are G⁻¹ b, and
 
     log p(y) = −½ (yᵀΣ⁻¹y − bᵀG⁻¹b + log det G + log det Σ) + constant
 
@@ -23,9 +23,9 @@ class MarginalLikelihood:
     Parameters
     ----------
     gram : ndarray, shape (..., n_functions, n_functions)
-        DᵀΣ⁻¹D.
+        BᵀΣ⁻¹B.
     overlaps : ndarray, shape (..., n_functions, n_series)
-        DᵀΣ⁻¹y, for one or more series of data, each of which has its own coefficients.
+        BᵀΣ⁻¹y, for one or more series of data, each of which has its own coefficients.
     squares : ndarray, shape (n_series, n_series)
         yᵀΣ⁻¹y.
     """

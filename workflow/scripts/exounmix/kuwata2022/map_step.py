@@ -4,9 +4,10 @@ It minimises, over a ≥ 0,
 
     f(a) = ½ precision ‖p − W a‖² + tsv aᵀ L a + ½ ridge ‖a‖² + linearᵀ a,
 
-where L is the graph Laplacian (the paper's Ñ). With precision = ‖x_k‖², tsv = λ_TSV and linear =
-λ_ℓ1, this is equation 23, because the ℓ1 norm of a non-negative map is linear. With ridge = λ_A
-instead, it is Tikhonov's subproblem, equation D7.
+where L is the graph Laplacian, which stands for the paper's Ñ. With precision = ‖x_k‖², tsv = λ_TSV
+and linear = λ_ℓ1, this is equation 23, because the ℓ1 norm of a non-negative map is linear. That is
+``map_step: printed``. The default, ``published``, follows the authors' code in taking precision =
+1 / var(p): see ``l1tsv.L1TSV``. With ridge = λ_A, it is Tikhonov's subproblem, equation D7.
 
 The algorithm is MFISTA, the monotone fast iterative shrinkage-thresholding algorithm (Beck and
 Teboulle 2009). Each step applies equation 31 at the extrapolated point ``ahead``:
@@ -17,13 +18,15 @@ Teboulle 2009). Each step applies equation 31 at the extrapolated point ``ahead`
     otherwise:                  ahead = best + t / t_next · (candidate − best).
 
 With ``restart``, a rejected step instead sets ahead = best and t = 1 (O'Donoghue and Candès 2015).
-The paper does not give the step size γ. Here 1 / γ = precision ‖W‖₂² + 24 tsv + ridge, which bounds
-the Lipschitz constant of ∇f, so both variants converge.
+The paper does not give the step size γ. Here 1 / γ = precision ‖W‖₂² + 24 tsv + ridge, or
+``least_lipschitz`` if that is larger. The eigenvalues of L are at most 12, so this bounds the
+Lipschitz constant of ∇f, and both variants converge.
 
-For speed, the pixels are held in float32, and the gradient is not renewed in full at every step. A
-mode of W with singular value s oscillates by only s / ‖W‖₂ radians in a step. The gradient of the
-slow modes is therefore computed once in four steps, at the point expected midway through them, and
-is held as a part of the linear term. This does not change the fixed points.
+For speed, the pixels are held in float32, and the gradient is not renewed in full at every step.
+Along a singular vector of W with singular value s, the iterate takes about ‖W‖₂ / s steps to change
+much. The gradient along the slow ones is therefore computed once in four steps, at the point
+expected midway through them, and is held as a part of the linear term. This does not change the
+fixed points.
 """
 
 from typing import NamedTuple

@@ -8,7 +8,7 @@ import xarray as xr
 
 from exounmix.extensions.replicate import Refit
 from exounmix.extensions.weather import weather_dataset
-from exounmix.extensions.weather_run import run_fit
+from exounmix.extensions.weather_run import WeatherRun
 from exounmix.fitting.checkpoint import Checkpoints
 from exounmix.fitting.run import FOLD_TOLERANCE as FOLD_TOLERANCE
 from exounmix.fitting.setup import calibration_of, problem_of
@@ -52,10 +52,10 @@ def fit_point(
     truth: xr.Dataset | None,
     checkpoints: Checkpoints,
 ) -> xr.Dataset:
-    """Call ``run_fit`` for a method's name and a dict of its settings. A replicate fits twice."""
+    """Run one fit, given a method's name and a dict of its settings. A replicate fits twice."""
     method = fit_by(name, settings)
     weather = weather_dataset(curve, kernel) if method.models_weather else None
     if method.replicate is None:
-        return run_fit(method, curve, kernel, truth, checkpoints, weather)
-    fit = run_fit(method, curve, kernel, weather=weather)
+        return WeatherRun(method, curve, kernel, truth, checkpoints, weather).complete()
+    fit = WeatherRun(method, curve, kernel, weather=weather).complete()
     return Refit(method, curve, kernel, None, checkpoints, weather, fit).complete()

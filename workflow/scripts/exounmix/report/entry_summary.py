@@ -19,7 +19,7 @@ from exounmix.solvers.laplacian import SPHERE_DEG2
 Section = tuple[list[str], dict[str, list]]
 Page = dict[str, Section]
 NO_WARNINGS = "There are no warnings."
-FURTHER = "docs/glossary.md defines the terms, and docs/tutorial.md explains a planet's summary."
+FURTHER = "In docs/, tutorial.md and warnings.md explain this page, and glossary.md its terms."
 
 
 def entry_page(
@@ -112,10 +112,11 @@ def _spin(spin: xr.Dataset | None) -> list[str]:
     """Describe the spin that the fit used."""
     if spin is None:
         return ["The rotation period and the spin axis were given, and are treated as exact."]
-    return [
-        f"The fitted spin is {spin.status}: {spin_in_words(spin_in(spin))}. {spin.reason}",
-        f"The axis has a {spin.level:.0%} credible radius of {spin.peak_radius_deg[0]:.2g}°.",
-    ]
+    lines = [f"The spin is {spin.status}. {spin.reason} It has {spin_in_words(spin_in(spin))}."]
+    (low, high), radius = spin.spin_period_days_interval.values, float(spin.peak_radius_deg[0])
+    period = f"The period's {spin.level:.0%} credible interval is {low:.8g}–{high:.8g} days."
+    axis = f"The axis has a {spin.level:.0%} credible radius of {radius:.2g}°."
+    return lines + [period] * bool(high > low) + [axis] * bool(radius)
 
 
 def _clouds(weather: xr.Dataset | None) -> Section:

@@ -1,4 +1,4 @@
-"""The summary page of a posterior. docs/tutorial.md explains each of its lines."""
+"""The summary page of a posterior. docs/tutorial.md and docs/warnings.md explain its lines."""
 
 import json
 from collections.abc import Iterator
@@ -68,7 +68,7 @@ def _warnings(fit: xr.Dataset, curve: xr.Dataset, weather: xr.Dataset, draws: in
         yield weather.seasonal
     if (shown := int(weather.components)) != (count := fit.sizes["component"]):
         yield f"The colours of the data suggest {shown} surfaces, but this fit has {count}." + (
-            " The prior then partly decides which surface a pixel belongs to." * (shown < count)
+            " The data may not separate them all." * (shown < count)
         )
 
 

@@ -145,7 +145,7 @@ class _Steps:
         for own in [grids] if len(groups) == 1 else [[grid] for grid in grids]:
             maxima = scan_grid(groups, coarse, space.axes(), own)
             trials = [*_best_for_each_axis(maxima), *maxima[: SEARCH.ranked]]
-            starts = _best_starts(log_evidence, trials, space)[: SEARCH.white_noise_starts]
+            starts = _best_starts(log_evidence, trials, space)[: SEARCH.other_starts]
             best = max(white_noise_maximum(groups, coarse, space, start) for start in starts)
             found.append(_Candidate(*best, maxima))
         return sorted(found, reverse=True)
@@ -168,7 +168,7 @@ class _Steps:
                     others += self._scan(multiple)[: SEARCH.ranked // 2]
             trials = [*_best_for_each_axis(near), *near[: SEARCH.ranked]]
             starts = _best_starts(coarse, trials, space)
-            starts += _best_starts(coarse, others, space)[: SEARCH.white_noise_starts]
+            starts += _best_starts(coarse, others, space)[: SEARCH.other_starts]
             finalists = distinct(
                 coarse.local_maxima(starts), space, SEARCH.same_rad, SEARCH.finalists
             )

@@ -1,4 +1,4 @@
-"""Every constant of the spin search. Differences in log likelihood are in natural logarithms."""
+"""The settings of the spin search. Each gain is a difference in the natural log of likelihood."""
 
 from dataclasses import dataclass
 
@@ -7,91 +7,77 @@ from dataclasses import dataclass
 class SearchSettings:
     """The constants, in the order in which the search uses them."""
 
-    # The prior on the rotation period, when no range is given. A rocky planet breaks up at about
-    # two hours, and few come near that, so periods below the usual ones have a lower weight.
-    shortest_days: float = 1 / 12
-    usual_days: float = 0.2
-    unusual_weight: float = 0.01
+    # The prior on the rotation period, when no range is given.
+    shortest_days: float = 1 / 12  # A rocky planet breaks up at about this period.
+    usual_days: float = 0.2  # Few planets rotate faster than this,
+    unusual_weight: float = 0.01  # so shorter periods have this relative weight.
 
-    # The white-noise likelihood. Bands are fitted together if this fraction of the exposures has
-    # them all, and otherwise in groups. The prior S/N of the map is one of `signals`.
-    complete_fraction: float = 0.9
-    band_groups: int = 10
-    signals: tuple[float, ...] = (0.3, 2.5, 20)
+    # The white-noise likelihood.
+    complete_fraction: float = 0.9  # Bands are fitted together if so many exposures have them all.
+    band_groups: int = 10  # Otherwise they are summed into at most this many groups.
+    signals: tuple[float, ...] = (0.3, 2.5, 20)  # These amplitudes of the map, in σ, are tried.
+    glint_contrast: float = 8  # The fraction of open sea varies this many times more than albedo.
 
-    # The periodogram fits so many harmonics of the rotation and of the orbit. Its highest peaks
-    # are followed up, if they reach this fraction of the best one's height.
-    rotation_harmonics: int = 3
-    orbit_harmonics: int = 2
-    periodogram_peaks: int = 5
-    peak_fraction: float = 0.5
+    # The periodogram.
+    rotation_harmonics: int = 3  # It fits this many harmonics of the rotation,
+    orbit_harmonics: int = 2  # each modulated by this many harmonics of the orbit.
+    periodogram_peaks: int = 5  # Up to this many of its peaks are followed up,
+    peak_fraction: float = 0.5  # if they reach this fraction of the highest.
 
-    # The window function gives aliases where it exceeds the first value, and makes two frequencies
-    # indistinguishable where it exceeds the second.
-    alias_window: float = 0.6
-    identical_window: float = 0.98
-    window_peaks: int = 40
+    # The window function.
+    alias_window: float = 0.6  # A peak above this gives an alias.
+    identical_window: float = 0.98  # A peak above this makes two frequencies indistinguishable.
+    window_peaks: int = 40  # Only this many of its peaks are used.
 
-    # The grid has so many axes, and a step in frequency of so many cycles over the observations.
-    # It evaluates this many values at once, so that they stay in the processor's cache.
-    axes: int = 96
-    frequency_step: float = 0.2
-    batch_size: int = 2**17
+    # The grid.
+    axes: int = 96  # It has this many spin axes.
+    frequency_step: float = 0.2  # Its step is this many cycles over the observations.
+    batch_size: int = 2**17  # This many values are evaluated at once, to fit in the cache.
 
-    # The map's highest spherical-harmonic degree: on the grid, and then with and without cloud.
-    grid_degree: int = 4
-    cloudy_degree: int = 8
-    clear_degree: int = 10
+    # The map's highest spherical-harmonic degree.
+    grid_degree: int = 4  # This is for the grid, and for the first optimisations.
+    cloudy_degree: int = 8  # This is for the final likelihood, if cloud is detected.
+    clear_degree: int = 10  # This is for the final likelihood, if it is not.
 
-    # Of the grid's best points, so many are ranked again, so many are optimised with white noise
-    # and with the cloud model, and so many of the results are optimised at the higher degree.
-    ranked: int = 40
-    white_noise_starts: int = 6
-    starts: int = 14
-    finalists: int = 8
-    optimiser_steps: int = 15
-    # Starts must be this many radians apart. Two maxima that are closer than `same_rad` are one.
-    distinct_rad: float = 0.45
-    same_rad: float = 0.03
+    # The local optimisations.
+    ranked: int = 40  # This many of the grid's best points are ranked again, with glint.
+    starts: int = 14  # This many starts are taken near the best period.
+    other_starts: int = 6  # This many are taken at other periods, and before cloud is fitted.
+    finalists: int = 8  # This many of the maxima are optimised again, at the final degree.
+    optimiser_steps: int = 15  # Each optimisation takes at most this many steps.
+    distinct_rad: float = 0.45  # Two starts must be at least this far apart.
+    same_rad: float = 0.03  # Two maxima that are closer than this are the same.
 
-    # With a filter wheel, so many rival periods get a fit of their own, if their white-noise
-    # likelihood is within this fraction of the best.
-    rival_periods: int = 3
-    rival_fraction: float = 0.2
+    # With a filter wheel, each rival period gets a fit of its own.
+    rival_periods: int = 3  # There are at most this many,
+    rival_fraction: float = 0.2  # and their white-noise evidence is within this of the best.
 
-    # The cloud model is fitted with a kernel of this rank. It is fitted again, up to so many times,
-    # while the spin gains more than `fit_error`, by which two of its fits can differ by chance.
-    kernel_rank: int = 160
-    cloud_fits: int = 3
+    # The cloud model.
+    kernel_rank: int = 160  # It is fitted with a kernel of this rank.
+    cloud_fits: int = 3  # It is fitted at most so often as the spin improves, and for rival axes.
+    # Two of its fits can differ by this gain by chance. A smaller gain does not call for another
+    # fit, and the log likelihoods of rival periods are divided by it before they are compared.
     fit_error: float = 10
     # These correlations between the map of glint and the darkness in the reddest band are tried.
     glint_correlations: tuple[float, ...] = (0.9, 0, -0.9)
-    # The fraction of open sea typically varies this many times as much as the albedo does.
-    glint_contrast: float = 8
 
-    # A maximum this far below the best is dropped, and so is one within so many σ of a better one.
-    negligible_gain: float = 40
-    same_sigmas: float = 4
-    # The likelihood is tempered by the scatter of its gradient between this many blocks of time.
-    time_blocks: int = 24
-    # Importance sampling shares so many trials between the peaks in each of so many rounds, from a
-    # proposal that is this much wider than the peak.
-    trials: int = 100
-    fewest_trials: int = 24
-    sampling_rounds: int = 3
-    proposal_width: float = 1.8
-    # Seasons that changed the whole map would bias the axis by this many radians.
-    seasonal_bias_rad: float = 0.3
+    # The posterior.
+    negligible_gain: float = 40  # A maximum this far below the best has no rivals worth trying.
+    same_sigmas: float = 4  # A peak within this many σ of a better one is dropped.
+    time_blocks: int = 24  # The tempering comes from the gradient's scatter between these blocks.
+    trials: int = 100  # Each round of importance sampling shares this many between the peaks,
+    fewest_trials: int = 24  # but gives each probable peak at least this many.
+    sampling_rounds: int = 3  # There are at most this many rounds.
+    proposal_width: float = 1.8  # The proposal is this many times as wide as the peak.
+    seasonal_bias_rad: float = 0.3  # Seasons that changed the whole map would bias the axis so.
 
-    # A spin is reported only if its features gain this much over latitudinal bands, which is well
-    # above the logarithm of the number of spins tried. The other conditions follow.
-    detection_gain: float = 30
-    fewest_rotations: int = 3
-    least_arc_deg: float = 60
-    widest_radius_deg: float = 30
-    found_probability: float = 0.99
-    # To challenge a spin that the user gave, a rival must also gain this much for each exposure.
-    gain_per_exposure: float = 0.15
+    # The verdict.
+    detection_gain: float = 30  # A rotating map must gain this over latitudinal bands.
+    fewest_rotations: int = 3  # The observations must span this many rotations,
+    least_arc_deg: float = 60  # and, if the axis is sought, this much of the orbit.
+    widest_radius_deg: float = 30  # The axis's credible region must be no wider than this.
+    found_probability: float = 0.99  # The spin is ambiguous unless one peak is this probable.
+    gain_per_exposure: float = 0.15  # A rival to the user's spin must also gain this per exposure.
 
 
 SEARCH = SearchSettings()
