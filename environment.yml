@@ -32,6 +32,7 @@ dependencies:
   - pip:
       - nutpie>=0.16.8
       - pandas>=3.1
+      - pythonicdisort>=1.8
       - snakemake>=9.27,<9.28
       - snakemake-executor-plugin-slurm>=2.8
       - snakemake-interface-logger-plugins>=2.1,<3

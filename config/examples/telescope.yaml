@@ -9,6 +9,6 @@ simulations:
     orbit: {inclination_deg: 60}
     bands_um: [[0.40, 0.48], [0.48, 0.57], [0.57, 0.68], [0.68, 0.78], [0.78, 0.90]]
     visits: {count: 15, days: 2, exposure_hours: 2}
-    air: true
+    atmosphere: true
     glint: true
-    clouds: {cover: 0.55, albedo: 0.36, brightening: 3}
+    clouds: true

@@ -189,6 +189,12 @@ properties:
           additionalProperties: false
           properties:
             pressure_bar: {type: number, exclusiveMinimum: 0, maximum: 10}
+        atmosphere:
+          type: [object, boolean]
+          additionalProperties: false
+          properties:
+            pressure_bar: {type: number, exclusiveMinimum: 0, maximum: 10}
+            haze_optical_depth: {type: number, minimum: 0, maximum: 5}
         glint:
           type: [object, boolean]
           additionalProperties: false

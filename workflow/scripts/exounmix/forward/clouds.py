@@ -77,7 +77,23 @@ class Clouds:
         seed: int,
     ) -> Callable[[slice], np.ndarray]:
         """Return the log odds of the cover that ``over`` gives, up to a constant."""
-        (lat, lon), random = centres, np.random.default_rng(seed)
+        weather = self.weather(days, centres, np.random.default_rng(seed))
+        rings, ring = np.unique(centres[0], return_inverse=True)
+
+        def at(span: slice) -> np.ndarray:
+            shifted = rings - self.belts_follow_star * star_lat[span, None]
+            belts = np.zeros(shifted.shape)
+            for middle, width, size in self.belts:
+                belts += size * np.exp(-0.5 * ((shifted - middle) / width) ** 2)
+            return weather(span) + belts[:, ring] + self.land_preference * land
+
+        return at
+
+    def weather(
+        self, days: np.ndarray, centres: tuple[np.ndarray, np.ndarray], random: np.random.Generator
+    ) -> Callable[[slice], np.ndarray]:
+        """Draw the waves, and return a function that gives their log odds at a slice of times."""
+        lat, lon = centres
         zonal, meridional = random.integers(1, 9, WAVES), random.uniform(-10, 10, WAVES)
         phase = np.radians(np.outer(zonal, lon) + np.outer(meridional, lat))
         phase += random.uniform(0, 2 * np.pi, (WAVES, 1))
@@ -86,16 +102,7 @@ class Clouds:
         speed = zonal * np.radians(random.uniform(min(winds), max(winds), WAVES))
         waves = np.exp(1j * np.outer(days, speed)) * _amplitudes(days, self.memory_days, random)
         waves = np.hstack([waves.real, waves.imag]) * self.strength / np.sqrt(WAVES)
-        rings, ring = np.unique(lat, return_inverse=True)
-
-        def at(span: slice) -> np.ndarray:
-            shifted = rings - self.belts_follow_star * star_lat[span, None]
-            belts = np.zeros(shifted.shape)
-            for middle, width, size in self.belts:
-                belts += size * np.exp(-0.5 * ((shifted - middle) / width) ** 2)
-            return waves[span] @ pattern + belts[:, ring] + self.land_preference * land
-
-        return at
+        return lambda span: waves[span] @ pattern
 
 
 def _amplitudes(

@@ -14,7 +14,7 @@ from exounmix.registry import declared
 
 SLOWER_MACHINE = 4  # how much slower than the benchmark's a compute node may be
 MANY_COMPONENTS = 5  # assumed where the number is not yet known
-FURTHER_LIGHT = {"air", "glint", "file"}  # keys of a simulation or its clouds that cost memory
+FURTHER_LIGHT = {"air", "atmosphere", "glint", "file"}  # These keys of a simulation cost memory.
 FAINT_FRACTION = 0.1  # a chain's time on a faint planet, over that on a bright cloudless one
 START_UP_SECONDS = 60  # for imports, and for compiling if numba's cache is empty
 
@@ -63,7 +63,8 @@ def simulation_passes(recipe: dict[str, Any]) -> float:
     """Count a simulation's passes: one for each BRDF, band under an atmosphere and sub-exposure."""
     day = recipe.get("orbit", {}).get("spin_period_days", 1)
     moments = 1 + 2 * recipe.get("exposure_hours", 0) / day
-    return moments * (1 + ("glint" in recipe)) * (len(recipe["bands_um"]) if "air" in recipe else 1)
+    bands = len(recipe["bands_um"]) if {"air", "atmosphere"} & set(recipe) else 1
+    return moments * (1 + ("glint" in recipe) + 2 * ("atmosphere" in recipe)) * bands
 
 
 def simulation_mb(recipe: dict[str, Any], size: Size, files_mb: float) -> float:

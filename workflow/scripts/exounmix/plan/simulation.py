@@ -46,10 +46,11 @@ def simulation_recipe(key: str, paper: Config, entry: Config) -> Config:
     recipe |= {name: entry[name] for name in OPTIONAL if name in entry}
     if entry.get("hide_spin"):
         recipe["hide_spin"] = True
-    for name in ("clouds", "air", "glint"):
+    for name in ("clouds", "air", "atmosphere", "glint"):
         if entry.get(name, False) is not False:
             recipe[name] = {} if entry[name] is True else dict(entry[name])
     clouds = recipe.get("clouds", {})
+    optical = sorted(set(clouds) & {"albedo", "brightening", "spectrum"})
     for name in ["spectrum"] * ("clouds" in recipe) + ["snow_spectrum"] * ("file" in clouds):
         recipe["spectra"][f"clouds.{name}"] = clouds.pop(name, "cloud")
     if "glint" in recipe:
@@ -78,6 +79,11 @@ def simulation_recipe(key: str, paper: Config, entry: Config) -> Config:
         f"glint.surface: must be one of the surfaces {list(classes)}.": bad_glint,
         f"clouds: {stray} are only for clouds {'without' if 'file' in clouds else 'from'} a file. "
         "Remove them.": stray,
+        "air: is given with atmosphere, which includes Rayleigh scattering. Remove air.": (
+            "air" in recipe and "atmosphere" in recipe
+        ),
+        f"clouds: {optical} have no effect with atmosphere, which computes the cloud's brightness. "
+        "Remove them.": optical and "atmosphere" in recipe,
     } | observing_faults(recipe, entry)
     if found := [text for text, applies in faults.items() if applies]:
         error = config_error(*(f"{key}.{text}" for text in found))

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from exounmix.forward.atmosphere import sea_albedo
 from exounmix.forward.surfaces import Cover, cover_of, planned_maps, random_continents
 from exounmix.ingest.published.bundled import bundled_means, read_class_map
 from exounmix.ingest.spectra.reader import read_spectrum, stored_spectrum
@@ -39,7 +40,10 @@ def simulate_entry(
     fractions, sources = _land(recipe, cover, str(cover_file))
     bands, spectra = np.array(recipe["bands_um"]), []
     for surface, given in recipe["spectra"].items():
-        if (file := spectrum_files.get(surface)) is None:
+        if given == "ocean" and "atmosphere" in recipe:
+            # The built-in spectrum is that of an ocean under a clear sky, as seen from space.
+            spectra.append(sea_albedo(bands.mean(axis=1)))
+        elif (file := spectrum_files.get(surface)) is None:
             spectra.append(bundled_means(means_file, given, bands))
             sources |= checksums(means_file)
         elif given in BUILT_IN_SPECTRA:

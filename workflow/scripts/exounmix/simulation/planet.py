@@ -8,10 +8,12 @@ import xarray as xr
 
 from exounmix.curves import all_sought, light_curve, truth_dataset, with_light
 from exounmix.errors import Unobservable
+from exounmix.forward.atmosphere import Atmosphere
 from exounmix.forward.clouds import Clouds
+from exounmix.forward.earth_clouds import EarthClouds
 from exounmix.forward.geometry import Orbit, lat_lon
 from exounmix.forward.glint import Glint
-from exounmix.forward.layers import GROUND, Layer, LayerStack
+from exounmix.forward.layers import Layer, LayerStack
 from exounmix.forward.light import DISC, LAMBERT, Light, Reflector
 from exounmix.forward.rayleigh import RayleighAtmosphere
 from exounmix.forward.simulate import scattered
@@ -20,6 +22,7 @@ from exounmix.forward.surfaces import origins
 from exounmix.ingest.climate import read_climate
 from exounmix.limits import FEWEST_TIMES, nside_of
 from exounmix.simulation.instrument import Instrument
+from exounmix.simulation.scattering_scene import ScatteringScene
 from exounmix.simulation.scene import Scene
 from exounmix.simulation.schedule import filters_used, observing_days
 
@@ -39,8 +42,8 @@ def simulate_planet(
     Parameters
     ----------
     recipe : dict
-        The simulation's settings, completed by ``plan.simulation``. They may add clouds, Rayleigh
-        scattering, glint and a telescope, none of which is in the paper.
+        The simulation's settings, completed by ``plan.simulation``. They may add clouds, an
+        atmosphere, glint and a telescope, none of which is in the paper.
     maps : ndarray, shape (n_surfaces, n_pixels)
         The true area fractions.
     spectra : ndarray, shape (n_spectra, n_bands)
@@ -93,24 +96,28 @@ def _scene(
     maps: np.ndarray,
     spectra: np.ndarray,
     climate_file: str | None,
-) -> Scene:
+) -> Scene | ScatteringScene:
     """Assemble everything that reflects light."""
-    microns, glint, layers = np.mean(recipe["bands_um"], axis=1).round(9), None, None
+    microns, glint = np.mean(recipe["bands_um"], axis=1).round(9), None
     if "glint" in recipe:
         keys = dict(recipe["glint"])
         ocean = list(recipe["classes"]).index(keys.pop("surface"))
         glint = Reflector(Glint(**keys), maps[[ocean]], np.ones((1, len(microns))))
+    ground, layers = Reflector(LAMBERT, maps, spectra[: len(maps)]), {}
     if "clouds" in recipe:
         layers = _layers(recipe, light, maps[0], spectra[len(maps) :], climate_file)
-    ground = Reflector(LAMBERT, maps, spectra[: len(maps)])
-    atmosphere = RayleighAtmosphere(**recipe["air"]) if "air" in recipe else None
-    return Scene(light, microns, ground, glint, layers, atmosphere)
+    if "atmosphere" in recipe:
+        atmosphere, cloud = Atmosphere(**recipe["atmosphere"]), layers.get("cloud")
+        cover = cloud.cover if cloud else None
+        return ScatteringScene(light, microns, ground, glint, atmosphere, cover, layers.get("snow"))
+    air = RayleighAtmosphere(**recipe["air"]) if "air" in recipe else None
+    return Scene(light, microns, ground, glint, LayerStack(light, layers) if layers else None, air)
 
 
 def _layers(
     recipe: dict[str, Any], light: Light, ocean: np.ndarray, spectra: np.ndarray, file: str | None
-) -> LayerStack:
-    """Build the cloud and any snow, from a climate model's file or from the toy model."""
+) -> dict[str, Layer]:
+    """Build the cloud and any snow, from a climate model's file or at random."""
     keys, nside = dict(recipe["clouds"]), recipe["true_nside"]
     spectrum = spectra[:1] * (keys.pop("albedo") / spectra[0].mean() if "albedo" in keys else 1)
     brightening, everywhere, snow = keys.pop("brightening", 1), np.ones((1, len(ocean))), None
@@ -120,26 +127,22 @@ def _layers(
         cloud, snow = read_climate(str(file), places, since_equinox, **keys)
     else:
         star_lat, centres = lat_lon(light.geometry.star)[0], pixel_centres(nside)
-        cloud = Clouds(**keys).over(1 - ocean, light.days, star_lat, centres, recipe["seed"])
+        model = (EarthClouds if "atmosphere" in recipe else Clouds)(**keys)
+        cloud = model.over(1 - ocean, light.days, star_lat, centres, recipe["seed"])
     below = {"snow": Layer(snow, everywhere, spectra[1:])} if snow else {}
-    return LayerStack(light, {"cloud": Layer(cloud, everywhere, spectrum, brightening)} | below)
+    return {"cloud": Layer(cloud, everywhere, spectrum, brightening)} | below
 
 
-def _truth(curve: xr.Dataset, scene: Scene, names: list[str], nside: int) -> xr.Dataset:
+def _truth(
+    curve: xr.Dataset, scene: Scene | ScatteringScene, names: list[str], nside: int
+) -> xr.Dataset:
     """Label the truth. A true spectrum includes the mean cloud and the atmosphere, not glint."""
-    _, maps, bare, _ = scene.ground
-    spectra, extras = bare, {}
-    if stack := scene.layers:
-        fractions = stack.mean_fractions(maps.shape[1])
-        albedos = {name: layer.spectra for name, layer in stack.layers.items()} | {GROUND: bare}
-        means = {name: maps @ fractions[name] / maps.sum(axis=1) for name in albedos}
-        spectra = sum(means[name][:, None] * albedos[name] for name in albedos)
-        extras = {f"{name}_cover": ("pixel", fractions[name]) for name in stack.layers}
-    spectra, centres = scene.apparent_albedos(spectra), pixel_centres(nside_of(maps.shape[1]))
-    truth = truth_dataset(curve, names, spectra, maps, regrade(maps, nside), centres).assign(extras)
-    if scene.layers or scene.atmosphere:
+    (_, maps, bare, _), (spectra, covers) = scene.ground, scene.mean_state()
+    centres = pixel_centres(nside_of(maps.shape[1]))
+    truth = truth_dataset(curve, names, spectra, maps, regrade(maps, nside), centres)
+    if covers or scene.atmosphere:
         truth["bare_spectrum"] = truth.spectrum.dims, bare
-    return truth
+    return truth.assign({f"{name}_cover": ("pixel", cover) for name, cover in covers.items()})
 
 
 def _seen_enough(name: str, curve: xr.Dataset, truth: xr.Dataset) -> tuple[xr.Dataset, xr.Dataset]:

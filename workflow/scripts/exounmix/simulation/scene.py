@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from exounmix.forward.geometry import unit_vectors
-from exounmix.forward.layers import LayerStack
+from exounmix.forward.layers import GROUND, LayerStack
 from exounmix.forward.light import LAMBERT, Light, Reflector
 from exounmix.forward.rayleigh import RayleighAtmosphere
 from exounmix.forward.sphere import pixel_centres
@@ -35,6 +35,17 @@ class Scene:
         normals = unit_vectors(*pixel_centres(nside_of(self.ground.maps.shape[1])))
         return self.light.flux(normals, reflectors, self.layers.weights if self.layers else None)
 
+    def mean_state(self) -> tuple[np.ndarray, dict[str, np.ndarray]]:
+        """Return each surface's albedo under its mean cloud, and each layer's mean cover."""
+        _, maps, bare, _ = self.ground
+        if not (stack := self.layers):
+            return self.apparent_albedos(bare), {}
+        fractions = stack.mean_fractions(maps.shape[1])
+        albedos = {name: layer.spectra for name, layer in stack.layers.items()} | {GROUND: bare}
+        means = {name: maps @ fractions[name] / maps.sum(axis=1) for name in albedos}
+        spectra = sum(means[name][:, None] * albedos[name] for name in albedos)
+        return self.apparent_albedos(spectra), {name: fractions[name] for name in stack.layers}
+
     def apparent_albedos(self, spectra: np.ndarray) -> np.ndarray:
         """Return the Lambertian albedos that best mimic these ones under the atmosphere.
 
@@ -42,12 +53,16 @@ class Scene:
         """
         if self.atmosphere is None:
             return spectra
-        days = self.light.days
-        light = Light(days, self.light.geometry).at(np.arange(0, len(days), 1 + len(days) // 100))
-        normals = unit_vectors(*pixel_centres(AIR_NSIDE))
+        light, normals = some_exposures(self.light), unit_vectors(*pixel_centres(AIR_NSIDE))
         white = Reflector(LAMBERT, np.ones((1, len(normals))), np.ones((1, len(self.microns))))
         bare = light.flux(normals, [white])[:, 0]
         black = white._replace(spectra=0 * white.spectra)
         planets = (self.atmosphere.above([one], self.microns) for one in (black, white))
         darkest, brightest = (bare @ light.flux(normals, one) / (bare @ bare) for one in planets)
         return darkest + (brightest - darkest) * spectra
+
+
+def some_exposures(light: Light) -> Light:
+    """Select up to a hundred evenly spread exposures, and make them instantaneous."""
+    count = len(light.days)
+    return Light(light.days, light.geometry).at(np.arange(0, count, 1 + count // 100))
