@@ -205,3 +205,24 @@ def test_the_other_methods_do_not_import_the_sampler():
         "".join(f"import exounmix.{name}; " for name in modules) + "import sys; print(*sys.modules)"
     )
     assert not {"nutpie", "arviz"} & set(run([sys.executable, "-c", code]).split())
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("radius", "errors", "words"),
+    [(1, 1, None), (0.55, 1, "radius_earths"), (1, 1 / 3, r"is (2\.[5-9]|3\.[0-3]) times their")],
+)
+@pytest.mark.usefixtures("short_paths")
+def test_an_impossible_albedo_and_understated_errors_are_warned_of(caplog, radius, errors, words):
+    keys = {key: value for key, value in FAINT.items() if key not in ("noise", "clouds")}
+    keys["orbit"] = orbit = ORBIT | {"semi_major_axis_au": 1}
+    curve = exounmix.simulate(**keys, telescope={"diameter_m": 8}, star={"distance_pc": 3})[0]
+    table = curve[["flux", "flux_error"]].drop_attrs(deep=False)
+    table["flux_error"] = errors * table.flux_error
+    fitting = FITTING | {"posterior": BRIEF, "exposure_hours": 3, "radius_earths": radius}
+    fit = exounmix.unmix(table, orbit=orbit, **fitting)
+    if words is None:
+        assert "calibration_warning" not in fit.attrs
+    else:
+        assert re.search(words, fit.calibration_warning)
+        assert fit.calibration_warning in caplog.text

@@ -12,10 +12,12 @@ from exounmix.evaluate.convergence import convergence_diagnostics, has_converged
 from exounmix.evaluate.ocean import glint_of
 from exounmix.evaluate.resemblance import resemblance
 from exounmix.evaluate.uncertainty import ENDS, LEVEL
+from exounmix.extensions.calibration import calibration_warnings
 from exounmix.extensions.glint import glint_light
 from exounmix.extensions.likelihood import full_likelihood
 from exounmix.fitting.labels import described, skill_of
 from exounmix.fitting.selection import with_land_correlation
+from exounmix.fitting.setup import calibration_of
 from exounmix.forward.geometry import unit_vectors
 from exounmix.gp.kalman import MAX_ELEMENTS
 from exounmix.gp.maps import harmonics_at
@@ -92,6 +94,10 @@ def posterior_dataset(
     status = status if has_converged(fit) else "unmixed"
     if status in FAULTS:
         log.warning(f"{fit.dataset}, posterior: {FAULTS[status]} {CURES[status]}")
+    stated = calibration_of(curve, kernel).noise
+    if warning := " ".join(calibration_warnings(fit, weather, stated)):
+        fit.attrs["calibration_warning"] = warning
+        log.warning(f"{fit.dataset}, posterior: {warning}")
     settings = json.loads(draws.parameters) | {"chains": draws.sizes["chain"]}
     return fit.assign_attrs(
         status=status, weather=weather.weather, level=LEVEL, parameters=settings

@@ -59,6 +59,8 @@ def posterior_page(
 def _warnings(fit: xr.Dataset, curve: xr.Dataset, weather: xr.Dataset, draws: int) -> Iterator[str]:
     """Yield the warnings about a posterior, beginning with those that any method has."""
     yield from common_warnings(fit, curve, float(fit.chi_square))
+    if "calibration_warning" in fit.attrs:
+        yield fit.calibration_warning
     if fit.divergences > MANY_DIVERGED * draws:
         yield (
             f"{int(fit.divergences)} of {draws} draws diverged, so the chains may miss a part of "
