@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from exounmix.errors import InputError
-from exounmix.extensions.given_spin import checked
+from exounmix.extensions.given_geometry import checked
 from exounmix.ingest.land_cover.reader import read_cover
 from exounmix.ingest.light_curves.entry import read_entry
 from exounmix.ingest.light_curves.observation import read_observation

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import oracle
 from exounmix.errors import InputError
-from exounmix.extensions.given_spin import checked
+from exounmix.extensions.given_geometry import checked
 from exounmix.fitting.plausible import check_reflected, warning_about_bands, warning_about_orbit
 from exounmix.ingest.light_curves.entry import read_entry
 from exounmix.limits import Size

@@ -13,7 +13,7 @@ from exounmix.collect.spin import collect
 from exounmix.curves import light_in
 from exounmix.errors import InputError
 from exounmix.evaluate.spin import aligned_truth
-from exounmix.extensions.given_spin import checked
+from exounmix.extensions.given_geometry import checked
 from exounmix.extensions.spin import spin_dataset
 from exounmix.extensions.spin_noise import noise_at
 from exounmix.forward.ephemeris import dscovr_ecliptic, dscovr_geometry
@@ -224,7 +224,7 @@ def test_twice_the_day_is_not_taken_for_the_day(monkeypatch):
 
 @pytest.mark.slow
 def test_the_check_does_without_a_band_that_its_sample_of_times_misses(monkeypatch):
-    monkeypatch.setattr("exounmix.extensions.given_spin.MOST_TIMES", 90)
+    monkeypatch.setattr("exounmix.extensions.given_geometry.MOST_TIMES", 90)
     table = planet_table(DAYS)
     table.iloc[np.random.default_rng(0).permutation(len(DAYS))[:90], 2] = np.nan
     wrong = ORBIT | {"spin_period_days": 1.373}
@@ -237,7 +237,7 @@ def test_clouds_do_not_cast_doubt_on_the_true_spin():
     orbit = dict(zip(ORBIT, [38, 53, 33, 120, 1.37], strict=True))
     keys = {"land_cover": "random", "true_nside": 8, "seed": 502, "bands_um": BANDS, "noise": 0.15}
     keys |= {"clouds": {"brightening": 2}, "visits": {"count": 12, "days": 3, "exposures": 14}}
-    with mock.patch("exounmix.extensions.given_spin.noise_at", wraps=noise_at) as weather:
+    with mock.patch("exounmix.extensions.given_geometry.noise_at", wraps=noise_at) as weather:
         assert "caution" not in checked(exounmix.simulate(**keys, orbit=orbit)[0], orbit).attrs
     assert weather.called
 

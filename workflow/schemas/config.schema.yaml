@@ -75,7 +75,11 @@ properties:
         <<: &entry
           components: {type: integer, minimum: 2, maximum: 12}
           nside: *nside
-          radius_earths: *positive
+        radius_earths:
+          <<: &uncertain {type: [number, object], additionalProperties: false, required: [mean, sd]}
+          exclusiveMinimum: 0
+          properties: {mean: *positive, sd: &not_negative {type: number, minimum: 0}}
+          description: "a positive number, or a mean and a standard deviation as in {mean: 1, sd: 0.2}"
         light_curve: {type: [string, array], minLength: 1, minItems: 1, items: &path {type: string, minLength: 1}}
         columns:
           type: object
@@ -110,6 +114,10 @@ properties:
           required: [inclination_deg, obliquity_deg, equinox_phase_deg, orbital_period_days, spin_period_days]
           properties:
             <<: *orbit
+            inclination_deg: &uncertain_inclination
+              <<: [*uncertain, *half_turn]
+              properties: {mean: *half_turn, sd: {type: number, minimum: 0, maximum: 30}}
+              description: "an angle in degrees, or a mean and a standard deviation as in {mean: 62, sd: 6}"
             spin_period_days:
               type: [number, string, array]
               description: a number of days, auto, or a range such as [0.5, 2]
@@ -120,7 +128,11 @@ properties:
               items: {type: number, minimum: 0.01}
             obliquity_deg: {<<: [*half_turn], type: [number, string], pattern: ^auto$, description: an angle in degrees or auto}
             equinox_phase_deg: {<<: [*angle], type: [number, string], pattern: ^auto$, description: an angle in degrees or auto}
-            epoch: &time {type: [number, string]}
+            epoch: &time
+              <<: *uncertain
+              type: [number, string, object]
+              properties: {mean: {type: [number, string]}, sd: *not_negative}
+              description: "a time, or a mean time and a standard deviation in days as in {mean: 2040-03-01, sd: 5}"
             time_of_periastron: *time
 
   simulations:
@@ -130,6 +142,9 @@ properties:
       additionalProperties: false
       properties:
         <<: [*cloudless, *entry]
+        radius_earths: *positive
+        assumed_inclination_deg: *uncertain_inclination
+        visit_offsets: *noise
         land_cover: *path
         land_cover_layer:
           type: [string, integer, object]
@@ -209,8 +224,13 @@ properties:
           properties:
             diameter_m: *positive
             throughput: *share
-            contrast: {type: number, minimum: 0, maximum: 1}
-            inner_working_angle: &not_negative {type: number, minimum: 0}
+            core_throughput: {<<: *share, type: [number, string], minLength: 1}
+            contrast: {type: [number, string], minimum: 0, maximum: 1, minLength: 1}
+            inner_working_angle: *not_negative
+            outer_working_angle: *positive
+            noise_floor: {type: number, minimum: 0, maximum: 1}
+            overhead_factor: {type: number, minimum: 1}
+            overhead_seconds: *not_negative
             dark_current: *not_negative
         star:
           type: object

@@ -4,7 +4,7 @@ import json
 
 from exounmix.atomic import write_text
 from exounmix.errors import InputError
-from exounmix.extensions.given_spin import checked
+from exounmix.extensions.given_geometry import checked
 from exounmix.ingest.light_curves.entry import read_entry
 from exounmix.job import Job, run
 from exounmix.limits import Size

@@ -25,6 +25,7 @@ def main(job: Job) -> None:
         dict(zip(recipe["from_files"], job.input.spectra, strict=True)),
         job.input.means,
         next(iter(job.input.climate), None),
+        list(job.input.coronagraph),
     )
     save(scored_run(dataset, recipe["kernel"], simulate, load(job.input.library)), job.output[0])
 

@@ -16,6 +16,7 @@ def main(job: Job) -> None:
         dict(zip(job.params.from_files, job.input.spectra, strict=True)),
         job.input.means,
         next(iter(job.input.climate), None),
+        list(job.input.coronagraph),
     )
     save(truth, job.output.truth)
     save(curve, job.output.curve)

@@ -7,6 +7,7 @@ rule simulate_light_curve:
         cover=lambda w: ask(plan.land_cover_input, w.dataset),
         spectra=lambda w: list(ask(plan.spectrum_files, w.dataset).values()),
         climate=lambda w: ask(plan.climate_input, w.dataset),
+        coronagraph=lambda w: ask(plan.coronagraph_input, w.dataset),
         means=bundled_file("band_means.csv"),
     output:
         curve="results/{dataset}/light_curve.nc",

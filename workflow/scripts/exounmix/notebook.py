@@ -13,7 +13,7 @@ from tqdm.contrib.logging import logging_redirect_tqdm
 from exounmix.errors import InputError
 from exounmix.evaluate.choice import advice
 from exounmix.evaluate.uncertainty import VARIABLES
-from exounmix.extensions.given_spin import checked
+from exounmix.extensions.given_geometry import checked
 from exounmix.forward.sphere import regrade
 from exounmix.ingest.light_curves.entry import read_entry
 from exounmix.ingest.published.bundled import spectrum_library
@@ -74,6 +74,7 @@ def simulate(**keys: Any) -> tuple[xr.Dataset, xr.Dataset]:
             plan.spectrum_files(name),
             str(resources / "band_means.csv"),
             next(iter(plan.climate_input(name)), None),
+            plan.coronagraph_input(name),
         )
     return as_stored(curve), as_stored(truth)
 

@@ -1,20 +1,27 @@
 """Transforming a light curve's geometry to the planet's rotating frame, after the spin search."""
 
-from dataclasses import replace
+from dataclasses import fields, replace
+from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from exounmix.curves import light_in, with_light
 from exounmix.errors import InputError
-from exounmix.forward.geometry import Geometry, Spin
+from exounmix.forward.geometry import Geometry, Orbit, Spin
 
 SAMPLES = [f"sample_{name}" for name in Spin._fields]
 
 
-def spin_in(dataset: xr.Dataset, prefix: str = "") -> Spin:
-    """Read a spin from a Dataset's three scalars, whose names may have a prefix."""
+def spin_in(dataset: xr.Dataset | dict[str, Any], prefix: str = "") -> Spin:
+    """Read a spin from three scalars of a Dataset or an orbit, whose names may have a prefix."""
     return Spin(*(float(dataset[prefix + name]) for name in Spin._fields))
+
+
+def orbit_of(keys: dict[str, Any]) -> Orbit:
+    """Build an orbit from the config's keys, without its epoch or its spin."""
+    names = {field.name for field in fields(Orbit)} - set(Spin._fields)
+    return Orbit(**{name: keys[name] for name in names & set(keys)})
 
 
 def spin_text(spin: Spin) -> str:

@@ -74,6 +74,8 @@ DESCRIPTIONS = {
         "1",
         "significance in σ of a surface's glint over the rest of the planet",
     ),
+    "glint_excess": ("1", "a surface's glint strength minus that of the rest of the planet"),
+    "albedo_scale": ("1", "square of the mean radius over the radius of the draw"),
     "glint_limit": ("1", "95% upper limit on the excess glint of a surface with 25% of the area"),
     "r_hat": ("1", "largest rank-normalised split R-hat of the spectra and area fractions"),
     "ess": ("1", "smallest bulk effective sample size of the spectra and area fractions"),

@@ -34,6 +34,8 @@ def scored_run(
     stages = Stages(dataset, factoring, dataset.seeks_spin, True)
     made = {stages.measured().path: curve, stages.simulated().path: truth, LIBRARY: library}
     found = xr.Dataset({"observed_days": curve.get("exposure_hours", xr.DataArray(0)).sum() / 24})
+    if "telescope_days" in curve.attrs:
+        found["telescope_days"] = curve.telescope_days
     if "flux_error" in curve:
         found["signal_to_noise"] = (curve.flux / curve.flux_error).median()
     if dataset.seeks_spin:
@@ -53,7 +55,8 @@ def _scores(fit: xr.Dataset, truth: xr.Dataset) -> dict[str, Any]:
     found["status"] = fit.status
     if "ocean" in fit.attrs:
         found |= {"ocean": fit.ocean, "ocean_surface": fit.ocean_surface}
-        found["glint_significance"] = float(abs(fit.glint_significance).max())
+        found["glint_significance"] = float(fit.glint_significance.max())
+        found["glint_excess"] = float(fit.glint_excess.sel(component=fit.ocean_surface))
     if fit.sizes["component"] != truth.sizes["component"]:
         return found | {"reason": "The fit and the planet differ in their number of surfaces."}
     fit, known = fit.sel(component=truth.component), truth.spectrum

@@ -21,6 +21,11 @@ CLOUD_TERMS = {
     "forward": "forward scattering",
     "glint": "residual glint",
     "glitter": "glint variability",
+    "offsets": "offset in each visit",
+    "crescent": "forward scattering, regional",
+    "fading": "fading of the ground",
+    "orbit": "orbit's error, slow",
+    "view": "orbit's error, rotational",
 }
 AVERAGE_CLOUD = "Each spectrum includes the average cloud cover over its surface."
 

@@ -15,6 +15,7 @@ from exounmix.evaluate.uncertainty import ENDS, LEVEL
 from exounmix.extensions.calibration import calibration_warnings
 from exounmix.extensions.glint import glint_light
 from exounmix.extensions.likelihood import full_likelihood
+from exounmix.extensions.radius import at_mean_radius
 from exounmix.fitting.labels import described, skill_of
 from exounmix.fitting.selection import with_land_correlation
 from exounmix.fitting.setup import calibration_of
@@ -50,7 +51,9 @@ def posterior_dataset(
     """
     likelihood = full_likelihood(curve, kernel, weather)
     # Their attributes would put whatever is made from them into ArviZ's groups.
-    flat = draws.drop_attrs().stack(pooled=["chain", "draw"]).transpose("pooled", ...)
+    stated = draws.drop_attrs().stack(pooled=["chain", "draw"]).transpose("pooled", ...)
+    # Any uncertainty in the radius widens the albedos, but leaves the fitted flux as it is.
+    flat = at_mean_radius(stated)
     points = unit_vectors(kernel.lat.values, kernel.lon.values)
     maps, spectrum = _maps(flat.field.values, points), flat.spectrum.values.mean(axis=0)
     white = curve.attrs.get("reference_pixels", len(points)) / len(points)
@@ -60,9 +63,10 @@ def posterior_dataset(
     mean = Factors(maps.abundance.values, white * spectrum)
     fit = described(declared(POSTERIOR), mean, likelihood.problem, curve, kernel, known)
     fit = fit.assign_coords(component=draws.component).assign(maps.data_vars)
+    fit["spectrum"] = fit.spectrum * (stated.spectrum.values.mean(axis=0) / spectrum)
     fit["normalisation"] = xr.ones_like(fit.component, float)
     for name in ("spectrum", "share", *PRIORS.at(np.zeros(3))):
-        low, high = np.quantile(flat[name].values, ENDS, axis=0)
+        low, high = np.quantile(stated[name].values, ENDS, axis=0)
         dims = flat[name].dims[1:]
         fit = fit.assign({f"{name}_low": (dims, low), f"{name}_high": (dims, high)})
 
@@ -70,8 +74,10 @@ def posterior_dataset(
     examples = fractions(some.field.values, harmonics_at(points))
     fit["abundance_draw"] = ("example", *fit.abundance.dims), examples[:: PREDICTING // EXAMPLES]
     surfaces = map(likelihood.problem.model, map(Factors, examples, white * some.spectrum.values))
-    glint = glint_of(flat)
+    glint = glint_of(stated)
     fit = fit.assign(glint.data_vars).assign_attrs(glint.attrs)
+    if "contradicted" in curve.attrs:
+        fit = fit.assign_attrs(ocean="not_tested", contradicted=curve.contradicted)
     modulation = 0 * fit.model.values
     if likelihood.glint:
         fit = fit.assign(glint_light(likelihood.glint, flat, fit.glint_significance))
@@ -79,7 +85,7 @@ def posterior_dataset(
     fit = _with_prediction(fit, likelihood, np.array(list(surfaces)), modulation)
     fit = fit.assign(
         _constrained(fit, flat)
-        | convergence_diagnostics(draws)
+        | convergence_diagnostics(at_mean_radius(draws))
         | {"frame_used": weather.frame_used}
     )
     fit["divergences"] = int(draws.diverging.sum())
@@ -94,8 +100,7 @@ def posterior_dataset(
     status = status if has_converged(fit) else "unmixed"
     if status in FAULTS:
         log.warning(f"{fit.dataset}, posterior: {FAULTS[status]} {CURES[status]}")
-    stated = calibration_of(curve, kernel).noise
-    if warning := " ".join(calibration_warnings(fit, weather, stated)):
+    if warning := " ".join(calibration_warnings(fit, weather, calibration_of(curve, kernel).noise)):
         fit.attrs["calibration_warning"] = warning
         log.warning(f"{fit.dataset}, posterior: {warning}")
     settings = json.loads(draws.parameters) | {"chains": draws.sizes["chain"]}

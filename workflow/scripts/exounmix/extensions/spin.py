@@ -10,7 +10,7 @@ import numpy as np
 import xarray as xr
 
 from exounmix.curves import light_in
-from exounmix.extensions.given_spin import better_spin_warning, spin_warning
+from exounmix.extensions.given_geometry import better_spin_warning, spin_warning
 from exounmix.extensions.spin_noise import noise_at
 from exounmix.fitting.setup import table_of
 from exounmix.forward.geometry import Spin, lat_lon

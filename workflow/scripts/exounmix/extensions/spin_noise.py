@@ -1,21 +1,25 @@
 """Fit the cloud model and the map's colours, under which the search compares spins."""
 
+import json
 import logging
 
 import numpy as np
 import xarray as xr
 
 from exounmix.curves import light_in
+from exounmix.extensions.orbit_errors import orbit_error_terms
 from exounmix.extensions.weather import scaled_data
 from exounmix.fitting.kernel import kernel_dataset
 from exounmix.forward.geometry import Spin
 from exounmix.gp.clouds import changing_maps, cloud_terms
 from exounmix.gp.comparison import compare_models, explains_more, restricted
+from exounmix.gp.geometry_errors import Linearised
 from exounmix.gp.glint import glint_terms, joint_colours
 from exounmix.gp.hyperparameters import NoiseFit
 from exounmix.gp.kalman import GaussianProcess, KalmanCovariance, Term, rms
 from exounmix.gp.maps import NSIDE, prior_curves
 from exounmix.gp.trends import trend_curves
+from exounmix.gp.visits import offset_terms
 from exounmix.placing import seen_with, spin_text
 from exounmix.spin.harmonics import Harmonics
 from exounmix.spin.likelihood import NoiseModel, SpinLikelihood
@@ -29,6 +33,9 @@ def noise_at(photometry: xr.Dataset, harmonics: Harmonics, space: Space, spin: S
     """Fit the hyperparameters for one spin. Static cloud is treated as part of the map."""
     (fit, cloudy), days = _fit_clouds(photometry, harmonics, spin), photometry.time.values
     terms, surface = fit.process.terms, fit.surface.colours
+    if "sd" in json.loads(photometry.parameters):
+        model = Linearised(fit, light_in(photometry).to_planet_frame(spin))
+        terms |= orbit_error_terms(photometry, model, spin)
     choices = [surface[None]]
     if glint := terms.pop("glint", None):
         reddest, trials = int(photometry.wavelength.values.argmax()), SEARCH.glint_correlations
@@ -60,6 +67,7 @@ def _fit_clouds(photometry: xr.Dataset, harmonics: Harmonics, spin: Spin) -> tup
     trends = trend_curves(days, light_in(photometry).uniform)
     baseline = {"surface": Term(start.colours, prior_curves(problem)), **static}
     baseline["trends"] = Term(rms(problem.uniform_model) * start.basis, trends, fitted=False)
+    baseline |= offset_terms(days, problem.weight, start.noise)
     clouds = cloud_terms(problem, days, start.colours) | variable
     del clouds["seasons"]
     outcome = compare_models(problem, days, start, baseline, clouds)

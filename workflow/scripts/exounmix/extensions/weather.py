@@ -7,22 +7,26 @@ import numpy as np
 import xarray as xr
 
 from exounmix.curves import light_in, phase_of
+from exounmix.extensions.orbit_errors import orbit_error_terms
 from exounmix.fitting.setup import calibration_of, problem_of
 from exounmix.gp.clouds import (
     changing_maps,
     cloud_colour,
     cloud_terms,
+    forward_cloud_terms,
     split_static_map,
     static_cloud_terms,
 )
 from exounmix.gp.comparison import Comparison, compare_models
 from exounmix.gp.components import colour_evidence
+from exounmix.gp.geometry_errors import Linearised
 from exounmix.gp.glint import TYPICAL_SEA, glint_terms
 from exounmix.gp.hyperparameters import NoiseFit, Start, starting_values
 from exounmix.gp.kalman import GaussianProcess, Term
 from exounmix.gp.maps import DEGREE, harmonic_curves, prior_curves, roughness_prior_curves
 from exounmix.gp.phase import phase_terms
 from exounmix.gp.trends import detrended
+from exounmix.gp.visits import offset_terms
 from exounmix.solvers.noise import estimate_noise
 from exounmix.solvers.problem import Problem
 from exounmix.solvers.scaling import to_paper_scale
@@ -31,7 +35,7 @@ from exounmix.store import origin_of
 # Cloud shows only if the same ground is seen a few times, for which the kernel's row must turn
 # through this many radians.
 MIN_TRAVEL = 16
-EXPLAINED = 0.6  # The surfaces' own strengths explain this fraction of the glint's modulation.
+EXPLAINED = 0.85  # The surfaces' own strengths explain this fraction of the glint's modulation.
 SNAPSHOTS = 48  # The cloud is mapped at up to this many times.
 IN_VIEW = 0.05  # A pixel is in view if its weight is this fraction of the largest near that time.
 MAX_REGIONAL = 0.75  # A larger ratio of slow regional change to moving cloud draws the warning.
@@ -87,12 +91,14 @@ def weather_dataset(curve: xr.Dataset, kernel: xr.Dataset) -> xr.Dataset:
 def posterior_weather_dataset(curve: xr.Dataset, kernel: xr.Dataset) -> xr.Dataset:
     """Fit the posterior's cloud model, which is kept whether or not cloud is detected.
 
-    Glint and the brightening with phase are in the baseline, so they are no evidence of cloud.
+    Glint, the brightening with phase and the visits' offsets are in the baseline, so they are no
+    evidence of cloud.
     """
     (problem, unit, _, start), days = scaled_data(curve, kernel), curve.time.values
     phase = phase_of(curve, problem.uniform_curve)
     baseline = {"surface": Term(start.colours, prior_curves(problem))}
     baseline |= phase_terms(problem.uniform_curve, phase, start.colours)
+    baseline |= offset_terms(days, problem.weight, start.noise)
     clouds, sea = cloud_terms(problem, days, start.colours), None
     if "kernel" not in curve:
         sea = harmonic_curves(light_in(curve), DEGREE, TYPICAL_SEA)
@@ -100,10 +106,14 @@ def posterior_weather_dataset(curve: xr.Dataset, kernel: xr.Dataset) -> xr.Datas
         baseline, clouds = baseline | static, clouds | variable
     outcome = compare_models(problem, days, start, baseline, clouds)
     fit, process = outcome.cloudy, outcome.cloudy.process
-    terms = static_cloud_terms(problem, process, fit.mean, None if sea is None else phase)
-    if sea is not None and (glint := process.terms.get("glint")):
-        modulation = detrended(glint.curves, days, sea[:, 0])
-        terms["glint"] = glint._replace(curves=glint.curves - EXPLAINED * modulation)
+    terms = static_cloud_terms(problem, process, fit.mean)
+    if sea is not None:
+        model = Linearised(fit, light_in(curve))
+        terms |= forward_cloud_terms(process, fit.mean, model.light, curve.wavelength.values)
+        terms |= model.fading_terms() | orbit_error_terms(curve, model)
+        if glint := process.terms.get("glint"):
+            modulation = detrended(glint.curves, days, sea[:, 0])
+            terms["glint"] = glint._replace(curves=glint.curves - EXPLAINED * modulation)
     return _dataset(curve, kernel, unit, outcome, fit, GaussianProcess(days, process.terms | terms))
 
 
@@ -143,6 +153,8 @@ def _dataset(
     for name, term in terms.items():
         dataset[f"{name}_colours"] = (f"{name}_colour", "wavelength"), term.colours
         dataset[f"{name}_curves"] = ("time", f"{name}_curve"), term.curves
+        if term.clock is not None:
+            dataset[f"{name}_clock"] = "time", term.clock
     size = dict(zip(terms, np.linalg.norm(sizes, axis=1), strict=True))
     if outcome.detected and size.get("regions", 0) > MAX_REGIONAL * size.get("clouds", 0):
         dataset.attrs["seasonal"] = SEASONAL

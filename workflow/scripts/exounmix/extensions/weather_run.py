@@ -66,10 +66,10 @@ def problem_in_weather(
 ) -> tuple[Problem, float]:
     """Return the problem with the stored cloud model, and the white noise at unit weight."""
     problem, noise = problem_of(curve, kernel), float(np.exp(np.log(weather.noise).mean()))
-    terms = {
-        str(name): Term(weather[f"{name}_colours"].values, weather[f"{name}_curves"].values, days)
-        for name, days in zip(weather.term.values, weather.memory_days.values, strict=True)
-    }
+    terms, arrays = {}, {name: variable.values for name, variable in weather.items()}
+    for name, days in zip(weather.term.values, weather.memory_days.values, strict=True):
+        colours, curves = arrays[f"{name}_colours"], arrays[f"{name}_curves"]
+        terms[str(name)] = Term(colours, curves, days, clock=arrays.get(f"{name}_clock"))
     ground = weather.fixed_colours.values if "fixed_colours" in weather else None
     process = GaussianProcess(weather.time.values, terms, ground).scaled(1 / noise)
     weight = problem.weight * weather.frame_used.values[:, None]

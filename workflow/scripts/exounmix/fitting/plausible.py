@@ -1,7 +1,7 @@
 """Check that a light curve could be a planet's reflected light, on the given orbit and scale."""
 
 from collections.abc import Iterator
-from dataclasses import fields, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,8 +11,8 @@ import xarray as xr
 from exounmix.curves import light_in
 from exounmix.errors import InputError
 from exounmix.fitting.setup import table_of
-from exounmix.forward.geometry import Orbit, Spin
 from exounmix.forward.light import SPHERE, Light
+from exounmix.placing import orbit_of
 
 STEADY = 1e-5  # The least ratio of a band's scatter to its mean, and of its mean to its scatter.
 NEGATIVE = 0.2  # The largest fraction of the fluxes that may be clearly below zero.
@@ -107,8 +107,7 @@ def _mistakes(keys: dict[str, Any] | None, days: np.ndarray) -> Iterator[tuple[L
     """Yield the geometry with one key of the orbit changed, and the message that suggests it."""
     if not keys:
         return
-    names = {field.name for field in fields(Orbit)} - set(Spin._fields)
-    orbit = Orbit(**{name: keys[name] for name in names & set(keys)})
+    orbit = orbit_of(keys)
     year, inclination = orbit.orbital_period_days, orbit.inclination_deg
     changes = [
         ("inclination_deg", value, "It is in degrees, not radians." * bool(inclination <= np.pi))

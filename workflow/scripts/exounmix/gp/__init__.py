@@ -12,6 +12,8 @@ and a *curve* is a vector over the times. The kernel's *modes* are its singular 
 ``phase``            The brightening with phase angle
 ``trends``           Slow changes of brightness, which carry no information on the rotation
 ``glint``            The specular reflection from an ocean
+``visits``           The offset in each visit and band
+``geometry_errors``  An uncertain orbit, and the fading of the ground towards crescent
 ``likelihood``       The marginal likelihood, with the maps integrated out
 ``hyperparameters``  The fit of the terms' amplitudes, colours and correlation times
 ``comparison``       The comparison of a model with cloud and a model without it

@@ -2,17 +2,20 @@
 
 import numpy as np
 
+from exounmix.forward.light import LAMBERT, Light
+from exounmix.gp.glint import transmission
 from exounmix.gp.kalman import GaussianProcess, Term, Terms, rms
-from exounmix.gp.maps import prior_curves
-from exounmix.gp.phase import forward_scattering
-from exounmix.gp.trends import without_mean
+from exounmix.gp.maps import DEGREE, harmonic_curves, prior_curves
+from exounmix.gp.phase import ThinCloud, forward_scattering
+from exounmix.gp.trends import detrended, without_mean
 from exounmix.solvers.problem import Problem
 
 # Each of these terms has so many of the kernel's singular vectors as its curves.
 CLOUD_MODES, REGION_MODES, CLIMATE_MODES = 24, 12, 48
-# The static cloud's map, and its forward scattering at a phase angle of one radian, are so many
-# times as large as the changing cloud.
-STATIC_CLOUD, FORWARD_CLOUD = 1.8, 3
+STATIC_CLOUD = 1.8  # The static cloud's map is this many times as large as the changing cloud.
+# A cloud's forward scattering is this many times its albedo: for the cubic term at a phase angle of
+# one radian, and for the BRDF `ThinCloud`.
+FORWARD_CLOUD = 3
 CLIMATE_RATIO = 3.5  # A colour is cloud if its static part is under this times its changing part.
 
 
@@ -39,22 +42,43 @@ def cloud_terms(problem: Problem, days: np.ndarray, colours: np.ndarray) -> Term
     }
 
 
-def static_cloud_terms(
-    problem: Problem, process: GaussianProcess, mean: np.ndarray, phase_deg: np.ndarray | None
-) -> Terms:
-    """Return the static cloud that the fitted, changing cloud implies.
+def static_cloud_terms(problem: Problem, process: GaussianProcess, mean: np.ndarray) -> Terms:
+    """Return the term ``climate``, for the static cloud that the fitted, changing cloud implies.
 
     No light curve can tell static cloud from the ground, so its amplitude cannot be fitted. It is
-    taken to have the planet's ``mean`` spectrum, and to be in proportion to the changing cloud. It
-    is thicker in some places than in others (``climate``), and scatters forwards (``forward``).
+    taken to have the planet's ``mean`` spectrum, and to be in proportion to the changing cloud.
     """
-    uniform, radian = problem.uniform_curve[:, None], forward_scattering(np.degrees(1))
-    colour = cloud_amplitude(process) * mean[None] / np.linalg.norm(mean)
-    kinds = {"climate": STATIC_CLOUD * without_mean(prior_curves(problem), uniform)}
-    if phase_deg is not None:
-        brightening = FORWARD_CLOUD * forward_scattering(phase_deg[:, None]) / radian
-        kinds["forward"] = brightening * uniform / rms(uniform)
-    return {k: Term(rms(v) * colour, v / rms(v)) for k, v in kinds.items() if rms(v) * rms(colour)}
+    colour = STATIC_CLOUD * cloud_amplitude(process) * mean / np.linalg.norm(mean)
+    curves = without_mean(prior_curves(problem), problem.uniform_curve[:, None])
+    return _static("climate", colour, curves)
+
+
+def forward_cloud_terms(
+    process: GaussianProcess, mean: np.ndarray, light: Light, microns: np.ndarray
+) -> Terms:
+    """Return the terms for the light that the static cloud scatters forwards.
+
+    ``forward`` is that of its mean cover, which brightens a crescent smoothly. ``crescent`` is the
+    rotational modulation from its map, which could otherwise be mistaken for glint.
+    """
+    amplitude, uniform = FORWARD_CLOUD * cloud_amplitude(process), light.uniform[:, None]
+    growth = forward_scattering(light.geometry.phase_angle_deg) / forward_scattering(np.degrees(1))
+    colour = amplitude * mean / np.linalg.norm(mean)
+    smooth = _static("forward", colour, growth[:, None] * uniform / rms(uniform))
+
+    lambertian, thin = (harmonic_curves(light, DEGREE, law) for law in (LAMBERT, ThinCloud()))
+    curves = detrended(thin, light.days, thin[:, 0]) / rms(lambertian)
+    left, sizes, _ = np.linalg.svd(curves, full_matrices=False)
+    power = np.sum(curves**2, axis=1) + 1e-300
+    dimming = np.average(transmission(light, microns), axis=0, weights=power)
+    colour = STATIC_CLOUD * amplitude * dimming / np.sqrt(len(microns))
+    return smooth | _static("crescent", colour, (left * sizes)[:, :CLOUD_MODES])
+
+
+def _static(name: str, colour: np.ndarray, curves: np.ndarray) -> Terms:
+    """Build a static term with one colour, unless it is zero."""
+    size = rms(curves)
+    return {name: Term(size * colour[None], curves / size)} if size * rms(colour) else {}
 
 
 def split_static_map(

@@ -83,7 +83,8 @@ def compare_models(
         return outcome
     # The light of a polar cap changes only with the seasons, so the cloud terms may have taken its
     # colour. The clear model therefore gets a second try, with every colour on the static map.
-    _, sizes, axes = np.linalg.svd(np.vstack([term.colours for term in cloudy.terms.values()]))
+    free = [term.colours for term in cloudy.terms.values() if not term.rigid]
+    _, sizes, axes = np.linalg.svd(np.vstack(free))
     colours = (sizes[:, None] * axes[: len(sizes)])[: len(start.basis)]
     other = copy(cloudy)
     other.terms = cloudy.terms | {"surface": cloudy.terms["surface"]._replace(colours=colours)}

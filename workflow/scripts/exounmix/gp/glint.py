@@ -15,16 +15,17 @@ import numpy as np
 
 from exounmix.forward.geometry import unit_vectors
 from exounmix.forward.glint import Glint
-from exounmix.forward.light import BRDF, LAMBERT, Light
+from exounmix.forward.light import BRDF, Light
 from exounmix.forward.rayleigh import RayleighAtmosphere
 from exounmix.forward.sphere import children, pixel_centres
 from exounmix.gp.kalman import Term, Terms
 from exounmix.gp.maps import NSIDE
-from exounmix.gp.phase import forward_scattering
+from exounmix.gp.phase import ThinCloud
 from exounmix.gp.trends import detrended
 
 WINDS, PRESSURES = (2, 6, 14), (0, 1, 3)  # They are in m/s and in bar.
 CONDITIONS = list(product(WINDS, PRESSURES))
+ABOVE_CLOUD = 0.5  # This is the pressure at the top of the cloud, in bar.
 TYPICAL_SEA = Glint(WINDS[1])
 GLINT_MODES, GLINT_COLOURS = 40, 3  # The term `glint` has so many curves and colours.
 
@@ -65,25 +66,21 @@ class GlintModel:
     def glint(self, condition: int) -> BandKernel:
         """Return the glint of a clear sea, under one of the ``CONDITIONS``."""
         wind, pressure = CONDITIONS[condition]
-        airmass = 2 / np.cos(np.radians(self.light.geometry.phase_angle_deg) / 2)
-        depth = RayleighAtmosphere(pressure).depth(self.microns)
-        return BandKernel(self._glints[wind], np.exp(-np.outer(airmass, depth)))
+        return BandKernel(self._glints[wind], transmission(self.light, self.microns, pressure))
 
     def modulation(self, condition: int) -> BandKernel:
         """Return the glint's rotational modulation, which is what remains without slow trends."""
-        kernel, transmission = self.glint(condition)
-        return BandKernel(detrended(kernel, self.light.days, kernel.sum(axis=1)), transmission)
+        kernel, dimming = self.glint(condition)
+        return BandKernel(detrended(kernel, self.light.days, kernel.sum(axis=1)), dimming)
 
     @cached_property
     def forward(self) -> BandKernel:
-        """The rotational modulation of grey forward scattering.
+        """The rotational modulation of the light that cloud scatters forwards.
 
         Without it, cloud that prefers one surface type would be mistaken for glint.
         """
-        kernel = self._kernel(LAMBERT, NSIDE)
-        kernel *= forward_scattering(self.light.geometry.phase_angle_deg[:, None])
-        grey = np.ones((len(kernel), len(self.microns)))
-        return BandKernel(detrended(kernel, self.light.days, kernel.sum(axis=1)), grey)
+        kernel, dimming = self._kernel(ThinCloud(), NSIDE), transmission(self.light, self.microns)
+        return BandKernel(detrended(kernel, self.light.days, kernel.sum(axis=1)), dimming)
 
     @cached_property
     def _glints(self) -> dict[float, np.ndarray]:
@@ -95,6 +92,12 @@ class GlintModel:
         kernel = self.light.kernel(unit_vectors(*pixel_centres(nside)), brdf)
         parts = children(NSIDE, nside)
         return self.white * np.vstack([rows[:, parts].mean(axis=2) for _, rows in kernel.blocks()])
+
+
+def transmission(light: Light, microns: np.ndarray, bar: float = ABOVE_CLOUD) -> np.ndarray:
+    """Return the fraction (time × band) that so much gas transmits, via the specular point."""
+    airmass = 2 / np.cos(np.radians(light.geometry.phase_angle_deg) / 2)
+    return np.exp(-np.outer(airmass, RayleighAtmosphere(bar).depth(microns)))
 
 
 def glint_terms(curves: np.ndarray, colours: np.ndarray) -> tuple[Terms, Terms]:

@@ -84,8 +84,8 @@ class NoiseFit:
     days : ndarray, shape (n_times,)
         The times of the exposures.
     terms : dict of Term
-        The terms, whose colours must lie in the span of the start's basis. The one named
-        ``surface`` is the static map. Each term's curves are normalised to an ``rms`` of one.
+        The terms. Unless one is ``rigid``, its colours must lie in the span of the start's basis.
+        The one named ``surface`` is the static map. Their curves are scaled to an ``rms`` of one.
     start : Start
         The other starting values.
 
@@ -174,9 +174,12 @@ class NoiseFit:
         )
         for name, term in list(self.terms.items()):
             colours, days = term.colours, times.get(name, term.correlation_days)
-            if term.fitted:
+            if term.rigid:
+                colours = _scaled(colours, moments[name] @ colours.T)
+            elif term.fitted:
                 colours = _rescaled(colours, moments[name] @ colours.T, name == "surface")
-            self.terms[name] = term._replace(colours=colours @ rotation, correlation_days=days)
+            colours = colours if term.rigid else colours @ rotation
+            self.terms[name] = term._replace(colours=colours, correlation_days=days)
             if not len(colours):
                 del self.terms[name]
         self.basis = np.linalg.qr((self.basis @ rotation).T)[0].T
@@ -246,7 +249,9 @@ class NoiseFit:
 
         Both follow from regressing each band on the terms' conditional means.
         """
-        inside = {name: term.colours @ self.basis.T for name, term in self.terms.items()}
+        inside = {
+            k: term.colours @ self.basis.T for k, term in self.terms.items() if not term.rigid
+        }
         uniform = self.problem.uniform_curve
         parts = np.column_stack([sum(series[k][:, 0] @ c for k, c in inside.items()), uniform])
         slope = sum(c.T @ (moments[k][0] - moments[k][1:].mean(axis=0)) for k, c in inside.items())
@@ -260,6 +265,13 @@ class NoiseFit:
         left, tangents, right = np.linalg.svd(step, full_matrices=False)
         step -= left * np.maximum(tangents - MAX_ROTATION, 0) @ right
         return self.basis.T @ (self.basis + step)
+
+
+def _scaled(colours: np.ndarray, moments: np.ndarray) -> np.ndarray:
+    """Apply MacKay's update to a rigid term, and drop it if the data do not constrain it."""
+    seen, *expected = np.trace(moments, axis1=1, axis2=2)
+    ratio = np.clip(seen / np.mean(expected), 0.05, 20)
+    return np.sqrt(ratio) * colours[: len(colours) * (seen > MIN_DEGREES_OF_FREEDOM)]
 
 
 def _rescaled(colours: np.ndarray, moments: np.ndarray, keep_one: bool) -> np.ndarray:

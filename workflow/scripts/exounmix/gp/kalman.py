@@ -46,12 +46,23 @@ class Term(NamedTuple):
         The correlation time τ. The default is a static term, and zero is white noise.
     fitted : bool
         Whether the fit of the hyperparameters may change the term's amplitude.
+    rigid : bool
+        Whether that fit may only scale the colours, all by one factor.
+    clock : ndarray, shape (n_times,), optional
+        It replaces the times. With the number of each exposure's visit, and a correlation time of
+        zero, the term is constant during a visit and independent between visits.
     """
 
     colours: np.ndarray
     curves: np.ndarray
     correlation_days: float = np.inf
     fitted: bool = True
+    rigid: bool = False
+    clock: np.ndarray | None = None
+
+    def times(self, days: np.ndarray) -> np.ndarray:
+        """Return the times in which the term's correlation decays."""
+        return days if self.clock is None else self.clock
 
     @property
     def rate(self) -> float:
@@ -60,13 +71,13 @@ class Term(NamedTuple):
 
     def matvec(self, days: np.ndarray, series: np.ndarray) -> np.ndarray:
         """Multiply ``series``, whose first axis is time, by (ΦΦᵀ) ∘ exp(−|t − t′| / τ)."""
-        decay, flat = np.exp(-self.rate * np.diff(days)), series.reshape(len(days), -1)
+        decay, flat = np.exp(-self.rate * np.diff(self.times(days))), series.reshape(len(days), -1)
         given = (np.ascontiguousarray(array, float) for array in (self.curves, flat))
         return _matvec(decay, *given).reshape(series.shape)
 
     def sample(self, days: np.ndarray, count: int, random: np.random.Generator) -> np.ndarray:
         """Draw ``count`` series (time × series) that have the term's covariance in time."""
-        decay = np.exp(-self.rate * np.diff(days))
+        decay = np.exp(-self.rate * np.diff(self.times(days)))
         return _sample(decay, np.ascontiguousarray(self.curves, float), count, random)
 
 
@@ -210,16 +221,18 @@ class KalmanCovariance:
         times, reduce = np.nonzero(self._used)[0], self._reduce[self._used]
         sizes = [len(term.colours) * term.curves.shape[1] for term in terms]
         rates = np.array([term.rate for term in terms])
-        known, before = np.zeros((sum(sizes), sum(sizes))), days[0]
+        clocks = np.transpose([term.times(days) for term in terms])
+        known, before = np.zeros((sum(sizes), sum(sizes))), clocks[0]
 
         def decayed(elapsed: np.ndarray) -> np.ndarray:
-            return np.repeat(np.exp(-np.multiply.outer(elapsed, rates)), sizes, axis=-1)
+            return np.repeat(np.exp(-elapsed * rates), sizes, axis=-1)
 
         for first in range(0, len(times), BLOCK_ROWS):
             span = slice(first, first + BLOCK_ROWS)
-            now, parts = days[times[span]], []
-            local, apart = np.eye(len(now)), np.abs(now[:, None] - now)
-            for term in terms:
+            now, parts = clocks[times[span]], []
+            local = np.eye(len(now))
+            for term, own in zip(terms, now.T, strict=True):
+                apart = np.abs(own[:, None] - own)
                 coloured, curves = reduce[span] @ term.colours.T, term.curves[times[span]]
                 local += (coloured @ coloured.T) * (curves @ curves.T) * np.exp(-term.rate * apart)
                 parts.append((coloured[:, :, None] * curves[:, None]).reshape(len(now), -1))

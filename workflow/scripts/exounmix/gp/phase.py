@@ -2,15 +2,33 @@
 
 The apparent albedo is a quartic polynomial in the phase angle α. The data fit its shape and colour.
 They cannot tell its mean from a brighter surface, so its cubic term, which stands for forward
-scattering by cloud and haze, also has a prior of its own.
+scattering by cloud and haze, also has a prior of its own. Where cloud is not uniform, its forward
+scattering also modulates the light as the planet rotates, and ``ThinCloud`` is the BRDF for that.
 """
+
+from dataclasses import dataclass
 
 import numpy as np
 
+from exounmix.forward.light import LAMBERT, View
 from exounmix.gp.kalman import Term, Terms
 from exounmix.gp.trends import without_mean
 
 PHASE_DEGREE = 4
+ASYMMETRY = 0.75  # This is the mean cosine of the angle through which cloud scatters light.
+
+
+@dataclass(frozen=True)
+class ThinCloud:
+    """The light that cloud scatters once, by the phase function of Henyey and Greenstein (1941)."""
+
+    finest_deg = LAMBERT.finest_deg
+    specular = False
+
+    def __call__(self, view: View) -> np.ndarray:
+        """Return the reflectance factor times μ₀ μ, shape (n_times, n_pixels)."""
+        lobe = (1 - ASYMMETRY**2) / (1 + ASYMMETRY**2 + 2 * ASYMMETRY * view.phase) ** 1.5
+        return lobe * view.lit * view.seen / (4 * np.maximum(view.lit + view.seen, 1e-9))
 
 
 def phase_terms(uniform: np.ndarray, phase: np.ndarray, colours: np.ndarray) -> Terms:

@@ -13,6 +13,7 @@ from exounmix.limits import Size, check_memory, nside_of
 from exounmix.plan.datasets import of_cases, plan_datasets
 from exounmix.plan.figures import ENTRY, PAPER, SAMPLED, Figure, figure_inputs
 from exounmix.plan.inputs import Inputs, marker_path
+from exounmix.plan.observing import curve_keys
 from exounmix.plan.points import MethodPlan
 from exounmix.plan.resources import memory_limit_mb
 from exounmix.plan.settings import Config
@@ -151,6 +152,14 @@ class Plan:
         """Return the climate model's file, in a list that is empty if there is none."""
         clouds = self.datasets[name].recipe.get("clouds", {})
         return [self.user_file(name, "clouds.file", clouds["file"])] if "file" in clouds else []
+
+    def coronagraph_input(self, name: str) -> list[str]:
+        """Return the files of the coronagraph's curves over separation, if it has any."""
+        recipe = self.datasets[name].recipe
+        return [
+            self.user_file(name, f"telescope.{key}", recipe["telescope"][key])
+            for key in curve_keys(recipe)
+        ]
 
     def spectrum_files(self, name: str) -> dict[str, str]:
         """Return each surface's spectrum file. A surface left out uses the bundled band means."""

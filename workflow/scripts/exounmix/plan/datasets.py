@@ -9,7 +9,7 @@ from typing import Any
 from exounmix.errors import InputError
 from exounmix.lazy import lazily
 from exounmix.limits import Size
-from exounmix.plan.orbits import flux_of_white_disc, plain_orbit, seeks_spin
+from exounmix.plan.orbits import flux_of_white_disc, plain_orbit, seeks_spin, split_uncertainties
 from exounmix.plan.points import AUTO, MethodPlan
 from exounmix.plan.settings import Config, config_error, merged
 from exounmix.plan.simulation import simulation_recipe
@@ -101,6 +101,7 @@ def plan_datasets(config: Config) -> ChainMap[str, Dataset]:
         recipe = {"components": 3} | {key: v for key, v in entry.items() if key not in apart}
         if "orbit" in recipe:
             recipe["orbit"] = plain_orbit(f"observations.{name}", recipe["orbit"])
+        recipe |= split_uncertainties(recipe, recipe.get("orbit", {}))
         _add_flux_scale(f"observations.{name}", recipe)
         found.append(_dataset(config, name, "observation", recipe, entry, 1, 1))
     return ChainMap({dataset.name: dataset for dataset in found}, _Cases(config))

@@ -20,6 +20,10 @@ def observing_keys(key: str, entry: Config, distance_au: float) -> Config:
         found = {"telescope": entry["telescope"], "star": star, "semi_major_axis_au": distance_au}
         found["flux_of_white_disc"] = flux_of_white_disc(entry.get("radius_earths", 1), distance_au)
         found |= {"exposure_hours": TELESCOPE_HOURS, "noise": None}
+        if "core_throughput" in curve_keys(
+            entry
+        ):  # The curve itself says how near the star it sees.
+            found["telescope"] = {"inner_working_angle": 0} | entry["telescope"]
     if "visits" not in entry:
         return found
     visits = dict(entry["visits"])
@@ -32,6 +36,11 @@ def observing_keys(key: str, entry: Config, distance_au: float) -> Config:
     elif "telescope" in entry:
         found["exposure_hours"] = 24 * visits["days"] / visits["exposures"]
     return found | {"visits": visits, "times": visits["count"] * visits["exposures"]}
+
+
+def curve_keys(recipe: Config) -> list[str]:
+    """List the telescope's keys that name the file of a curve over separation."""
+    return sorted(key for key, v in recipe.get("telescope", {}).items() if isinstance(v, str))
 
 
 def observing_faults(recipe: Config, entry: Config) -> Config:
@@ -49,6 +58,9 @@ def observing_faults(recipe: Config, entry: Config) -> Config:
     else:
         idle = "has no effect without a telescope. Add one, as in {diameter_m: 8}."
         faults |= {f"{name}: {idle}": name in entry for name in ("star", "radius_earths")}
+    faults["visit_offsets: has no effect without visits. Add them."] = (
+        "visit_offsets" in entry and "visits" not in entry
+    )
     if isinstance(noise, list):
         miscounted, unsorted = len(noise) != len(bands), entry.get("bands_um", bands) != bands
         faults |= {

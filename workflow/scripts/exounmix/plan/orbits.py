@@ -10,6 +10,7 @@ PERIASTRON_KEYS = {
     "star_argument_of_periastron_deg": 270,
 }
 SPIN_KEYS = ("spin_period_days", "obliquity_deg", "equinox_phase_deg")
+UNCERTAIN_KEYS = ("inclination_deg", "epoch", "time_of_periastron", "radius_earths")
 EARTH_RADIUS_AU = 6371.0 / 149_597_870.7
 YEAR_DAYS = 365.242190402
 
@@ -17,6 +18,19 @@ YEAR_DAYS = 365.242190402
 def seeks_spin(orbit: Config) -> bool:
     """Tell whether the rotation period or the spin axis is ``auto`` or a range."""
     return any(isinstance(orbit.get(name), str | list) for name in SPIN_KEYS)
+
+
+def split_uncertainties(*blocks: Config) -> Config:
+    """Replace each value ``{mean, sd}`` by its mean, in place, and return the recipe's key ``sd``.
+
+    That key holds the standard deviations by name, and is left out if every value is exact.
+    """
+    found = {}
+    for block in blocks:
+        for name, value in block.items():
+            if name in UNCERTAIN_KEYS and isinstance(value, dict):
+                block[name], found[name] = value["mean"], value["sd"]
+    return {"sd": found} if found else {}
 
 
 def flux_of_white_disc(radius_earths: float, semi_major_axis_au: float) -> float:

@@ -4,7 +4,7 @@ from itertools import pairwise
 
 from exounmix.errors import Unobservable
 from exounmix.plan.observing import TOO_LONG, observing_faults, observing_keys
-from exounmix.plan.orbits import by_keplers_law, plain_orbit
+from exounmix.plan.orbits import by_keplers_law, plain_orbit, split_uncertainties
 from exounmix.plan.settings import Config, config_error
 
 # The paper's grouping of the IGBP classes. It counts snow and ice (15) as ocean.
@@ -12,7 +12,7 @@ IGBP_SURFACES = {"ocean": [0, 15], "soil": [7, 16], "vegetation": [*range(1, 7),
 BUILT_IN_COVER = ("modis-2008", "modis-2019", "random")
 BUILT_IN_SPECTRA = ("ocean", "soil", "vegetation", "cloud")
 OPTIONAL = ["phase_angle_deg", "land_cover_layer", "land_cover_ordering", "spectra_columns"]
-OPTIONAL += ["ice_caps_deg", "blur_deg"]
+OPTIONAL += ["ice_caps_deg", "blur_deg", "visit_offsets"]
 RANDOM_CLOUD_KEYS = ["cover", "memory_days", "wind_deg_per_day", "belts", "belts_follow_star"]
 RANDOM_CLOUD_KEYS += ["land_preference"]
 CLOUD_FILE_KEYS = ["variable", "snow", "snow_spectrum", "equinox_day"]
@@ -44,6 +44,9 @@ def simulation_recipe(key: str, paper: Config, entry: Config) -> Config:
         "spectra": {name: entry.get("spectra", {}).get(name, name) for name in classes},
     }
     recipe |= {name: entry[name] for name in OPTIONAL if name in entry}
+    if "assumed_inclination_deg" in entry:
+        recipe["assumed_orbit"] = {"inclination_deg": entry["assumed_inclination_deg"]}
+        recipe |= split_uncertainties(recipe["assumed_orbit"])
     if entry.get("hide_spin"):
         recipe["hide_spin"] = True
     for name in ("clouds", "air", "atmosphere", "glint"):

@@ -177,7 +177,10 @@ class Stages:
         numbers = range(1, 1 + self.dataset.methods[POSTERIOR].settings["chains"])
         inputs: dict = {"chains": list(map(self.chain, numbers)), "truth": self._truth()}
         function = "exounmix.extensions.draws:draws_dataset"
-        return Step(self._path("posterior_draws"), function, inputs, {"earth": bool(self._land())})
+        recipe, settings = self.dataset.recipe, dict[str, Any](earth=bool(self._land()))
+        if sd := recipe.get("sd", {}).get("radius_earths"):
+            settings["radius_error"] = sd / recipe["radius_earths"]
+        return Step(self._path("posterior_draws"), function, inputs, settings)
 
     def posterior(self) -> Step:
         """Return the summary of the posterior draws."""

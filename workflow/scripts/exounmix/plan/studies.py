@@ -61,6 +61,7 @@ class Studies:
             "cover": plan.land_cover_input(key),
             "spectra": list(plan.spectrum_files(key).values()),
             "climate": plan.climate_input(key),
+            "coronagraph": plan.coronagraph_input(key),
             "library": LIBRARY,
         }
 

@@ -49,7 +49,7 @@ LIKENESS = {"land 1": "soil", "land 2": "vegetation"}
 def palette() -> list[str]:
     """Return the style's colour cycle, followed by enough other colours for any figure."""
     cycle = rcParams["axes.prop_cycle"].by_key().get("color", [])
-    return list(dict.fromkeys(map(to_hex, [*cycle, *PALETTE, *color_sequences["tab20b"][::4]])))
+    return list(dict.fromkeys(map(to_hex, [*cycle, *PALETTE, *color_sequences["tab20b"][::2]])))
 
 
 def ink(opacity: float = 1) -> tuple[Any, float]:

@@ -1,5 +1,6 @@
 """The summary page of one observation or simulation, as Markdown or HTML."""
 
+import json
 from html import escape
 
 import numpy as np
@@ -103,6 +104,12 @@ def _read(curve: xr.Dataset) -> list[str]:
     if "exposure_hours" in curve:
         size += f", in exposures of {float(curve.exposure_hours.median()):.4g} h"
     lines = curve.attrs.get("understood", size).splitlines()
+    for key, sd in json.loads(curve.parameters).get("sd", {}).items():
+        lines += [f"{key} is given with a standard deviation of {sd:g}."]
+    if "telescope_days" in curve.attrs:
+        lines += [
+            f"With its overheads, this takes {curve.telescope_days:.1f} days of the telescope."
+        ]
     if "flux_error" in curve:
         lines += [f"The median S/N is {(curve.flux / curve.flux_error).median():.3g}."]
     return lines
@@ -131,10 +138,11 @@ def _clouds(weather: xr.Dataset | None) -> Section:
     lines.append("The fit allows for these terms of correlated noise, as a Gaussian process.")
     sizes = np.linalg.norm(weather.amplitude, axis=1) / np.linalg.norm(weather.mean_flux)
     special = {0: "uncorrelated", np.inf: "constant"}
+    times = [special.get(days, f"{days:.3g} days") for days in weather.memory_days.values]
     return lines, {
         "Term": [f"{CLOUD_TERMS[name]} ({name})" for name in weather.term.values],
         "RMS amplitude / flux": [f"{size:.1%}" for size in sizes],
-        "Correlation time": [special.get(d, f"{d:.3g} days") for d in weather.memory_days.values],
+        "Correlation time": list(np.where(weather.term == "offsets", "one visit", times)),
     }
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 from scipy.special import ndtri
 
-from exounmix.evaluate.ocean import ocean_text
+from exounmix.evaluate.ocean import false_alarm_text, ocean_text
 from exounmix.evaluate.wording import status_text
 from exounmix.report.entry_summary import (
     NO_WARNINGS,
@@ -43,7 +43,8 @@ def posterior_page(
     remarks, table = surfaces_section(fit, fit)
     remarks.append(
         f"The values are posterior means with {fit.level:.0%} credible intervals. They treat the "
-        "orbit, the flux scale, the cloud model's amplitudes and the number of surfaces as exact."
+        "cloud model's amplitudes and the number of surfaces as exact, and so too the orbit and "
+        "the flux scale, except for any value that was given with a standard deviation."
     )
     warnings = list(_warnings(fit, curve, weather, settings["chains"] * settings["draws"]))
     return {
@@ -88,6 +89,7 @@ def _ocean(fit: xr.Dataset) -> Section:
     remarks = [
         ocean_text(fit),
         meaning[fit.ocean],
+        false_alarm_text(),
         "Glint is specular reflection. The test uses only its rotational modulation, because "
         "cloud and haze also brighten a crescent, but smoothly.",
         "Strengths (with 90% intervals) are 0 for the weakest glint and 1 for a cloud-free ocean.",

@@ -39,6 +39,8 @@ def fit_warnings(
     yield from common_warnings(fit, curve, measures.chi_square)
     if pointer := advice(fit):
         yield pointer
+    if uncertain := json.loads(curve.parameters).get("sd"):
+        yield f"This method uses only the mean of {' and '.join(uncertain)}. Use posterior."
     if measures.chi_square <= POOR_FIT < (measures.stated_chi_square or 0):
         yield "The fluxes scatter by more than their stated uncertainties, on which the fit relies."
     if shows_latitude(fit) and measures.resolved < FEW_PATCHES:

@@ -11,7 +11,7 @@ MAX_KNOTS = 12  # A spectrum is sampled at up to this many wavelengths, and inte
 # The coloured part has this correlation length in the logarithm of the wavelength.
 GREY, TINT, TINT_LENGTH = 0.5, 0.6, 0.5
 SCATTER = 0.15  # Each pixel's spectrum departs from its mixture of surfaces with this contrast.
-GLINT, FORWARD = 0.7, 0.5  # These are the standard deviations of each surface's two strengths.
+GLINT, FORWARD = 0.7, 0.3  # These are the standard deviations of each surface's two strengths.
 ALBEDO = 0.3  # This mean albedo sets the scale of glint if the flux has no absolute calibration.
 NON_LAMBERTIAN = 0.05  # This is the kernel's relative error, over that of the changing cloud.
 

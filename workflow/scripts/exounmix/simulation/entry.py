@@ -9,8 +9,10 @@ import xarray as xr
 
 from exounmix.forward.atmosphere import sea_albedo
 from exounmix.forward.surfaces import Cover, cover_of, planned_maps, random_continents
+from exounmix.ingest.coronagraph import read_curve
 from exounmix.ingest.published.bundled import bundled_means, read_class_map
 from exounmix.ingest.spectra.reader import read_spectrum, stored_spectrum
+from exounmix.plan.observing import curve_keys
 from exounmix.plan.simulation import BUILT_IN_SPECTRA
 from exounmix.simulation.planet import simulate_planet
 from exounmix.store import checksums, load
@@ -31,11 +33,13 @@ def simulate_entry(
     spectrum_files: dict[str, str],
     means_file: str,
     climate_file: str | None,
+    coronagraph_files: list[str],
 ) -> tuple[xr.Dataset, xr.Dataset]:
     """Return the light curve and the truth.
 
     ``cover`` is the name of a built-in land cover, or the user's path. A surface that has no file
-    in ``spectrum_files`` takes the bundled band means.
+    in ``spectrum_files`` takes the bundled band means. ``coronagraph_files`` hold the curves that
+    the telescope names, in the order of ``plan.observing.curve_keys``.
     """
     fractions, sources = _land(recipe, cover, str(cover_file))
     bands, spectra = np.array(recipe["bands_um"]), []
@@ -58,7 +62,9 @@ def simulate_entry(
         clouds = f"the clouds of {Path(climate_file).name}" if climate_file else "simulated clouds"
         origin += f", under {clouds}"
     maps = planned_maps(cover, fractions, recipe)
-    sources |= checksums(*filter(None, [climate_file]))
+    sources |= checksums(*filter(None, [climate_file]), *coronagraph_files)
+    for key, file in zip(curve_keys(recipe), coronagraph_files, strict=True):
+        recipe = recipe | {"telescope": recipe["telescope"] | {key: read_curve(file, key)}}
     labels: dict[str, Any] = {"dataset": name, "origin": origin, "sources": sources}
     return simulate_planet(recipe, maps, np.array(spectra), nside, climate_file, **labels)
 

@@ -7,7 +7,8 @@ import numpy as np
 
 from exounmix.forward.geometry import Geometry
 from exounmix.forward.light import Light
-from exounmix.forward.telescope import Star, Telescope
+from exounmix.forward.star import Star
+from exounmix.forward.telescope import Telescope
 
 
 @dataclass(frozen=True)
@@ -33,24 +34,34 @@ class Instrument:
         return self.telescope.hides(self.star, self._projected_au(geometry), microns)
 
     def reach(self, geometry: Geometry) -> str:
-        """Describe the planet's widest separation, and the second band's inner working angle."""
-        widest = self._projected_au(geometry).max() / self.star.distance_pc
-        microns = self.bands[1].mean()
-        least = self.telescope.inner_working_angle * self.telescope.resolution_arcsec(microns)
+        """Describe the planet's separations, and the working angles in the two bluest bands."""
+        mas = 1e3 * self._projected_au(geometry) / self.star.distance_pc
+        microns, (inner, outer) = self.bands[:2].mean(axis=1), self.telescope.working_angles
+        bluer, redder = 1e3 * self.telescope.resolution_arcsec(microns)
+        if mas.max() > outer * bluer:
+            return (
+                f"the planet is {mas.min():.0f}–{mas.max():.0f} mas from its star, and the working "
+                f"angles leave {inner * redder:.0f}–{outer * bluer:.0f} mas. That is too little "
+                "time in two bands. Widen the working angles, change the star, or observe less."
+            )
         return (
-            f"the planet is at most {1e3 * widest:.0f} mas from its star, and the inner working "
-            f"angle is {1e3 * least:.0f} mas at {microns:g} µm."
+            f"the planet is at most {mas.max():.0f} mas from its star, and the inner working angle "
+            f"is {inner * redder:.0f} mas at {microns[1]:g} µm. That leaves too little time in two "
+            "bands. Take a larger telescope, a nearer star or bluer bands, or observe less."
         )
 
-    def error(self, light: Light, ratio: np.ndarray) -> np.ndarray:
-        """Return the uncertainty of the planet-to-star flux ratio, shape (n_times, n_bands)."""
-        counts = self.telescope.counts(self.star, self.bands, self._distance_au(light.geometry))
-        return counts.error(ratio, 86400 * light.lengths[:, None])
+    def noise(self, light: Light, ratio: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Return the photon noise of the planet-to-star flux ``ratio``, and the noise floor.
 
-    def _distance_au(self, geometry: Geometry) -> np.ndarray:
-        """Return the planet's distance from its star."""
-        return self.semi_major_axis_au / np.sqrt(geometry.illumination)
+        Both have the shape (n_times, n_bands). The floor is the part of the leaked starlight that
+        post-processing fails to subtract, and it does not average down within a visit.
+        """
+        counts = self.telescope.counts(self.star, self.bands, self._projected_au(light.geometry))
+        seconds = 86400 * light.lengths[:, None] / self.telescope.overhead_factor
+        floor = self.telescope.noise_floor * counts.leak / counts.planet
+        return counts.error(ratio, seconds), np.broadcast_to(floor, ratio.shape)
 
     def _projected_au(self, geometry: Geometry) -> np.ndarray:
         """Return the planet's projected separation from its star."""
-        return self._distance_au(geometry) * np.sin(np.radians(geometry.phase_angle_deg))
+        distance = self.semi_major_axis_au / np.sqrt(geometry.illumination)
+        return distance * np.sin(np.radians(geometry.phase_angle_deg))

@@ -1,6 +1,7 @@
 """Simulate the light curve of a planet whose maps and spectra are given."""
 
 import logging
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -16,12 +17,12 @@ from exounmix.forward.glint import Glint
 from exounmix.forward.layers import Layer, LayerStack
 from exounmix.forward.light import DISC, LAMBERT, Light, Reflector
 from exounmix.forward.rayleigh import RayleighAtmosphere
-from exounmix.forward.simulate import scattered
 from exounmix.forward.sphere import pixel_centres, regrade
 from exounmix.forward.surfaces import origins
 from exounmix.ingest.climate import read_climate
 from exounmix.limits import FEWEST_TIMES, nside_of
 from exounmix.simulation.instrument import Instrument
+from exounmix.simulation.noise import with_noise
 from exounmix.simulation.scattering_scene import ScatteringScene
 from exounmix.simulation.scene import Scene
 from exounmix.simulation.schedule import filters_used, observing_days
@@ -72,22 +73,31 @@ def simulate_planet(
     if instrument:
         reference = DISC * recipe["flux_of_white_disc"]
         flux *= reference / maps.shape[1]
-        error = instrument.error(light, flux)
         used &= ~instrument.hides(light.geometry)
-    else:
-        error = np.array(recipe["noise"]) * flux.mean()
-    noisy = np.where(used, scattered(flux, error, recipe["seed"]), np.nan)
+        visits = recipe.get("visits", {}).get("count", len(days))
+        overhead = visits * instrument.telescope.overhead_seconds / 86400
+        attributes["telescope_days"] = light.lengths.sum() + overhead
+    noisy, error = with_noise(recipe, light, flux, instrument)
+    noisy = np.where(used, noisy, np.nan)
     attributes |= {"simulated": True, "parameters": recipe, "reference_pixels": reference}
     curve = light_curve(days, scene.microns, noisy, light, **attributes)
     if np.ndim(error):
         curve["flux_error"] = curve.flux.dims, np.where(used, error, np.nan)
     truth = _truth(curve, scene, list(recipe["classes"]), nside)
+    curve = _as_the_fit_is_told(curve, recipe, light)
+    return _seen_enough(name, curve, truth) if instrument else (curve, truth)
+
+
+def _as_the_fit_is_told(curve: xr.Dataset, recipe: dict[str, Any], light: Light) -> xr.Dataset:
+    """Replace the true geometry by one with the assumed inclination, or with no spin."""
+    keys = recipe["orbit"] | recipe.get("assumed_orbit", {})
+    orbit, days = Orbit(**keys), light.days
     if "hide_spin" in recipe:
         sought = all_sought(orbit.orbital_period_days)
-        curve = with_light(curve, Light(days, orbit.in_orbital_frame(days), length)).assign_attrs(
-            sought=sought, parameters=recipe | {"orbit": recipe["orbit"] | sought}
-        )
-    return _seen_enough(name, curve, truth) if instrument else (curve, truth)
+        curve = with_light(curve, Light(days, orbit.in_orbital_frame(days), light.lengths))
+        return curve.assign_attrs(sought=sought, parameters=recipe | {"orbit": keys | sought})
+    curve = with_light(curve, replace(light, geometry=orbit.geometry(days)))
+    return curve.assign_attrs(parameters=recipe | {"orbit": keys})
 
 
 def _scene(
@@ -149,7 +159,7 @@ def _seen_enough(name: str, curve: xr.Dataset, truth: xr.Dataset) -> tuple[xr.Da
     """Drop the bands that the coronagraph nearly always hides, and the exposures left empty."""
     kept = curve.flux.count("time").values >= FEWEST_TIMES
     lost = ", ".join(f"{microns:g}" for microns in curve.wavelength.values[~kept])
-    fault = f"the inner working angle leaves under {FEWEST_TIMES} exposures at {lost} µm"
+    fault = f"the working angles leave under {FEWEST_TIMES} exposures at {lost} µm"
     if kept.sum() < 2:
         raise Unobservable(
             f"simulations.{name}.telescope: {fault}. Observe more, or in bluer bands."

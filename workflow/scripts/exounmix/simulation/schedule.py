@@ -63,9 +63,5 @@ def _while_in_view(
             f"{angle.min():.0f}–{angle.max():.0f}°. Widen it, or observe less.",
         )
     if instrument and (close := instrument.hides(geometry, slice(2)).any(axis=1)).any():
-        starts = spread(
-            hidden | close,
-            f"telescope: {instrument.reach(geometry)} That leaves too little time in two bands. "
-            "Take a larger telescope, a nearer star or bluer bands, or observe less.",
-        )
+        starts = spread(hidden | close, f"telescope: {instrument.reach(geometry)}")
     return starts
