@@ -1,9 +1,9 @@
 # The simulated planets of docs/accuracy.md. Each study's name is a target.
-# Studies that use a climate model's clouds need its file as climate.nc.
-# docs/accuracy.md says which file was used.
+# Some studies read their cloud from observed.nc, a year of the Earth's, or from climate.nc, a year
+# of a climate model's. docs/accuracy.md says which files were used.
 inputs: bundled # so nothing is downloaded
 studies:
-  faint: # The signal-to-noise ratio in an hour is about 10 at 5 pc, and about 3 at 11 pc.
+  faint: # The signal-to-noise ratio in an hour is about 8 at 5 pc, and about 2.5 at 11 pc.
     simulation:
       <<: &telescope
         telescope: {diameter_m: 8}
@@ -32,7 +32,7 @@ studies:
     table: cases/wet.csv
     planets: 1
 
-  dry: # The signal-to-noise ratio is about 30 at 1.9 pc, and about 100 at 0.6 pc.
+  dry: # The signal-to-noise ratio is about 27 at 1.9 pc, and about 90 at 0.6 pc.
     simulation:
       <<: *telescope
       visits: {count: 16, days: 2, exposure_hours: 2}
@@ -66,3 +66,30 @@ studies:
       star.distance_pc: [5, 2.7, 1.9]
       visits.days: [2, 6]
     planets: 3
+
+  # These have the atmosphere with multiple scattering, which the fit does not model. The
+  # signal-to-noise ratio in an hour is 10 at 4.4 pc, 20 at 2.5 pc, 30 at 1.75 pc and 60 at 0.9 pc.
+  dry-earths:
+    simulation:
+      <<: &realistic
+        <<: *telescope
+        land_cover: modis-2019
+        orbit: {obliquity_deg: 23.4}
+        atmosphere: true
+        clouds: true
+        visits: {count: 15, days: 2, exposure_hours: 2}
+      posterior: {chains: 2, draws: 700}
+    table: cases/dry-earths.csv
+    planets: 1
+
+  wet-earths:
+    simulation: {<<: *realistic, glint: true, posterior: {chains: 2, draws: 700}}
+    vary:
+      star.distance_pc: [1.75, 4.4]
+    table: cases/wet-earths.csv
+    planets: 1
+
+  uncertain-orbits:
+    simulation: {<<: *realistic, glint: true, clouds: {file: observed.nc}, star: {distance_pc: 4.4}}
+    table: cases/uncertain-orbits.csv
+    planets: 1

@@ -6,9 +6,9 @@ studies:
       land_cover: modis-2019
       orbit: {obliquity_deg: 23.4}
       hide_spin: true
-      air: true
+      atmosphere: true
       glint: true
-      clouds: {cover: 0.55, albedo: 0.36, brightening: 3}
+      clouds: true
       bands_um: [[0.40, 0.48], [0.48, 0.57], [0.57, 0.68], [0.68, 0.78], [0.78, 0.90]]
       visits: {count: 15, exposure_hours: 2}
       posterior: {chains: 2, draws: 500} # fewer than usual, as only the means are scored
