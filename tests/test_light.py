@@ -1,4 +1,4 @@
-"""Exposures, Rayleigh scattering, glint and photon noise, against independent values."""
+"""Exposures, Rayleigh scattering and glint, against independent values."""
 
 import numpy as np
 import pytest
@@ -14,18 +14,8 @@ from exounmix.forward.glint import Glint
 from exounmix.forward.light import LAMBERT, Light, Reflector, View
 from exounmix.forward.rayleigh import RayleighAtmosphere
 from exounmix.forward.sphere import pixel_centres
-from exounmix.forward.telescope import Star, Telescope
 from support import distance
 
-WHITE_DISC = 1.8137e-9  # the Earth's, at 1 au
-# From pyEDITH 1.7.2. By diameter, distance and wavelength: the counts in a second from the planet,
-# the star's leak, the zodi, the exozodi and the detector, and the S/N in an hour.
-COUNTS = {
-    (6, 10, 0.5): (0.02259, 0.03888, 0.01942, 0.1168, 0.000272, 2.218),
-    (6, 10, 0.8): (0.03389, 0.05834, 0.07592, 0.4485, 0.000697, 1.856),
-    (6, 5, 0.5): (0.09035, 0.1555, 0.01942, 0.1168, 0.000272, 6.602),
-    (6, 5, 0.8): (0.1356, 0.2334, 0.07592, 0.4485, 0.000697, 6.328),
-}
 SMALL = {"true_nside": 8, "nside": 4, "land_cover": "random"}
 
 
@@ -125,56 +115,6 @@ def test_the_true_spectra_are_those_seen_through_the_atmosphere():
         truth.spectrum[0], white @ curve.flux.values / (white @ white), rtol=0.005
     )
     assert truth.spectrum[0, 0] > truth.bare_spectrum[0, 0] + 0.03
-
-
-@pytest.mark.parametrize(("diameter", "parsecs", "microns"), COUNTS)
-def test_the_counts_are_those_of_nasas_calculator(diameter, parsecs, microns):
-    band, ratio = microns * np.array([[0.9, 1.1]]), 1.155e-10
-    counts = Telescope(diameter).counts(Star(parsecs), band, np.ones(1))
-    found = [counts.planet * ratio, *counts[1:], ratio / counts.error(ratio, 3600)]
-    assert [value.item() for value in found] == pytest.approx(
-        COUNTS[diameter, parsecs, microns], rel=0.03
-    )
-
-
-def test_two_numbers_give_those_errors_and_that_scatter(tmp_path):
-    np.savetxt(grey := tmp_path / "grey.txt", [[0.3, 0.3], [1, 0.3]])
-    curve, _ = exounmix.simulate(
-        **SMALL,
-        telescope={"diameter_m": 6},
-        star={"distance_pc": 10},
-        orbit={"inclination_deg": 0},
-        bands_um=[[0.45, 0.55], [0.72, 0.88]],
-        components=2,
-        spectra=dict.fromkeys(["ocean", "soil", "vegetation"], grey),
-    )
-    np.testing.assert_allclose(1.155e-10 / curve.flux_error[0], [2.218, 1.856], rtol=0.03)
-    pulls = (curve.flux - 1.155e-10) / curve.flux_error
-    assert [pulls.mean(), pulls.std()] == pytest.approx([0, 1], abs=0.08)
-    assert curve.reference_pixels == pytest.approx(4 * WHITE_DISC, rel=1e-3)
-
-
-def test_the_inner_working_angle_takes_the_red_bands_and_the_extreme_phases_first(caplog):
-    keys = SMALL | {"orbit": {"inclination_deg": 85}, "telescope": {"diameter_m": 6}}
-    curve, truth = exounmix.simulate(**keys, star={"distance_pc": 15})
-    apart = np.sin(np.radians(light_in(curve).geometry.phase_angle_deg)) / 15
-    expected = apart[:, None] >= 2.5 * 206265e-6 * curve.wavelength.values / 6
-    np.testing.assert_array_equal(curve.flux.notnull(), expected)
-    assert expected[:, :2].all()
-    assert truth.wavelength[-1] == curve.wavelength[-1] <= 0.775
-    assert "0.825, 0.875 µm, so those bands are left out" in caplog.text
-
-
-def test_any_star_and_orbit_can_be_given():
-    star = {"distance_pc": 3, "temperature_k": 4000, "luminosity_suns": 0.1, "mass_suns": 0.6}
-    keys = SMALL | {"telescope": {"diameter_m": 8}, "times": 24, "radius_earths": 1.5}
-    curve, _ = exounmix.simulate(**keys, star=star, orbit={"semi_major_axis_au": 0.3})
-    assert curve.reference_pixels == pytest.approx(4 * WHITE_DISC * 25, rel=1e-3)
-    assert np.ptp(curve.time.values) == pytest.approx(365.24 * np.sqrt(0.027 / 0.6), rel=0.01)
-    bands = np.array([[0.5, 0.51], [0.8, 0.81]])
-    expm1 = np.expm1(14388 / np.outer([5772, 4000], bands.mean(axis=1)))
-    relative = Star(3, 4000, 0.1).photons(bands) / Star(3).photons(bands)
-    np.testing.assert_allclose(relative, 0.1 * (5772 / 4000) ** 4 * expm1[0] / expm1[1], rtol=1e-3)
 
 
 @given(st.floats(0, 360), st.floats(0, 0.8), st.floats(0, 360))

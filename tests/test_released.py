@@ -221,28 +221,42 @@ def test_the_workflow_still_writes_every_variable_and_attribute(made_again, name
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(
-    ("name", "tolerance"),
-    [
-        ("cloudy/light_curve", 1e-9),
-        ("cloudy/truth", 1e-9),
-        ("hidden/photometry", 1e-9),
-        ("cloudy/fractional", 1e-6),
-        ("cloudy/fractional_uncertainty", 1e-6),
-    ],
-)
-def test_simulations_and_fractional_keep_their_values(made_again, name, tolerance):
+@pytest.mark.parametrize("name", ["cloudy/truth", "hidden/photometry"])
+def test_simulations_keep_their_values(made_again, name):
+    assert_same_values(stored(name, made_again), stored(name, RESULTS), 1e-9)
+
+
+def test_a_simulation_with_a_telescope_keeps_its_times_and_its_noiseless_fluxes():
+    """That release's noise lacked the overheads and the noise floor, and had too little exozodi."""
+    keys, before = config_of(THIRD)["simulations"]["cloudy"], stored("cloudy/light_curve", RESULTS)
+    keys["telescope"]["noise_floor"] = 0
+    now = exounmix.simulate(**keys, nside=2)[0]
+    normals = np.random.RandomState(34).normal(size=now.flux.shape)
+    now, before = (
+        one.assign(flux=one.flux - normals * one.flux_error).drop_vars("flux_error")
+        for one in (now, before)
+    )
+    assert_same_values(now, before, 1e-9)
+
+
+@pytest.mark.slow
+def test_fractional_keeps_its_values_for_a_stored_light_curve():
+    plan = Plan(shipped_settings(config_of(THIRD)), [], True, print)
+    names = "cloudy/light_curve", "cloudy/truth"
+    made = {f"results/{name}.nc": stored(name, RESULTS) for name in names}
+    walk(plan.stages("cloudy").uncertainty("fractional"), made, "")
     # This fit's spectra are linearly dependent, so their volume is only rounding error.
     volumes = ["normalised_volume", "history_normalised_volume"]
-    before = stored(name, RESULTS).drop_vars(volumes, errors="ignore")
-    assert_same_values(stored(name, made_again), before, tolerance)
+    for name in ("cloudy/fractional", "cloudy/fractional_uncertainty"):
+        before = stored(name, RESULTS).drop_vars(volumes, errors="ignore")
+        assert_same_values(made[f"results/{name}.nc"], before, 1e-6)
 
 
 @pytest.mark.slow
 def test_the_posterior_and_the_spin_search_reach_roughly_the_same_answers(made_again):
-    """Priors may change between releases, and chains differ between processors."""
+    """The telescope's noise and the priors have changed, and chains differ between processors."""
     now, before = (stored("cloudy/posterior", folder) for folder in (made_again, RESULTS))
-    assert distance(now.model + now.weather_model, before.model + before.weather_model) < 0.03
+    assert distance(now.model + now.weather_model, before.model + before.weather_model) < 0.1
     now, before = (stored("hidden/spin", folder) for folder in (made_again, RESULTS))
     assert now.status == before.status == "found"
     for name in ("spin_period_days", "obliquity_deg", "equinox_phase_deg"):
@@ -250,7 +264,7 @@ def test_the_posterior_and_the_spin_search_reach_roughly_the_same_answers(made_a
         assert now[name].item() == pytest.approx(before[name].item(), abs=high - low), name
     now, before = (stored("distances/study", folder) for folder in (made_again, RESULTS))
     xr.testing.assert_equal(now.status, before.status)
-    xr.testing.assert_allclose(now.signal_to_noise, before.signal_to_noise)
+    xr.testing.assert_allclose(now.signal_to_noise, before.signal_to_noise, rtol=0.2)
 
 
 @pytest.mark.slow

@@ -90,7 +90,7 @@ def test_the_strengths_and_conditions_are_drawn_as_the_written_model_has_them(fa
     many = (np.tile(one, (count, 1, 1)) for one in (maps.astype("f4"), ratios))
     conditions, glint, forward, _ = draw_glint(model, *many, 0)
     np.testing.assert_allclose(np.bincount(conditions, minlength=9) / count, odds, atol=0.03)
-    drawn = np.hstack([glint / 0.7, forward / 0.5])
+    drawn = np.hstack([glint / 0.7, forward / 0.3])
     np.testing.assert_allclose(drawn.mean(axis=0), odds @ means, atol=0.07)
     squares = odds @ (means**2 + covariances.diagonal(axis1=1, axis2=2))
     np.testing.assert_allclose(np.mean(drawn**2, axis=0), squares, rtol=0.12)

@@ -60,13 +60,16 @@ def random_weather(random, times, bands):
         name: Term(random.normal(size=(colours, bands)), random.normal(size=(times, curves)), tau)
         for name, (colours, curves, tau) in shapes.items()
     }
+    terms["visits"] = terms["brief"]._replace(colours=np.eye(bands), clock=days // 7)
     return GaussianProcess(days, terms)
 
 
 def dense(weather):
     """Cell by cell, in the order of ravel()."""
-    apart, total = np.abs(weather.days[:, None] - weather.days), 0
-    for colours, curves, tau, _ in weather.terms.values():
+    total = 0
+    for colours, curves, tau, *_, clock in weather.terms.values():
+        times = weather.days if clock is None else clock
+        apart = np.abs(times[:, None] - times)
         fading = np.exp(-apart / tau) if tau else apart == 0
         total = total + np.kron(curves @ curves.T * fading, colours.T @ colours)
     return total

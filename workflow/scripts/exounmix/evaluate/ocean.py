@@ -84,8 +84,9 @@ def ocean_text(fit: xr.Dataset) -> str:
         "not_detected": f"Glint is not detected ({sigmas:.1f}σ{weak}). No surface that covers a "
         f"quarter of the planet or more glints more than the rest by over {fit.glint_limit:.2f} of "
         f"a cloud-free ocean's strength ({ENDS[1]:.0%} upper limit).",
-        "not_tested": "Glint is not tested: these data could not reveal even a cloud-free ocean. "
-        "The test needs crescent phases, at which coastlines rotate through the glint spot.",
+        "not_tested": f"Glint is not tested ({sigmas:.1f}σ): these data neither detect glint nor "
+        "rule out a cloud-free ocean. The test needs a high S/N at crescent phases, at which "
+        "coastlines rotate through the glint spot.",
     }[fit.ocean]
 
 

@@ -249,9 +249,7 @@ class NoiseFit:
 
         Both follow from regressing each band on the terms' conditional means.
         """
-        inside = {
-            k: term.colours @ self.basis.T for k, term in self.terms.items() if not term.rigid
-        }
+        inside = {name: t.colours @ self.basis.T for name, t in self.terms.items() if not t.rigid}
         uniform = self.problem.uniform_curve
         parts = np.column_stack([sum(series[k][:, 0] @ c for k, c in inside.items()), uniform])
         slope = sum(c.T @ (moments[k][0] - moments[k][1:].mean(axis=0)) for k, c in inside.items())

@@ -39,9 +39,7 @@ def read_curve(path: str, key: str) -> list[list[float]]:
         value = value * unit.to(u.one)
     problem = "must be a separation in λ/D that no other row has. Correct it."
     check_cells(path, separation, ~(separation >= 0) | separation.duplicated(), problem)
-    problem = (
-        "must be a fraction from 0 to 1, and no logarithm. For percent, add [%] to its heading."
-    )
+    problem = "must be a fraction from 0 to 1, not a logarithm. Head a percentage with [%]."
     check_cells(path, value, ~value.between(0, 1), problem)
     # The planet cannot be seen where the throughput is zero, and no contrast is ever zero.
     curve = np.array([separation, value])[:, np.argsort(separation.to_numpy())]

@@ -20,9 +20,7 @@ def observing_keys(key: str, entry: Config, distance_au: float) -> Config:
         found = {"telescope": entry["telescope"], "star": star, "semi_major_axis_au": distance_au}
         found["flux_of_white_disc"] = flux_of_white_disc(entry.get("radius_earths", 1), distance_au)
         found |= {"exposure_hours": TELESCOPE_HOURS, "noise": None}
-        if "core_throughput" in curve_keys(
-            entry
-        ):  # The curve itself says how near the star it sees.
+        if "core_throughput" in curve_keys(entry):  # The curve itself gives the inner edge.
             found["telescope"] = {"inner_working_angle": 0} | entry["telescope"]
     if "visits" not in entry:
         return found

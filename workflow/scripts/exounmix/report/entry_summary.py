@@ -107,9 +107,7 @@ def _read(curve: xr.Dataset) -> list[str]:
     for key, sd in json.loads(curve.parameters).get("sd", {}).items():
         lines += [f"{key} is given with a standard deviation of {sd:g}."]
     if "telescope_days" in curve.attrs:
-        lines += [
-            f"With its overheads, this takes {curve.telescope_days:.1f} days of the telescope."
-        ]
+        lines += [f"With its overheads, the telescope needs {curve.telescope_days:.1f} days."]
     if "flux_error" in curve:
         lines += [f"The median S/N is {(curve.flux / curve.flux_error).median():.3g}."]
     return lines

@@ -1,10 +1,12 @@
 """Run one Markov chain with nutpie's No-U-Turn sampler (NUTS)."""
 
 import warnings
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import helmert
+from scipy.optimize import minimize
 
 from exounmix.forward.harmonics import degrees_to
 from exounmix.gp.maps import DEGREE, grid_harmonics
@@ -18,7 +20,8 @@ with warnings.catch_warnings(action="ignore", category=FutureWarning):
     from nutpie import sample
     from nutpie.compiled_pyfunc import from_pyfunc
 
-START = 0.3  # A chain starts within this fraction of the prior's standard deviation.
+START = 0.3  # A chain's random point is within this fraction of the prior's standard deviation.
+CLIMB_STEPS = 60  # The optimiser takes this many steps from there, in each of two climbs.
 STATISTICS = {"diverging": "diverging", "energy": "energy", "n_steps": "n_steps", "logp": "lp"}
 
 
@@ -69,6 +72,25 @@ def dimensions(model: Model) -> int:
     return 3 + fields * len(model.log_degree) + components * len(model.overlaps)
 
 
+def starting_point(model: Model, seed: int) -> np.ndarray:
+    """Climb from a random point, first without the glint and then with it, and scatter the result.
+
+    A strength of glint may have either sign. So a chain that met the glint first could settle on
+    maps with land and sea exchanged along the glint's path, and never leave them.
+    """
+    random, names = np.random.default_rng(seed), ("glint_gram", "glint_overlaps", "glint_cross")
+    lambertian = model._replace(**{name: 0 * getattr(model, name) for name in names})
+    hyperparameters, rest = np.split(random.normal(0, START, dimensions(model)), [3])
+
+    def cost(rest: np.ndarray, model: Model) -> tuple[float, np.ndarray]:
+        value, gradient = log_density(np.append(hyperparameters, rest), model)[:2]
+        return -value, -gradient[3:]
+
+    for one in (lambertian, model):
+        rest = minimize(cost, rest, (one,), "L-BFGS-B", True, options={"maxiter": CLIMB_STEPS}).x
+    return np.append(hyperparameters, rest + random.normal(0, START / 3, len(rest)))
+
+
 def run_chain(model: Model, warmup: int, draws: int, seed: int) -> Chain:
     """Tune the sampler for ``warmup`` steps and then draw. The same seed gives the same draws."""
     size = dimensions(model)
@@ -80,7 +102,7 @@ def run_chain(model: Model, warmup: int, draws: int, seed: int) -> Chain:
         [np.dtype(float)],
         [(size,)],
         ["point"],
-        make_initial_point_fn=lambda key: np.random.default_rng(key).normal(0, START, size),
+        make_initial_point_fn=partial(starting_point, model),
     )
     trace = sample(
         density,
