@@ -1,4 +1,4 @@
-"""Whole calls of ``unmix``: the tutorial's table, a filter wheel's, and a single rotation."""
+"""Time whole calls of ``unmix``, on light curves with different kinds of sampling."""
 
 import json
 import time
@@ -26,13 +26,13 @@ PLANETS: dict[str, dict] = {
 
 
 def simulated(entry: dict) -> tuple[xr.Dataset, xr.Dataset]:
-    """Random continents, with the paper's spectra and noise, as a plain table."""
+    """Simulate random continents, with the paper's spectra and noise, as a plain table."""
     curve, truth = simulate(**entry, orbit=ORBIT, land_cover="random")
     return curve[["flux"]].drop_attrs(deep=False), truth
 
 
 def main() -> None:
-    """Each call with every default."""
+    """Time each call, with the default settings."""
     describe_machine()
     tutorial = ROOT / "config/examples/my-planet.csv"
     unmix(tutorial, orbit=ORBIT, nside=2, fractional={"lambda_tsv": 1})  # compile

@@ -1,4 +1,4 @@
-"""What exposures of a fifth of the day cost against instants: in time, in skill and in the spin."""
+"""Compare exposures of a fifth of a rotation with instantaneous ones, in time and in accuracy."""
 
 import random
 import tempfile
@@ -24,7 +24,7 @@ SHARE = 1 / 5  # of the day
 
 
 def pair(day: float, visits: int, **orbit: float) -> tuple[dict, dict]:
-    """A clear planet seen in instants, and in exposures that have those for their middles."""
+    """Describe a clear planet twice: in instantaneous exposures, and in long ones."""
     length, span = SHARE * day, 350 * visits / VISITS
     days, plan = 1.08 * EXPOSURES * length, {"count": visits, "exposures": EXPOSURES}
     planet = {"land_cover": "random", "orbit": orbit | {"spin_period_days": day}}
@@ -42,7 +42,7 @@ def fit(method: IterativeMethod, curve: xr.Dataset, kernel: xr.Dataset) -> xr.Da
 
 
 def cost() -> None:
-    """The kernel's job, and a fit by the paper's method and by the default one."""
+    """Time the kernel's job, and a fit by the paper's method and by the default one."""
     config, rows, methods = shipped_settings({"simulations": {"b": {}}}), [], {}
     for name, changes in (("l1tsv", {"iterations": 200}), ("fractional", {"lambda_tsv": 0.08})):
         plan = plan_datasets(config)["b"].methods[name]
@@ -65,7 +65,7 @@ def cost() -> None:
 
 
 def accuracy() -> None:
-    """Random simulated planets with 1% noise, through the workflow, with every default."""
+    """Score random simulated planets with 1% noise, through the workflow."""
     draw, entries = random.Random(2026), {}
     limits = {"inclination_deg": (10, 80), "obliquity_deg": (15, 90), "equinox_phase_deg": (0, 360)}
     for number in range(PLANETS):

@@ -45,7 +45,7 @@ FAINT = {
 
 
 def planet(exposures: int) -> dict:
-    """A faint cloudy one, in 1,000 hours."""
+    """Return the keys of a faint, cloudy planet that is observed for 1,000 hours."""
     visits = {"count": 20, "days": 50 / 24, "exposures": exposures // 20}
     orbit = {"inclination_deg": 36, "obliquity_deg": 77, "equinox_phase_deg": 233}
     clouds = {"cover": 0.59, "memory_days": 5.1, "albedo": 0.57, "land_preference": -0.08}
@@ -54,7 +54,7 @@ def planet(exposures: int) -> dict:
 
 
 def whole_runs() -> None:
-    """``unmix`` beside the paper's fit; and the jobs, as the same hours are cut finer."""
+    """Time the jobs for two numbers of exposures, and then ``unmix`` beside the paper's fit."""
     rows = []
     with tempfile.TemporaryDirectory() as folder:
         config = {"inputs": "bundled", "simulations": {f"b{n}": planet(n) for n in (1000, 10_000)}}
@@ -77,10 +77,26 @@ def whole_runs() -> None:
     )
 
 
+def observing_errors() -> None:
+    """Time the jobs for an exact orbit with no offsets, and for an uncertain one with offsets."""
+    exact = planet(1000) | {"telescope": {"diameter_m": 8, "noise_floor": 0}}
+    uncertain = planet(1000) | {"assumed_inclination_deg": {"mean": 44, "sd": 6}}
+    entries = {"exact": exact, "uncertain": uncertain | {"visit_offsets": 0.1}}
+    with tempfile.TemporaryDirectory() as folder:
+        targets = [f"results/{name}/posterior.nc" for name in entries]
+        _, jobs = run_workflow(
+            Path(folder), {"inputs": "bundled", "simulations": entries}, targets, 1
+        )
+    fitting = [job for job in jobs if "simulate" not in job.rule]
+    seconds = {name: sum(j.seconds for j in fitting if name in j.log.parts) for name in entries}
+    rows = [[name, f"{s:.0f}", f"{s / seconds['exact']:.2f}"] for name, s in seconds.items()]
+    report("An uncertain orbit and visit offsets", ["", "The posterior's jobs, s", "Ratio"], rows)
+
+
 def by_nutpie(
     data: ReducedLikelihood, harmonics: np.ndarray, seed: int, draws: int = DRAWS
 ) -> Draws:
-    """One of our chains."""
+    """Run one chain with the compiled density."""
     chain = run_chain(model_of(data, SURFACES), WARMUP, draws, seed)
     return chain.normals, fractions(chain.fields, harmonics), chain.ratios
 
@@ -134,7 +150,7 @@ def rates(data: ReducedLikelihood, harmonics: np.ndarray) -> None:
 
 
 def glint_cost(data: ReducedLikelihood, harmonics: np.ndarray) -> None:
-    """A chain with the glint in the model, and without."""
+    """Time a chain with the glint in the model, and one without it."""
     lambertian = data._replace(glint=no_glint(harmonics.shape[1], data.overlaps.size))
     kinds = {"With": data, "Without": lambertian}
     seconds = least_seconds({k: partial(by_nutpie, v, harmonics, 0) for k, v in kinds.items()}, 1)
@@ -143,7 +159,7 @@ def glint_cost(data: ReducedLikelihood, harmonics: np.ndarray) -> None:
 
 
 def gibbous() -> None:
-    """Wet planets that are never crescents, fitted with glint, and from a kernel, without it."""
+    """Score wet planets that are never crescents, with and without glint in the model."""
     rows, fit = [], partial(unmix, method="posterior", posterior={"chains": 2, "draws": 700})
     for seed, obliquity in enumerate((35, 50, 65, 80)):
         curve, truth = simulate(
@@ -163,7 +179,7 @@ def gibbous() -> None:
 
 
 def calibration(data: ReducedLikelihood, harmonics: np.ndarray) -> None:
-    """Planets from the prior, seen as the benchmark's is. Their ranks should be uniform."""
+    """Run simulation-based calibration: the ranks of true values should be uniform."""
 
     def sample(data: ReducedLikelihood, seed: int) -> Draws:
         return by_nutpie(data, harmonics, seed, 300)
@@ -180,7 +196,7 @@ def calibration(data: ReducedLikelihood, harmonics: np.ndarray) -> None:
 
 
 def reduced() -> tuple[ReducedLikelihood, np.ndarray]:
-    """The likelihood of 1,000 times, and the harmonics on its grid."""
+    """Return the reduced likelihood of 1,000 exposures, and the harmonics on its grid."""
     curve = simulate(**planet(1000))[0]
     kernel = kernel_dataset(curve, 16, {})
     observed = full_likelihood(curve, kernel, posterior_weather_dataset(curve, kernel))
@@ -192,6 +208,7 @@ if __name__ == "__main__":
     known = reduced()
     by_nutpie(*known, 0, 20)  # compile
     whole_runs()
+    observing_errors()
     glint_cost(*known)
     gibbous()
     rates(*known)

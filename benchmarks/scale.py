@@ -1,4 +1,4 @@
-"""Time and memory from a simulated light curve to a map, as the problem grows."""
+"""Measure the time and the memory from a simulated light curve to a map, as the problem grows."""
 
 import tempfile
 from pathlib import Path
@@ -49,7 +49,7 @@ def main() -> None:
 
 
 def write_spectra(folder: Path) -> dict[str, str]:
-    """The bundled band means as spectrum files, so that any bands can be interpolated."""
+    """Write the bundled band means as spectrum files, so that any bands can be interpolated."""
     means = np.loadtxt(ROOT / "workflow/resources/band_means.csv", delimiter=",", skiprows=3)
     files = {name: f"{name}.txt" for name in ("ocean", "soil", "vegetation")}
     for column, file in enumerate(files.values(), 2):

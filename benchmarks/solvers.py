@@ -1,4 +1,4 @@
-"""Every method and the kernel, on one thread, beside the dense oracle, PyProximal and memory."""
+"""Time every solver and the kernel on one thread, beside the dense oracle and PyProximal."""
 
 import importlib
 import sys
@@ -64,7 +64,7 @@ def main() -> None:
 
 
 def iterations(problem: Problem, dense: np.ndarray, start: Factors) -> None:
-    """One outer iteration of each block method. The oracle's spectrum steps are kept negligible."""
+    """Time one outer iteration of each method. The oracle's spectrum steps are negligible."""
     here = solve(L1TSV(problem, iterations=20), start).current
     fixed, point = (problem.flux, dense, problem.singular[0]), (here.abundance.T, here.spectrum)
     laplacian = oracle.laplacian(16)
@@ -97,7 +97,7 @@ def iterations(problem: Problem, dense: np.ndarray, start: Factors) -> None:
 
 
 def map_step(problem: Problem, dense: np.ndarray) -> None:
-    """One step of the ℓ1+TSV map update, all on the same target."""
+    """Time one step of the ℓ1+TSV map update in each implementation."""
     method, laplacian, l1, tsv = L1TSV(problem), oracle.laplacian(16), 10**-3.5, 1e-4
     reduced, ones, target = method.reduced, np.ones(dense.shape[1]), problem.flux[:, -1]
     precision = 1 / target.var()
@@ -106,7 +106,7 @@ def map_step(problem: Problem, dense: np.ndarray) -> None:
     small, rough = (reduced.left.T @ target).astype(np.float32), laplacian.astype(np.float32)
 
     class Smooth(pyproximal.ProxOperator):
-        """The differentiable part. On a ≥ 0 that includes the ℓ1 norm."""
+        """The differentiable part of the objective, which includes the ℓ1 norm if a ≥ 0."""
 
         def __call__(self, a: np.ndarray) -> float:
             misfit = 0.5 * precision * np.sum((factor @ a - small) ** 2)
@@ -156,7 +156,7 @@ def map_step(problem: Problem, dense: np.ndarray) -> None:
 
 
 def whole_fits(problem: Problem, start: Factors) -> None:
-    """Each method from its start to its end, with its history."""
+    """Time each method from its start to its end."""
     rows, first = [], 0.0
     solve(Fractional(problem, 3, iterations=1), start)  # compile
     for kind in (L1TSV, Trace, Tikhonov, partial(Fractional, components=3)):
@@ -177,7 +177,7 @@ def whole_fits(problem: Problem, start: Factors) -> None:
 
 
 def repeat(function: Any, *arguments: Any) -> None:
-    """Call it several times."""
+    """Call a function several times."""
     for _ in range(REPEATS):
         function(*arguments)
 

@@ -1,4 +1,4 @@
-"""What the search for the spin costs, beside one ℓ1+TSV fit of the paper's."""
+"""Time the search for the spin, beside one ℓ1+TSV fit of the paper's."""
 
 import tempfile
 from pathlib import Path
@@ -13,7 +13,7 @@ CASES = (40, False, False), (40, True, False), (40, True, True), (160, True, Fal
 
 
 def main() -> None:
-    """One job at a time."""
+    """Run the searches through the workflow, one job at a time."""
     describe_machine()
     with tempfile.TemporaryDirectory() as folder:
         target = ["results/earth-2019/l1tsv.nc"]

@@ -1,4 +1,4 @@
-"""What weather costs: a cloudy entry beside a clear one, and growth with the number of times."""
+"""Time the cloud model: on a cloudy planet beside a clear one, and as the exposures multiply."""
 
 import tempfile
 from pathlib import Path
@@ -12,12 +12,12 @@ EXPOSURES = (100, 1000)  # in each of 25 visits
 
 
 def planet(exposures: int, clouds: bool) -> dict:
-    """A simulation of 25 visits of four days."""
+    """Return the keys of a simulation with 25 visits of four days."""
     return PLANET | {"clouds": clouds, "visits": {"count": 25, "days": 4, "exposures": exposures}}
 
 
 def entries() -> None:
-    """The whole target of an entry of 1,000 times, with every default, on two cores."""
+    """Time the whole target of an entry with 1,000 exposures, on two cores."""
     rows, first = [], 0.0
     for clouds in (False, True):
         with tempfile.TemporaryDirectory() as folder:
@@ -33,7 +33,7 @@ def entries() -> None:
 
 
 def growth() -> None:
-    """The weather, and one fit with two folds."""
+    """Time the cloud model, and one fit with two folds of cross-validation."""
     rows = []
     for exposures in EXPOSURES:
         entry = planet(exposures, True) | {

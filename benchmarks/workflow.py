@@ -1,4 +1,4 @@
-"""The default run on two cores, beside the time that its jobs spend computing."""
+"""Time the default run on two cores, beside the time that its jobs spend computing."""
 
 import tempfile
 from pathlib import Path
