@@ -96,8 +96,8 @@ def _ocean(fit: xr.Dataset) -> Section:
     ]
     return remarks, {
         "Surface": list(fit.component.values),
-        "Glint strength": ["{:.2f} ({:.2f} to {:.2f})".format(*one) for one in ends],
-        "Excess over the rest": [f"{one:+.1f}σ" for one in fit.glint_significance.values],
+        "Glint strength": ["{:z.2f} ({:z.2f} to {:z.2f})".format(*one) for one in ends],
+        "Excess over the rest": [f"{one:+z.1f}σ" for one in fit.glint_significance.values],
     }
 
 
