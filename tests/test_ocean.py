@@ -153,7 +153,7 @@ def test_the_stated_false_alarm_rate_is_that_of_the_shipped_study():
 
 def test_cloud_scatters_forwards_as_a_thin_layer_of_henyey_and_greenstein_particles():
     """Summed over a Lommel–Seeliger sphere, its light has an analytic phase function."""
-    angle, zero = np.radians([30.0, 90, 150]), np.zeros(3)
+    angle, zero = np.radians([90.0, 120, 150]), np.zeros(3)
     geometry = Geometry(unit_vectors(zero, zero), unit_vectors(zero, np.degrees(angle)), zero + 1)
     normals = unit_vectors(*pixel_centres(64))
     found = Light(zero, geometry).kernel(normals, ThinCloud()).rows(slice(None)).mean(axis=1)

@@ -20,7 +20,10 @@ ASYMMETRY = 0.75  # This is the mean cosine of the angle through which cloud sca
 
 @dataclass(frozen=True)
 class ThinCloud:
-    """The light that cloud scatters once, by the phase function of Henyey and Greenstein (1941)."""
+    """The light that cloud scatters once, by the phase function of Henyey and Greenstein (1941).
+
+    Its weak backward lobe is removed, because the surfaces' spectra already include that light.
+    """
 
     finest_deg = LAMBERT.finest_deg
     specular = False
@@ -28,6 +31,7 @@ class ThinCloud:
     def __call__(self, view: View) -> np.ndarray:
         """Return the reflectance factor times μ₀ μ, shape (n_times, n_pixels)."""
         lobe = (1 - ASYMMETRY**2) / (1 + ASYMMETRY**2 + 2 * ASYMMETRY * view.phase) ** 1.5
+        lobe -= (1 - ASYMMETRY) / (1 + ASYMMETRY) ** 2 * np.maximum(view.phase, 0)
         return lobe * view.lit * view.seen / (4 * np.maximum(view.lit + view.seen, 1e-9))
 
 
