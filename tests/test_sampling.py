@@ -59,7 +59,9 @@ def test_the_gradient_is_that_of_finite_differences(faint, count, seed):
     chosen = [0, 1, 2, 3, 4 + seed % 140, len(point) - 1, len(point) - 1 - seed % (4 * count)]
     rounding = 0.02 + 1e-3 * np.abs(gradient).max()  # the value has single precision
     for index, step in zip(chosen, 4e-3 * np.eye(len(point))[chosen], strict=True):
-        slope = (log_density(point + step, model)[0] - log_density(point - step, model)[0]) / 8e-3
+        # The density is so curved that the difference must be of the fourth order.
+        values = [log_density(point + n * step, model)[0] for n in (-2, -1, 1, 2)]
+        slope = np.dot(values, [1, -8, 8, -1]) / (12 * 4e-3)
         assert gradient[index] == pytest.approx(slope, rel=0.01, abs=rounding)
 
 

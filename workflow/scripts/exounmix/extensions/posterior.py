@@ -50,10 +50,9 @@ def posterior_dataset(
     ``land``, is used only to score the finished result.
     """
     likelihood = full_likelihood(curve, kernel, weather)
-    # Their attributes would put whatever is made from them into ArviZ's groups.
-    stated = draws.drop_attrs().stack(pooled=["chain", "draw"]).transpose("pooled", ...)
     # Any uncertainty in the radius widens the albedos, but leaves the fitted flux as it is.
-    flat = at_mean_radius(stated)
+    sampled = at_mean_radius(draws)
+    stated, flat = _pooled(draws), _pooled(sampled)
     points = unit_vectors(kernel.lat.values, kernel.lon.values)
     maps, spectrum = _maps(flat.field.values, points), flat.spectrum.values.mean(axis=0)
     white = curve.attrs.get("reference_pixels", len(points)) / len(points)
@@ -85,7 +84,7 @@ def posterior_dataset(
     fit = _with_prediction(fit, likelihood, np.array(list(surfaces)), modulation)
     fit = fit.assign(
         _constrained(fit, flat)
-        | convergence_diagnostics(at_mean_radius(draws))
+        | convergence_diagnostics(sampled)
         | {"frame_used": weather.frame_used}
     )
     fit["divergences"] = int(draws.diverging.sum())
@@ -107,6 +106,11 @@ def posterior_dataset(
     return fit.assign_attrs(
         status=status, weather=weather.weather, level=LEVEL, parameters=settings
     )
+
+
+def _pooled(draws: xr.Dataset) -> xr.Dataset:
+    """Join the chains, and drop the attributes that would put results into ArviZ's groups."""
+    return draws.drop_attrs().stack(pooled=["chain", "draw"]).transpose("pooled", ...)
 
 
 def _maps(fields: np.ndarray, points: np.ndarray) -> xr.Dataset:
