@@ -67,7 +67,8 @@ def _fit_clouds(photometry: xr.Dataset, harmonics: Harmonics, spin: Spin) -> tup
     trends = trend_curves(days, light_in(photometry).uniform)
     baseline = {"surface": Term(start.colours, prior_curves(problem)), **static}
     baseline["trends"] = Term(rms(problem.uniform_model) * start.basis, trends, fitted=False)
-    baseline |= offset_terms(days, problem.weight, start.noise)
+    # Offsets in other colours than the map's cannot affect the spin, and would slow the search.
+    baseline |= offset_terms(days, start.noise * start.basis, rigid=False)
     clouds = cloud_terms(problem, days, start.colours) | variable
     del clouds["seasons"]
     outcome = compare_models(problem, days, start, baseline, clouds)

@@ -26,7 +26,7 @@ from exounmix.gp.kalman import GaussianProcess, Term
 from exounmix.gp.maps import DEGREE, harmonic_curves, prior_curves, roughness_prior_curves
 from exounmix.gp.phase import phase_terms
 from exounmix.gp.trends import detrended
-from exounmix.gp.visits import offset_terms
+from exounmix.gp.visits import band_colours, offset_terms
 from exounmix.solvers.noise import estimate_noise
 from exounmix.solvers.problem import Problem
 from exounmix.solvers.scaling import to_paper_scale
@@ -98,7 +98,7 @@ def posterior_weather_dataset(curve: xr.Dataset, kernel: xr.Dataset) -> xr.Datas
     phase = phase_of(curve, problem.uniform_curve)
     baseline = {"surface": Term(start.colours, prior_curves(problem))}
     baseline |= phase_terms(problem.uniform_curve, phase, start.colours)
-    baseline |= offset_terms(days, problem.weight, start.noise)
+    baseline |= offset_terms(days, band_colours(problem.weight, start.noise), rigid=True)
     clouds, sea = cloud_terms(problem, days, start.colours), None
     if "kernel" not in curve:
         sea = harmonic_curves(light_in(curve), DEGREE, TYPICAL_SEA)

@@ -18,25 +18,31 @@ def visit_numbers(days: np.ndarray) -> np.ndarray:
     return np.append(0, np.cumsum(np.diff(days) > VISIT_GAP * median_cadence(days)))
 
 
-def offset_terms(days: np.ndarray, weight: np.ndarray, noise: float) -> Terms:
+def offset_terms(days: np.ndarray, colours: np.ndarray, rigid: bool) -> Terms:
     """Return the term ``offsets``, unless there is only one visit.
-
-    The offsets are independent, and in each band they are the same multiple of the white noise.
-    The fit of the hyperparameters finds that multiple, starting from one half.
 
     Parameters
     ----------
     days : ndarray, shape (n_times,)
         The times of the exposures.
-    weight : ndarray, shape (n_times, n_bands)
-        The relative inverse variance of each measurement, which is zero in a gap.
-    noise : float
-        The white noise of a measurement with unit weight.
+    colours : ndarray, shape (n_colours, n_bands)
+        The colours of the offsets, with the size of the white noise. The fit of their amplitude
+        starts from half of that.
+    rigid : bool
+        Whether that fit may only scale them all by one factor.
     """
-    visits, bands = visit_numbers(days), weight.shape[1]
-    if not visits.any():
-        return {}
+    visits = visit_numbers(days)
+    term = Term(colours / 2, np.ones((len(days), 1)), 0, rigid=rigid, clock=visits)
+    return {"offsets": term} if visits.any() else {}
+
+
+def band_colours(weight: np.ndarray, noise: float) -> np.ndarray:
+    """Return the colours of offsets that are independent between bands, and follow their noise.
+
+    ``weight`` is each measurement's relative inverse variance (time × band), which is zero in a
+    gap, and ``noise`` is the white noise at unit weight.
+    """
+    bands = weight.shape[1]
     groups = np.array_split(np.eye(bands), min(bands, OFFSET_BANDS))
     typical = noise / np.sqrt(weight.sum(axis=0) / np.count_nonzero(weight, axis=0))
-    colours = np.array([group.sum(axis=0) for group in groups]) * typical / 2
-    return {"offsets": Term(colours, np.ones((len(days), 1)), 0, rigid=True, clock=visits)}
+    return np.array([group.sum(axis=0) for group in groups]) * typical
