@@ -91,7 +91,10 @@ def orbit_warning(curve: xr.Dataset, spin: Spin, keys: dict[str, Any]) -> str | 
 
     given, sds = ("inclination_deg", 0.0), json.loads(curve.parameters).get("sd", {})
     key, change = best = max(_trial_orbits(keys, sds), key=with_white_noise)
-    if any(f(best) - f(given) < SEARCH.fit_error for f in (with_white_noise, with_cloud)):
+    # Cloud and haze can imitate a thinner crescent, but not brighter ground at crescent.
+    face_on = key == "inclination_deg" and abs(keys[key] + change - 90) > abs(keys[key] - 90)
+    least = SEARCH.fit_error if face_on else SEARCH.detection_gain
+    if any(f(best) - f(given) < least for f in (with_white_noise, with_cloud)):
         return None
     size = f"{abs(change):.2g}{'°' if key == 'inclination_deg' else ' days'}"
     return (
