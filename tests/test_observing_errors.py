@@ -199,6 +199,7 @@ def test_an_uncertain_radius_widens_the_albedos_and_leaves_the_maps():
         ({"inclination_deg": 74}, "orbit.inclination_deg that is lower"),
         ({"inclination_deg": {"mean": 74, "sd": 10}}, None),
         ({"epoch": 8}, "orbit.epoch that is lower"),
+        ({"epoch": {"mean": 5, "sd": 6}}, None),
         ({"epoch": 0}, None),
     ],
 )
