@@ -283,6 +283,7 @@ def test_the_workflow_draws_and_summarises_a_stored_fit(tmp_path, method, figure
     results = present_stored_results(tmp_path, config, [*targets, "cloudy/summary.md"])
     page = (results / "cloudy/summary.md").read_text()
     assert "simulated" in page
+    assert "false-alarm rate" not in page
     assert all(name in page for name in stored(f"cloudy/{method}", RESULTS).component.values)
 
 

@@ -89,7 +89,8 @@ def _ocean(fit: xr.Dataset) -> Section:
     remarks = [
         ocean_text(fit),
         meaning[fit.ocean],
-        false_alarm_text(),
+        # A stored result without this variable was judged by another rule.
+        *([false_alarm_text()] if "glint_excess" in fit else []),
         "Glint is specular reflection. The test uses only its rotational modulation, because "
         "cloud and haze also brighten a crescent, but smoothly.",
         "Strengths (with 90% intervals) are 0 for the weakest glint and 1 for a cloud-free ocean.",
