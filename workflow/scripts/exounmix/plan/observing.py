@@ -1,5 +1,7 @@
 """Plan how a simulated planet is observed: its visits, exposures, and telescope or noise."""
 
+from itertools import pairwise
+
 from exounmix.limits import FEWEST_TIMES, MOST_TIMES
 from exounmix.plan.orbits import flux_of_white_disc
 from exounmix.plan.settings import Config, config_error
@@ -25,6 +27,9 @@ def observing_keys(key: str, entry: Config, distance_au: float) -> Config:
     if "visits" not in entry:
         return found
     visits = dict(entry["visits"])
+    if ("start_days" in visits) == ("count" in visits):
+        raise config_error(f"{key}.visits: needs either count or start_days. Give one of them.")
+    visits.setdefault("count", len(visits.get("start_days", [])))
     if "exposure_hours" in visits:
         found["exposure_hours"] = hours = visits["exposure_hours"]
         found["back_to_back"] = "exposures" not in visits
@@ -69,6 +74,8 @@ def observing_faults(recipe: Config, entry: Config) -> Config:
         faults[TOO_LONG[0]] = times * TELESCOPE_HOURS > 24 * recipe["duration_days"]
     if visits := recipe.get("visits"):
         spare = recipe["duration_days"] - visits["count"] * visits["days"]
+        listed = visits.get("start_days", [])
+        unused = {"uneven", "phase_angle_deg", "first_day", "duration_days"} & {*entry, *visits}
         each = times * min(visits.get("bands_at_once", len(bands)) / len(bands), 1)
         few, room = each < FEWEST_TIMES, 24 * visits["days"] / recipe.get("exposure_hours", 1e-9)
         crowded = not 0 < visits["exposures"] <= room + 1e-9
@@ -77,6 +84,10 @@ def observing_faults(recipe: Config, entry: Config) -> Config:
             f"visits: give each band {each:.0f} exposures, under {FEWEST_TIMES}. Add more.": few,
             "visits: the exposures do not fit into a visit. Make them fewer or shorter.": crowded,
             f"visits: make {times} exposures, and the limit is {MOST_TIMES}.": times > MOST_TIMES,
-            TOO_LONG[1]: spare < 0,
+            TOO_LONG[1]: spare < 0 and not listed,
+            "visits.start_days: must rise by at least a visit's length. Sort and space them.": any(
+                later - earlier < visits["days"] for earlier, later in pairwise(listed)
+            ),
+            f"visits.start_days: fix the times, so remove {sorted(unused)}.": listed and unused,
         }
     return faults
