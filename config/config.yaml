@@ -13,6 +13,7 @@ checkpoint_seconds: 60
 memory_limit_mb: null
 colours: {ocean: "#0072B2", soil: "#E69F00", vegetation: "#009E73", cloud: "#999999"}
 figure_style: null
+materials: {} # spectrum files, by name, with which a posterior's surfaces are also compared
 
 # Your own light curves, simulated planets and mission studies, each under a name.
 observations: {}
@@ -71,7 +72,7 @@ methods:
     iterations: 200
     tolerance: 1.0e-3
     rank_tolerance: 2.0e-3
-  posterior: {chains: 4, warmup: 250, draws: 1000, seed: 0} # not in the paper
+  posterior: {chains: 4, warmup: 250, draws: auto, seed: 0} # not in the paper
 
 # The paper's simulated cloudless Earth (Figures 1–4, 9 and 10). The keys from `times` to `orbit` are
 # also the defaults of your own simulations and of the robustness cases.

@@ -136,7 +136,7 @@ def coarsely():
     """Search for the spin with coarser maps and fewer trials, for tests of the search's logic."""
     search = {"cloudy_degree": 5, "clear_degree": 6, "rival_periods": 2, "kernel_rank": 64}
     search |= {"starts": 4, "other_starts": 2, "ranked": 20, "finalists": 4}
-    search |= {"axes": 48, "shortest_days": 0.25, "trials": 30}
+    search |= {"cloud_iterations": 8, "axes": 48, "shortest_days": 0.25, "trials": 30}
     with (
         mock.patch.multiple(SEARCH, **search),
         mock.patch("exounmix.gp.comparison.ITERATIONS", 8),

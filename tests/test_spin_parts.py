@@ -103,7 +103,7 @@ def test_the_periodogram_is_a_fit_at_each_frequency():
     (group,) = groups = band_groups(flux, weight, sky)
     uniform, fast = (
         sky.uniform,
-        null_space(trend_curves(days, group.root * sky.uniform).T),
+        null_space(trend_curves(sky, group.root * sky.uniform).T),
     )
     found = periodogram(groups, days, uniform, FREE)
     for index in (0, 7, 333, len(found.frequency) - 1):

@@ -27,6 +27,11 @@ def chain_minutes(wildcards, attempt):
     )
 
 
+def gathering_minutes(wildcards, attempt):
+    dataset, size = dataset_of(wildcards), plan.size(wildcards.dataset)
+    return needs.minutes(needs.gathering_seconds(dataset.methods[POSTERIOR], size), attempt)
+
+
 def problem_megabytes(wildcards, attempt):
     return needs.megabytes(plan.size(wildcards.dataset).memory_mb, attempt)
 

@@ -22,6 +22,7 @@ properties:
   colours:
     type: object
     additionalProperties: {type: string, pattern: "^#[0-9a-fA-F]{6}$", description: 'a colour such as "#0072B2"'}
+  materials: {type: object, additionalProperties: {type: string, minLength: 1}}
   figure_style: {type: [string, "null"], minLength: 1, description: "the path of a matplotlib style file, or null"}
 
   methods:
@@ -245,9 +246,11 @@ properties:
         visits:
           type: object
           additionalProperties: false
-          required: [count, days]
+          required: [days]
           properties:
             count: &count {type: integer, minimum: 1}
+            uneven: {type: boolean}
+            start_days: {type: array, minItems: 1, items: {type: number}}
             days: *positive
             exposures: {type: integer, minimum: 2}
             exposure_hours: *positive

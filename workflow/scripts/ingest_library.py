@@ -1,12 +1,13 @@
-"""Convert the bundled spectra, which are averaged in bands, to netCDF."""
+"""Store the spectra of the built-in materials and of the user's, averaged in bands."""
 
-from exounmix.ingest.published.bundled import spectrum_library
+from exounmix.ingest.spectra.library import materials_library
 from exounmix.job import Job, run
 from exounmix.store import save
 
 
 def main(job: Job) -> None:
-    save(spectrum_library(job.input[0]), job.output[0])
+    files = dict(zip(job.params.names, job.input.materials, strict=True))
+    save(materials_library(job.input.means, files), job.output[0])
 
 
 if __name__ == "__main__":

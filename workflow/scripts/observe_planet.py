@@ -6,7 +6,7 @@ from functools import partial
 from exounmix.job import Job, run
 from exounmix.plan.datasets import dataset_from
 from exounmix.simulation.entry import simulate_entry
-from exounmix.store import load, save
+from exounmix.store import save
 from exounmix.study_run import scored_run
 
 
@@ -27,7 +27,7 @@ def main(job: Job) -> None:
         next(iter(job.input.climate), None),
         list(job.input.coronagraph),
     )
-    save(scored_run(dataset, recipe["kernel"], simulate, load(job.input.library)), job.output[0])
+    save(scored_run(dataset, recipe["kernel"], simulate), job.output[0])
 
 
 if __name__ == "__main__":

@@ -2,9 +2,10 @@
 
 
 rule ingest_library:
-    """Read the bundled reference spectra, with which a posterior's spectra are compared."""
+    """Read the spectra of the materials with which a posterior's surfaces are compared."""
     input:
-        bundled_file("band_means.csv"),
+        means=bundled_file("band_means.csv"),
+        materials=lambda _: list(ask(plan.materials).values()),
     output:
         "results/inputs/library.nc",
     log:
@@ -13,6 +14,7 @@ rule ingest_library:
     conda:
         "../../../environment.yml"
     params:
+        names=list(config["materials"]),
         code=code_hash("ingest_library"),
     script:
         script_file("ingest_library")
@@ -79,7 +81,7 @@ rule sample_chain:
 
 
 rule gather_draws:
-    """Join the chains into one file for ArviZ, with the surfaces in the same order in each."""
+    """Continue the chains until they converge, and join them into one file for ArviZ."""
     input:
         unpack(inputs_of("draws")),
     output:
@@ -90,7 +92,7 @@ rule gather_draws:
         "../../../environment.yml"
     resources:
         mem_mb=draws_megabytes,
-        runtime=weather_minutes,
+        runtime=gathering_minutes,
     params:
         step=call_of("draws"),
         code=code_of("draws"),

@@ -16,7 +16,7 @@ from exounmix.evaluate.uncertainty import VARIABLES
 from exounmix.extensions.given_geometry import checked
 from exounmix.forward.sphere import regrade
 from exounmix.ingest.light_curves.entry import read_entry
-from exounmix.ingest.published.bundled import spectrum_library
+from exounmix.ingest.spectra.library import materials_library
 from exounmix.ingest.tables.reader import Source, name_of
 from exounmix.limits import nside_of
 from exounmix.plan.context import Plan
@@ -100,7 +100,7 @@ def unmix(
         The truth from ``simulate``. It only scores the finished fit.
     **keys
         The keys of an entry under ``observations`` in config/README.md, such as ``orbit``,
-        ``components`` and ``method``.
+        ``components`` and ``method``, and the config's ``materials``.
 
     Returns
     -------
@@ -114,14 +114,16 @@ def unmix(
     Raises
     ------
     InputError
-        If the light curve or a key is invalid, or if an unknown spin cannot be determined.
+        If the light curve or a key is invalid, if an unknown rotation period cannot be
+        determined, or if an unknown axis cannot be and the method is not ``posterior``.
     """
     sources = list(light_curve) if isinstance(light_curve, list | tuple) else [light_curve]
     names = [name_of(source) for source in sources]
     stem = Path(names[0]).stem if len(names) == 1 and _is_path(sources[0]) else ""
     name = stem if NAME.fullmatch(stem) and not RESERVED.fullmatch(stem) else "planet"
     entry = _plain(keys) | {"light_curve": names[0] if len(names) == 1 else names}
-    config = shipped_settings({"observations": {name: entry}})
+    materials = entry.pop("materials", {})
+    config = shipped_settings({"observations": {name: entry}, "materials": materials})
     plan = Plan(config, [], True, print)
     dataset = plan.datasets[name]
     method = dataset.methods[dataset.method]
@@ -143,7 +145,8 @@ def unmix(
         curve = checked(curve, dataset.recipe.get("orbit"))
         stages = Stages(dataset, config["kernel"], "sought" in curve.attrs, truth is not None)
         made = {stages.measured().path: as_stored(curve)}
-        made[LIBRARY] = spectrum_library(workflow_root() / "workflow/resources/band_means.csv")
+        means = workflow_root() / "workflow/resources/band_means.csv"
+        made[LIBRARY] = materials_library(means, plan.materials())
         if truth is not None:
             made[stages.simulated().path] = _on_grid(truth, curve, dataset.size.nside)
         fit = walk(stages.fit(dataset.method), made, f"{name}, {dataset.method}")

@@ -11,6 +11,7 @@ from exounmix.errors import InputError
 from exounmix.forward.geometry import Geometry, Orbit, Spin
 
 SAMPLES = [f"sample_{name}" for name in Spin._fields]
+ROTATION = "rotation_period_days", "rotation_period_days_interval"
 
 
 def spin_in(dataset: xr.Dataset | dict[str, Any], prefix: str = "") -> Spin:
@@ -35,22 +36,54 @@ def spin_in_words(spin: Spin) -> str:
     return form.format(*spin)
 
 
+def rotation_text(result: xr.Dataset, status: str, reason: str) -> str:
+    """State the rotation period with its interval, or else why it is not known."""
+    if status != "found":
+        return reason
+    low, high = result.rotation_period_days_interval.values
+    # The interval's width has two significant digits.
+    digits = int(np.clip(1 - np.floor(np.log10(high - low + 1e-9)), 2, 8))
+    interval = f" (90% interval {low:.{digits}f}–{high:.{digits}f})" * bool(high > low)
+    return (
+        f"The sidereal rotation period is {result.rotation_period_days:.{digits}f} days{interval}."
+    )
+
+
 def seen_with(photometry: xr.Dataset, spin: Spin) -> xr.Dataset:
     """Apply a spin to a light curve whose geometry is given in the orbit's frame."""
     return with_light(photometry, light_in(photometry).to_planet_frame(spin))
 
 
 def placed(photometry: xr.Dataset, found: xr.Dataset) -> xr.Dataset:
-    """Return the light curve for the best spin, holding that spin and its posterior draws."""
-    if found.status == "not_found":
+    """Return the light curve for the best spin, holding that spin and its posterior.
+
+    The posterior needs only the rotation period. Other methods must also call ``for_one_spin``.
+    """
+    names = *Spin._fields, *SAMPLES, *ROTATION, "averaged_spins"
+    known = found[[name for name in names if name in found]]
+    best = spin_in(found.isel(peak=0), "peak_")
+    curve = seen_with(photometry, best).assign(known.data_vars).assign(best._asdict())
+    curve.attrs |= {"spin": found.status, "spin_reason": found.reason}
+    curve.attrs |= {k: v for k, v in found.attrs.items() if k.startswith("rotation")}
+    if found.attrs.get("rotation") == "ambiguous" and found.status == "not_found":
+        curve.attrs["spin_reason"] = found.rotation_reason
+    if found.attrs.get("rotation") == "found":
+        return curve
+    return for_one_spin(curve)
+
+
+def for_one_spin(curve: xr.Dataset) -> xr.Dataset:
+    """Refuse a light curve whose spin is not found, and mark one whose spin is ambiguous."""
+    status, reason = curve.attrs.get("spin"), curve.attrs.get("spin_reason", "")
+    if status == "not_found":
+        cure = " The rotation period is found, so method: posterior can map the planet."
         raise InputError(
-            f"{found.dataset}: the spin is not_found, so there is no map. {found.reason}"
+            f"{curve.dataset}: the spin is not_found, so there is no map. {reason}"
+            + cure * (curve.attrs.get("rotation") == "found")
         )
-    curve = seen_with(photometry, spin_in(found)).assign(found[[*Spin._fields, *SAMPLES]])
-    if found.status == "ambiguous":
-        caution = f"{curve.attrs.get('caution', '')} The spin is ambiguous. {found.reason}"
-        curve = curve.assign_attrs(caution=caution.strip())
-    return curve.assign_attrs(spin=found.status)
+    if status == "ambiguous" and reason not in (caution := curve.attrs.get("caution", "")):
+        return curve.assign_attrs(caution=f"{caution} The spin is ambiguous. {reason}".strip())
+    return curve
 
 
 def with_draw(curve: xr.Dataset, number: int) -> xr.Dataset:

@@ -68,7 +68,7 @@ DESCRIPTIONS = {
     "learned": ("1", "fraction of a pixel's variance that the data constrain"),
     "pattern_learned": ("1", "fraction of the map's variance that the data constrain"),
     "spectrum_learned": ("1", "fraction of a log spectrum's prior variance that the data remove"),
-    "resemblance": ("1", "fraction of the draws closest in shape to each Earth surface"),
+    "resemblance": ("1", "fraction of the draws whose difference spectrum best fits each material"),
     "glint": ("1", "glint strength of each surface, in units of a cloud-free ocean's"),
     "glint_significance": (
         "1",
@@ -79,6 +79,19 @@ DESCRIPTIONS = {
     "glint_limit": ("1", "95% upper limit on the excess glint of a surface with 25% of the area"),
     "r_hat": ("1", "largest rank-normalised split R-hat of the spectra and area fractions"),
     "ess": ("1", "smallest bulk effective sample size of the spectra and area fractions"),
+    "ess_tail": ("1", "smallest tail effective sample size of the spectra and area fractions"),
+    "rotation_period_days": ("day", "sidereal rotation period, marginalised over the spin axis"),
+    "longitude": ("degrees_east", "longitude of the map by longitude"),
+    "longitude_abundance": ("1", "area fraction by longitude, over the latitudes that are seen"),
+    "longitude_significance": ("1", "significance in σ of the pattern in the map by longitude"),
+    "mirror_probability": (
+        "1",
+        "probability that the true map is this one, mirrored north to south",
+    ),
+    "central_longitude": ("degrees_east", "longitude of the middle of the lit and visible part"),
+    "difference_spectrum": ("1", "a surface's spectrum minus that of the reference surface"),
+    "difference_shape": ("1", "difference spectrum minus its mean, over its standard deviation"),
+    "red_edge_probability": ("1", "probability that a difference spectrum steepens at 0.7 µm"),
     "chi_square": ("1", "chi-square per measurement, for the white noise and the cloud model"),
     "start": ("1", "seed of each start of a fit that was adopted from several"),
     "rival_gain": ("1", "fraction by which allowing mixed pixels lowers the held-out residual"),
@@ -124,7 +137,8 @@ def load(path: str | Path) -> xr.Dataset:
     try:
         dataset = xr.load_dataset(path, engine="netcdf4", decode_timedelta=False)
         for group in json.loads(dataset.attrs.pop("groups", "[]")):
-            dataset.update(xr.load_dataset(path, engine="netcdf4", group=group))
+            part = xr.load_dataset(path, engine="netcdf4", group=group, decode_timedelta=False)
+            dataset.update(part.rename({new: old for old, new in _stored_names(part).items()}))
     except (OSError, RuntimeError) as error:
         raise InputError(f"{path}: cannot be read ({error}). Delete it and run again.") from error
     if dataset.attrs.get("format_version") != FORMAT_VERSION:
@@ -159,8 +173,16 @@ def _groups(dataset: xr.Dataset) -> dict[str | None, xr.Dataset]:
     if not members:
         return {None: dataset}
     root = dataset.drop_vars([name for names in members.values() for name in names])
-    root = root.assign_attrs(groups=json.dumps(list(members)))
-    return {None: root} | {group: dataset[names] for group, names in members.items()}
+    # The groups may differ in their draws, so they cannot inherit that coordinate.
+    root = root.drop_vars("draw", errors="ignore").assign_attrs(groups=json.dumps(list(members)))
+    parts = {group: dataset[names] for group, names in members.items()}
+    return {None: root} | {group: part.rename(_stored_names(part)) for group, part in parts.items()}
+
+
+def _stored_names(group: xr.Dataset) -> dict[str, str]:
+    """Return the names that differ in a file from those in memory, where groups are merged."""
+    renames = (json.loads(values.attrs.get("stored_as", "{}")) for values in group.values())
+    return {old: new for one in renames for old, new in one.items()}
 
 
 def _attribute(value: Any) -> Any:

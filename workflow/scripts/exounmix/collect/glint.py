@@ -33,7 +33,7 @@ def collect(fits: list[xr.Dataset], curve: list[xr.Dataset]) -> xr.Dataset:
 
     shine, lon = np.abs(means["glint"] - means["blink"]), lat_lon(view.observer + view.star)[1]
     fast = {
-        f"folded_{name}": detrended(means[name], light.days, light.uniform)
+        f"folded_{name}": detrended(means[name], light, light.uniform)
         for name in ("flux", "matt", "blink")
     }
     near = total * (shine >= CRESCENT * shine[total > 1e-300].max()) * (phase >= np.median(phase))

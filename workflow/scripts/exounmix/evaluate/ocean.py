@@ -76,6 +76,8 @@ def ocean_text(fit: xr.Dataset) -> str:
     sea, sigmas = fit.sel(component=fit.ocean_surface), fit.glint_significance.max().item()
     if "contradicted" in fit.attrs:
         return "Glint is not tested, because the data contradict the given orbit or spin."
+    if fit.attrs.get("spin") == "not_found":
+        return "Glint is not tested, because the spin axis is not known."
     weak = ", but too weak to tell from cloud" * (sigmas >= LEAST_SIGNIFICANCE)
     return {
         "detected": f"Glint is detected on {fit.ocean_surface}, with {sea.glint:.2f} "

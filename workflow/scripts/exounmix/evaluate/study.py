@@ -63,8 +63,12 @@ def reached(study: xr.Dataset) -> dict[str, xr.DataArray]:
     """Return the fraction of each design's planets that reach each goal. No result is a miss."""
     skill = json.loads(study.goal)["skill"]
     goals = {f"Map with skill ≥ {skill:g}": study.skill >= skill}
+    if "rotation" in study:
+        goals["Period found"] = study.rotation == "found"
     if "spin" in study:
         goals["Spin found"] = study.spin == "found"
     if "ocean" in study:
         goals["Glint detected"] = study.ocean == "detected"
+    if "red_edge" in study:
+        goals["Red edge detected"] = study.red_edge == "detected"
     return {goal: done.mean("planet") for goal, done in goals.items()}

@@ -26,6 +26,7 @@ CLOUD_TERMS = {
     "fading": "fading of the ground",
     "orbit": "orbit's error, slow",
     "view": "orbit's error, rotational",
+    "spin": "uncertainty of the spin",
 }
 AVERAGE_CLOUD = "Each spectrum includes the average cloud cover over its surface."
 

@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 
 from exounmix.gp.maps import grid_harmonics
+from exounmix.methods.posterior import draws_range
 from exounmix.sampling.chain import draw_glint, model_of, run_chain
 from exounmix.sampling.glint_likelihood import ReducedGlint
 from exounmix.sampling.likelihood import ReducedLikelihood
@@ -16,8 +17,10 @@ from exounmix.store import origin_of
 log = logging.getLogger(__name__)
 
 
-def chain_dataset(likelihood: xr.Dataset, settings: dict[str, Any], number: int) -> xr.Dataset:
-    """Run the chain of this ``number``, whose surfaces may come in any order.
+def chain_dataset(
+    likelihood: xr.Dataset, settings: dict[str, Any], number: int, before: xr.Dataset | None = None
+) -> xr.Dataset:
+    """Run the chain of this ``number``, or continue the one ``before``. Surfaces are in any order.
 
     The variable ``light`` holds each map's light curve in the kernel's modes, from which
     ``draws_dataset`` puts the surfaces in a common order.
@@ -27,15 +30,18 @@ def chain_dataset(likelihood: xr.Dataset, settings: dict[str, Any], number: int)
     glint = ReducedGlint(*(likelihood[f"blink_{name}"].values for name in ReducedGlint._fields))
     arrays = {name: likelihood[name].values for name in ReducedLikelihood._fields[:-1]}
     reduced = ReducedLikelihood(**arrays, glint=glint)
-    seed = int(np.random.SeedSequence([settings["seed"], number]).generate_state(1)[0])
+    entropy, start = [settings["seed"], number], None
+    if before is not None:
+        entropy, start = [*entropy, before.sizes["draw"]], before.last_point.values
+    seed = int(np.random.SeedSequence(entropy).generate_state(1)[0])
     model = model_of(reduced, count)
-    chain = run_chain(model, settings["warmup"], settings["draws"], seed)
+    chain = run_chain(model, settings["warmup"], draws_range(settings)[0], seed, start)
     steps, diverged = chain.statistics["n_steps"].mean(), chain.statistics["diverging"].sum()
     log.info("With %d surfaces, a draw took %.0f steps, and %d diverged.", count, steps, diverged)
     maps, each = fractions(chain.fields, grid_harmonics()), ("draw", "component")
     spectra = chain.ratios @ knots_of(microns)[1] * likelihood.mean_spectrum.values
     condition, *strengths = draw_glint(model, maps, chain.ratios, seed)
-    return xr.Dataset(
+    found = xr.Dataset(
         {
             "spectrum": ((*each, "wavelength"), spectra),
             "share": (each, maps.mean(axis=2, dtype=float)),
@@ -53,3 +59,5 @@ def chain_dataset(likelihood: xr.Dataset, settings: dict[str, Any], number: int)
         | {"spectra_are_albedos": likelihood.spectra_are_albedos}
         | {"parameters": settings | {"components": count}},
     )
+    found = found if before is None else xr.concat([before.drop_vars("last_point"), found], "draw")
+    return found.assign(last_point=("dimension", chain.last))

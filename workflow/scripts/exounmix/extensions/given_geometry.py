@@ -71,8 +71,8 @@ def orbit_warning(curve: xr.Dataset, spin: Spin, keys: dict[str, Any]) -> str | 
     if np.ptp(curve.time.values) < spin.spin_period_days:
         return None
     curve, space = _thinned(curve), _space_near(curve, spin, keys["orbital_period_days"])
-    (flux, weight), light = table_of(curve), light_in(curve)
-    groups = band_groups(flux, weight, light)
+    light = light_in(curve)
+    groups = band_groups(*table_of(curve), light)
 
     def harmonics(trial: tuple[str, float]) -> Harmonics:
         return Harmonics(moved_orbit(light, keys, *trial), SEARCH.cloudy_degree)
@@ -82,12 +82,7 @@ def orbit_warning(curve: xr.Dataset, spin: Spin, keys: dict[str, Any]) -> str | 
 
     def with_cloud(trial: tuple[str, float]) -> float:
         own = harmonics(trial)
-        # The fit's unit of flux is the size of the best uniform planet, which the orbit changes.
-        uniform = own.light.uniform
-        mean = uniform @ (weight * flux) / (uniform**2 @ weight)
-        size = np.linalg.norm(mean) * np.sqrt(weight.mean(axis=1) @ uniform**2)
-        noise = noise_at(with_light(curve, own.light), own, space, spin)
-        return noise.log_likelihood - np.count_nonzero(weight) * np.log(size)
+        return noise_at(with_light(curve, own.light), own, space, spin).log_likelihood
 
     given, sds = ("inclination_deg", 0.0), json.loads(curve.parameters).get("sd", {})
     key, change = best = max(_trial_orbits(keys, sds), key=with_white_noise)

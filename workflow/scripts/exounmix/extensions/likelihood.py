@@ -2,18 +2,19 @@
 
 import json
 import logging
+from dataclasses import replace
 
 import xarray as xr
 
 from exounmix.curves import light_in
+from exounmix.extensions.weather import averaged_light
 from exounmix.extensions.weather_run import problem_in_weather
-from exounmix.fitting.kernel import kernel_dataset
 from exounmix.fitting.setup import calibration_of
+from exounmix.forward.factor import factor_kernel
+from exounmix.forward.geometry import unit_vectors
 from exounmix.forward.sphere import pixel_centres
 from exounmix.gp.glint import GlintModel
 from exounmix.gp.maps import NSIDE
-from exounmix.limits import nside_of
-from exounmix.placing import with_draw
 from exounmix.sampling.likelihood import FullLikelihood
 from exounmix.sampling.prior import ALBEDO
 from exounmix.store import origin_of
@@ -22,23 +23,22 @@ log = logging.getLogger(__name__)
 
 
 def full_likelihood(curve: xr.Dataset, kernel: xr.Dataset, weather: xr.Dataset) -> FullLikelihood:
-    """Combine a light curve, its kernel and its cloud model."""
+    """Combine a light curve, its kernel and its cloud model, marginalised over any sought spin."""
     problem, noise = problem_in_weather(curve, kernel, weather)
     microns, glint = curve.wavelength.values, None
+    if light := averaged_light(curve):
+        averaged = light.kernel(unit_vectors(kernel.lat.values, kernel.lon.values))
+        left, singular, right = factor_kernel(averaged, **json.loads(kernel.parameters))
+        problem = replace(problem, left=left, singular=singular, right=right)
     if "kernel" not in curve:
         white = calibration_of(curve, kernel).white or abs(problem.mean_spectrum.mean()) / ALBEDO
         white *= kernel.sizes["pixel"] / (12 * NSIDE**2)
-        glint = GlintModel(light_in(curve), microns, white)
+        glint = GlintModel(light or light_in(curve), microns, white)
     return FullLikelihood(problem, noise, microns, glint)
 
 
-def likelihood_dataset(
-    curve: xr.Dataset, kernel: xr.Dataset, weather: xr.Dataset, number: int
-) -> xr.Dataset:
-    """Store the reduced likelihood. If the spin was sought, its draw of this ``number`` is used."""
-    if "sample" in curve.dims:
-        curve, nside = with_draw(curve, number), nside_of(kernel.sizes["pixel"])
-        kernel = kernel_dataset(curve, nside, json.loads(kernel.parameters))
+def likelihood_dataset(curve: xr.Dataset, kernel: xr.Dataset, weather: xr.Dataset) -> xr.Dataset:
+    """Store the reduced likelihood."""
     full, white = full_likelihood(curve, kernel, weather), calibration_of(curve, kernel).white
     found, (lat, lon) = full.reduced(), pixel_centres(NSIDE)
     log.info("%d times are reduced to %d bands × %d modes.", len(curve.time), *found.overlaps.shape)

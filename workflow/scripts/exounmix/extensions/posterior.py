@@ -8,28 +8,32 @@ import xarray as xr
 from scipy.special import ndtri
 
 from exounmix.evaluate.choice import CURES, FAULTS
-from exounmix.evaluate.convergence import convergence_diagnostics, has_converged
+from exounmix.evaluate.composition import composition_of
+from exounmix.evaluate.convergence import convergence_diagnostics, shortfall
 from exounmix.evaluate.ocean import glint_of
 from exounmix.evaluate.resemblance import resemblance
 from exounmix.evaluate.uncertainty import ENDS, LEVEL
 from exounmix.extensions.calibration import calibration_warnings
 from exounmix.extensions.glint import glint_light
 from exounmix.extensions.likelihood import full_likelihood
+from exounmix.extensions.posterior_maps import constrained, longitude_maps, pixel_maps
+from exounmix.extensions.predictive import pooled, predicted_light, predicting
 from exounmix.extensions.radius import at_mean_radius
+from exounmix.extensions.weather import averaged_light
 from exounmix.fitting.labels import described, skill_of
 from exounmix.fitting.selection import with_land_correlation
 from exounmix.fitting.setup import calibration_of
-from exounmix.forward.geometry import unit_vectors
-from exounmix.gp.kalman import MAX_ELEMENTS
+from exounmix.forward.geometry import lat_lon, unit_vectors
 from exounmix.gp.maps import harmonics_at
+from exounmix.placing import ROTATION
 from exounmix.registry import POSTERIOR, declared
 from exounmix.sampling.likelihood import FullLikelihood
-from exounmix.sampling.predicted import correlated_part, predictive_spread
-from exounmix.sampling.prior import PRIORS, colour_covariance, fractions
-from exounmix.solvers.problem import Factors
+from exounmix.sampling.predicted import correlated_part
+from exounmix.sampling.prior import PRIORS, fractions
+from exounmix.solvers.problem import Factors, Problem
 
-EXAMPLES, PREDICTING = 6, 24  # So many draws are stored as maps, and so many predict the flux.
-DIGITS = 1000  # A pixel's interval is rounded outwards, so that it can contain 0 or 1.
+EXAMPLES, MOST_MAPPED = 6, 4000  # So many draws are stored as maps, and so many are averaged.
+BARELY_SEEN = 0.01  # If the spin is uncertain, a pixel counts as seen above this visibility.
 MIN_CONSTRAINED = 0.05  # The map is featureless if the data constrain less of its variance.
 
 log = logging.getLogger(__name__)
@@ -44,23 +48,26 @@ def posterior_dataset(
     truth: xr.Dataset | None = None,
     land: xr.Dataset | None = None,
 ) -> xr.Dataset:
-    """Compute the means, the credible intervals, the diagnostics and the verdict on glint.
+    """Compute the means, the credible intervals, the diagnostics and the verdicts.
 
-    The spectra are compared with those of the ``library``. The ``truth``, or the Earth's class map
+    The spectra are compared with any in the ``library``. The ``truth``, or the Earth's class map
     ``land``, is used only to score the finished result.
     """
     likelihood = full_likelihood(curve, kernel, weather)
+    problem, light = likelihood.problem, averaged_light(curve)
+    kernel = _as_averaged(kernel, problem) if light else kernel
     # Any uncertainty in the radius widens the albedos, but leaves the fitted flux as it is.
     sampled = at_mean_radius(draws)
-    stated, flat = _pooled(draws), _pooled(sampled)
+    stated, flat = pooled(draws), pooled(sampled)
     points = unit_vectors(kernel.lat.values, kernel.lon.values)
-    maps, spectrum = _maps(flat.field.values, points), flat.spectrum.values.mean(axis=0)
+    fields = flat.field.values[:: -(-flat.sizes["pooled"] // MOST_MAPPED)]
+    maps, spectrum = pixel_maps(fields, points), flat.spectrum.values.mean(axis=0)
     white = curve.attrs.get("reference_pixels", len(points)) / len(points)
     known = None
     if truth is not None and truth.sizes["component"] == len(spectrum):
         known = Factors(truth.abundance_on_fit_grid.values, truth.spectrum.values)
     mean = Factors(maps.abundance.values, white * spectrum)
-    fit = described(declared(POSTERIOR), mean, likelihood.problem, curve, kernel, known)
+    fit = described(declared(POSTERIOR), mean, problem, curve, kernel, known)
     fit = fit.assign_coords(component=draws.component).assign(maps.data_vars)
     fit["spectrum"] = fit.spectrum * (stated.spectrum.values.mean(axis=0) / spectrum)
     fit["normalisation"] = xr.ones_like(fit.component, float)
@@ -69,26 +76,35 @@ def posterior_dataset(
         dims = flat[name].dims[1:]
         fit = fit.assign({f"{name}_low": (dims, low), f"{name}_high": (dims, high)})
 
-    some = flat.isel(pooled=np.linspace(0, flat.sizes["pooled"] - 1, PREDICTING).astype(int))
-    examples = fractions(some.field.values, harmonics_at(points))
-    fit["abundance_draw"] = ("example", *fit.abundance.dims), examples[:: PREDICTING // EXAMPLES]
-    surfaces = map(likelihood.problem.model, map(Factors, examples, white * some.spectrum.values))
-    glint = glint_of(stated)
-    fit = fit.assign(glint.data_vars).assign_attrs(glint.attrs)
+    examples = fractions(fields[:: len(fields) // EXAMPLES][:EXAMPLES], harmonics_at(points))
+    fit["abundance_draw"] = ("example", *fit.abundance.dims), examples
+    for part in (
+        longitude_maps(fields, kernel.visibility),
+        glint_of(stated),
+        composition_of(stated),
+    ):
+        fit = fit.assign(part.data_vars).assign_attrs(part.attrs)
     if "contradicted" in curve.attrs:
         fit = fit.assign_attrs(ocean="not_tested", contradicted=curve.contradicted)
-    modulation = 0 * fit.model.values
+    if light:
+        fit = fit.assign(curve[[*ROTATION]].data_vars).assign_attrs(rotation=curve.rotation)
+        fit["mirror_probability"] = np.mean([light.sense(spin) < 0 for spin in light.spins])
+        fit["model"] = fit.model.dims, problem.model(mean)
+        fit["mean_residual"] = problem.mean_residual(fit.model.values)
+        # The rule for glint was calibrated with an axis that is at least roughly known.
+        fit.attrs["ocean"] = "not_tested" if curve.spin == "not_found" else fit.ocean
     if likelihood.glint:
+        view = likelihood.glint.light.geometry
+        fit["central_longitude"] = "time", lat_lon(view.observer + view.star)[1]
         fit = fit.assign(glint_light(likelihood.glint, flat, fit.glint_significance))
-        modulation = fit.blink_model.values + fit.forward_model.values
-    fit = _with_prediction(fit, likelihood, np.array(list(surfaces)), modulation)
-    fit = fit.assign(
-        _constrained(fit, flat)
-        | convergence_diagnostics(sampled)
-        | {"frame_used": weather.frame_used}
-    )
+    predicted = predicted_light(likelihood, predicting(sampled), curve, kernel)
+    fit = _with_prediction(fit, likelihood, *predicted).assign(frame_used=weather.frame_used)
+    fit = fit.assign(constrained(fit, flat) | convergence_diagnostics(sampled))
     fit["divergences"] = int(draws.diverging.sum())
-    if (likeness := resemblance(draws.spectrum, library)) is not None:
+    if (
+        library
+        and (likeness := resemblance(stated.spectrum, fit.reference_surface, library)) is not None
+    ):
         fit["resemblance"] = likeness
     if truth is not None and known is not None:
         fit["skill"] = skill_of(fit, truth)
@@ -96,7 +112,7 @@ def posterior_dataset(
         fit = with_land_correlation(fit, land)
 
     status = "converged" if fit.pattern_learned > MIN_CONSTRAINED else "featureless"
-    status = status if has_converged(fit) else "unmixed"
+    status = status if shortfall(fit) <= 1 else "unmixed"
     if status in FAULTS:
         log.warning(f"{fit.dataset}, posterior: {FAULTS[status]} {CURES[status]}")
     if warning := " ".join(calibration_warnings(fit, weather, calibration_of(curve, kernel).noise)):
@@ -108,33 +124,22 @@ def posterior_dataset(
     )
 
 
-def _pooled(draws: xr.Dataset) -> xr.Dataset:
-    """Join the chains, and drop the attributes that would put results into ArviZ's groups."""
-    return draws.drop_attrs().stack(pooled=["chain", "draw"]).transpose("pooled", ...)
-
-
-def _maps(fields: np.ndarray, points: np.ndarray) -> xr.Dataset:
-    """Compute the mean, the standard deviation and the credible interval in each pixel."""
-    parts = []
-    for part in np.array_split(points, 1 + fields[:, :, 0].size * len(points) // MAX_ELEMENTS):
-        maps = np.ascontiguousarray(fractions(fields, harmonics_at(part)).transpose(1, 2, 0))
-        low, high = DIGITS * np.quantile(maps, ENDS, axis=2)
-        moments = maps.mean(axis=2, dtype=float), maps.std(axis=2, dtype=float)
-        parts.append([*moments, np.floor(low) / DIGITS, np.ceil(high) / DIGITS])
-    names = ["abundance", *(f"abundance_{end}" for end in ("spread", "low", "high"))]
-    joined = zip(names, np.concatenate(parts, axis=2), strict=True)
-    return xr.Dataset({name: (("component", "pixel"), values) for name, values in joined})
+def _as_averaged(kernel: xr.Dataset, problem: Problem) -> xr.Dataset:
+    """Give the best spin's kernel the visibility of the one that is averaged over the spins."""
+    visibility = np.linalg.norm(problem.singular[:, None] * problem.right, axis=0)
+    visibility /= visibility.max()
+    seen = (visibility > BARELY_SEEN).astype("i1")
+    return kernel.assign(visibility=("pixel", visibility), seen=("pixel", seen))
 
 
 def _with_prediction(
-    fit: xr.Dataset, likelihood: FullLikelihood, surfaces: np.ndarray, modulation: np.ndarray
+    fit: xr.Dataset, likelihood: FullLikelihood, light: np.ndarray, noise: np.ndarray
 ) -> xr.Dataset:
     """Add the cloud's conditional mean, the posterior predictive interval and the reduced χ²."""
-    left, dims = likelihood.problem.flux - fit.model.values - modulation, fit.model.dims
-    fit["weather_model"] = dims, correlated_part(likelihood, left) + modulation
-    half = ndtri(ENDS[1]) * predictive_spread(
-        likelihood, surfaces + modulation, np.random.default_rng(0)
-    )
+    modulation = np.asarray(fit.get("blink_model", 0) + fit.get("forward_model", 0))
+    left = likelihood.problem.flux - fit.model.values - modulation
+    fit["weather_model"] = fit.model.dims, correlated_part(likelihood, left) + modulation
+    half = ndtri(ENDS[1]) * np.hypot(noise, light.std(axis=0, ddof=1))
     middle = fit.model + fit.weather_model
     squares = np.vdot(left, likelihood.covariance.solve(left))
     return fit.assign(
@@ -142,23 +147,3 @@ def _with_prediction(
         predicted_high=middle + half,
         chi_square=squares / np.count_nonzero(likelihood.problem.weight),
     )
-
-
-def _constrained(fit: xr.Dataset, flat: xr.Dataset) -> dict[str, xr.DataArray]:
-    """Compute the fractions of the maps' and the spectra's variances that the data constrain."""
-    variance = (fit.abundance_spread**2).sum("component")
-    seen = fit.abundance.isel(pixel=fit.seen.values == 1)
-    pattern, left = seen.var("pixel").sum(), variance.where(fit.seen).mean()
-    # The variance of one draw over the sphere is that of the mean map, plus the posterior variance
-    # in a pixel, minus the posterior variance of the area fractions.
-    whole = pattern + left - flat.share.var("pooled").sum()
-    prior = (PRIORS.contrast * np.exp(PRIORS.contrast_spread**2)) ** 2 * colour_covariance(
-        np.ones(1)
-    )
-    return {
-        "learned": (1 - variance / (pattern + left)).clip(min=0),
-        "pattern_learned": (pattern / whole).clip(0, 1),
-        "spectrum_learned": (
-            1 - np.log(flat.spectrum).var("pooled").mean("wavelength") / prior.item()
-        ).clip(min=0),
-    }

@@ -14,14 +14,14 @@ from exounmix.extensions.given_geometry import better_spin_warning, spin_warning
 from exounmix.extensions.spin_noise import noise_at
 from exounmix.fitting.setup import table_of
 from exounmix.forward.geometry import Spin, lat_lon
-from exounmix.placing import SAMPLES, seen_with, spin_text
+from exounmix.placing import SAMPLES, rotation_text, seen_with, spin_text
 from exounmix.spin.harmonics import Harmonics
 from exounmix.spin.likelihood import NoiseModel
-from exounmix.spin.posterior import draw_spins, probabilities
+from exounmix.spin.posterior import draw_spins, probabilities, representative_spins
 from exounmix.spin.search import Search, search
 from exounmix.spin.settings import LEVEL, SEARCH
 from exounmix.spin.space import Space
-from exounmix.spin.verdict import radius_deg, verdict
+from exounmix.spin.verdict import Verdict, radius_deg, rival_periods, rotation_verdict, spin_verdict
 from exounmix.store import origin_of
 
 DRAWS = 2000
@@ -39,12 +39,15 @@ def spin_dataset(photometry: xr.Dataset) -> xr.Dataset:
     space, light = _space_of(photometry), light_in(photometry)
     fit_noise = partial(noise_at, photometry, Harmonics(light, SEARCH.cloudy_degree), space)
     found = search(*table_of(photometry), light, space, fit_noise)
-    status, reason = verdict(found, space, light.geometry)
-    if status != "not_found" and (
+    rotation, whole = rotation_verdict(found, space), spin_verdict(found, space, light.geometry)
+    if rotation.status != "not_found" and (
         warning := _contradiction(found.peaks[0].spin, photometry, space, fit_noise)
     ):
-        status, reason = "ambiguous", warning
+        whole = whole if whole.status == "not_found" else Verdict("ambiguous", warning)
+        rotation = Verdict("ambiguous", warning)
+    status, reason = whole
     dataset = xr.merge([_posterior(found, space), _evidence(found), _folded(found, photometry)])
+    dataset = dataset.assign(_rotation(found, space, dataset, rotation))
     if status == "not_found":
         sought = not space.knows_period, *(getattr(space, key) is None for key in Spin._fields[1:])
         for key in np.compress(sought, Spin._fields):
@@ -57,11 +60,15 @@ def spin_dataset(photometry: xr.Dataset) -> xr.Dataset:
     ]
     level = logging.INFO if status == "found" else logging.WARNING
     log.log(level, f"{photometry.dataset}: the spin is {status}. {reason}{''.join(listed)}")
+    if status != "found" and rotation.status != "not_found":
+        log.log(level, f"{photometry.dataset}: {rotation_text(dataset, *rotation)}")
     weather = "present" if found.noise.cloudy else "absent"
     return dataset.assign_attrs(
         origin_of(photometry),
         status=status,
         reason=reason,
+        rotation=rotation.status,
+        rotation_reason=rotation.reason,
         weather=weather,
         level=LEVEL,
         sought=photometry.sought,
@@ -125,6 +132,20 @@ def _posterior(found: Search, space: Space) -> xr.Dataset:
         dataset[SAMPLES[index]] = "sample", draws[:, index]
         dataset[f"peak_{name}"] = "peak", [float(peak.spin[index]) for peak in peaks]
     return dataset
+
+
+def _rotation(
+    found: Search, space: Space, posterior: xr.Dataset, verdict: Verdict
+) -> dict[str, xr.Variable]:
+    """Label the period on its own, and the spins over which the posterior's maps are averaged."""
+    ends = np.quantile(posterior.sample_spin_period_days, [(1 - LEVEL) / 2, (1 + LEVEL) / 2])
+    variables = {
+        "rotation_period_days": xr.Variable((), rival_periods(found.peaks, space)[0][1]),
+        "rotation_period_days_interval": xr.Variable("bound", ends),
+        "averaged_spins": xr.Variable(("averaged", "key"), representative_spins(found.peaks)),
+    }
+    scale = np.nan if verdict.status == "not_found" else 1
+    return {name: scale * values for name, values in variables.items()}
 
 
 def _evidence(found: Search) -> xr.Dataset:

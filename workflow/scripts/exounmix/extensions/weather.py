@@ -9,6 +9,7 @@ import xarray as xr
 from exounmix.curves import light_in, phase_of
 from exounmix.extensions.orbit_errors import orbit_error_terms
 from exounmix.fitting.setup import calibration_of, problem_of
+from exounmix.forward.geometry import Spin
 from exounmix.gp.clouds import (
     changing_maps,
     cloud_colour,
@@ -22,14 +23,16 @@ from exounmix.gp.components import colour_evidence
 from exounmix.gp.geometry_errors import Linearised
 from exounmix.gp.glint import TYPICAL_SEA, glint_terms
 from exounmix.gp.hyperparameters import NoiseFit, Start, starting_values
-from exounmix.gp.kalman import GaussianProcess, Term
+from exounmix.gp.kalman import GaussianProcess, Term, static_term
 from exounmix.gp.maps import DEGREE, harmonic_curves, prior_curves, roughness_prior_curves
 from exounmix.gp.phase import phase_terms
 from exounmix.gp.trends import detrended
 from exounmix.gp.visits import band_colours, offset_terms
+from exounmix.placing import for_one_spin, spin_in
 from exounmix.solvers.noise import estimate_noise
 from exounmix.solvers.problem import Problem
 from exounmix.solvers.scaling import to_paper_scale
+from exounmix.spin.averaged import AveragedLight
 from exounmix.store import origin_of
 
 # Cloud shows only if the same ground is seen a few times, for which the kernel's row must turn
@@ -67,8 +70,17 @@ def scaled_data(curve: xr.Dataset, kernel: xr.Dataset) -> ScaledData:
     return ScaledData(problem, unit, stated, starting_values(problem, stated))
 
 
+def averaged_light(curve: xr.Dataset) -> AveragedLight | None:
+    """Return the exposures with the posterior of their spin, unless that spin was given."""
+    if "averaged_spins" not in curve:
+        return None
+    spins = [Spin(*row) for row in curve.averaged_spins.values]
+    return AveragedLight(**vars(light_in(curve)), best=spin_in(curve), spins=spins)
+
+
 def weather_dataset(curve: xr.Dataset, kernel: xr.Dataset) -> xr.Dataset:
     """Fit ``fractional``'s cloud model, which has no terms unless cloud is detected."""
+    curve = for_one_spin(curve)
     (problem, unit, stated, start), days = scaled_data(curve, kernel), curve.time.values
     baseline = {"surface": Term(start.colours, roughness_prior_curves(problem))}
     if _travel(problem) < MIN_TRAVEL:
@@ -111,8 +123,10 @@ def posterior_weather_dataset(curve: xr.Dataset, kernel: xr.Dataset) -> xr.Datas
         model = Linearised(fit, light_in(curve))
         terms |= forward_cloud_terms(process, fit.mean, model.light, curve.wavelength.values)
         terms |= model.fading_terms() | orbit_error_terms(curve, model)
+        if averaged := averaged_light(curve):
+            terms |= static_term("spin", fit.surface.colours, averaged.scatter())
         if glint := process.terms.get("glint"):
-            modulation = detrended(glint.curves, days, sea[:, 0])
+            modulation = detrended(glint.curves, model.light, sea[:, 0])
             terms["glint"] = glint._replace(curves=glint.curves - EXPLAINED * modulation)
     return _dataset(curve, kernel, unit, outcome, fit, GaussianProcess(days, process.terms | terms))
 

@@ -9,6 +9,7 @@ import xarray as xr
 from exounmix.fitting.checkpoint import Checkpoints
 from exounmix.fitting.run import FitRun
 from exounmix.lazy import released
+from exounmix.placing import for_one_spin
 from exounmix.registry import declared, fit_by
 
 
@@ -38,7 +39,7 @@ def prepare_fit(
     **inputs : xarray.Dataset
         The input files, under the names that ``FitRun`` takes.
     """
-    method = declared(name)
+    method, inputs["curve"] = declared(name), for_one_spin(inputs["curve"])
     adopted = json.loads(inputs["chosen"].parameters) if "chosen" in inputs else {}
     keys = [weight.key for weight in method.weights if "replicate" in settings]
     known = settings | {key: adopted[key] for key in keys or method.automatic_in(settings)}

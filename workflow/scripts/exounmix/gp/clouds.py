@@ -4,7 +4,7 @@ import numpy as np
 
 from exounmix.forward.light import LAMBERT, Light
 from exounmix.gp.glint import transmission
-from exounmix.gp.kalman import GaussianProcess, Term, Terms, rms
+from exounmix.gp.kalman import GaussianProcess, Term, Terms, rms, static_term
 from exounmix.gp.maps import DEGREE, harmonic_curves, prior_curves
 from exounmix.gp.phase import ThinCloud, forward_scattering
 from exounmix.gp.trends import detrended, without_mean
@@ -50,7 +50,7 @@ def static_cloud_terms(problem: Problem, process: GaussianProcess, mean: np.ndar
     """
     colour = STATIC_CLOUD * cloud_amplitude(process) * mean / np.linalg.norm(mean)
     curves = without_mean(prior_curves(problem), problem.uniform_curve[:, None])
-    return _static("climate", colour, curves)
+    return static_term("climate", colour, curves)
 
 
 def forward_cloud_terms(
@@ -64,21 +64,15 @@ def forward_cloud_terms(
     amplitude, uniform = FORWARD_CLOUD * cloud_amplitude(process), light.uniform[:, None]
     growth = forward_scattering(light.geometry.phase_angle_deg) / forward_scattering(np.degrees(1))
     colour = amplitude * mean / np.linalg.norm(mean)
-    smooth = _static("forward", colour, growth[:, None] * uniform / rms(uniform))
+    smooth = static_term("forward", colour, growth[:, None] * uniform / rms(uniform))
 
     lambertian, thin = (harmonic_curves(light, DEGREE, law) for law in (LAMBERT, ThinCloud()))
-    curves = detrended(thin, light.days, thin[:, 0]) / rms(lambertian)
+    curves = detrended(thin, light, thin[:, 0]) / rms(lambertian)
     left, sizes, _ = np.linalg.svd(curves, full_matrices=False)
     power = np.sum(curves**2, axis=1) + 1e-300
     dimming = np.average(transmission(light, microns), axis=0, weights=power)
     colour = STATIC_CLOUD * amplitude * dimming / np.sqrt(len(microns))
-    return smooth | _static("crescent", colour, (left * sizes)[:, :CLOUD_MODES])
-
-
-def _static(name: str, colour: np.ndarray, curves: np.ndarray) -> Terms:
-    """Build a static term with one colour, unless it is zero."""
-    size = rms(curves)
-    return {name: Term(size * colour[None], curves / size)} if size * rms(colour) else {}
+    return smooth | static_term("crescent", colour, (left * sizes)[:, :CLOUD_MODES])
 
 
 def split_static_map(

@@ -51,7 +51,12 @@ class Comparison(NamedTuple):
 
 
 def compare_models(
-    problem: Problem, days: np.ndarray, start: Start, baseline: Terms, clouds: Terms
+    problem: Problem,
+    days: np.ndarray,
+    start: Start,
+    baseline: Terms,
+    clouds: Terms,
+    iterations: int | None = None,
 ) -> Comparison:
     """Fit the hyperparameters of a model with cloud, and of the same model without it.
 
@@ -67,9 +72,11 @@ def compare_models(
         The terms that both models have. The static map, ``surface``, must be among them.
     clouds : dict of Term
         The terms that only the cloudy model has.
+    iterations : int, optional
+        The most iterations for the cloudy model, if fewer than usual will do.
     """
-    cloudy = NoiseFit(problem, days, baseline | clouds, start)
-    for number in range(ITERATIONS):
+    cloudy, iterations = NoiseFit(problem, days, baseline | clouds, start), iterations or ITERATIONS
+    for number in range(iterations):
         cloudy.iterate(reject_outliers=number in OUTLIER_ITERATIONS)
         squares = [np.sum(term.colours**2) for name, term in cloudy.terms.items() if name in clouds]
         negligible = bool(np.sqrt(sum(squares)) < _grid_error(problem))
@@ -88,7 +95,7 @@ def compare_models(
     colours = (sizes[:, None] * axes[: len(sizes)])[: len(start.basis)]
     other = copy(cloudy)
     other.terms = cloudy.terms | {"surface": cloudy.terms["surface"]._replace(colours=colours)}
-    again = restricted(other, baseline, ITERATIONS // 2)
+    again = restricted(other, baseline, iterations // 2)
     return outcome._replace(clear=max(clear, again, key=lambda fit: fit.log_likelihood))
 
 

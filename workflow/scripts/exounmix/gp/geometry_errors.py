@@ -9,7 +9,7 @@ import numpy as np
 
 from exounmix.forward.light import LAMBERT, Light
 from exounmix.gp.hyperparameters import NoiseFit
-from exounmix.gp.kalman import Term, Terms, rms
+from exounmix.gp.kalman import Terms, rms, static_term
 from exounmix.gp.maps import DEGREE, harmonic_curves
 from exounmix.gp.phase import forward_scattering
 from exounmix.gp.trends import detrended
@@ -52,7 +52,10 @@ class Linearised:
         surfaces then fail to appear, which would otherwise pass for glint on the dark ones.
         """
         growth = FADING * forward_scattering(self.light.geometry.phase_angle_deg[:, None])
-        return {"fading": _term_of([growth * self._modulation(self._flux)])}
+        modulation = self._modulation(self._flux)
+        # The mean loss cannot be told from a lower contrast, so it is left to the spectra.
+        growth -= np.average(growth[:, 0], weights=np.sum(modulation**2, axis=1) + 1e-300)
+        return _term_of("fading", [growth * modulation])
 
     def orbit_terms(self, changes: list[np.ndarray]) -> Terms:
         """Return the terms for an uncertain orbit, given each key's change for one σ.
@@ -63,16 +66,14 @@ class Linearised:
         if not changes:
             return {}
         fast = list(map(self._modulation, changes))
-        return {"orbit": _term_of(list(np.subtract(changes, fast))), "view": _term_of(fast)}
+        return _term_of("orbit", list(np.subtract(changes, fast))) | _term_of("view", fast)
 
     def _modulation(self, flux: np.ndarray) -> np.ndarray:
         """Return the part of a light curve that changes as the planet rotates."""
-        return detrended(flux, self.light.days, self._uniform)
+        return detrended(flux, self.light, self._uniform)
 
 
-def _term_of(fluxes: list[np.ndarray]) -> Term:
+def _term_of(name: str, fluxes: list[np.ndarray]) -> Terms:
     """Build a static term that holds these light curves (time × band), in their main colours."""
     colours = np.linalg.svd(np.vstack(fluxes), full_matrices=False)[2][:ERROR_COLOURS]
-    curves = np.hstack([flux @ colours.T for flux in fluxes])
-    size = max(rms(curves), 1e-100)
-    return Term(size * colours, curves / size)
+    return static_term(name, colours, np.hstack([flux @ colours.T for flux in fluxes]))

@@ -71,7 +71,7 @@ class GlintModel:
     def modulation(self, condition: int) -> BandKernel:
         """Return the glint's rotational modulation, which is what remains without slow trends."""
         kernel, dimming = self.glint(condition)
-        return BandKernel(detrended(kernel, self.light.days, kernel.sum(axis=1)), dimming)
+        return BandKernel(detrended(kernel, self.light, kernel.sum(axis=1)), dimming)
 
     @cached_property
     def forward(self) -> BandKernel:
@@ -80,7 +80,7 @@ class GlintModel:
         Without it, cloud that prefers one surface type would be mistaken for glint.
         """
         kernel, dimming = self._kernel(ThinCloud(), NSIDE), transmission(self.light, self.microns)
-        return BandKernel(detrended(kernel, self.light.days, kernel.sum(axis=1)), dimming)
+        return BandKernel(detrended(kernel, self.light, kernel.sum(axis=1)), dimming)
 
     @cached_property
     def _glints(self) -> dict[float, np.ndarray]:

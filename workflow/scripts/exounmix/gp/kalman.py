@@ -84,6 +84,12 @@ class Term(NamedTuple):
 Terms = dict[str, Term]
 
 
+def static_term(name: str, colours: np.ndarray, curves: np.ndarray) -> Terms:
+    """Build a static term whose curves have an ``rms`` of one, unless it is zero."""
+    size, colours = rms(curves), np.atleast_2d(colours)
+    return {name: Term(size * colours, curves / size)} if size * rms(colours) else {}
+
+
 @dataclass(frozen=True)
 class GaussianProcess:
     """A sum of independent terms.

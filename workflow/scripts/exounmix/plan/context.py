@@ -11,7 +11,7 @@ from typing import Any
 from exounmix.errors import InputError
 from exounmix.limits import Size, check_memory, nside_of
 from exounmix.plan.datasets import of_cases, plan_datasets
-from exounmix.plan.figures import ENTRY, PAPER, SAMPLED, Figure, figure_inputs
+from exounmix.plan.figures import ENTRY, PAPER, POSTERIOR_ONLY, SAMPLED, Figure, figure_inputs
 from exounmix.plan.inputs import Inputs, marker_path
 from exounmix.plan.observing import curve_keys
 from exounmix.plan.points import MethodPlan
@@ -123,6 +123,11 @@ class Plan:
         path = self.config["figure_style"]
         return [self.user_file("", "figure_style", path)] if path else []
 
+    def materials(self) -> dict[str, str]:
+        """Return the spectrum file of each of the user's materials."""
+        given = self.config["materials"].items()
+        return {name: self.user_file("", f"materials.{name}", path) for name, path in given}
+
     def observation_inputs(self, name: str) -> dict[str, str | list[str]]:
         """Return the files of an observation's light curve, and of its kernel if it has one."""
         recipe = self.datasets[name].recipe
@@ -194,7 +199,7 @@ class Plan:
         """Return the figure at ``figures/<name>`` or ``<entry>/figures/<name>``."""
         *owner, _, name = path.split("/")
         if owner:
-            method = POSTERIOR if name in ("draws", "glint") else self.datasets[owner[0]].method
+            method = POSTERIOR if name in POSTERIOR_ONLY else self.datasets[owner[0]].method
             if name == "sweep" and method == POSTERIOR:  # the posterior has no λ to sweep
                 method = DEFAULT_METHOD
             figures = ENTRY | SAMPLED if method == POSTERIOR else ENTRY
@@ -242,6 +247,7 @@ class Plan:
             "weather": weather,
             "spin": dataset.seeks_spin,
             "draws": sampled,
+            "composition": sampled,
             "glint": sampled and "kernel" not in dataset.recipe,
             "sweep": not sampled,
         }

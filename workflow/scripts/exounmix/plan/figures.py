@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from exounmix.plan.datasets import METHODS, PAPER_METHODS, Dataset
+from exounmix.plan.stages import LIBRARY
 from exounmix.registry import DEFAULT_METHOD, POSTERIOR
 
 
@@ -95,6 +96,12 @@ PAPER = {
         "This figure is not in the paper.",
         on_request=True,
     ),
+    "earth_composition": Figure(
+        "epic", "composition", "composition", (POSTERIOR,),
+        "The land in DSCOVR's light curve, by the posterior: its map, its map by longitude, and "
+        "its spectrum minus the ocean's. This figure is not in the paper.",
+        on_request=True,
+    ),
     "robustness": Figure(
         "robustness", "collect", "plot", METHODS,
         "The four methods on simulated planets that differ in geography, geometry and noise: "
@@ -152,6 +159,11 @@ ENTRY = {
     "draws": Figure(
         "entry", "result", "draws", (), "A few maps drawn from the posterior."
     ),
+    "composition": Figure(
+        "entry", "composition", "composition", (),
+        "Each surface but the reference one: its map, its map by longitude, and its spectrum minus "
+        "the reference's, beside the built-in spectra of vegetation and soil.",
+    ),
     "glint": Figure(
         "entry", "glint", "glint", (),
         "Ocean glint: (a) the parts of the phase curve, (b) the rotational modulation at crescent "
@@ -159,6 +171,7 @@ ENTRY = {
     ),
 }  # fmt: skip
 
+POSTERIOR_ONLY = "draws", "glint", "composition"
 # For an entry with a posterior, these replace the figures of the same name.
 SAMPLED = {
     "light_curve": Figure(
@@ -192,7 +205,9 @@ def figure_inputs(
         files["starts"] = first.methods[methods[0]].candidates()
     if data in ("light_curve", "prediction", "glint"):
         files["curve"] = [f"results/{first.name}/light_curve.nc"]
-    if data in ("composite", "earth_maps"):
+    if data == "composition":
+        files["library"] = [LIBRARY]
+    if data in ("composite", "earth_maps", "composition") and first.kind.startswith("epic"):
         files["land"] = ["results/inputs/modis-2019.nc"]
     if data in ("maps", "result", "robustness") and first.has_truth:
         files["truth"] = [f"results/{d.name}/truth.nc" for d in datasets]

@@ -9,7 +9,9 @@ from typing import Any
 import psutil
 
 from exounmix.limits import MOST_TEXT_MB, Size
+from exounmix.methods.posterior import draws_range
 from exounmix.plan.datasets import Dataset
+from exounmix.plan.points import MethodPlan
 from exounmix.registry import declared
 
 SLOWER_MACHINE = 4  # how much slower than the benchmark's a compute node may be
@@ -83,7 +85,7 @@ def simulation_mb(recipe: dict[str, Any], size: Size, files_mb: float) -> float:
 def draws_mb(settings: dict[str, Any], size: Size) -> float:
     """Estimate the memory for the posterior's draws, the cloud model and the glint model."""
     per_draw = MANY_COMPONENTS * (1200 + settings["chains"] * (400 + 4 * size.bands))
-    values = settings["draws"] * per_draw
+    values = draws_range(settings)[1] * per_draw
     return size.memory_mb + size.weather_mb + 8 * (values + 5000 * size.times) / 2**20
 
 
@@ -94,6 +96,14 @@ def fit_seconds(method: str, settings: dict[str, Any], size: Size) -> float:
     return declared(method).of(settings).seconds(size)
 
 
+def gathering_seconds(method: MethodPlan, size: Size) -> float:
+    """Estimate the job that joins a posterior's chains, if it must continue them to their cap."""
+    first, most = draws_range(method.settings)
+    further = method.solver_settings | method.centre | {"draws": most - first}
+    chains = method.settings["chains"] * (most > first)
+    return weather_seconds(size) + chains * fit_seconds(method.name, further, size)
+
+
 def run_seconds(dataset: Dataset) -> tuple[float, float]:
     """Estimate one planet of a study, if it is faint and if it is bright and cloudless."""
     recipe, size, method = dataset.recipe, dataset.size, dataset.methods[dataset.method]
@@ -101,7 +111,9 @@ def run_seconds(dataset: Dataset) -> tuple[float, float]:
     before += 2 * weather_seconds(size) + spin_seconds(size, recipe) * dataset.seeks_spin
     fit = fit_seconds(dataset.method, method.solver_settings | method.centre, size)
     fits = fit * method.settings.get("chains", 1)
-    return before + fits * (FAINT_FRACTION if method.method.sampled else 1), before + fits
+    if not method.method.sampled:
+        return before + fits, before + fits
+    return before + FAINT_FRACTION * fits, before + fits + gathering_seconds(method, size)
 
 
 def run_mb(dataset: Dataset, files_mb: float) -> float:

@@ -154,13 +154,10 @@ class Stages:
         """Return whichever of the two cloud models this method uses."""
         return self.full_weather() if method == POSTERIOR else self.weather()
 
-    def likelihood(self, number: int) -> Step:
-        """Return a chain's likelihood. Chains share the first, unless each draws its own spin."""
-        number = number if self.seeks_spin else 1
+    def likelihood(self, number: int = 1) -> Step:
+        """Return the reduced likelihood. All the chains share the first, and the rest equal it."""
         function = "exounmix.extensions.likelihood:likelihood_dataset"
-        return Step(
-            self._part(f"likelihood_{number}"), function, self._observed(), {"number": number}
-        )
+        return Step(self._part(f"likelihood_{number}"), function, self._observed())
 
     def chain(self, number: int) -> Step:
         """Return one Markov chain of the posterior."""
@@ -168,7 +165,7 @@ class Stages:
         return Step(
             self._part(f"chain_{number}"),
             "exounmix.extensions.chain:chain_dataset",
-            {"likelihood": self.likelihood(number)},
+            {"likelihood": self.likelihood()},
             {"settings": plan.solver_settings | plan.centre, "number": number},
         )
 
@@ -176,6 +173,7 @@ class Stages:
         """Return the posterior draws of all the chains."""
         numbers = range(1, 1 + self.dataset.methods[POSTERIOR].settings["chains"])
         inputs: dict = {"chains": list(map(self.chain, numbers)), "truth": self._truth()}
+        inputs |= {"likelihood": self.likelihood(), **self._observed()}
         function = "exounmix.extensions.draws:draws_dataset"
         recipe, settings = self.dataset.recipe, dict[str, Any](earth=bool(self._land()))
         if sd := recipe.get("sd", {}).get("radius_earths"):

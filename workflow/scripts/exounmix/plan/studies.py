@@ -10,7 +10,7 @@ from exounmix.plan.context import Plan
 from exounmix.plan.datasets import Dataset
 from exounmix.plan.resources import run_seconds
 from exounmix.plan.settings import Config
-from exounmix.plan.stages import LIBRARY, Stages
+from exounmix.plan.stages import Stages
 from exounmix.plan.study import Study, check_size, plan_study
 from exounmix.plan.study_table import read_cases
 
@@ -62,7 +62,6 @@ class Studies:
             "spectra": list(plan.spectrum_files(key).values()),
             "climate": plan.climate_input(key),
             "coronagraph": plan.coronagraph_input(key),
-            "library": LIBRARY,
         }
 
     def recipe(self, name: str, run: str) -> Config:

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 
 from exounmix.evaluate.spin import drawn_axes, regions
 from exounmix.forward.geometry import Spin
-from exounmix.placing import spin_in, spin_in_words
+from exounmix.placing import rotation_text, spin_in, spin_in_words
 from exounmix.plots.style import (
     WARNING_COLOUR,
     as_text,
@@ -41,6 +41,8 @@ def draw(data: xr.Dataset, colours: dict[str, str]) -> Figure:
     lines = [f"{as_text(data.dataset)}: spin {data.status.replace('_', ' ')}"]
     lines += [f"Best fit: {spin_in_words(spin)}" for spin in peaks[:1]]
     lines += [data.reason] * (data.status != "found")
+    if data.status != "found" and data.attrs.get("rotation", "not_found") != "not_found":
+        lines += [rotation_text(data, data.rotation, data.rotation_reason)]
     colour = ink() if data.status == "found" else WARNING_COLOUR
     figure.suptitle("\n".join(lines), wrap=True, color=colour)
     return figure

@@ -117,6 +117,8 @@ def _spin(spin: xr.Dataset | None) -> list[str]:
     """Describe the spin that the fit used."""
     if spin is None:
         return ["The rotation period and the spin axis were given, and are treated as exact."]
+    if spin.status == "not_found":
+        return [f"The spin axis is not found. {spin.reason}"]
     lines = [f"The spin is {spin.status}. {spin.reason} It has {spin_in_words(spin_in(spin))}."]
     (low, high), radius = spin.spin_period_days_interval.values, float(spin.peak_radius_deg[0])
     period = f"The period's {spin.level:.0%} credible interval is {low:.8g}–{high:.8g} days."

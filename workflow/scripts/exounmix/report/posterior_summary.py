@@ -17,6 +17,7 @@ from exounmix.report.entry_summary import (
     skill_remarks,
     surfaces_section,
 )
+from exounmix.report.findings import findings, red_edge_text
 from exounmix.report.warnings import common_warnings
 from exounmix.sampling.prior import PRIORS
 
@@ -31,13 +32,14 @@ HYPERPARAMETERS = {
 def posterior_page(
     fit: xr.Dataset, curve: xr.Dataset, weather: xr.Dataset, spin: xr.Dataset | None = None
 ) -> Page:
-    """Build the summary of a posterior, with the warnings first."""
+    """Build the summary of a posterior, which opens with its findings and its warnings."""
     settings = json.loads(fit.parameters)
+    tails = f", or {fit.ess_tail:.0f} in the tails" if "ess_tail" in fit else ""
     sampling = [
         f"The status is {status_text(fit.status)}, after {settings['chains']} Markov chains of "
         f"{settings['draws']} draws each. {int(fit.divergences)} of the draws diverged.",
         f"Among the spectra and area fractions, the largest Gelman–Rubin R̂ is {fit.r_hat:.3f} "
-        f"(1 is ideal) and the smallest effective sample size is {fit.ess:.0f}.",
+        f"(1 is ideal) and the smallest effective sample size is {fit.ess:.0f}{tails}.",
         f"χ² per measurement is {fit.chi_square:.2f}, for the white and correlated noise together.",
     ]
     remarks, table = surfaces_section(fit, fit)
@@ -48,10 +50,12 @@ def posterior_page(
     )
     warnings = list(_warnings(fit, curve, weather, settings["chains"] * settings["draws"]))
     return {
+        "What is established": findings(fit, spin),
         "Warnings": (warnings or [NO_WARNINGS], {}),
+        "What are the surfaces made of?": _composition(fit),
         "Is there an ocean?": _ocean(fit),
         "What the data constrain": _constraints(fit),
-        "The surfaces": (remarks + list(_resemblances(fit)), table),
+        "The surfaces": (remarks, table),
         **inputs_sections(curve, weather, spin),
         "Convergence and goodness of fit": (sampling + skill_remarks(fit), {}),
     }
@@ -122,15 +126,28 @@ def _constraints(fit: xr.Dataset) -> Section:
     }
 
 
-def _resemblances(fit: xr.Dataset) -> Iterator[str]:
-    """Say which of the Earth's surfaces each spectrum resembles."""
-    if "resemblance" not in fit:
-        yield "Too few bands lie within 0.4–0.9 µm to say what the spectra resemble."
-        return
-    for one in fit.resemblance:
+def _composition(fit: xr.Dataset) -> Section:
+    """Say what each surface resembles and whether any has a red edge, and tabulate differences."""
+    if "reference_surface" not in fit.attrs:
+        return ["This result has no difference spectra. Sample the posterior again for them."], {}
+    others = fit.drop_sel(component=fit.reference_surface)
+    remarks = [
+        f"The table gives each surface's spectrum minus that of {fit.reference_surface}, with "
+        f"{fit.level:.0%} intervals. Apart from a scale and a grey offset, such a difference is "
+        "nearly free of the cloud and the atmosphere.",
+        red_edge_text(fit),
+    ]
+    for one in others.get("resemblance", []):
         name, best = one.component.item(), f"{one.idxmax().item()} in {one.max():.0%} of the draws"
-        yield f"The spectrum of {name} is shaped most like the Earth's {best}."
-    yield (
-        f"The candidates were {', '.join(fit.surface.values)}, each with and without cloud and "
-        "Rayleigh scattering. A resemblance in a few bands does not identify a material."
+        remarks.append(f"The difference spectrum of {name} is most like that of {best}.")
+    remarks.append(
+        f"The candidates were {', '.join(fit.surface.values)}. A resemblance in a few bands does "
+        "not identify a material."
+        if "resemblance" in fit
+        else "Too few bands lie within 0.4–0.9 µm to say what the spectra resemble."
     )
+    table = {"": [f"{microns:g} µm" for microns in fit.wavelength.values]}
+    ends = (others[f"difference_spectrum{end}"].values for end in ("", "_low", "_high"))
+    for name, rows in zip(others.component.values, np.stack([*ends], axis=2), strict=True):
+        table[str(name)] = ["{:.2g} ({:.2g} to {:.2g})".format(*row) for row in rows]
+    return remarks, table

@@ -25,8 +25,10 @@ MEDIANS = {
 UNMAPPED = {
     "unobservable": "The planet cannot be observed.",
     "no_spin": "The spin was not found, so there is no map.",
+    "featureless": "The data constrain almost none of the map, so it counts as no map.",
 }
 COVERAGES = {"spectrum_held": "albedos", "share_held": "areas", "abundance_held": "pixels"}
+COVERAGES |= {"difference_held": "difference spectra", "rotation_held": "periods"}
 MEDIANS_NOTE = "Scores are medians of the planets with a result. A goal counts all the planets."
 
 
@@ -126,13 +128,16 @@ def _outcomes(study: xr.Dataset) -> list[str]:
         why = "the fit has the wrong number of surfaces, or the planet has no features"
         lines.append(f"{unscored} of them: The map has no skill score, because {why}.")
     if "spin" in study and (unsure := (study.spin == "ambiguous").sum().item()):
-        lines.append(f"{unsure} of them: The spin is ambiguous, so the map may be wrong.")
+        lines.append(f"{unsure} of them: The spin is ambiguous, so the map is less certain.")
     return lines + _against_truth(study)
 
 
 def _against_truth(study: xr.Dataset) -> list[str]:
     """Say how far the fits' claims, which are what the goals count, agree with the truth."""
     lines = []
+    if "rotation_error" in study and (found := study.rotation == "found").any():
+        worst = abs(study.rotation_error).where(found).max().item()
+        lines.append(f"The largest error of a period reported as found is {worst:.2%}.")
     if "axis_error_deg" in study and (found := study.spin == "found").any():
         worst = study.axis_error_deg.where(found).max().item()
         lines.append(f"The largest error of a spin axis reported as found is {worst:.1f}°.")

@@ -38,12 +38,15 @@ class Chain(NamedTuple):
         The hyperparameters, in the form that ``Priors.at`` takes.
     statistics : dict of ndarray
         The sampler's statistics, under ArviZ's names.
+    last : ndarray, shape (n_dimensions,)
+        The sampler's last point, from which the chain can be continued.
     """
 
     fields: np.ndarray
     ratios: np.ndarray
     normals: np.ndarray
     statistics: dict[str, np.ndarray]
+    last: np.ndarray
 
 
 def model_of(likelihood: ReducedLikelihood, components: int) -> Model:
@@ -91,8 +94,13 @@ def starting_point(model: Model, seed: int) -> np.ndarray:
     return np.append(hyperparameters, rest + random.normal(0, START / 3, len(rest)))
 
 
-def run_chain(model: Model, warmup: int, draws: int, seed: int) -> Chain:
-    """Tune the sampler for ``warmup`` steps and then draw. The same seed gives the same draws."""
+def run_chain(
+    model: Model, warmup: int, draws: int, seed: int, start: np.ndarray | None = None
+) -> Chain:
+    """Tune the sampler for ``warmup`` steps and then draw. The same seed gives the same draws.
+
+    To continue a chain, give its last point as the ``start``.
+    """
     size = dimensions(model)
     log_density(np.zeros(size), model)  # This compiles it outside the sampler's thread.
     density = from_pyfunc(
@@ -102,7 +110,7 @@ def run_chain(model: Model, warmup: int, draws: int, seed: int) -> Chain:
         [np.dtype(float)],
         [(size,)],
         ["point"],
-        make_initial_point_fn=partial(starting_point, model),
+        make_initial_point_fn=partial(starting_point, model) if start is None else lambda _: start,
     )
     trace = sample(
         density,
@@ -122,6 +130,7 @@ def run_chain(model: Model, warmup: int, draws: int, seed: int) -> Chain:
         np.reshape(ratios, (draws, len(model.contrasts), -1)),
         points[:, :3],
         {name: trace.sample_stats[own].values[0] for own, name in STATISTICS.items()},
+        points[-1],
     )
 
 

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exounmix.sampling.products import combined, inverse_root, projected
+from exounmix.sampling.products import combined, inverse_root, mixed, projected
 from exounmix.solvers.compiled import compiled
 
 NEGLIGIBLE = 1e-5  # A condition that is less probable than this is left out of the gradient.
@@ -89,17 +89,20 @@ def glint_density(
         if odds < NEGLIGIBLE:
             continue
         mixture = np.zeros((1, residuals.shape[1]), np.float32)
+        moments = np.zeros((size, size), np.float32)
         for i in range(size):
-            brdf, k = divmod(i, count)
-            for m in range(modes):
-                mixture[0, brdf * modes + m] += odds * mean[i] * amounts[k, m]
-                by_amounts[k, m] += odds * mean[i] * residuals[case, brdf * modes + m]
             for j in range(size):
                 moment = mean[i] * mean[j]
                 for n in range(size):
                     moment += roots[case, n, i] * roots[case, n, j]
-                for m in range(modes):
-                    by_amounts[k, m] -= odds * moment * products[case, j, brdf * modes + m]
+                moments[i, j] = odds * moment
+        curvature = mixed(moments, products[case])
+        for i in range(size):
+            (brdf, k), weight = divmod(i, count), odds * mean[i]
+            for m in range(modes):
+                n = brdf * modes + m
+                mixture[0, n] += weight * amounts[k, m]
+                by_amounts[k, m] += weight * residuals[case, n] - curvature[i, n]
         change = combined(mixture, form[2][case])
         for n in range(len(by_table)):
             by_table[n] -= change[0, n]

@@ -1,6 +1,7 @@
 """The posterior predictive distribution of the light curve."""
 
 import numpy as np
+from numpy.random import default_rng
 
 from exounmix.sampling.likelihood import FullLikelihood
 
@@ -13,15 +14,13 @@ def correlated_part(likelihood: FullLikelihood, residuals: np.ndarray) -> np.nda
     return found + cloud.scaled(likelihood.noise).matvec(alpha) if cloud else found
 
 
-def predictive_spread(
-    likelihood: FullLikelihood, surfaces: np.ndarray, random: np.random.Generator
-) -> np.ndarray:
-    """Return the standard deviation of each flux if it were measured again, or NaN in a gap.
+def replicated(likelihood: FullLikelihood, surfaces: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return draws of the noiseless light curve, and the white noise, which is NaN in a gap.
 
     ``surfaces`` holds the light curves (draw × time × band) of some posterior draws. Each is given
     a random cloud, which is then conditioned on the data by Matheron's rule.
     """
-    problem, detail = likelihood.problem, likelihood.covariance.basis
+    problem, detail, random = likelihood.problem, likelihood.covariance.basis, default_rng(0)
     noise = likelihood.noise / np.sqrt(np.where(problem.weight > 0, problem.weight, np.nan))
     normals = random.normal(size=(len(surfaces), len(detail.colours) * detail.curves.shape[1]))
     fluxes = surfaces + detail.light_curve(normals)
@@ -30,4 +29,4 @@ def predictive_spread(
     for flux in fluxes:
         measured = flux + random.normal(0, np.nan_to_num(noise))
         flux += correlated_part(likelihood, problem.flux - measured)
-    return np.hypot(noise, fluxes.std(axis=0, ddof=1))
+    return fluxes, noise

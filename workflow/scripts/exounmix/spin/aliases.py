@@ -13,7 +13,7 @@ from exounmix.spin.settings import SEARCH
 def with_aliases(
     coarse: SpinLikelihood, likelihood: SpinLikelihood, maxima: list[Spin], shifts: list[float]
 ) -> list[Spin]:
-    """Add the best maximum's mirror image in the orbit's plane, and the best maxima's aliases.
+    """Add the best maxima's aliases and opposite rotations, and the very best one's mirror image.
 
     The ``coarse`` likelihood ranks the aliases, and ``shifts`` are the window function's peaks.
     The result is sorted from the most probable spin.
@@ -26,7 +26,18 @@ def with_aliases(
     rivals = [spin for spin in maxima[:3] if likelihood(spin) > highest - margin]
     starts = aliases(coarse, distinct(rivals, space, SEARCH.same_rad, 2), shifts)
     maxima += likelihood.local_maxima([s for s in starts if likelihood(s) > highest - 10 * margin])
+    maxima.sort(key=likelihood.log_posterior, reverse=True)
+    rivals = [spin for spin in maxima if likelihood(spin) > highest - margin]
+    starts = [_opposite(coarse, spin) for spin in distinct(rivals, space, SEARCH.distinct_rad, 3)]
+    maxima += likelihood.local_maxima([s for s in starts if likelihood(s) > highest - 10 * margin])
     return sorted(maxima, key=likelihood.log_posterior, reverse=True)
+
+
+def _opposite(likelihood: SpinLikelihood, spin: Spin) -> Spin:
+    """Reverse the axis. The sidereal frequency then changes by up to two rotations per orbit."""
+    space = likelihood.space
+    rates = np.clip(spin.frequency + np.arange(-2, 3) / space.orbital_period, *space.frequencies)
+    return max((space.within(Spin.about(-spin.axis, 1 / rate)) for rate in rates), key=likelihood)
 
 
 def aliases(likelihood: SpinLikelihood, spins: list[Spin], shifts: list[float]) -> list[Spin]:

@@ -4,8 +4,9 @@ Each random map has one colour in Lambertian light and another in glint. At cres
 makes the darkest surface the brightest, which a Lambertian map could explain only by a wrong axis.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -36,9 +37,11 @@ class NoiseModel(NamedTuple):
     cloudy : bool
         Whether cloud is detected.
     log_likelihood : float
-        The whole log marginal likelihood at that spin.
+        The whole log marginal likelihood at that spin, for the flux in its own unit.
     seasonal_fraction : float
         The fraction by which the map's features change with the seasons.
+    covariance_at : callable, optional
+        It gives the ``covariance`` with the same hyperparameters, for clouds with another spin.
     """
 
     covariance: KalmanCovariance
@@ -47,6 +50,7 @@ class NoiseModel(NamedTuple):
     cloudy: bool
     log_likelihood: float
     seasonal_fraction: float = 0
+    covariance_at: Callable[[Spin], KalmanCovariance] | None = None
 
 
 class _Solution(NamedTuple):
@@ -70,14 +74,23 @@ class SpinLikelihood:
         self._flux = noise.covariance.whitened(noise.departure[None])[:, 0]
         self._brdfs = [harmonics] if len(noise.colours) == 1 else [harmonics, harmonics.glint]
         self._at = lru_cache(1)(lambda spin: self._solve([one.curves(spin) for one in self._brdfs]))
+        self._value = cache(lambda spin: float(self._at(spin).marginal.log_likelihood))
 
     def __call__(self, spin: Spin) -> float:
         """Return the log likelihood."""
-        return float(self._at(spin).marginal.log_likelihood)
+        return self._value(spin)
 
     def log_posterior(self, spin: Spin) -> float:
         """Return the log likelihood plus the log prior."""
         return self(spin) + self.space.log_prior(spin)
+
+    def cloud_gain(self, spin: Spin) -> float:
+        """Return what the log likelihood gains if the clouds rotate with this spin too."""
+        if self.noise.covariance_at is None:
+            return 0.0
+        moved = self.noise._replace(covariance=self.noise.covariance_at(spin))
+        volume = moved.covariance.log_determinant - self.noise.covariance.log_determinant
+        return SpinLikelihood(self.harmonics, moved, self.space)(spin) - self(spin) - volume / 2
 
     def zonal(self, spin: Spin) -> float:
         """Return the log likelihood of a map of latitudinal bands, which shows no rotation."""
@@ -91,7 +104,7 @@ class SpinLikelihood:
             np.zeros(self.space.size),
             lambda step: self._jacobian(self.space, start, step),  # type: ignore[arg-type]
             x_scale=0.3,
-            ftol=0.05 / len(self._flux),
+            ftol=2 * SEARCH.least_step_gain / len(self._flux),
             max_nfev=SEARCH.optimiser_steps,
         )
         return self.space.moved(start, found.x)

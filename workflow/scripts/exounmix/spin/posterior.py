@@ -1,5 +1,6 @@
 """The posterior of the spin, as a Gaussian at each peak with moments from importance sampling."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -16,12 +17,14 @@ class Peak(NamedTuple):
     """One mode of the posterior.
 
     Its ``covariance`` is in the coordinates of ``Space.moved``, and ``log_mass`` is the logarithm
-    of its probability, up to a constant that all the peaks fraction.
+    of its probability, up to a constant that all the peaks share. ``samples`` are drawn from the
+    peak by importance resampling, so they keep its shape even if it covers the whole sphere.
     """
 
     spin: Spin
     covariance: np.ndarray
     log_mass: float
+    samples: tuple[Spin, ...] = ()
 
 
 def peaks_of(likelihood: SpinLikelihood, maxima: list[Spin]) -> tuple[list[Peak], float]:
@@ -63,6 +66,20 @@ def probabilities(peaks: list[Peak]) -> np.ndarray:
     return np.exp(masses - logsumexp(masses))
 
 
+def same_periods(peaks: list[Peak], space: Space) -> Iterator[np.ndarray]:
+    """Divide the peaks into groups that have the same rotation period, and yield a mask for each.
+
+    Two periods are the same if they differ by under half a cycle over the observations. So are two
+    that differ by the one or two rotations per orbit that another axis implies, if that is little.
+    """
+    rates, left = np.array([peak.spin.frequency for peak in peaks]), np.ones(len(peaks), bool)
+    while left.any():
+        rate = rates[left.argmax()]
+        apart = max(0.5 / space.span, min(2.5 / space.orbital_period, SEARCH.same_period * rate))
+        yield (same := left & (np.abs(rates - rate) < apart))
+        left &= ~same
+
+
 def draw_spins(space: Space, peaks: list[Peak], count: int) -> tuple[list[Spin], np.ndarray]:
     """Return independent draws from the posterior, and the index of each one's peak."""
     random = np.random.default_rng(0)
@@ -71,6 +88,21 @@ def draw_spins(space: Space, peaks: list[Peak], count: int) -> tuple[list[Spin],
     roots = [np.linalg.cholesky(peak.covariance) for peak in peaks]
     pairs = zip(owners, steps, strict=True)
     return [space.moved(peaks[owner].spin, roots[owner] @ step) for owner, step in pairs], owners
+
+
+def representative_spins(peaks: list[Peak]) -> list[Spin]:
+    """Return a few equally probable spins, which each peak supplies in proportion to its odds."""
+    owners = _systematic(probabilities(peaks), SEARCH.representatives)
+    return [
+        (peak.samples or [peak.spin])[index]
+        for peak, count in zip(peaks, np.bincount(owners), strict=False)
+        for index in _systematic(np.ones(len(peak.samples) or 1), count)
+    ]
+
+
+def _systematic(weights: np.ndarray, count: int) -> np.ndarray:
+    """Pick ``count`` indices in proportion to the weights, by systematic resampling."""
+    return np.searchsorted(weights.cumsum(), weights.sum() * (np.arange(count) + 0.5) / count)
 
 
 def _covers(space: Space, peak: Peak, spin: Spin) -> bool:
@@ -118,4 +150,6 @@ def _importance_sampled(
     # The coordinates' axes turn from one centre to the next.
     roots = 1e-3 * np.linalg.cholesky(covariance).T
     roots = 1e3 * np.array([space.step(centre, space.moved(peak.spin, mean + r)) for r in roots])
-    return Peak(centre, roots.T @ roots + 1e-16 * np.eye(space.size), float(logsumexp(logs)))
+    covariance = roots.T @ roots + 1e-16 * np.eye(space.size)
+    samples = (space.moved(peak.spin, step) for step in steps[_systematic(weights, len(steps))])
+    return Peak(centre, covariance, float(logsumexp(logs)), tuple(samples))

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +23,7 @@ from exounmix.spin.scan import (
 )
 from exounmix.spin.settings import SEARCH
 from exounmix.spin.space import Space
+from exounmix.spin.systematics import with_own_clouds, with_systematics
 from exounmix.spin.white_noise import BandGroup, band_groups, white_noise_log_evidence
 
 
@@ -84,10 +85,11 @@ def search(
     fit_noise : callable
         It fits the cloud model and the map's colours for a given spin.
     """
-    coarse, groups = Harmonics(light, SEARCH.grid_degree), band_groups(flux, weight, light)
-    found = periodogram(groups, light.days, coarse.uniform, space)
+    harmonics = cache(partial(Harmonics, light))
+    groups = band_groups(flux, weight, light)
+    found = periodogram(groups, light.days, harmonics(SEARCH.grid_degree).uniform, space)
     groups = [group._replace(signal=found.signal) for group in groups]
-    steps = _Steps(groups, coarse, found, space, fit_noise)
+    steps = _Steps(groups, harmonics, found, space, fit_noise)
     candidates = steps.candidates(space)
     least = candidates[0].log_evidence - SEARCH.rival_fraction * abs(candidates[0].log_evidence)
     # If the exposures follow one another, a period shorter than two of them has a slower alias,
@@ -110,7 +112,7 @@ def search(
     other = steps.candidates(free)[0].spin
     if space.shows_at(np.array(other.frequency)):
         return winner
-    likelihood = SpinLikelihood(steps.finer, winner.noise, free)
+    likelihood = SpinLikelihood(harmonics(SEARCH.cloudy_degree), winner.noise, free)
     other = likelihood.local_maximum(other)
     return winner._replace(better=(likelihood(other) - likelihood(peaks[0].spin), other))
 
@@ -120,15 +122,15 @@ class _Steps:
     """The steps of the search that follow the periodogram, and what they share."""
 
     groups: list[BandGroup]
-    coarse: Harmonics
+    harmonics: Callable[[int], Harmonics]
     periodogram: Periodogram
     space: Space
     fit_noise: Callable[[Spin], NoiseModel]
 
-    @cached_property
-    def finer(self) -> Harmonics:
-        """The harmonics up to the degree that a cloudy planet needs."""
-        return Harmonics(self.coarse.light, SEARCH.cloudy_degree)
+    @property
+    def coarse(self) -> Harmonics:
+        """The harmonics up to the degree of the grid."""
+        return self.harmonics(SEARCH.grid_degree)
 
     def candidates(self, space: Space) -> list[_Candidate]:
         """Scan the grid around the periodogram's peaks with white noise, and rank the results.
@@ -143,7 +145,7 @@ class _Steps:
             return float(white_noise_log_evidence(groups, coarse.curves_with_glint(spin)))
 
         for own in [grids] if len(groups) == 1 else [[grid] for grid in grids]:
-            maxima = scan_grid(groups, coarse, space.axes(), own)
+            maxima = scan_grid(groups, coarse, space.axes(SEARCH.thinning), own)
             trials = [*_best_for_each_axis(maxima), *maxima[: SEARCH.ranked]]
             starts = _best_starts(log_evidence, trials, space)[: SEARCH.other_starts]
             best = max(white_noise_maximum(groups, coarse, space, start) for start in starts)
@@ -152,10 +154,10 @@ class _Steps:
 
     def refine(self, candidate: _Candidate) -> Search:
         """Fit the cloud model and the spin in turn, because each needs the other."""
-        space, light = self.space, self.coarse.light
+        space, finer = self.space, self.harmonics(SEARCH.cloudy_degree)
         # A spin that is a few degrees off would leave residuals that look like cloud.
-        maxima = [white_noise_maximum(self.groups, self.finer, space, candidate.spin)[1]]
-        shifts = window_function_peaks(self.periodogram, light.days)
+        maxima = [white_noise_maximum(self.groups, finer, space, candidate.spin)[1]]
+        shifts = window_function_peaks(self.periodogram, finer.light.days)
         for remaining in reversed(range(SEARCH.cloud_fits)):
             assumed, noise = maxima[0], self.fit_noise(maxima[0])
             coarse = SpinLikelihood(self.coarse, noise, space)
@@ -165,15 +167,14 @@ class _Steps:
             # Twice the true period, or half of it, explains much of the light curve too.
             for multiple in np.array([2, 0.5]) * rate.frequency:
                 if space.shows_at(multiple):
-                    others += self._scan(multiple)[: SEARCH.ranked // 2]
+                    others += self._scan(multiple, SEARCH.thinning)[: SEARCH.ranked // 2]
             trials = [*_best_for_each_axis(near), *near[: SEARCH.ranked]]
             starts = _best_starts(coarse, trials, space)
             starts += _best_starts(coarse, others, space)[: SEARCH.other_starts]
             finalists = distinct(
                 coarse.local_maxima(starts), space, SEARCH.same_rad, SEARCH.finalists
             )
-            fine = self.finer if noise.cloudy else Harmonics(light, SEARCH.clear_degree)
-            likelihood = SpinLikelihood(fine, noise, space)
+            likelihood = self._detailed_enough(coarse, finalists[0])
             starts = distinct(
                 [*maxima[:2], *finalists], space, SEARCH.same_rad, SEARCH.finalists + 2
             )
@@ -184,36 +185,26 @@ class _Steps:
                 if likelihood(maxima[0]) < enough:
                     break
         peaks, tempering = peaks_of(likelihood, maxima)
-        peaks = self._reweighed(peaks, likelihood, tempering)
+        peaks = with_systematics(with_own_clouds(peaks, likelihood, tempering), space, noise)
         evidence = noise.log_likelihood + likelihood(maxima[0]) - likelihood(assumed)
         level = evidence / SEARCH.fit_error + space.log_prior(peaks[0].spin) - peaks[0].log_mass
-        # The cloud model's slow changes are random. Real seasons follow the star, as the signs of
-        # obliquity do, and so they bias the axis.
-        bias = SEARCH.seasonal_bias_rad * noise.seasonal_fraction
-        extra = np.diag((np.arange(space.size) < space.angles) * bias**2)
-        peaks = [Peak(peak.spin, peak.covariance + extra, peak.log_mass + level) for peak in peaks]
+        peaks = [peak._replace(log_mass=peak.log_mass + level) for peak in peaks]
         gain = likelihood(maxima[0]) - likelihood.zonal(maxima[0])
         tried = [*(peak.spin for peak in peaks), *_best_for_each_axis(near)]
         sphere = {spin: likelihood(spin) for spin in tried}
         return Search(self.periodogram, peaks, noise, gain, tempering, sphere)
 
-    def _scan(self, frequency: float) -> list[Spin]:
-        """Scan every axis of the grid near one frequency."""
+    def _scan(self, frequency: float, thinning: int = 1) -> list[Spin]:
+        """Scan the axes of the grid near one frequency."""
         grid = frequency_grid(frequency, self.space)
-        return scan_grid(self.groups, self.coarse, self.space.axes(), [grid])
+        return scan_grid(self.groups, self.coarse, self.space.axes(thinning), [grid])
 
-    def _reweighed(
-        self, peaks: list[Peak], likelihood: SpinLikelihood, tempering: float
-    ) -> list[Peak]:
-        """Average the odds over cloud models fitted at rival axes, as each favours its own."""
-        space, least = self.space, peaks[0].log_mass - SEARCH.negligible_gain
-        close = [peak.spin for peak in peaks if peak.log_mass > least]
-        rivals = distinct(close, space, SEARCH.distinct_rad, SEARCH.cloud_fits, space.angles)[1:]
-        others = [SpinLikelihood(likelihood.harmonics, self.fit_noise(s), space) for s in rivals]
-        logs = np.array([[one(peak.spin) for peak in peaks] for one in (likelihood, *others)])
-        changes = (logs.mean(axis=0) - logs[0]) / tempering
-        pairs = zip(peaks, changes, strict=True)
-        return without_repeats(space, [p._replace(log_mass=p.log_mass + by) for p, by in pairs])
+    def _detailed_enough(self, coarse: SpinLikelihood, spin: Spin) -> SpinLikelihood:
+        """Return the likelihood of the lowest degree that fits about as well as the highest."""
+        top, tried = SEARCH.cloudy_degree if coarse.noise.cloudy else SEARCH.clear_degree, [coarse]
+        for degree in (*range(SEARCH.grid_degree + 2, top, 2), top):
+            tried.append(SpinLikelihood(self.harmonics(degree), coarse.noise, self.space))
+        return next(one for one in tried if one(spin) > tried[-1](spin) - SEARCH.detail_gain)
 
 
 def _best_for_each_axis(ranked: list[Spin]) -> list[Spin]:

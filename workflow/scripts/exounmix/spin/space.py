@@ -67,9 +67,9 @@ class Space:
         low, high = self.frequencies
         return (frequencies > low - self.reach) & (frequencies < high + self.reach)
 
-    def axes(self) -> list[Spin]:
+    def axes(self, thinning: int = 1) -> list[Spin]:
         """Return evenly spread trial axes, including retrograde ones, with a period of one day."""
-        count = (1, SEARCH.axes // 4, SEARCH.axes)[self.angles]
+        count = (1, SEARCH.axes // 4, SEARCH.axes // thinning)[self.angles]
         fraction = (np.arange(count) + 0.5) / count
         obliquities: np.ndarray = 180 * fraction
         phases: np.ndarray = 360 * fraction
