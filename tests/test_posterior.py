@@ -15,16 +15,15 @@ import exounmix
 import oracle
 from exounmix.errors import InputError
 from exounmix.evaluate.uncertainty import VARIABLES, holds
-from exounmix.extensions.likelihood import likelihood_dataset
+from exounmix.extensions.chain import chain_dataset
+from exounmix.extensions.draws import draws_dataset
 from exounmix.extensions.weather import posterior_weather_dataset, weather_dataset
 from exounmix.fitting.kernel import kernel_dataset
-from exounmix.forward.geometry import Spin
-from exounmix.placing import SAMPLES
 from exounmix.plan.context import Plan
 from exounmix.plan.settings import shipped_settings
-from exounmix.store import load
+from exounmix.store import as_stored, load
 from stored_chains import chains_from
-from support import ONE_FIT, ORBIT, Scratch, planet_table, run
+from support import ONE_FIT, ORBIT, Scratch, blocks, planet_table, run
 
 BRIEF = {"chains": 2, "warmup": 50, "draws": 20}
 FAINT = {
@@ -36,7 +35,7 @@ FAINT = {
     "noise": 0.07,
     "clouds": {"cover": 0.3},
 }
-FITTING = {"method": "posterior", "nside": 8, "posterior": BRIEF | {"warmup": 100, "draws": 700}}
+FITTING = {"method": "posterior", "nside": 8, "posterior": {"chains": 2, "warmup": 100}}
 
 
 @pytest.fixture(scope="module")
@@ -53,8 +52,8 @@ def entry(tmp_path_factory):
 def test_a_faint_cloudy_planet_is_mapped_within_its_intervals(entry):
     fit, truth = (load(entry.results / f"b/{name}.nc") for name in ("posterior", "truth"))
     assert fit.status == "converged"
-    assert fit.r_hat <= 1.05
-    assert fit.ess >= 100
+    assert fit.r_hat <= 1.01
+    assert min(fit.ess, fit.ess_tail) >= 400
     assert fit.skill > 0
     sea = fit.abundance.sel(component="ocean"), truth.abundance_on_fit_grid.sel(component="ocean")
     assert np.corrcoef(*(values.values[fit.seen == 1] for values in sea))[0, 1] > 0.6
@@ -75,11 +74,46 @@ def test_a_faint_cloudy_planet_is_mapped_within_its_intervals(entry):
 def test_arviz_opens_the_draws_and_agrees(entry):
     fit, draws = load(entry.results / "b/posterior.nc"), entry.results / "b/posterior_draws.nc"
     opened = arviz.from_netcdf(draws)
-    assert opened.sample_stats.diverging.shape == (2, 700)
+    assert opened.sample_stats.diverging.shape == (2, json.loads(fit.parameters)["draws"])
     table = arviz.summary(opened, ["spectrum", "share"], round_to="none")
     assert table.r_hat.max() == pytest.approx(fit.r_hat.item())
     assert table.ess_bulk.min() == pytest.approx(fit.ess.item())
     np.testing.assert_allclose(opened.posterior.spectrum.mean(["chain", "draw"]), fit.spectrum)
+    predicted, observed = opened.posterior_predictive.flux, opened.observed_data.flux
+    assert predicted.dims == ("chain", "draw", *observed.dims)
+    scores = (observed - predicted.mean(["chain", "draw"])) / predicted.std(["chain", "draw"])
+    assert 0.75 < scores.std() < 1.1
+    assert len(arviz.plot_ppc(opened).lines) > predicted[:, :, 0, 0].size
+    assert set(xr.open_datatree(draws).children) == set(opened.groups())
+
+
+@pytest.mark.slow
+def test_the_documented_lines_turn_the_draws_into_maps(entry, monkeypatch):
+    (entry.results / "my-planet").symlink_to("b")
+    monkeypatch.chdir(entry.results.parent)
+    exec(blocks("docs/posterior.md", "python")[0], made := {})
+    fit = load(entry.results / "b/posterior.nc")
+    every = exounmix.maps_of(made["draws"].posterior, nside=8)
+    np.testing.assert_allclose(every.mean(["chain", "draw"]), fit.abundance, atol=0.02)
+    assert made["maps"].dims == ("component", "pixel")
+    np.testing.assert_allclose(made["maps"].mean("pixel"), made["one"].share, atol=0.02)
+
+
+@pytest.mark.slow
+def test_chains_grow_until_they_converge_unless_their_draws_are_given(entry, monkeypatch):
+    files = {"curve": "light_curve", "kernel": "kernel", "weather": "fits/posterior/weather"}
+    files["likelihood"] = "fits/posterior/likelihood_1"
+    inputs = {role: load(entry.results / f"b/{name}.nc") for role, name in files.items()}
+    monkeypatch.setattr("exounmix.methods.posterior.FIRST_DRAWS", 20)
+    monkeypatch.setattr("exounmix.methods.posterior.MOST_DRAWS", 70)
+    found = {}
+    for draws in (20, "auto"):
+        settings = {"components": 2, "seed": 0, "warmup": 30, "draws": draws}
+        chains = [as_stored(chain_dataset(inputs["likelihood"], settings, n)) for n in (1, 2)]
+        found[draws] = as_stored(draws_dataset(chains, **inputs))
+    assert [json.loads(one.parameters)["draws"] for one in found.values()] == [20, 70]
+    np.testing.assert_array_equal(found["auto"].lp[:, :20], found[20].lp)
+    assert len(np.unique(found["auto"].lp)) > 100
 
 
 @pytest.mark.slow
@@ -87,12 +121,14 @@ def test_the_entry_has_its_figures_and_says_what_was_learned(entry):
     drawn = {path.stem for path in entry.results.glob("b/figures/*.png")}
     planned = set(re.findall(r"figures/(\w+)\.png", entry.run("--dry-run", "b")))
     assert drawn == {"maps", "spectra", "weather"}
-    assert planned - drawn == {"light_curve", "composite", "visibility", "draws", "glint"}
+    assert planned - drawn == {"light_curve", "composite", "visibility", "draws", "glint"} | {
+        "composition"
+    }
     page, fit = (entry.results / "b/summary.md").read_text(), load(entry.results / "b/posterior.nc")
-    assert page.startswith("# b (simulated)\n\n## Warnings")
-    assert page.split("\n## ")[2].startswith("Is there an ocean?\n\n- Glint is not ")
+    assert page.startswith("# b (simulated)\n\n## What is established")
+    assert page.split("\n## ")[4].startswith("Is there an ocean?\n\n- Glint is not ")
     assert f"The data constrain {fit.pattern_learned.item():.0%}" in page
-    assert "ocean is shaped most like the Earth's ocean" in page
+    assert "of vegetation is most like that of vegetation" in page
 
 
 @pytest.mark.slow
@@ -157,27 +193,9 @@ def test_each_geometry_is_mapped_and_its_surfaces_are_counted(tmp_path, caplog, 
     assert "Raise posterior.draws" in caplog.text
 
 
-@pytest.mark.slow
-def test_each_chain_turns_as_its_own_draw_of_a_sought_spin(entry):
+def test_the_chains_share_one_likelihood_even_if_the_spin_is_sought():
     plan = Plan(shipped_settings({"simulations": {"b": {"hide_spin": True}}}), [], False, print)
-    assert len({str(chain.files) for chain in plan.stages("b").draws().inputs["chains"]}) == 4
-    curve, kernel, weather, known = (
-        load(entry.results / f"b/{name}.nc")
-        for name in (
-            "light_curve",
-            "kernel",
-            "fits/posterior/weather",
-            "fits/posterior/likelihood_1",
-        )
-    )
-    spin = Spin(*(ORBIT[name] for name in Spin._fields))
-    draws = np.array([spin, spin._replace(obliquity_deg=30)]).T
-    unsure = curve.assign(spin._asdict()).assign(
-        {name: ("sample", values) for name, values in zip(SAMPLES, draws, strict=True)}
-    )
-    same, tilted = (likelihood_dataset(unsure, kernel, weather, number) for number in (2, 1))
-    xr.testing.assert_allclose(same.strength, known.strength)
-    assert abs(tilted.strength[:6] / known.strength[:6] - 1).max() > 0.1
+    assert len({str(chain.files) for chain in plan.stages("b").draws().inputs["chains"]}) == 1
 
 
 @pytest.mark.slow

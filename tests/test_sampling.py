@@ -9,20 +9,18 @@ from scipy.stats import kstest
 
 import exounmix
 import posterior_oracle as literal
-from exounmix.evaluate.convergence import convergence_diagnostics, has_converged
+from exounmix.evaluate.convergence import convergence_diagnostics, shortfall
 from exounmix.evaluate.naming import name_by_redness
-from exounmix.evaluate.resemblance import resemblance
 from exounmix.extensions.likelihood import full_likelihood
 from exounmix.extensions.weather import posterior_weather_dataset
 from exounmix.fitting.kernel import kernel_dataset
 from exounmix.gp.maps import grid_harmonics
-from exounmix.ingest.published.bundled import spectrum_library
 from exounmix.sampling.chain import dimensions, draw_glint, model_of, run_chain
 from exounmix.sampling.density import log_density
 from exounmix.sampling.labels import common_order
 from exounmix.sampling.likelihood import FullLikelihood
 from exounmix.sampling.prior import SCATTER, fractions, knots_of
-from support import BAND_MEANS, ROOT, small_planet
+from support import small_planet
 
 HARMONICS = grid_harmonics()
 MICRONS = np.arange(4, 10) / 10
@@ -173,24 +171,19 @@ def test_chains_that_disagree_in_one_share_have_not_converged():
     random, each = np.random.default_rng(0), ("chain", "draw", "component")
     draws = xr.Dataset(
         {
-            "spectrum": ((*each, "wavelength"), random.normal(size=(4, 200, 2, 3))),
-            "share": (each, random.normal(size=(4, 200, 2))),
+            "spectrum": ((*each, "wavelength"), random.normal(size=(4, 900, 2, 3))),
+            "share": (each, random.normal(size=(4, 900, 2))),
         },
-        {"chain": range(4), "draw": range(200)},
+        {"chain": range(4), "draw": range(900)},
     )
-    assert has_converged(xr.Dataset(convergence_diagnostics(draws)))
-    draws.share[0, :, 1] += 1
-    assert not has_converged(xr.Dataset(convergence_diagnostics(draws)))
+    assert shortfall(convergence_diagnostics(draws)) < 1
+    assert shortfall(convergence_diagnostics(draws.isel(draw=slice(60)))) > 1.5
+    draws.share[0, :, 1] += 0.5
+    assert shortfall(convergence_diagnostics(draws)) > 1
 
 
-def test_a_surface_resembles_itself_at_any_scale_and_in_an_absorption_band():
-    library = spectrum_library(ROOT / "workflow/resources/band_means.csv")
-    spectra = 7 * (0.8 * BAND_MEANS + 0.2 * BAND_MEANS[3])
-    spectra[:, 7] /= 3
-    places = {"component": list("abcd"), "wavelength": library.wavelength}
-    draws = xr.DataArray(spectra, places).expand_dims(draw=2)
-    np.testing.assert_array_equal(resemblance(draws, library), np.eye(4))
-    assert resemblance(draws.assign_coords(wavelength=draws.wavelength + 0.4), library) is None
+def test_chains_that_linger_in_a_tail_have_not_converged():
+    assert shortfall({"r_hat": 1.0, "ess": 4000, "ess_tail": 100}) == 4
 
 
 def test_only_a_surface_that_is_surely_red_is_named_land():

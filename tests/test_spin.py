@@ -20,7 +20,7 @@ from exounmix.forward.ephemeris import dscovr_ecliptic, dscovr_geometry
 from exounmix.forward.geometry import Spin
 from exounmix.ingest.light_curves.entry import read_entry
 from exounmix.limits import Size
-from exounmix.placing import longitude_gaps, placed, spin_in, with_draw
+from exounmix.placing import for_one_spin, longitude_gaps, placed, spin_in, with_draw
 from exounmix.plan.datasets import plan_datasets
 from exounmix.plan.settings import shipped_settings
 from exounmix.plots.spin import draw
@@ -158,7 +158,7 @@ def test_too_little_gives_a_reason_and_no_value(days, keys, words):
     assert [key for key in Spin._fields if np.isnan(found[key])] == list(keys)
     assert "spin not found" in drawn(found)
     with pytest.raises(InputError, match=words):
-        placed(curve, found)
+        for_one_spin(placed(curve, found))
 
 
 @pytest.mark.slow

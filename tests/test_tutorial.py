@@ -46,7 +46,7 @@ def test_the_tutorial_finds_its_planet(checkout):
     page = (checkout.results / "my-planet/summary.md").read_text()
     assert page.startswith("# my-planet (simulated)")
     assert f"{shares[0]:.1%} (" in page
-    assert "is shaped most like the Earth's vegetation in 100% of the draws" in page
+    assert "is most like that of vegetation in 100% of the draws" in page
 
 
 @pytest.mark.slow

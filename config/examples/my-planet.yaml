@@ -13,7 +13,7 @@ observations:
       equinox_phase_deg: 90
       orbital_period_days: 365.25
       spin_period_days: 0.997
-    posterior: {chains: 2, warmup: 150, draws: 200} # The chains are short, to be quick.
+    posterior: {chains: 2, warmup: 150} # The default is four chains, which take longer.
   unknown-spin:
     light_curve: my-planet.csv
     simulated: true

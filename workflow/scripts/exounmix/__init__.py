@@ -13,6 +13,7 @@ sys.meta_path.append(MovedModules())
 
 # Imported on first use, as every job and Snakemake's own process import this package.
 _HOMES = {"simulate": "notebook", "unmix": "notebook", "plot": "plots.overview"}
+_HOMES["maps_of"] = "extensions.posterior_maps"
 __all__ = list(_HOMES)
 __getattr__ = lazily(__name__, _HOMES)
 

@@ -5,6 +5,7 @@ import xarray as xr
 
 from exounmix.evaluate.uncertainty import ENDS
 from exounmix.forward.geometry import unit_vectors
+from exounmix.forward.sphere import pixel_centres
 from exounmix.gp.kalman import MAX_ELEMENTS
 from exounmix.gp.maps import harmonics_at
 from exounmix.sampling.prior import PRIORS, colour_covariance, fractions
@@ -12,6 +13,27 @@ from exounmix.sampling.prior import PRIORS, colour_covariance, fractions
 DIGITS = 1000  # A pixel's interval is rounded outwards, so that it can contain 0 or 1.
 DIMS = "draw", "component", "longitude"
 LATITUDES, LONGITUDES = np.arange(-82.5, 90, 15), np.arange(-177.5, 180, 5)
+
+
+def maps_of(draws: xr.Dataset, nside: int = 16) -> xr.DataArray:
+    """Turn posterior draws into maps of area fraction.
+
+    Parameters
+    ----------
+    draws : xarray.Dataset
+        The group ``posterior`` of ``posterior_draws.nc``, or any selection of its draws.
+    nside : int
+        The HEALPix resolution of the maps.
+
+    Returns
+    -------
+    xarray.DataArray, shape (..., n_components, n_pixels)
+        The fractions in RING order, with the coordinates ``lat`` and ``lon`` in degrees.
+    """
+    field, (lat, lon) = draws.field.transpose(..., "component", "harmonic"), pixel_centres(nside)
+    maps = fractions(field.values, harmonics_at(unit_vectors(lat, lon)))
+    coords = {**field.coords, "lat": ("pixel", lat), "lon": ("pixel", lon)}
+    return xr.DataArray(maps, coords, (*field.dims[:-1], "pixel"), "abundance")
 
 
 def pixel_maps(fields: np.ndarray, points: np.ndarray) -> xr.Dataset:

@@ -20,14 +20,14 @@ def findings(fit: xr.Dataset, spin: xr.Dataset | None) -> Section:
     remarks = ["Read the warnings below before you use any of these answers."]
     if fit.status == "unmixed" or "caution" in fit.attrs:
         remarks = ["The warnings below put every answer in doubt, so none counts as established."]
-        rows = [[ask, known.replace("yes", "in doubt"), *rest] for ask, known, *rest in rows]
-    headings = "Question", "Established", "Answer", "What would settle it"
+        rows = [[ask, known.replace("established", "in doubt"), *rest] for ask, known, *rest in rows]
+    headings = "Question", "Status", "Answer", "What would settle it"
     return remarks, dict(zip(headings, map(list, zip(*rows, strict=True)), strict=True))
 
 
 def _row(question: str, settled: bool, answer: str, further: str) -> Row:
     """Make a row, which suggests a further observation only if the question is open."""
-    return [question, "yes" if settled else "no", answer, "–" if settled else further]
+    return [question, "established" if settled else "open", answer, "–" if settled else further]
 
 
 def _spin(spin: xr.Dataset | None) -> Iterator[Row]:

@@ -2,12 +2,13 @@
 
 Let W(s) be the kernel for the spin s, and let W̄ be its mean over the posterior. The light of a map
 a is W̄ a + (W(s) − W̄) a. The second part is treated as Gaussian noise, whose covariance is averaged
-over the spins and over the prior on a. Within one narrow peak, the noise is made of the light curve's derivatives
-with respect to the spin. Where the axis is unknown, W̄ is blurred in latitude, and so is the map.
+over the spins and over the prior on a. Within one narrow peak, that noise is made of the light
+curve's derivatives with respect to the spin. Where the axis is unknown, W̄ is blurred in latitude,
+and so is the map.
 
-Two things that the light curve cannot fix are first made to agree between the spins. One is the zero
-of longitude. The other is the map's handedness: a planet that rotates the opposite way, with its map
-mirrored north to south, gives nearly the same light.
+Two things that the light curve cannot fix are first made to agree between the spins. One is the
+zero of longitude. The other is the map's handedness: a planet that rotates the opposite way, with
+its map mirrored north to south, gives nearly the same light.
 """
 
 from collections.abc import Iterator
