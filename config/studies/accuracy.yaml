@@ -94,26 +94,11 @@ studies:
     table: cases/uncertain-orbits.csv
     planets: 1
 
-  # These Earths have the observed cloud, isotropic inclinations and uneven gaps between visits. The
-  # signal-to-noise ratio is 3.5 at 9 pc, and 2 at 12 pc.
-  known-spins:
-    simulation: &observed
-      <<: *realistic
-      seed: 31200
-      glint: true
-      clouds: {file: observed.nc}
-      star: {distance_pc: 4.4}
-      visits: {count: 15, days: 2, exposure_hours: 2, uneven: true}
-    planets: 12
-
-  one-visit:
-    simulation: {<<: *observed, seed: 31300, hide_spin: true, visits: {count: 1, days: 8, exposure_hours: 2}}
-    planets: 12
-
-  faint-spins:
-    simulation: {<<: *observed, seed: 31400, hide_spin: true}
-    vary:
-      star.distance_pc: [9, 12]
+  # These Earths have the observed cloud and isotropic inclinations. The signal-to-noise ratio is 3.5
+  # at 9 pc, and 2 at 12 pc.
+  observed-earths:
+    simulation: &observed {<<: *realistic, glint: true, clouds: {file: observed.nc}}
+    table: cases/observed-earths.csv
     planets: 12
 
   featureless:
@@ -122,6 +107,8 @@ studies:
       hide_spin: true
       glint: false
       clouds: true
+      star: {distance_pc: 4.4}
+      visits: {exposure_hours: 2, uneven: true}
       visit_offsets: 0.1
       spectra: {soil: ocean, vegetation: ocean}
     table: cases/featureless.csv

@@ -49,16 +49,16 @@ def _difference(axes: Axes, one: xr.Dataset, colours: dict[str, str]) -> None:
         terms = np.linalg.lstsq(np.vander(there, 2), clear.values)[0]
         if terms[0] > 0:
             line = known.material_wavelength, np.polyval(terms, known), "--"
-            axes.plot(*line, c=colour, lw=line_width(0.9), label=known.surface.item())
+            axes.plot(*line, c=colour, lw=line_width(0.9), label=f"{known.surface.item()}, scaled")
     for band, label in zip(OXYGEN_BANDS, ("O₂ bands", ""), strict=True):
         axes.axvspan(*band, color="#56B4E9", alpha=0.25, lw=0, label=label)
     unit = "Albedo" if one.spectra_are_albedos else "Reflectance"
     axes.set(xlabel="Wavelength (µm)", ylabel=f"{unit} difference")
-    axes.legend(loc="best", title="Materials are scaled and offset", title_fontsize="small")
+    axes.legend(loc="best")
 
 
 def _edge(one: xr.Dataset) -> str:
     """Give the probability of a red edge, if the bands allow the test."""
     if "red_edge_probability" not in one:
         return ""
-    return f"; probability of a red edge {one.red_edge_probability.clip(max=0.999):.1%}"
+    return f"\nThe probability of a red edge is {one.red_edge_probability.clip(max=0.999):.1%}"

@@ -9,7 +9,7 @@ import xarray as xr
 
 from exounmix.evaluate.choice import CURES, FAULTS, advice
 from exounmix.evaluate.wording import spell_out, status_text
-from exounmix.placing import spin_in, spin_text
+from exounmix.placing import rotation_text, spin_in, spin_text
 from exounmix.registry import declared
 from exounmix.store import load
 
@@ -74,12 +74,16 @@ def _described(fit: xr.Dataset) -> str:
         parts.append("clouds detected" if fit.weather == "present" else "clouds not detected")
     if "ocean" in fit.attrs:
         parts.append(f"glint {fit.ocean.replace('_', ' ')}")
+    if "red_edge" in fit.attrs:
+        parts.append(f"red edge {status_text(fit.red_edge)}")
     return f"{_name(fit)}, {method.label}: {', '.join(parts)}"
 
 
 def _spin(found: xr.Dataset) -> str:
     """Give the result of a spin search in one line."""
     said = found.reason if found.status == "not_found" else spin_text(spin_in(found))
+    if found.status != "found" and found.attrs.get("rotation") == "found":
+        said = f"{said.removesuffix('.')}. {rotation_text(found, 'found', '')}"
     return f"{_name(found)}, spin {status_text(found.status)}: {said}"
 
 
