@@ -143,11 +143,51 @@ def test_slurm_gives_the_local_numbers_and_a_failure_says_why(tmp_path):
     output = run([*inside, *command], fails=True, env=WITH_PACKAGE)
     log = max(cluster.folder.glob(".snakemake/log/*"))
     submitted = log.read_text().count("has been submitted with SLURM jobid")
-    assert submitted == 3, output  # the study's as one
+    assert submitted == 4, output  # The study's planets are one, and its forecasts another.
     assert load(cluster.results / "b/study.nc").skill.count() == 1
     assert "Error: bad.csv: needs one geometry" in output
     local = refitted(cluster.results / "earth-2019", planned(TINY, "earth-2019", "l1tsv"))
     xr.testing.assert_equal(load(cluster.folder / target), local)
+
+
+@pytest.mark.slow
+def test_the_finished_planets_of_a_slurm_group_survive_one_that_is_killed(tmp_path):
+    if os.geteuid() or not shutil.which("slurmctld", path=f"{os.environ['PATH']}:/usr/sbin"):
+        pytest.skip("needs root and Debian's slurmctld, slurmd, slurm-client and munge")
+    cluster, fitting = Scratch(tmp_path), {"method": "fractional", "fractional": ONE_FIT}
+    study = merged(SMALL_STUDY, {"simulation": fitting, "vary": {"star.distance_pc": [60, 70, 7]}})
+    config = {"studies": {"b": study}}
+    options = ["--profile", ROOT / "profiles/slurm", "--retries", 0, "--latency-wait", 2]
+    options += [
+        "--slurm-init-seconds-before-status-checks",
+        2,
+        "--seconds-between-status-checks",
+        2,
+    ]
+    _, *command = cluster.command("results/b/study.nc", *options, config=config, cores=1)
+    # The cluster has its own process namespace, in which this kills the third planet to start.
+    (killer := tmp_path / "killer.sh").write_text(
+        """(
+          until [ "$(cat results/logs/b/*.log 2>/dev/null | grep -c 'observe_planet fin')" = 2 ] &&
+            [ "$(ls .snakemake/scripts/*observe_planet.py 2>/dev/null | wc -l)" = 1 ] &&
+            [ "$(ls results/logs/b/*.log | wc -l)" -ge "$(($(ls results/b/forecasts | wc -l) + 3))" ]
+          do sleep 0.05; done
+          kill -9 $(grep -l 'observe_planet[.]py' /proc/[0-9]*/cmdline | cut -d/ -f3)
+        ) >/dev/null 2>&1 &
+        exec "$@"
+        """
+    )
+    cluster.run("results/b/summary.md", "--until", "forecast_planets", config=config)
+    inside = [ROOT / "scripts/local-slurm", "bash", killer, sys.executable]
+    run([*inside, *command], fails=True, env=WITH_PACKAGE, cwd=cluster.folder)
+    finished = {path: load(path) for path in cluster.results.glob("b/runs/*.nc")}
+    spares = {path: path.stat().st_mtime_ns for path in cluster.results.glob("b/runs/.spares/*")}
+    assert len(finished) == len(spares) == 2
+    cluster.run("results/b/summary.md", "--until", "observe_planet", config=config)
+    assert spares == {path: path.stat().st_mtime_ns for path in spares}
+    cluster.run("results/b/study.nc", config=config)
+    assert load(cluster.results / "b/study.nc").skill.count() == 1
+    assert not (cluster.results / "b/runs/.spares").exists()
 
 
 def test_functions_compile_where_no_folder_can_be_written(tmp_path):

@@ -48,12 +48,17 @@ def test_a_study_gives_its_numbers_and_a_hidden_planet_is_a_result(small):
     near, far = (study.sel({"star.distance_pc": distance}) for distance in (7, 60))
     assert near.skill > 0.2
     assert 0 < near.land_skill <= near.land_correlation**2  # the best line explains r²
+    assert abs(near.forecast_land_correlation - near.land_correlation) < 0.25
     assert (far.status, far.skill.isnull()) == ("unobservable", True)
     assert "Take a larger telescope" in far.reason.item()
     table = pd.read_csv(small.results / "b/study.csv")
     np.testing.assert_allclose(table.skill, study.skill.values.ravel())
     assert (small.results / "b/summary.md").read_text().startswith("# b (simulated)")
-    assert {path.stem for path in small.results.glob("b/figures/*.png")} == {"scores", "examples"}
+    assert {path.stem for path in small.results.glob("b/figures/*.png")} == {
+        "scores",
+        "examples",
+        "forecast",
+    }
     assert "2 are still to run" in small.output
 
 
@@ -71,7 +76,13 @@ def test_a_design_is_what_python_gives_for_its_planet(small):
 def test_a_new_value_runs_only_its_design(small):
     more = {"studies": {"b": {"vary": {"star.distance_pc": [4, 7, 60]}}}}
     jobs = small.plan("b", config=more)
-    assert jobs == {"observe_planet": 1, "gather_study": 1, "draw_study": 2, "b": 1}
+    assert jobs == {
+        "observe_planet": 1,
+        "forecast_planets": 1,
+        "gather_study": 1,
+        "draw_study": 3,
+        "b": 1,
+    }
 
 
 def test_every_design_has_the_same_planets():
@@ -200,7 +211,8 @@ def made_up(axes):
         return xr.Dataset(scores | seen, {"component": ["sea", "land"]})
 
     runs = list(map(str, range(len(places))))
-    return as_stored(collect("b", axes, runs, {"skill": 0.3, "share": 0.5}, result))
+    settings = {"goal": {"skill": 0.3, "share": 0.5}}
+    return as_stored(collect("b", axes, runs, settings, result, pd.DataFrame()))
 
 
 def test_the_page_gives_the_smallest_design_that_reaches_each_goal():

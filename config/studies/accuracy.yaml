@@ -101,7 +101,7 @@ studies:
     table: cases/observed-earths.csv
     planets: 12
 
-  featureless:
+  uniform-planets:
     simulation:
       <<: *observed
       hide_spin: true
@@ -111,7 +111,7 @@ studies:
       visits: {exposure_hours: 2, uneven: true}
       visit_offsets: 0.1
       spectra: {soil: ocean, vegetation: ocean}
-    table: cases/featureless.csv
+    table: cases/uniform-planets.csv
     planets: 1
 
   barren: # Two of its soils are salorthid.txt and camborthid.txt, from the ECOSTRESS library.

@@ -13,3 +13,5 @@ slurm-init-seconds-before-status-checks: 10
 cores: 1
 groups: [observe_planet=planets]
 group-components: [planets=8]
+# If one of them fails, the others keep their results. That is safe, as files are written atomically.
+keep-incomplete: true

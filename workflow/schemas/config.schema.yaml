@@ -268,13 +268,32 @@ properties:
       properties:
         simulation: {type: object} # checked with each design's values in place
         vary: {type: object, additionalProperties: {type: array, minItems: 1}}
+        engine: {enum: [simulation, analytic]}
         table: *path
-        draw: {type: object, additionalProperties: {type: array, minItems: 2, maxItems: 2, items: {type: number}}}
+        stars: *path
+        columns:
+          type: object
+          additionalProperties: false
+          properties:
+            {name: *path, distance_pc: *path, parallax_mas: *path, temperature_k: *path, luminosity_suns: *path,
+            log_luminosity: *path, radius_suns: *path, mass_suns: *path}
+        cuts:
+          type: object
+          additionalProperties: false
+          properties:
+            distance_pc: &range {type: array, minItems: 2, maxItems: 2, items: {type: number}}
+            temperature_k: *range
+            luminosity_suns: *range
+            mass_suns: *range
+        mission_years: *positive
+        occurrence: *share
+        total_days: *positive
+        draw: {type: object, additionalProperties: *range}
         planets: *count
         goal:
           type: object
           additionalProperties: false
-          properties: {skill: {type: number, maximum: 1}, share: *share}
+          properties: {skill: {type: number, maximum: 1}, land_correlation: *share, share: *share}
 
   random_starts: {type: array, minItems: 1, uniqueItems: true, items: *seed}
 
@@ -303,4 +322,5 @@ properties:
       ocean: *source
       cloud: *source
       epic: *source
+      hpic: *source
       modis_2019: *source

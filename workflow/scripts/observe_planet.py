@@ -1,33 +1,32 @@
 """Simulate, map and score one planet for one design of a study."""
 
+import hashlib
 import logging
 from functools import partial
+from pathlib import Path
 
 from exounmix.job import Job, run
 from exounmix.plan.datasets import dataset_from
-from exounmix.simulation.entry import simulate_entry
-from exounmix.store import save
+from exounmix.plan.stages import SPARES
+from exounmix.simulation.entry import PlanetFiles, simulate_entry
+from exounmix.store import checksums, load, save
 from exounmix.study_run import scored_run
 
 
 def main(job: Job) -> None:
     # The study's summary reports the warnings, so they are not printed for every planet.
     logging.getLogger("exounmix").handlers[-1].setLevel(logging.ERROR)
-    recipe = job.params.recipe
-    dataset = dataset_from(recipe["dataset"])
-    simulate = partial(
-        simulate_entry,
-        dataset.name,
-        dataset.recipe,
-        dataset.size.nside,
-        recipe["cover"],
-        next(iter(job.input.cover), None),
-        dict(zip(recipe["from_files"], job.input.spectra, strict=True)),
-        job.input.means,
-        next(iter(job.input.climate), None),
-        list(job.input.coronagraph),
-    )
-    save(scored_run(dataset, recipe["kernel"], simulate), job.output[0])
+    recipe, output = job.params.recipe, Path(job.output[0])
+    # If one job of a SLURM group fails, Snakemake deletes the outputs of all of them. So a spare
+    # copy is kept until the study is gathered, under a name that depends on all its inputs.
+    made_from = repr([recipe, job.params.code, checksums(*job.input)]).encode()
+    spare = output.parent / SPARES / f"{hashlib.sha256(made_from).hexdigest()[:16]}.nc"
+    if not spare.exists():
+        dataset = dataset_from(recipe["dataset"])
+        files = PlanetFiles.of(recipe["cover"], recipe["from_files"], job.input)
+        simulate = partial(simulate_entry, dataset.name, dataset.recipe, dataset.size.nside, files)
+        save(scored_run(dataset, recipe["kernel"], simulate), spare)
+    save(load(spare), output)
 
 
 if __name__ == "__main__":

@@ -2,22 +2,14 @@
 
 from exounmix.job import Job, run
 from exounmix.lazy import released
-from exounmix.simulation.entry import simulate_entry
+from exounmix.simulation.entry import PlanetFiles, simulate_entry
 from exounmix.store import save
 
 
 def main(job: Job) -> None:
-    curve, truth = simulate_entry(
-        job.wildcards.dataset,
-        job.params.recipe,
-        job.params.nside,
-        job.params.cover,
-        next(iter(job.input.cover), None),
-        dict(zip(job.params.from_files, job.input.spectra, strict=True)),
-        job.input.means,
-        next(iter(job.input.climate), None),
-        list(job.input.coronagraph),
-    )
+    params = job.params
+    files = PlanetFiles.of(params.cover, params.from_files, job.input)
+    curve, truth = simulate_entry(job.wildcards.dataset, params.recipe, params.nside, files)
     save(truth, job.output.truth)
     save(curve, job.output.curve)
 

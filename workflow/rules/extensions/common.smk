@@ -22,10 +22,15 @@ def run_code(wildcards):
     return code_hash("observe_planet", *studies.modules(dataset))
 
 
-def layout_of(wildcards):
-    """Return a study's grid, the run at each place on it, and its goal."""
-    study = studies.study(wildcards.study)
-    return list(study.axes.items()), study.runs, study.goal
+def batch_of(wildcards):
+    """Return the settings of one batch of a study's forecasts."""
+    return ask(studies.batch, wildcards.study, wildcards.run)
+
+
+def batch_inputs(wildcards):
+    """Return the files that a batch's designs read, in the order in which it lists them."""
+    roles = (paths for one in batch_of(wildcards)["files"] for paths in one["inputs"].values())
+    return list(dict.fromkeys(path for paths in roles for path in paths))
 
 
 def check_entry_name(name):

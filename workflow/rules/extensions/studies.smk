@@ -1,4 +1,5 @@
-# Run mission studies. Each planet of each design is one job, which keeps only its scores.
+# Run mission studies. Each simulated planet of each design is one job, which keeps only its scores.
+# The forecasts in closed form are made in batches.
 
 import re
 
@@ -31,10 +32,33 @@ rule observe_planet:
         script_file("observe_planet")
 
 
+rule forecast_planets:
+    """Forecast the results for a batch of a study's planets in closed form."""
+    input:
+        files=batch_inputs,
+        means=bundled_file("band_means.csv"),
+    output:
+        "results/{study}/forecasts/{run}.nc",
+    log:
+        "results/logs/{study}/{run}.log",
+    conda:
+        "../../../environment.yml"
+    resources:
+        mem_mb=lambda _, attempt: needs.megabytes(1000, attempt),
+        runtime=lambda w, attempt: needs.minutes(needs.batch_seconds(batch_of(w)), attempt),
+    params:
+        batch=batch_of,
+        paths=batch_inputs,
+        code=code_hash("forecast_planets"),
+    script:
+        script_file("forecast_planets")
+
+
 rule gather_study:
     """Collect the scores of a study, and report which designs reach its goal."""
     input:
-        lambda w: list(ask(studies.files, w.study).values()),
+        runs=lambda w: list(ask(studies.files, w.study).values()),
+        forecasts=lambda w: ask(studies.batch_files, w.study),
     output:
         numbers="results/{study}/study.nc",
         table="results/{study}/study.csv",
@@ -48,14 +72,14 @@ rule gather_study:
     conda:
         "../../../environment.yml"
     params:
-        layout=layout_of,
+        layout=lambda w: studies.layout(w.study),
         code=code_hash("gather_study"),
     script:
         script_file("gather_study")
 
 
 rule draw_study:
-    """Draw a study's scores or its example maps."""
+    """Draw a study's scores, its example maps, its yield, or its forecasts against its fits."""
     input:
         "results/{study}/study.nc",
         style=lambda _: ask(plan.style_input),

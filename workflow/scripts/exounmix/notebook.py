@@ -25,7 +25,7 @@ from exounmix.plan.settings import shipped_settings
 from exounmix.plan.stages import LIBRARY, Stages
 from exounmix.registry import DEFAULT_METHOD, POSTERIOR
 from exounmix.shipped import workflow_root
-from exounmix.simulation.entry import simulate_entry
+from exounmix.simulation.entry import PlanetFiles, simulate_entry
 from exounmix.store import as_stored
 from exounmix.walk import walk
 
@@ -64,18 +64,16 @@ def simulate(**keys: Any) -> tuple[xr.Dataset, xr.Dataset]:
     dataset, cover = plan.datasets[name], plan.land_cover(name)
     if cover == "modis-2008":
         raise InputError("land_cover: only the workflow fetches modis-2008. Use modis-2019.")
+    files = PlanetFiles(
+        cover,
+        str(resources / "modis_2019_nside32.txt") if cover == "modis-2019" else cover,
+        plan.spectrum_files(name),
+        str(resources / "band_means.csv"),
+        next(iter(plan.climate_input(name)), None),
+        plan.coronagraph_input(name),
+    )
     with threadpool_limits(1):
-        curve, truth = simulate_entry(
-            name,
-            dataset.recipe,
-            dataset.size.nside,
-            cover,
-            str(resources / "modis_2019_nside32.txt") if cover == "modis-2019" else cover,
-            plan.spectrum_files(name),
-            str(resources / "band_means.csv"),
-            next(iter(plan.climate_input(name)), None),
-            plan.coronagraph_input(name),
-        )
+        curve, truth = simulate_entry(name, dataset.recipe, dataset.size.nside, files)
     return as_stored(curve), as_stored(truth)
 
 

@@ -8,6 +8,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from exounmix.evaluate.yields import yields_of
+from exounmix.store import as_stored
+
 MOST_EXAMPLES = 5
 
 
@@ -15,29 +18,43 @@ def collect(
     name: str,
     axes: dict[str, list],
     runs: list[str],
-    goal: dict[str, Any],
+    settings: dict[str, Any],
     result: Callable[[str], xr.Dataset | None],
+    forecasts: pd.DataFrame,
 ) -> xr.Dataset:
     """Arrange the runs' scores on the study's grid.
 
     ``result`` loads a run's file. A run that has no file could not be observed, and its entry in
-    ``runs`` is the reason.
+    ``runs`` is the reason. ``forecasts`` has a row for each place on the grid. They are the scores
+    if there are no runs, and otherwise they are added with the prefix ``forecast_``.
     """
     rows = []
     for run in runs:
         found = result(run) or xr.Dataset({"status": "unobservable", "reason": run})
         rows.append({key: values.item() for key, values in found.items() if not values.ndim})
-    table = pd.DataFrame(rows)
+    numbers = forecasts.select_dtypes("number").add_prefix("forecast_")
+    table = pd.DataFrame(rows).join(numbers) if runs else forecasts
     shape, data = tuple(map(len, axes.values())), xr.Dataset(coords=axes)
     for key, column in table.assign(skill=table.get("skill", np.nan)).items():
         is_number = pd.api.types.is_numeric_dtype(column)
         values = column.to_numpy(float) if is_number else column.fillna("").to_numpy(str)
         data[key] = list(axes), values.reshape(shape)
+    count, how = (
+        len(axes["planet"]),
+        "Simulated light curves" if runs else "Forecasts for simulated planets",
+    )
+    origin = f"{how}: {count} planet{'s' * (count > 1)} in each design"
+    data.attrs = {"dataset": name, "simulated": True, "origin": origin, "sources": {}}
+    data.attrs |= {key: value for key, value in settings.items() if key not in ("stars", "origin")}
+    if stars := settings.get("stars"):
+        data = data.assign(pd.DataFrame(stars).T.rename_axis("case").to_xarray().data_vars)
+        data.attrs["origin"] += f", around {len(stars):,} stars from {settings['origin']}"
+    if stars or not runs:
+        data = data.assign(yields_of(as_stored(data)))
+    if not runs:
+        return data
     places = xr.DataArray(np.reshape(runs, shape), data.skill.coords, data.skill.dims)
-    count = len(axes["planet"])
-    origin = f"Simulated light curves: {count} planet{'s' * (count > 1)} in each design"
-    attributes = {"dataset": name, "simulated": True, "origin": origin, "sources": {}, "goal": goal}
-    return data.merge(_examples(data.skill, places, result)).assign_attrs(attributes)
+    return data.merge(_examples(data.skill, places, result))
 
 
 def _examples(

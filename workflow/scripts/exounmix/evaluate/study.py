@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from exounmix.evaluate.yields import AIMS, chances
 from exounmix.registry import declared
 
 WORDS = {
@@ -61,6 +62,8 @@ def land_maps(fit: xr.Dataset, truth: xr.Dataset) -> np.ndarray:
 
 def reached(study: xr.Dataset) -> dict[str, xr.DataArray]:
     """Return the fraction of each design's planets that reach each goal. No result is a miss."""
+    if study.attrs.get("engine") == "analytic":
+        return {AIMS[one.aim.item()]: one.mean("planet") for one in chances(study)}
     skill = json.loads(study.goal)["skill"]
     goals = {f"Map with skill ≥ {skill:g}": study.skill >= skill}
     if "rotation" in study:

@@ -1,6 +1,7 @@
 """The viewing geometry: from an orbit and a spin to the sub-stellar and sub-observer points."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -28,7 +29,7 @@ class Geometry:
         observer, star = (np.matvec(frames, vectors) for vectors in (self.observer, self.star))
         return Geometry(observer, star, self.illumination)
 
-    @property
+    @cached_property
     def phase_angle_deg(self) -> np.ndarray:
         """The star–planet–observer angle, which is 0 at full phase."""
         return np.degrees(np.arccos(np.clip(np.sum(self.observer * self.star, axis=1), -1, 1)))

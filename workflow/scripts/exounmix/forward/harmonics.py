@@ -28,9 +28,9 @@ def real_harmonics(points: np.ndarray, degree: int) -> np.ndarray:
 
 
 @cache
-def quadrature() -> tuple[np.ndarray, np.ndarray]:
+def quadrature(rings: int = RINGS) -> tuple[np.ndarray, np.ndarray]:
     """Return the unit vectors of a Gauss–Legendre grid on the sphere, and their solid angles."""
-    z, weights = np.polynomial.legendre.leggauss(RINGS)
-    ring = np.outer(np.sqrt(1 - z**2), np.exp(1j * np.pi * np.arange(2 * RINGS) / RINGS)).ravel()
-    points = np.column_stack([ring.real, ring.imag, np.repeat(z, 2 * RINGS)])
-    return points, np.repeat(weights, 2 * RINGS) * np.pi / RINGS
+    z, weights = np.polynomial.legendre.leggauss(rings)
+    ring = np.outer(np.sqrt(1 - z**2), np.exp(1j * np.pi * np.arange(2 * rings) / rings)).ravel()
+    points = np.column_stack([ring.real, ring.imag, np.repeat(z, 2 * rings)])
+    return points, np.repeat(weights, 2 * rings) * np.pi / rings

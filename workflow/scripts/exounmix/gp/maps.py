@@ -10,7 +10,7 @@ from functools import cache
 import numpy as np
 
 from exounmix.forward.geometry import unit_vectors
-from exounmix.forward.harmonics import degrees_to, quadrature, real_harmonics
+from exounmix.forward.harmonics import RINGS, degrees_to, quadrature, real_harmonics
 from exounmix.forward.light import BRDF, Light
 from exounmix.forward.sphere import pixel_centres, regrade
 from exounmix.gp.kalman import rms
@@ -46,7 +46,7 @@ def grid_modes(problem: Problem) -> np.ndarray:
     return modes * problem.right.shape[1] / modes.shape[1]
 
 
-def harmonic_curves(light: Light, degree: int, brdf: BRDF) -> np.ndarray:
+def harmonic_curves(light: Light, degree: int, brdf: BRDF, rings: int = RINGS) -> np.ndarray:
     """Return the light curve of each spherical harmonic, times its prior standard deviation.
 
     Parameters
@@ -57,6 +57,8 @@ def harmonic_curves(light: Light, degree: int, brdf: BRDF) -> np.ndarray:
         The highest degree l.
     brdf : BRDF
         How the surface reflects.
+    rings : int
+        The number of latitudes at which the light is summed.
 
     Returns
     -------
@@ -64,7 +66,7 @@ def harmonic_curves(light: Light, degree: int, brdf: BRDF) -> np.ndarray:
         The curves Φ, such that ΦΦᵀ is the covariance of a random map's light curve. The first is
         the light curve of a uniform map.
     """
-    return light.kernel(quadrature()[0], brdf).times(_weighted_harmonics(degree))
+    return light.kernel(quadrature(rings)[0], brdf).times(_weighted_harmonics(degree, rings))
 
 
 def prior_curves(problem: Problem) -> np.ndarray:
@@ -92,7 +94,7 @@ def roughness_precision(problem: Problem, count: int) -> np.ndarray:
 
 
 @cache
-def _weighted_harmonics(degree: int) -> np.ndarray:
+def _weighted_harmonics(degree: int, rings: int) -> np.ndarray:
     """Tabulate the harmonics on the quadrature grid, times its areas and the prior's widths."""
-    points, areas = quadrature()
+    points, areas = quadrature(rings)
     return areas[:, None] * real_harmonics(points, degree) * np.sqrt(harmonic_variances(degree))

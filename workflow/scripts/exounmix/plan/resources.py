@@ -18,6 +18,7 @@ SLOWER_MACHINE = 4  # how much slower than the benchmark's a compute node may be
 MANY_COMPONENTS = 5  # assumed where the number is not yet known
 FURTHER_LIGHT = {"air", "atmosphere", "glint", "file"}  # These keys of a simulation cost memory.
 FAINT_FRACTION = 0.1  # a chain's time on a faint planet, over that on a bright cloudless one
+FORECAST_SECONDS = 0.03  # for one planet with a few hundred exposures
 START_UP_SECONDS = 60  # for imports, and for compiling if numba's cache is empty
 
 
@@ -114,6 +115,13 @@ def run_seconds(dataset: Dataset) -> tuple[float, float]:
     if not method.method.sampled:
         return before + fits, before + fits
     return before + FAINT_FRACTION * fits, before + fits + gathering_seconds(method, size)
+
+
+def batch_seconds(batch: dict[str, Any]) -> float:
+    """Estimate one batch of forecasts."""
+    return (
+        FORECAST_SECONDS * len(batch["stars"]) * len(batch["designs"]) * batch["planets"]["count"]
+    )
 
 
 def run_mb(dataset: Dataset, files_mb: float) -> float:

@@ -38,15 +38,22 @@ def load_settings(
     return _valid(config, Draft202012Validator(schema, format_checker=FORMATS), "")
 
 
-def entry_checker(schema_file: str) -> Callable[[str, Config], Config]:
-    """Return a function that checks one simulation's keys, given their place in the config."""
+def entry_checker(schema_file: str) -> Callable[..., Config]:
+    """Return a function that checks one simulation's keys, given their place in the config.
+
+    If they are not yet the ``whole`` of its keys, only their types are converted.
+    """
 
     @cache
     def validator() -> Any:
         entries = _schema(schema_file)["properties"]["simulations"]
         return Draft202012Validator(entries["additionalProperties"], format_checker=FORMATS)
 
-    return lambda place, entry: _valid(_typed(entry, validator().schema), validator(), place)
+    def checked(place: str, entry: Config, whole: bool = True) -> Config:
+        typed = _typed(entry, validator().schema)
+        return _valid(typed if whole else {"seed": typed["seed"]}, validator(), place) | typed
+
+    return checked
 
 
 def shipped_settings(given: Config) -> Config:

@@ -13,6 +13,7 @@ from exounmix.plan.points import Point
 from exounmix.registry import POSTERIOR
 
 LAND, LIBRARY = "results/inputs/modis-2019.nc", "results/inputs/library.nc"
+SPARES = ".spares"  # This folder in a study's runs holds copies of them while the study runs.
 # The classes that run a fit. Naming them here keeps the extensions out of the paper's jobs.
 FIT = "exounmix.fitting.run:FitRun"
 WEATHER_FIT = "exounmix.extensions.weather_run:WeatherRun"

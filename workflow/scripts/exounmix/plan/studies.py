@@ -1,53 +1,123 @@
 """Answer the rules' questions about the studies. A study is planned only when a job needs it."""
 
+import math
 from collections.abc import Callable
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
+from exounmix.errors import InputError
+from exounmix.lazy import lazily
 from exounmix.limits import check_memory
 from exounmix.plan.context import Plan
-from exounmix.plan.datasets import Dataset
-from exounmix.plan.resources import run_seconds
-from exounmix.plan.settings import Config
+from exounmix.plan.datasets import Dataset, simulated_dataset
+from exounmix.plan.resources import FORECAST_SECONDS, run_seconds
+from exounmix.plan.settings import Config, config_error, merged
 from exounmix.plan.stages import Stages
-from exounmix.plan.study import Study, check_size, plan_study
+from exounmix.plan.study import DEFAULTS, Checker, Study, check_size, fingerprint, plan_study
 from exounmix.plan.study_table import read_cases
 
-FIGURES = "scores", "examples"
+FIGURES = "scores", "examples", "forecast", "yield"
 RUN_KB = 60  # disk space for a run's file, its log and Snakemake's record of it
+BATCH = 2500  # One job forecasts about this many planets.
+# Reading a catalogue needs more than Snakemake's dependencies, so this is imported on first use.
+of_stars = lazily(__name__, {"catalogue": "forecast.stars"})
 
 
 class Studies:
     """The studies of a config. ``checked`` validates one simulation's keys against the schema."""
 
-    def __init__(
-        self, plan: Plan, checked: Callable[[str, Config], Config], announce: Callable[[str], None]
-    ) -> None:
+    def __init__(self, plan: Plan, checked: Checker, announce: Callable[[str], None]) -> None:
         self.plan, self.checked, self.announce = plan, checked, announce
+        self.given = {name: merged(DEFAULTS, one) for name, one in plan.config["studies"].items()}
         self._known: dict[str, Study] = {}
+        self._catalogues: dict[str, Config] = {}
+        self._batches: dict[str, dict[str, Config]] = {}
         self._modules: dict[tuple[str, bool], list[str]] = {}
         for name, given in plan.config["studies"].items():
             check_size(name, given)
+            idle = {"table"} if "stars" in given else {"columns", "cuts", "mission_years"}
+            if stray := sorted(idle & set(given)):
+                how = "with" if "stars" in given else "without"
+                raise config_error(f"studies.{name}: {stray} cannot be given {how} stars.")
 
     def study(self, name: str) -> Study:
         """Plan a study, and add its runs to the plan's datasets as ``<study>/<run>``."""
         if name not in self._known:
-            table = self.plan.config["studies"][name].get("table")
-            cases = read_cases(self.plan.user_file(name, "table", table)) if table else {}
-            self._known[name] = study = plan_study(name, self.plan.config, cases, self.checked)
+            table, config = self.given[name].get("table"), self.plan.config
+            rows = read_cases(self.plan.user_file(name, "table", table)) if table else {}
+            stars = self.catalogue(name).get("stars", {})
+            self._known[name] = study = plan_study(name, config, rows, stars, self.checked)
             for run, dataset in study.datasets.items():
-                check_memory(name, dataset.size, self.plan.config["memory_limit_mb"])
+                check_memory(name, dataset.size, config["memory_limit_mb"])
                 self.plan.datasets[f"{name}/{run}"] = dataset
+            self._batches[name] = self._batches_of(name, study)
             self.announce(self._cost(name))
         return self._known[name]
 
+    def catalogue(self, name: str) -> Config:
+        """Return a study's ``stars``, ``notes`` on them and their ``origin``, if it has any."""
+        given = self.given[name]
+        if "stars" in given and name not in self._catalogues:
+            path: str | None = given["stars"]
+            path = (
+                self.plan.inputs.catalogue()
+                if path == "hpic"
+                else self.plan.user_file(name, "stars", given["stars"])
+            )
+            self._catalogues[name] = found = of_stars("catalogue")(
+                path, given["columns"], given["cuts"]
+            )
+            self.announce(f"{name}: {len(found['stars']):,} stars, from {found['origin']}.")
+        return self._catalogues.get(name, {})
+
     def targets(self, name: str) -> list[str]:
         """Return a study's tables, summary and figures."""
-        figures = [f"figures/{figure}.{end}" for figure in FIGURES for end in ("pdf", "png")]
+        simulated, stars = self.given[name]["engine"] == "simulation", "stars" in self.given[name]
+        wanted = zip(FIGURES, (simulated or not stars, simulated, simulated, stars), strict=True)
+        figures = [f"figures/{one}.{end}" for one, on in wanted if on for end in ("pdf", "png")]
         return [
             f"results/{name}/{file}" for file in ("study.nc", "study.csv", "summary.md", *figures)
         ]
+
+    def layout(self, name: str) -> Config:
+        """Return the arguments of ``collect.study.collect`` that do not come from a file."""
+        study, keys = self.study(name), ("goal", "engine", "occurrence", "total_days")
+        settings = {key: self.given[name][key] for key in keys} | self.catalogue(name)
+        return {"axes": list(study.axes.items()), "runs": study.runs, "settings": settings}
+
+    def batch_files(self, name: str) -> list[str]:
+        """Return the file of each batch of forecasts, in the order of the grid."""
+        self.study(name)
+        return [f"results/{name}/forecasts/{batch}.nc" for batch in self._batches[name]]
+
+    def batch(self, name: str, batch: str) -> Config:
+        """Return all the settings of one batch, with the ``files`` that its designs read."""
+        self.study(name)
+        if batch not in self._batches[name]:
+            raise InputError(f"{name} has no batch {batch}. Ask for results/{name}/study.nc.")
+        return self._batches[name][batch]
+
+    def _batches_of(self, name: str, study: Study) -> dict[str, Config]:
+        """Divide the stars, or else the designs, into batches that are named by their settings."""
+        plan, files, batches = self.plan, [], {}
+        for number, design in enumerate(study.designs):
+            entry, key = next(study.planets.entries(design, study.stars[0])), f"{name}/{number}"
+            # The files do not depend on the visits, which might not fit this star's orbit.
+            entry = {k: v for k, v in entry.items() if not k.startswith("visit")} | {"times": 12}
+            plan.datasets[key] = simulated_dataset(
+                plan.config, name, f"studies.{name}.simulation", entry, entry
+            )
+            files.append(self._names(key) | {"inputs": self._inputs(key)})
+        whole: Config = {"stars": study.stars, "designs": study.designs, "files": files}
+        split = ["stars"] if len(study.stars) > 1 else ["designs", "files"]
+        whole |= {"name": name, "paper": plan.config["cloudless"], "planets": asdict(study.planets)}
+        whole["goal"], count = self.given[name]["goal"]["land_correlation"], len(whole[split[0]])
+        step = math.ceil(count * BATCH / math.prod(map(len, study.axes.values())))
+        for first in range(0, count, step):
+            batch = whole | {key: whole[key][first : first + step] for key in split}
+            batches[fingerprint([first, batch])] = batch
+        return batches
 
     def files(self, name: str) -> dict[str, str]:
         """Return the result file of each run of a study."""
@@ -56,24 +126,26 @@ class Studies:
     def inputs(self, name: str, run: str) -> dict[str, Any]:
         """Return the files that one run is simulated from, by role."""
         self.study(name)
-        plan, key = self.plan, f"{name}/{run}"
+        return self._inputs(f"{name}/{run}")
+
+    def _inputs(self, key: str) -> dict[str, list[str]]:
+        """Return the files that a dataset is simulated from, by role."""
         return {
-            "cover": plan.land_cover_input(key),
-            "spectra": list(plan.spectrum_files(key).values()),
-            "climate": plan.climate_input(key),
-            "coronagraph": plan.coronagraph_input(key),
+            "cover": self.plan.land_cover_input(key),
+            "spectra": list(self.plan.spectrum_files(key).values()),
+            "climate": self.plan.climate_input(key),
+            "coronagraph": self.plan.coronagraph_input(key),
         }
+
+    def _names(self, key: str) -> Config:
+        """Name a dataset's land cover, and the surfaces whose spectra come from files."""
+        return {"cover": self.plan.land_cover(key), "from_files": [*self.plan.spectrum_files(key)]}
 
     def recipe(self, name: str, run: str) -> Config:
         """Return all the settings that one run depends on, as plain values."""
         dataset, key = self.study(name).datasets[run], f"{name}/{run}"
         used = replace(dataset, methods={dataset.method: dataset.methods[dataset.method]})
-        return {
-            "dataset": asdict(used),
-            "kernel": self.plan.config["kernel"],
-            "cover": self.plan.land_cover(key),
-            "from_files": list(self.plan.spectrum_files(key)),
-        }
+        return {"dataset": asdict(used), "kernel": self.plan.config["kernel"]} | self._names(key)
 
     def modules(self, dataset: Dataset) -> list[str]:
         """Return the modules that a run calls by name, which no import would reveal."""
@@ -88,6 +160,10 @@ class Studies:
     def _cost(self, name: str) -> str:
         """Describe the time and the disk space that a study's remaining runs need."""
         study, files = self._known[name], self.files(name)
+        if not study.runs:
+            count, jobs = math.prod(map(len, study.axes.values())), len(self._batches[name])
+            cost = f"up to {count * FORECAST_SECONDS / 60:,.1f} core-minutes"
+            return f"{name}: {count:,} forecasts in {jobs} jobs take {cost}."
         left = [run for run, path in files.items() if not Path(self.plan.prefix + path).exists()]
         seconds = [run_seconds(study.datasets[run]) for run in left]
         least, most = (sum(one[end] for one in seconds) / 3600 for end in (0, 1))

@@ -19,12 +19,15 @@ SCORES = {
     "spectrum_error": "Relative error of the spectra",
     "axis_error_deg": "Error of the spin axis (°)",
 }
+FORECASTS = {"land_correlation": "Land correlation", "glint_significance": "Glint (σ)"}
 
 
 def draw(data: xr.Dataset, colours: dict[str, str]) -> Figure:
     """Draw medians and fractions of planets. Keys for which there is no room are pooled."""
-    panels = {title: data[name] for name, title in SCORES.items() if name in data}
-    fractions = dict(list(reached(data).items())[1:])
+    analytic = data.attrs.get("engine") == "analytic"
+    scores = FORECASTS if analytic else SCORES
+    panels = {title: data[name] for name, title in scores.items() if name in data}
+    fractions = dict(list(reached(data).items())[not analytic :])
     keys = sorted(varied(data), key=lambda key: (data.sizes[key], key in COSTS), reverse=True)
     across, rest = (keys[0] if keys else None), keys[1:]
     hue = next((key for key in rest if data.sizes[key] <= len(PALETTE)), None)

@@ -20,7 +20,9 @@ def findings(fit: xr.Dataset, spin: xr.Dataset | None) -> Section:
     remarks = ["Read the warnings below before you use any of these answers."]
     if fit.status == "unmixed" or "caution" in fit.attrs:
         remarks = ["The warnings below put every answer in doubt, so none counts as established."]
-        rows = [[ask, known.replace("established", "in doubt"), *rest] for ask, known, *rest in rows]
+        rows = [
+            [ask, known.replace("established", "in doubt"), *rest] for ask, known, *rest in rows
+        ]
     headings = "Question", "Status", "Answer", "What would settle it"
     return remarks, dict(zip(headings, map(list, zip(*rows, strict=True)), strict=True))
 

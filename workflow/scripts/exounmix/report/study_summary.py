@@ -1,22 +1,23 @@
 """A study's summary page: the cheapest design that reaches each goal, and then every design."""
 
 import json
-import math
 from collections import Counter
 
-import numpy as np
 import pandas as pd
 import xarray as xr
 
 from exounmix.evaluate.choice import FAULTS
 from exounmix.evaluate.study import COSTS, in_words, reached, value_text, varied
 from exounmix.report.entry_summary import Page, Section
+from exounmix.report.tables import pooled, settings_columns, shortened, texts
+from exounmix.report.yield_summary import yield_page
 
-MOST_ROWS = 200
 MEDIANS = {
     "signal_to_noise": ("S/N", "{:.1f}"),
     "skill": ("Skill", "{:.2f}"),
     "land_correlation": ("Land correlation", "{:.2f}"),
+    "glint_significance": ("Glint", "{:.1f}σ"),
+    "axis_radius_deg": ("Spin axis uncertainty", "{:.0f}°"),
     "land_skill": ("Land skill", "{:.2f}"),
     "cpr": ("CPR", "{:.3f}"),
     "spectrum_error": ("Spectrum error", "{:.0%}"),
@@ -46,15 +47,17 @@ def study_page(study: xr.Dataset) -> Page:
         "the answer is rough. The skill score is 1 for a perfect map and 0 for a blank one.",
         "A dash means that no value tried was enough, and '?' that a larger value was not.",
     ]
-    page: Page = {}
+    page = yield_page(study) if "expected_yield" in study else {}
+    if "notes" in study.attrs:  # The yield stands for the tables of every star.
+        return page | {"Outcomes of the runs": (_outcomes(study), {})}
     for cost in (key for key in COSTS if key in keys):
         others = [key for key in keys if key != cost]
         least = {goal: _least(done >= needed, cost, others) for goal, done in goals.items()}
         heading = f"Smallest {in_words(cost)[0].lower()} that reaches each goal"
-        page[heading] = _shortened(rule, _settings(study, others) | least)
+        page[heading] = shortened(rule, settings_columns(study, others) | least)
     if "case" in keys:
         page["All the cases together"] = _together(study, [key for key in keys if key != "case"])
-    designs = _shortened([MEDIANS_NOTE], _designs(study, keys))
+    designs = shortened([MEDIANS_NOTE], _designs(study, keys))
     return page | {"Every design": designs, "Outcomes of the runs": (_outcomes(study), {})}
 
 
@@ -62,60 +65,33 @@ def _least(enough: xr.DataArray, cost: str, others: list[str]) -> list[str]:
     """Find the smallest value of the key ``cost`` that reaches a goal, for each other setting."""
     least = enough[cost].where(enough).min(cost)
     unsure = (~enough & (enough[cost] > least)).any(cost)
-    columns = (_pooled(one, others)[0] for one in (least, unsure))
+    columns = (pooled(one, others)[0] for one in (least, unsure))
     return [
         value_text(cost, value) + "?" * doubt if value == value else "–"
         for value, doubt in zip(*columns, strict=True)
     ]
 
 
-def _pooled(values: xr.DataArray, keys: list[str]) -> pd.DataFrame:
-    """Arrange the runs with a row for each combination of the keys."""
-    rows = math.prod(values.sizes[key] for key in keys)
-    return pd.DataFrame(values.transpose(*keys, ...).values.reshape(rows, -1))
-
-
-def _texts(form: str, values: pd.Series) -> list[str]:
-    """Format a column, with a dash for NaN."""
-    return [form.format(value) if value == value else "–" for value in values]
-
-
 def _designs(study: xr.Dataset, keys: list[str]) -> dict[str, list]:
     """Tabulate the median scores, and the fraction of planets that reach each goal."""
-    table = _settings(study, keys)
+    table = settings_columns(study, keys)
     for name, (title, form) in MEDIANS.items():
-        if name in study:
-            table[title] = _texts(form, _pooled(study[name], keys).median(axis=1))
+        if name in study and (name != "skill" or study.attrs.get("engine") != "analytic"):
+            table[title] = texts(form, pooled(study[name], keys).median(axis=1))
     for goal, done in reached(study).items():
-        table[goal] = _texts("{:.0%}", _pooled(done, keys).mean(axis=1))
+        table[goal] = texts("{:.0%}", pooled(done, keys).mean(axis=1))
     return table
 
 
 def _together(study: xr.Dataset, keys: list[str]) -> Section:
     """Tabulate the scores with all the rows of the table of cases pooled."""
-    table, skills = _designs(study, keys), _pooled(study.skill, keys)
-    table["Mean skill"] = _texts("{:.2f}", skills.mean(axis=1))
-    table["Lowest skill"] = _texts("{:.2f}", skills.min(axis=1))
+    table, skills = _designs(study, keys), pooled(study.skill, keys)
+    table["Mean skill"] = texts("{:.2f}", skills.mean(axis=1))
+    table["Lowest skill"] = texts("{:.2f}", skills.min(axis=1))
     for name, words in COVERAGES.items():
         if name in study:
-            table[f"Coverage: {words}"] = _texts("{:.0%}", _pooled(study[name], keys).mean(axis=1))
-    return _shortened([MEDIANS_NOTE, "Coverage is how often a 90% interval has the truth."], table)
-
-
-def _settings(study: xr.Dataset, keys: list[str]) -> dict[str, list]:
-    """Make a column for each key, with a row for each combination of their values."""
-    grids = np.meshgrid(*(study[key].values for key in keys), indexing="ij")
-    return {
-        in_words(key)[0]: [value_text(key, value) for value in grid.ravel().tolist()]
-        for key, grid in zip(keys, grids, strict=True)
-    }
-
-
-def _shortened(remarks: list[str], table: dict[str, list]) -> Section:
-    """Cut a long table, and say so."""
-    if (rows := len(next(iter(table.values())))) > MOST_ROWS:
-        remarks = [*remarks, f"These are the first {MOST_ROWS} of {rows} rows. See study.csv."]
-    return remarks, {title: column[:MOST_ROWS] for title, column in table.items()}
+            table[f"Coverage: {words}"] = texts("{:.0%}", pooled(study[name], keys).mean(axis=1))
+    return shortened([MEDIANS_NOTE, "Coverage is how often a 90% interval has the truth."], table)
 
 
 def _outcomes(study: xr.Dataset) -> list[str]:
@@ -124,7 +100,11 @@ def _outcomes(study: xr.Dataset) -> list[str]:
     meanings = FAULTS | UNMAPPED
     lines = [f"There are {study.status.size} runs. Every design observes the same planets."]
     lines += [f"{statuses[s]} of them: {text}" for s, text in meanings.items() if s in statuses]
-    if unscored := (study.skill.isnull() & ~study.status.isin(list(UNMAPPED))).sum().item():
+    if (
+        unscored := (study.skill.isnull() & ~study.status.isin([*UNMAPPED, "forecast"]))
+        .sum()
+        .item()
+    ):
         why = "the fit has the wrong number of surfaces, or the planet has no features"
         lines.append(f"{unscored} of them: The map has no skill score, because {why}.")
     if "spin" in study and (unsure := (study.spin == "ambiguous").sum().item()):

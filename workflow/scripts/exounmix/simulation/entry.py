@@ -2,7 +2,7 @@
 
 import json
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -24,23 +24,49 @@ COVERS = {
 }
 
 
-def simulate_entry(
-    name: str,
-    recipe: dict[str, Any],
-    nside: int,
-    cover: str,
-    cover_file: str | None,
-    spectrum_files: dict[str, str],
-    means_file: str,
-    climate_file: str | None,
-    coronagraph_files: list[str],
-) -> tuple[xr.Dataset, xr.Dataset]:
-    """Return the light curve and the truth.
+class PlanetFiles(NamedTuple):
+    """The files of a simulation.
 
     ``cover`` is the name of a built-in land cover, or the user's path. A surface that has no file
-    in ``spectrum_files`` takes the bundled band means. ``coronagraph_files`` hold the curves that
-    the telescope names, in the order of ``plan.observing.curve_keys``.
+    in ``spectra`` takes the bundled band ``means``. ``coronagraph`` holds the curves that the
+    telescope names, in the order of ``plan.observing.curve_keys``.
     """
+
+    cover: str
+    cover_file: str | None
+    spectra: dict[str, str]
+    means: str
+    climate: str | None
+    coronagraph: list[str]
+
+    @classmethod
+    def of(cls, cover: str, from_files: list[str], inputs: Any) -> "PlanetFiles":
+        """Take the files from a job's inputs. The surfaces ``from_files`` have its spectra."""
+        spectra = dict(zip(from_files, inputs["spectra"], strict=True))
+        cover_file, climate = (next(iter(inputs[role]), None) for role in ("cover", "climate"))
+        return cls(cover, cover_file, spectra, inputs["means"], climate, [*inputs["coronagraph"]])
+
+
+class Planet(NamedTuple):
+    """What ``simulate_planet`` takes. The ``recipe`` holds the coronagraph's curves themselves."""
+
+    recipe: dict[str, Any]
+    maps: np.ndarray
+    spectra: np.ndarray
+    labels: dict[str, Any]
+
+
+def simulate_entry(
+    name: str, recipe: dict[str, Any], nside: int, files: PlanetFiles
+) -> tuple[xr.Dataset, xr.Dataset]:
+    """Return the light curve and the truth."""
+    recipe, maps, spectra, labels = read_planet(recipe, files)
+    return simulate_planet(recipe, maps, spectra, nside, files.climate, dataset=name, **labels)
+
+
+def read_planet(recipe: dict[str, Any], files: PlanetFiles) -> Planet:
+    """Read the maps, the spectra and the coronagraph's curves that a recipe names."""
+    cover, cover_file, spectrum_files, means_file, climate_file, coronagraph_files = files
     fractions, sources = _land(recipe, cover, str(cover_file))
     bands, spectra = np.array(recipe["bands_um"]), []
     for surface, given in recipe["spectra"].items():
@@ -65,8 +91,7 @@ def simulate_entry(
     sources |= checksums(*filter(None, [climate_file]), *coronagraph_files)
     for key, file in zip(curve_keys(recipe), coronagraph_files, strict=True):
         recipe = recipe | {"telescope": recipe["telescope"] | {key: read_curve(file, key)}}
-    labels: dict[str, Any] = {"dataset": name, "origin": origin, "sources": sources}
-    return simulate_planet(recipe, maps, np.array(spectra), nside, climate_file, **labels)
+    return Planet(recipe, maps, np.array(spectra), {"origin": origin, "sources": sources})
 
 
 def _land(recipe: dict[str, Any], cover: str, file: str) -> tuple[Cover, dict[str, str]]:

@@ -61,6 +61,11 @@ class Instrument:
         floor = self.telescope.noise_floor * counts.leak / counts.planet
         return counts.error(ratio, seconds), np.broadcast_to(floor, ratio.shape)
 
+    def days_needed(self, light: Light, recipe: dict[str, Any]) -> float:
+        """Return the telescope's time for these exposures, with the overhead of each visit."""
+        visits = recipe.get("visits", {}).get("count", len(light.days))
+        return float(light.lengths.sum() + visits * self.telescope.overhead_seconds / 86400)
+
     def _projected_au(self, geometry: Geometry) -> np.ndarray:
         """Return the planet's projected separation from its star."""
         distance = self.semi_major_axis_au / np.sqrt(geometry.illumination)

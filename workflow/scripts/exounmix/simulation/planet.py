@@ -8,7 +8,6 @@ import numpy as np
 import xarray as xr
 
 from exounmix.curves import all_sought, light_curve, truth_dataset, with_light
-from exounmix.errors import Unobservable
 from exounmix.forward.atmosphere import Atmosphere
 from exounmix.forward.clouds import Clouds
 from exounmix.forward.earth_clouds import EarthClouds
@@ -25,7 +24,7 @@ from exounmix.simulation.instrument import Instrument
 from exounmix.simulation.noise import with_noise
 from exounmix.simulation.scattering_scene import ScatteringScene
 from exounmix.simulation.scene import Scene
-from exounmix.simulation.schedule import filters_used, observing_days
+from exounmix.simulation.schedule import bands_seen, exposures
 
 log = logging.getLogger(__name__)
 
@@ -62,25 +61,18 @@ def simulate_planet(
         The contents of ``light_curve.nc`` and ``truth.nc``. With ``hide_spin``, the light curve's
         geometry is in the orbital frame.
     """
-    name, orbit, instrument = attributes["dataset"], Orbit(**recipe["orbit"]), Instrument.of(recipe)
-    days = observing_days(name, recipe, instrument)
-    length = recipe.get("exposure_hours", 0) / 24
-    light = Light(days, orbit.geometry(days), length, orbit.spin.frequency)
+    name, instrument = attributes["dataset"], Instrument.of(recipe)
+    light, used = exposures(name, recipe, instrument)
     scene = _scene(recipe, light, maps, spectra, climate_file)
     flux, reference = scene.flux(), maps.shape[1]
-    bands = flux.shape[1]
-    used = filters_used(len(days), bands, recipe.get("visits", {}).get("bands_at_once", bands))
     if instrument:
         reference = DISC * recipe["flux_of_white_disc"]
         flux *= reference / maps.shape[1]
-        used &= ~instrument.hides(light.geometry)
-        visits = recipe.get("visits", {}).get("count", len(days))
-        overhead = visits * instrument.telescope.overhead_seconds / 86400
-        attributes["telescope_days"] = light.lengths.sum() + overhead
+        attributes["telescope_days"] = instrument.days_needed(light, recipe)
     noisy, error = with_noise(recipe, light, flux, instrument)
     noisy = np.where(used, noisy, np.nan)
     attributes |= {"simulated": True, "parameters": recipe, "reference_pixels": reference}
-    curve = light_curve(days, scene.microns, noisy, light, **attributes)
+    curve = light_curve(light.days, scene.microns, noisy, light, **attributes)
     if np.ndim(error):
         curve["flux_error"] = curve.flux.dims, np.where(used, error, np.nan)
     truth = _truth(curve, scene, list(recipe["classes"]), nside)
@@ -157,13 +149,9 @@ def _truth(
 
 def _seen_enough(name: str, curve: xr.Dataset, truth: xr.Dataset) -> tuple[xr.Dataset, xr.Dataset]:
     """Drop the bands that the coronagraph nearly always hides, and the exposures left empty."""
-    kept = curve.flux.count("time").values >= FEWEST_TIMES
+    kept = bands_seen(name, curve.flux.notnull().values, curve.wavelength.values)
     lost = ", ".join(f"{microns:g}" for microns in curve.wavelength.values[~kept])
     fault = f"the working angles leave under {FEWEST_TIMES} exposures at {lost} µm"
-    if kept.sum() < 2:
-        raise Unobservable(
-            f"simulations.{name}.telescope: {fault}. Observe more, or in bluer bands."
-        )
     if lost:
         log.warning(f"{name}: {fault}, so those bands are left out.")
     curve, truth = curve.isel(wavelength=kept), truth.isel(wavelength=kept)

@@ -1,14 +1,39 @@
 """When a simulated planet is observed, and through which filters."""
 
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
 from exounmix.errors import Unobservable
-from exounmix.forward.geometry import Orbit
+from exounmix.forward.geometry import Geometry, Orbit
+from exounmix.forward.light import Light
+from exounmix.limits import FEWEST_TIMES
 from exounmix.simulation.instrument import Instrument
 
 GRID = 20000  # The least number of times at which the planet's visibility is evaluated.
+
+
+def exposures(
+    name: str, recipe: dict[str, Any], instrument: Instrument | None
+) -> tuple[Light, np.ndarray]:
+    """Return the exposures, and mark the bands that each of them measures (time × band)."""
+    orbit, days = Orbit(**recipe["orbit"]), observing_days(name, recipe, instrument)
+    length, bands = recipe.get("exposure_hours", 0) / 24, len(recipe["bands_um"])
+    light = Light(days, orbit.geometry(days), length, orbit.spin.frequency)
+    used = filters_used(len(days), bands, recipe.get("visits", {}).get("bands_at_once", bands))
+    return light, (used & ~instrument.hides(light.geometry) if instrument else used)
+
+
+def bands_seen(name: str, used: np.ndarray, microns: np.ndarray) -> np.ndarray:
+    """Mark the bands that have enough exposures, and refuse a planet with fewer than two."""
+    if (kept := used.sum(axis=0) >= FEWEST_TIMES).sum() < 2:
+        lost = ", ".join(f"{one:g}" for one in microns[~kept])
+        raise Unobservable(
+            f"simulations.{name}.telescope: the working angles leave under {FEWEST_TIMES} "
+            f"exposures at {lost} µm. Observe more, or in bluer bands."
+        )
+    return kept
 
 
 def observing_days(name: str, recipe: dict[str, Any], instrument: Instrument | None) -> np.ndarray:
@@ -42,10 +67,17 @@ def _spaced(last: float, least: float, visits: dict[str, Any]) -> np.ndarray:
     The spare time in an uneven gap is 0.2 to 1.8 times the mean. The sequence is always the same.
     """
     gaps = visits["count"] - 1
-    if not (visits.get("uneven") and gaps):
+    if not (visits.get("uneven") and 0 < gaps * least < last):
         return np.linspace(0, last, gaps + 1)
     spare = np.random.default_rng(0).uniform(0.2, 1.8, gaps)
     return np.append(0, np.cumsum(least + (last - gaps * least) * spare / spare.sum()))
+
+
+@lru_cache(16)  # A study observes each planet with many designs in turn.
+def _on_grid(orbit: Orbit, first: float, days: float, steps: int) -> tuple[np.ndarray, Geometry]:
+    """Return an even grid of times, and the geometry on it."""
+    grid = first + np.linspace(0, days, steps + 1)
+    return grid, orbit.geometry(grid)
 
 
 def _while_in_view(
@@ -57,8 +89,8 @@ def _while_in_view(
 ) -> np.ndarray:
     """Move the visits to times when the phase angle is allowed and two bands are observable."""
     (low, high), steps = recipe.get("phase_angle_deg", (0, 180)), max(GRID, 10 * len(starts))
-    grid = recipe["first_day"] + np.linspace(0, recipe["duration_days"], steps + 1)
-    geometry = Orbit(**recipe["orbit"]).geometry(grid)
+    orbit = Orbit(**recipe["orbit"])
+    grid, geometry = _on_grid(orbit, recipe["first_day"], recipe["duration_days"], steps)
     angle, days = geometry.phase_angle_deg, visits["days"]
     length = 1 + int(np.ceil(days / recipe["duration_days"] * steps))
 

@@ -9,7 +9,7 @@ from functools import cache, cached_property, lru_cache
 import numpy as np
 
 from exounmix.forward.geometry import Spin
-from exounmix.forward.harmonics import pair_indices, quadrature, real_harmonics
+from exounmix.forward.harmonics import RINGS, pair_indices, quadrature, real_harmonics
 from exounmix.forward.light import BRDF, LAMBERT, Light
 from exounmix.gp.glint import TYPICAL_SEA
 from exounmix.gp.kalman import rms
@@ -31,11 +31,20 @@ class Harmonics:
         The highest degree l.
     brdf : BRDF
         How the surface reflects.
+    rough : bool
+        Whether to save time with a coarser grid, and with one geometry for every 3° of the orbit.
     """
 
-    def __init__(self, light: Light, degree: int, brdf: BRDF = LAMBERT) -> None:
+    def __init__(
+        self, light: Light, degree: int, brdf: BRDF = LAMBERT, rough: bool = False
+    ) -> None:
         self.light, self.degree = light, degree
-        table = harmonic_curves(light, degree, brdf)
+        if rough:
+            steps = np.degrees(np.linalg.norm(np.diff(light.geometry.star, axis=0), axis=1))
+            _, some, rows = np.unique(np.append(0, steps).cumsum() // 3, True, True)
+            table = harmonic_curves(light.at(some), degree, brdf, RINGS // 2)[rows]
+        else:
+            table = harmonic_curves(light, degree, brdf)
         self.size = max(rms(table), 1e-300)
         self._table = table / self.size
         self._rotation = lru_cache(1)(lambda cycles: self.phases(cycles) * self.blur(cycles))

@@ -135,8 +135,10 @@ def _shape(line: str, fraction: float) -> tuple[str, int] | None:
     """Return the first separator that splits the line into data, and the number of cells."""
     for separator in SEPARATORS:
         cells = _cells(line, separator)
-        # "1,5 2,5" is two numbers with decimal commas, not three cells.
-        run_together = any(re.search(r"\d\s+[-+]?\d+(?![\d:])", cell) for cell in cells)
+        # "1,5 2,5" is two numbers with decimal commas, not three cells. "DR3 12" is a name.
+        run_together = any(
+            re.match(r"(?![A-Za-z]).*\d\s+[-+]?\d+(?![\d:])", cell) for cell in cells
+        )
         if _is_data(cells, fraction) and (separator == " " or not run_together):
             return separator, max(n for n, cell in enumerate(cells, 1) if cell)
     return None
