@@ -170,7 +170,7 @@ def test_the_finished_planets_of_a_slurm_group_survive_one_that_is_killed(tmp_pa
         """(
           until [ "$(cat results/logs/b/*.log 2>/dev/null | grep -c 'observe_planet fin')" = 2 ] &&
             [ "$(ls .snakemake/scripts/*observe_planet.py 2>/dev/null | wc -l)" = 1 ] &&
-            [ "$(ls results/logs/b/*.log | wc -l)" -ge "$(($(ls results/b/forecasts | wc -l) + 3))" ]
+            [ "$(ls results/logs/b/*.log | wc -l)" = 4 ]
           do sleep 0.05; done
           kill -9 $(grep -l 'observe_planet[.]py' /proc/[0-9]*/cmdline | cut -d/ -f3)
         ) >/dev/null 2>&1 &

@@ -13,7 +13,7 @@ def collect(
 ) -> xr.Dataset:
     """Leave out the reference surface. For the Earth, keep only the land, and add its true map."""
     fit = fits[0].drop_sel(component=fits[0].reference_surface)
-    starts = "longitude_abundance", "difference_spectrum", "red_edge"
+    starts = "longitude_abundance", "difference_shape", "red_edge"
     data = fit[["abundance", "seen", *(name for name in fit if str(name).startswith(starts))]]
     if land:
         is_land = data.component.str.startswith("land")

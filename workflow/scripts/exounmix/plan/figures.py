@@ -162,7 +162,7 @@ ENTRY = {
     "composition": Figure(
         "entry", "composition", "composition", (),
         "Each surface but the reference one: its map, its map by longitude, and its spectrum minus "
-        "the reference's, beside vegetation and soil with the best scale and offset.",
+        "the reference's, normalised, beside vegetation and soil with the best scale and offset.",
     ),
     "glint": Figure(
         "entry", "glint", "glint", (),

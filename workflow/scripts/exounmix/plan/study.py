@@ -97,7 +97,7 @@ def _check_once(place: str, keys: list[str]) -> None:
     """Refuse a key that is set twice, or both as a whole and through one of its parts."""
     if twice := sorted({a for a, b in permutations(keys, 2) if f"{b}.".startswith(f"{a}.")}):
         raise config_error(
-            f"{place}: {twice} are set by two of vary, draw, the table and the stars. Set each once."
+            f"{place}: {twice} are set by two of vary, draw, table and stars. Set each once."
         )
 
 

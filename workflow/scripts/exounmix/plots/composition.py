@@ -41,19 +41,18 @@ def _with_interval(axes: Axes, one: xr.Dataset, name: str, **look: str) -> None:
 
 
 def _difference(axes: Axes, one: xr.Dataset, colours: dict[str, str]) -> None:
-    """Draw a difference spectrum, and each material with the scale and offset that fit it best."""
-    _with_interval(axes, one, "difference_spectrum", marker="o", label="posterior")
-    clear, names = outside_oxygen(one.difference_spectrum), list(one.surface.values)
+    """Draw a normalised difference spectrum, and each material at its best scale and offset."""
+    clear, names = outside_oxygen(one.difference_shape), list(one.surface.values)
+    _with_interval(axes, one.sel(clear.indexes), "difference_shape", marker="o", label="posterior")
     for known, colour in zip(one.material, colours_of(names, colours), strict=True):
         there = np.interp(clear.wavelength, known.material_wavelength, known)
         terms = np.linalg.lstsq(np.vander(there, 2), clear.values)[0]
         if terms[0] > 0:
             line = known.material_wavelength, np.polyval(terms, known), "--"
             axes.plot(*line, c=colour, lw=line_width(0.9), label=f"{known.surface.item()}, scaled")
-    for band, label in zip(OXYGEN_BANDS, ("O₂ bands", ""), strict=True):
+    for band, label in zip(OXYGEN_BANDS, ("O₂ bands, left out", ""), strict=True):
         axes.axvspan(*band, color="#56B4E9", alpha=0.25, lw=0, label=label)
-    unit = "Albedo" if one.spectra_are_albedos else "Reflectance"
-    axes.set(xlabel="Wavelength (µm)", ylabel=f"{unit} difference")
+    axes.set(xlabel="Wavelength (µm)", ylabel="Difference, without its offset and scale")
     axes.legend(loc="best")
 
 

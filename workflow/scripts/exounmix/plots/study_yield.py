@@ -13,7 +13,8 @@ from exounmix.plots.style import MARKERS, as_text, ink, marker_size, palette, ti
 def draw(data: xr.Dataset, colours: dict[str, str]) -> Figure:
     """Draw the yields of ``evaluate.yields``. Any further keys take their middle values."""
     figure, lengths = Figure(figsize=(11, 7.4)), time_keys(data)
-    panels = figure.subplot_mosaic([list(AIMS), ["stars"] * 3], height_ratios=[1, 1.3])
+    top, bottom = figure.subfigures(2, squeeze=False, height_ratios=[1, 1.3]).flat
+    panels = top.subplot_mosaic([list(AIMS)]) | bottom.subplot_mosaic([["stars"]])
     others = [str(key) for key in data.expected_yield.dims if key not in ("aim", *lengths)]
     shown = [*others[:1], *lengths[:1]]
     rest = {key: data.sizes[key] // 2 for key in [*others, *lengths] if key not in shown}
@@ -68,4 +69,4 @@ def _stars(axes: Axes, data: xr.Dataset) -> None:
         )
         left &= ~own
     axes.set(xlabel="Distance (pc)", ylabel="Luminosity (Suns)", yscale="log", xlim=(0, None))
-    axes.legend(loc="upper left", title="The most that can be learned (stars)")
+    axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), title="The most that can be learned (stars)")
