@@ -22,7 +22,7 @@ from exounmix.gp.likelihood import MarginalLikelihood
 from exounmix.gp.maps import harmonic_variances
 from exounmix.plan.context import Plan
 from exounmix.plan.planets import around
-from exounmix.plan.settings import entry_checker, merged, shipped_settings
+from exounmix.plan.settings import EntryChecker, merged, shipped_settings
 from exounmix.plan.simulation import simulation_recipe
 from exounmix.plan.studies import Studies
 from exounmix.plots import study_forecast, study_scores
@@ -52,7 +52,7 @@ def forecast(**changes):
 
 def studies_of(study):
     config = shipped_settings({"inputs": "bundled", "studies": {"b": study}})
-    checker = entry_checker(str(ROOT / "workflow/schemas/config.schema.yaml"))
+    checker = EntryChecker(str(ROOT / "workflow/schemas/config.schema.yaml"))
     return Studies(Plan(config, [], False, print), checker, print)
 
 

@@ -15,9 +15,8 @@ from exounmix.collect.study import collect
 from exounmix.errors import InputError
 from exounmix.evaluate.study import in_words, land_maps
 from exounmix.plan.context import Plan
-from exounmix.plan.settings import entry_checker, shipped_settings
+from exounmix.plan.settings import EntryChecker, shipped_settings
 from exounmix.plan.studies import Studies
-from exounmix.plan.study_table import read_cases
 from exounmix.plots import study_examples, study_scores
 from exounmix.report.study_summary import study_page
 from exounmix.store import as_stored, load
@@ -28,7 +27,7 @@ SCHEMA = str(ROOT / "workflow/schemas/config.schema.yaml")
 
 def planned(study, name="b", folders=()):
     config = shipped_settings({"inputs": "bundled", "studies": {name: study}})
-    return Studies(Plan(config, list(folders), False, print), entry_checker(SCHEMA), print).study(
+    return Studies(Plan(config, list(folders), False, print), EntryChecker(SCHEMA), print).study(
         name
     )
 
@@ -162,41 +161,6 @@ def test_visits_that_outlast_the_orbit_are_a_result():
 def test_a_fault_is_named(study, words):
     with pytest.raises(InputError, match=words):
         planned(study)
-
-
-@pytest.mark.parametrize(
-    "content",
-    [
-        b'name,noise,rotation_deg\nA,0.1,"[1, 2, 3]"\nB,,\n',
-        "# stars\r\n\r\nname; noise; rotation_deg\r\nA; 0.1; [1, 2, 3]\r\nB;;\r\n;;".encode(
-            "utf-16"
-        ),
-        "name\tnoise\trotation_deg\t\rA\t0.1\t[1,2,3]\t\rB\t\t\t\r".encode("utf-8-sig"),
-    ],
-)
-def test_a_table_however_it_is_saved(tmp_path, content):
-    (tmp_path / "a.csv").write_bytes(content)
-    assert read_cases(str(tmp_path / "a.csv")) == {
-        "A": {"noise": "0.1", "rotation_deg": [1, 2, 3]},
-        "B": {},
-    }
-
-
-@pytest.mark.parametrize(
-    ("content", "words"),
-    [
-        (b"name,noise\nA\nB,1\n", "line 2: has 1 cells under 2"),
-        (b"name;noise\nA;0,1\n", r"a.csv, row A\).simulation.noise: is '0,1'"),
-        (b"name,noise\nA,0.1\nA,0.2\n", "line 3: repeats the name"),
-        (b"noise,noise\n0.1,0.2\n", "empty or repeated"),
-        (b"name,noise\n\xe9,0.1\n", "not text in UTF-8"),
-        (b"name,noise\n", "a row for each case"),
-    ],
-)
-def test_a_faulty_table_is_explained(tmp_path, content, words):
-    (tmp_path / "a.csv").write_bytes(content)
-    with pytest.raises(InputError, match=words):
-        planned({"table": str(tmp_path / "a.csv")})
 
 
 def made_up(axes):

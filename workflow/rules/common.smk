@@ -3,7 +3,8 @@
 from snakemake.logging import logger
 
 from exounmix.errors import InputError
-from exounmix.plan.config_files import check_config_file
+from exounmix.plan.config_files import check_arguments, check_config_file
+from exounmix.plan.contents import contents
 from exounmix.plan.context import Plan
 from exounmix.plan.figures import ENTRY, PAPER
 from exounmix.plan.inputs import FILES, NOTICES, DATASETS, source_path
@@ -26,6 +27,8 @@ def ask(function, *arguments):
 # The parent's prefix is put before every relative path in a rule.
 IS_MODULE = workflow.modifier.parent_modifier is not None
 PREFIX = workflow.modifier.path_modifier.replace_prefix("results/").removesuffix("results/")
+if workflow.is_main_process and not IS_MODULE:
+    ask(check_arguments, sys.argv[1:])
 for file in [] if IS_MODULE else workflow.configfiles:
     ask(check_config_file, file)
 SCHEMA = workflow.source_path("../schemas/config.schema.yaml")
@@ -49,6 +52,17 @@ plan = ask(
     lambda: workflow.executor_plugin is not None and not workflow.dryrun,
     PREFIX,
 )
+for warning in plan.warnings if workflow.is_main_process else []:
+    logger.warning(warning)
+
+
+def paper_figures(_):
+    """Return the default targets, unless a report is asked of them before they are made."""
+    files = ask(plan.paper_targets, "cloudless", "epic")
+    reporting = any(word.partition("=")[0] == "--report" for word in sys.argv)
+    if reporting and not all(Path(PREFIX + file).exists() for file in files):
+        sys.exit("Error: not every figure is made. Name the target before --report, as in the run.")
+    return files
 
 
 def asked_for():

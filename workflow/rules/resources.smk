@@ -57,5 +57,4 @@ def fit_megabytes(wildcards, attempt):
 
 
 def draws_megabytes(wildcards, attempt):
-    settings = dataset_of(wildcards).methods[POSTERIOR].settings
-    return needs.megabytes(needs.draws_mb(settings, plan.size(wildcards.dataset)), attempt)
+    return needs.megabytes(ask(plan.sampling_mb, wildcards.dataset), attempt)

@@ -3,6 +3,7 @@
 import hashlib
 import os
 import shlex
+import shutil
 import sys
 import threading
 import time
@@ -35,6 +36,10 @@ def wake_later(scheduler, delay):
 
 
 JobScheduler._schedule_reevalutation = wake_later
+
+# Without sacct, the SLURM executor hangs as it tries to guess the account.
+if (slurm := sys.modules.get("snakemake_executor_plugin_slurm")) and not shutil.which("sacct"):
+    slurm.get_account = lambda _: None
 
 # Snakemake does not quote the interpreter's path, so a path with a space needs a wrapper script.
 if shlex.quote(sys.executable) != sys.executable:

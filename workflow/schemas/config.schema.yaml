@@ -179,7 +179,7 @@ properties:
           type: [object, boolean]
           additionalProperties: false
           properties:
-            cover: {type: number, minimum: 0.01, maximum: 0.99}
+            cover: {type: number, minimum: 0, maximum: 0.99}
             memory_days: *positive
             wind_deg_per_day: {type: array, minItems: 2, maxItems: 2, items: *angle}
             belts:

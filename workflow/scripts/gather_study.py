@@ -1,5 +1,6 @@
 """Collect the runs of a study into its netCDF file, its CSV table and its summary."""
 
+import csv
 import shutil
 from pathlib import Path
 
@@ -27,7 +28,9 @@ def main(job: Job) -> None:
         forecasts.reset_index(drop=True),
     )
     save(study := as_stored(study), job.output.numbers)
-    write_text(job.output.table, study_table(study).to_csv(index=False))
+    write_text(
+        job.output.table, study_table(study).to_csv(index=False, quoting=csv.QUOTE_NONNUMERIC)
+    )
     page = study_page(study)
     for path, html in ((job.output.markdown, False), (job.output.html, True)):
         write_text(path, rendered(f"{name} (simulated)", page, html))

@@ -1,6 +1,5 @@
 """Simulate, map and score one planet for one design of a study."""
 
-import hashlib
 import logging
 from functools import partial
 from pathlib import Path
@@ -9,7 +8,7 @@ from exounmix.job import Job, run
 from exounmix.plan.datasets import dataset_from
 from exounmix.plan.stages import SPARES
 from exounmix.simulation.entry import PlanetFiles, simulate_entry
-from exounmix.store import checksums, load, save
+from exounmix.store import load, save
 from exounmix.study_run import scored_run
 
 
@@ -19,8 +18,7 @@ def main(job: Job) -> None:
     recipe, output = job.params.recipe, Path(job.output[0])
     # If one job of a SLURM group fails, Snakemake deletes the outputs of all of them. So a spare
     # copy is kept until the study is gathered, under a name that depends on all its inputs.
-    made_from = repr([recipe, job.params.code, checksums(*job.input)]).encode()
-    spare = output.parent / SPARES / f"{hashlib.sha256(made_from).hexdigest()[:16]}.nc"
+    spare = output.parent / SPARES / f"{job.params.stamp}.nc"
     if not spare.exists():
         dataset = dataset_from(recipe["dataset"])
         files = PlanetFiles.of(recipe["cover"], recipe["from_files"], job.input)

@@ -1,25 +1,48 @@
 # Define what only the rules of the extensions call.
 
-from exounmix.plan.settings import config_error, entry_checker
+from snakemake.io import IOFile
+from snakemake.settings.types import RerunTrigger
+
+from exounmix.plan.settings import EntryChecker, config_error
 from exounmix.plan.studies import FIGURES, Studies
+from exounmix.plan.study import fingerprint
+
+
+def run_stamp(study, run):
+    """Hash all that one planet of a study depends on: its settings, its files and its code."""
+    code = code_hash("observe_planet", *studies.modules(studies.study(study).datasets[run]))
+    files = contents([*studies.inputs(study, run).values(), bundled_file("band_means.csv")])
+    return fingerprint([studies.recipe(study, run), files, code])
+
+
+def run_inputs(wildcards):
+    """Return a planet's files. Their timestamps are ignored, as its stamp has their contents."""
+    files = ask(studies.inputs, wildcards.study, wildcards.run)
+    return {role: [ancient(path) for path in paths] for role, paths in files.items()}
+
+
+def is_current(study, run):
+    """Tell whether Snakemake will keep a planet's file, by its record of how that was made."""
+    chosen, path = workflow.dag_settings, f"{PREFIX}results/{study}/runs/{run}.nc"
+    if chosen.forceall or "observe_planet" in chosen.forcerun:
+        return False
+    record = workflow.persistence.params(IOFile(path, rules.observe_planet.rule))
+    heeded = RerunTrigger.PARAMS in chosen.rerun_triggers
+    return not (record and heeded) or run_stamp(study, run) in str(record)
+
 
 studies = ask(
     Studies,
     plan,
-    entry_checker(SCHEMA),
+    EntryChecker(SCHEMA),
     logger.warning if workflow.is_main_process else logger.debug,
+    is_current if workflow.is_main_process else lambda *_: True,
 )
 
 
 def run_of(wildcards):
     """Return the simulated dataset of one planet of a study."""
     return ask(studies.study, wildcards.study).datasets[wildcards.run]
-
-
-def run_code(wildcards):
-    """Hash the code that one planet of a study runs."""
-    dataset = run_of(wildcards)
-    return code_hash("observe_planet", *studies.modules(dataset))
 
 
 def batch_of(wildcards):

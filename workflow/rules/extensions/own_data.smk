@@ -20,6 +20,7 @@ rule ingest_observation:
     params:
         recipe=lambda w: dataset_of(w).recipe,
         nside=lambda w: dataset_of(w).size.nside,
+        contents=lambda w: contents(plan.observation_inputs(w.dataset).values()),
         code=code_hash("ingest_observation"),
     script:
         script_file("ingest_observation")

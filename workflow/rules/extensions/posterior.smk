@@ -15,6 +15,7 @@ rule ingest_library:
         "../../../environment.yml"
     params:
         names=list(config["materials"]),
+        contents=lambda _: contents(plan.materials().values()),
         code=code_hash("ingest_library"),
     script:
         script_file("ingest_library")

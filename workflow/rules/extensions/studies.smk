@@ -12,8 +12,8 @@ wildcard_constraints:
 rule observe_planet:
     """Simulate one planet of a study, map it, and score the result against the truth."""
     input:
-        unpack(lambda w: ask(studies.inputs, w.study, w.run)),
-        means=bundled_file("band_means.csv"),
+        unpack(run_inputs),
+        means=ancient(bundled_file("band_means.csv")),
     output:
         "results/{study}/runs/{run}.nc",
     log:
@@ -27,7 +27,7 @@ rule observe_planet:
         runtime=lambda w, attempt: needs.minutes(needs.run_seconds(run_of(w))[1], attempt),
     params:
         recipe=lambda w: studies.recipe(w.study, w.run),
-        code=run_code,
+        stamp=lambda w: run_stamp(w.study, w.run),
     script:
         script_file("observe_planet")
 
@@ -49,6 +49,7 @@ rule forecast_planets:
     params:
         batch=batch_of,
         paths=batch_inputs,
+        contents=lambda w: contents(batch_inputs(w)),
         code=code_hash("forecast_planets"),
     script:
         script_file("forecast_planets")
@@ -98,6 +99,7 @@ rule draw_study:
     params:
         implementation=lambda w: f"exounmix.plots.study_{w.name}",
         colours=config["colours"],
+        contents=lambda _: contents(plan.style_input()),
         code=lambda w: code_hash("draw_figure", f"exounmix.plots.study_{w.name}"),
     script:
         script_file("draw_figure")

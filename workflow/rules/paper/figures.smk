@@ -40,6 +40,7 @@ rule draw_figure:
     params:
         implementation=lambda w: plan.figure(w.figure).module("plots"),
         colours=config["colours"],
+        contents=lambda _: contents(plan.style_input()),
         caption=lambda w: plan.figure(w.figure).caption,
         code=lambda w: code_hash("draw_figure", plan.figure(w.figure).module("plots")),
     script:

@@ -4,10 +4,7 @@
 rule simulate_light_curve:
     """Simulate the light curve of a planet, such as the paper's cloudless Earth."""
     input:
-        cover=lambda w: ask(plan.land_cover_input, w.dataset),
-        spectra=lambda w: list(ask(plan.spectrum_files, w.dataset).values()),
-        climate=lambda w: ask(plan.climate_input, w.dataset),
-        coronagraph=lambda w: ask(plan.coronagraph_input, w.dataset),
+        unpack(lambda w: ask(plan.simulation_inputs, w.dataset)),
         means=bundled_file("band_means.csv"),
     output:
         curve="results/{dataset}/light_curve.nc",
@@ -26,6 +23,7 @@ rule simulate_light_curve:
         cover=lambda w: plan.land_cover(w.dataset),
         from_files=lambda w: list(plan.spectrum_files(w.dataset)),
         nside=lambda w: dataset_of(w).size.nside,
+        contents=lambda w: contents(plan.simulation_inputs(w.dataset).values()),
         code=code_hash("simulate_light_curve"),
     script:
         script_file("simulate_light_curve")

@@ -12,6 +12,8 @@ from exounmix.errors import InputError
 
 Job = Any  # Snakemake's script object, with input, output, params, wildcards and log.
 
+IF_LAST = "Unless it finishes or fails below, it was killed, often for lack of memory or time."
+
 log = logging.getLogger("exounmix")
 
 
@@ -26,6 +28,7 @@ def run(main: Callable[[Job], None], job: Job) -> None:
     log.handlers, log.propagate = [to_file, to_terminal], False
     log.setLevel(logging.INFO)
     logging.raiseExceptions = False  # On a full disk, writing the log fails too.
+    log.info("%s started. %s", job.rule, IF_LAST)
     started = time.perf_counter()
     try:
         main(job)

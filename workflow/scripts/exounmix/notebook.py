@@ -62,6 +62,8 @@ def simulate(**keys: Any) -> tuple[xr.Dataset, xr.Dataset]:
     config = shipped_settings({"inputs": "bundled", "simulations": {name: _plain(keys)}})
     plan = Plan(config, [], True, log.info)
     dataset, cover = plan.datasets[name], plan.land_cover(name)
+    for warning in plan.warnings:
+        log.warning(warning)
     if cover == "modis-2008":
         raise InputError("land_cover: only the workflow fetches modis-2008. Use modis-2019.")
     files = PlanetFiles(
@@ -123,6 +125,8 @@ def unmix(
     materials = entry.pop("materials", {})
     config = shipped_settings({"observations": {name: entry}, "materials": materials})
     plan = Plan(config, [], True, print)
+    for warning in plan.warnings:
+        log.warning(warning)
     dataset = plan.datasets[name]
     method = dataset.methods[dataset.method]
     refits = intervals and not method.method.sampled

@@ -94,7 +94,11 @@ class LogHandler(LogHandlerBase):
     def _failed(self, job: dict) -> None:
         """Name the failed rule and its log. Repeat a cluster job's error, which was not shown."""
         logs = [Path(name) for name in job["log"]]
-        if job["jobid"] in self.submitted and logs and logs[0].exists():
-            _, found, message = logs[0].read_text(encoding="utf-8").rpartition("Error: ")
+        text = logs[0].read_text(encoding="utf-8") if logs and logs[0].exists() else ""
+        _, found, message = text.rpartition("Error: ")
+        if job["jobid"] in self.submitted and text:
             self._say(found + message.rstrip() if found else job["rule_msg"] or "")
-        self._say(f"Rule {job['rule_name']} failed. Its log: {', '.join(map(str, logs))}")
+        how = "failed"
+        if text and not found and not re.search("failed unexpectedly|finished:", text):
+            how = "was killed, which usually means that it ran out of memory or time"
+        self._say(f"Rule {job['rule_name']} {how}. Its log: {', '.join(map(str, logs))}")

@@ -63,7 +63,7 @@ def _read(path: str, columns: dict[str, str]) -> pd.DataFrame:
         given = plain_name(heading) in map(plain_name, columns.values())
         return given or any(re.fullmatch(one, plain_name(heading)) for one in patterns)
 
-    table = read_table(path, is_distance, "the distance or the parallax (or give columns)")
+    table = read_table(path, is_distance, "the distance or the parallax (or give columns)", True)
     chosen = {
         key: named(path, table.cells, name, f"columns.{key}") for key, name in columns.items()
     }

@@ -5,8 +5,6 @@ import re
 from collections.abc import Sequence
 from functools import partial
 
-import astropy.units as u
-import cftime
 import numpy as np
 import xarray as xr
 from netCDF4 import default_fillvals
@@ -16,6 +14,7 @@ from exounmix.errors import InputError
 from exounmix.forward.clouds import Cover
 from exounmix.forward.geometry import unit_vectors
 from exounmix.ingest.coordinates import coordinates
+from exounmix.ingest.model_time import model_days, time_dimension
 from exounmix.limits import MOST_BINARY_MB, STRIP_CELLS, check_file
 
 # The Climate and Forecast (CF) standard names, and the names in CMIP, CESM, ECMWF, ROCKE-3D and
@@ -28,13 +27,15 @@ FROZEN = (
     "surface_snow_area_fraction snc fsno snowfr snowc snow_fraction snow_cover",
     "sea_ice_area_fraction siconc siconca sic icefrac oicefr ci ice_fraction ice_cover",
 )
+# A description with one of these words is of something else, or of only a part of the cloud.
+OTHER_SUBJECTS = r"\b(low|mid|middle|medium|high|convective|water|liquid|cloud ice|path|top|base"
+OTHER_SUBJECTS += r"|depth|thickness|mass|mixing|temperature)\b"
+VERTICAL = (
+    r"lev|layer|height|altitude|pressure|sigma|hybrid|isobaric|bottom top|^(z|p|eta|plm|pfull)\b"
+)
 FULL_COVER = {"%": 100, "percent": 100, "okta": 8, "oktas": 8, "octa": 8, "octas": 8, "tenths": 10}
 SLACK = 0.01  # how far interpolation may have pushed an area fraction outside 0–1
 REACH = 2  # a place more than this many cell widths from any cell has no data
-EQUINOX = {"month": 3, "day": 20, "hour": 12, "minute": 0, "second": 0}
-UNITS = {"second": u.s, "sec": u.s, "s": u.s, "minute": u.min, "min": u.min, "hour": u.h}
-UNITS |= {"hr": u.h, "h": u.h, "day": u.d, "d": u.d, "month": u.yr / 12, "year": u.yr}
-
 log = logging.getLogger(__name__)
 
 
@@ -70,19 +71,17 @@ def read_climate(
     check_file(path, 100 * MOST_BINARY_MB)
     try:
         dataset = xr.open_dataset(path, engine="netcdf4", decode_times=False, cache=False)
-        clouds = [variable] if variable else _first(dataset, CLOUD)
+        clouds = [variable] if variable else _first(dataset, CLOUD, "cloud|cld")
         frozen = [snow] if isinstance(snow, str) else snow
         if frozen is None:
-            frozen = [name for kind in FROZEN for name in _first(dataset, kind)]
+            frozen = [name for kind in FROZEN for name in _first(dataset, kind, "snow|ice")]
         if not clouds or not {*clouds, *frozen} <= set(dataset.data_vars):
             raise ValueError(
                 f"it has {sorted(map(str, dataset.data_vars))[:30]}. Name the cloud's fraction "
                 "among them as clouds.variable, and any snow's and ice's as clouds.snow"
             )
-        north, east = xr.broadcast(*map(xr.DataArray, coordinates(dataset, 3)))
-        cells = _nearest_cells(unit_vectors(north.values, east.values).reshape(-1, 3), places)
         cloud, *snows = (
-            _Field(path, dataset, name, north.dims, cells, days, equinox_day, name in clouds)
+            _Field(path, dataset, name, places, days, equinox_day, name in clouds)
             for name in (*clouds, *frozen)
         )
     except (OSError, ValueError, RuntimeError) as error:
@@ -99,22 +98,30 @@ class _Field:
         path: str,
         dataset: xr.Dataset,
         name: str,
-        grid: Sequence,
-        cells: np.ndarray,
+        places: np.ndarray,
         days: np.ndarray,
         equinox_day: float | None,
         is_cloud: bool,
     ) -> None:
-        self.path, self.name, self.cells, self.is_cloud = path, name, cells, is_cloud
-        values, time = dataset[name].variable, _time_dimension(dataset, name)
+        self.path, self.name, self.is_cloud = path, name, is_cloud
+        values, time = dataset[name].variable, time_dimension(dataset[name])
+        if not _is_fraction(dataset[name]):
+            raise ValueError(f"{name} is in {values.attrs['units']}. Name an area fraction instead")
+        own = dataset.drop_dims(set(dataset.dims) - set(values.dims))
+        north, east = xr.broadcast(*map(xr.DataArray, coordinates(own, 3)))
+        centres, grid = unit_vectors(north.values, east.values).reshape(-1, 3), north.dims
+        self.cells = _nearest_cells(centres, places)
         others = [dim for dim in values.dims if dim not in (time, *grid)]
         layers = [dim for dim in others if values.sizes[dim] > 1]
-        if not set(grid) <= set(values.dims) or len(layers) > is_cloud:
-            raise ValueError(f"{name} runs over {values.dims}. Keep time and the grid, {grid}")
+        if len(layers) > is_cloud or not all(_is_height(dataset[dim]) for dim in layers):
+            raise ValueError(
+                f"{name} also runs over {layers}. Keep time and the grid, {grid}, and for cloud "
+                "one of height. Select or average the rest, or give a time its CF units"
+            )
         self.values = values.isel(dict.fromkeys(set(others) - set(layers), 0))
         self.time, self.order = time, [*[time] * bool(time), *layers, *grid]
         self.size = int(np.prod([values.sizes[dim] for dim in grid]))
-        known, period = _model_days(dataset, time, equinox_day)
+        known, period = model_days(dataset, time, equinox_day)
         folded = known[0] + (days - known[0]) % period
         self.steps = np.interp(folded, [*known, known[0] + period], np.arange(len(known) + 1))
         self.count, self.full = len(known), 1.0
@@ -135,13 +142,17 @@ class _Field:
         part = (self.values.isel({self.time: steps}) if self.time else self.values).load()
         values = part.transpose(*self.order).values.astype(float).reshape(len(steps), -1, self.size)
         values[np.isclose(values, default_fillvals["f4"])] = np.nan
-        return values / self.full
+        low, high = _valid_range(self.values)
+        slack = SLACK * self.full
+        return np.where(
+            (values < low - slack) | (values > high + slack), np.nan, values / self.full
+        )
 
     def _full_cover(self, sample: np.ndarray) -> float:
         """Return the value that means full cover. Unitless values above 1 are percentages."""
         unit = str(self.values.attrs.get("units", "")).strip().lower()
         most = np.nanmax(sample, initial=0)
-        if self.is_cloud and unit in FULL_COVER and 0 < most <= 1:
+        if unit in FULL_COVER and 0 < most <= 1:
             raise ValueError(f"{self.name} is in {unit} and never exceeds 1. Correct its units")
         return FULL_COVER.get(unit, 100 if not unit and most > 1 + SLACK else 1)
 
@@ -152,9 +163,10 @@ class _Field:
         wrong |= np.isnan(values).all(axis=1) & self.is_cloud
         if wrong.any():
             row, column = np.argwhere(wrong)[0]
+            worst = max(values[row, :, column], key=lambda one: np.nan_to_num(abs(one - 0.5)))
             raise InputError(
                 f"{self.path}: at its time {steps[row] + 1}, {self.name} holds "
-                f"{values[row, :, column].max() * self.full:g}, which is not an area fraction. "
+                f"{worst * self.full:g}, which is not an area fraction. "
                 "Fill its gaps, give it the units 1 or %, or name another variable."
             )
         clear = 1 - np.clip(np.nan_to_num(values), 0, 1)
@@ -162,11 +174,51 @@ class _Field:
         return 1 - clear[:, 0] * through.prod(axis=1)
 
 
-def _first(dataset: xr.Dataset, names: str) -> list[str]:
-    """Return the first of these names or standard names that the file has, as a list."""
-    known = {str(v.attrs.get("standard_name")): str(key) for key, v in dataset.data_vars.items()}
-    known |= {str(key).lower(): str(key) for key in dataset.data_vars}
-    return [known[name] for name in names.split() if name in known][:1]
+def _first(dataset: xr.Dataset, names: str, subject: str) -> list[str]:
+    """Return the variable with the first of these names or standard names, as a list.
+
+    A short name counts only if the variable's own description agrees that it is the ``subject``.
+    """
+    wanted, known = names.split(), {}
+    for key, values in dataset.data_vars.items():
+        standard, long = (
+            str(values.attrs.get(f"{kind}_name", "")) for kind in ("standard", "long")
+        )
+        said = f"{standard} {long}".lower().replace("_", " ").removesuffix(str(key).lower()).strip()
+        agrees = not said or (re.search(subject, said) and not re.search(OTHER_SUBJECTS, said))
+        if standard in wanted:
+            known.setdefault(standard, []).append(str(key))
+        elif agrees and _is_fraction(values) and str(key).lower() in wanted:
+            known.setdefault(str(key).lower(), []).append(str(key))
+    found = next((known[name] for name in wanted if name in known), [])
+    # Low, middle and high cloud may all have the standard name of the total.
+    return sorted(found, key=lambda key: [*wanted, key.lower()].index(key.lower()))[:1]
+
+
+def _is_fraction(values: xr.DataArray) -> bool:
+    """Tell whether a variable's unit could be that of an area fraction."""
+    unit = re.sub(r"m\W*2\W*m\W*2", "", str(values.attrs.get("units", "")))
+    return not re.search(r"(?<![A-Za-z])([kcm]?[gm]|K|h?Pa|W|s)(?![A-Za-z])", unit)
+
+
+def _is_height(axis: xr.DataArray) -> bool:
+    """Tell whether the file says that a dimension is vertical, by its attributes or its name."""
+    about = " ".join(str(axis.attrs.get(key, "")) for key in ("standard_name", "long_name"))
+    marked = "positive" in axis.attrs or axis.attrs.get("axis") == "Z"
+    marked |= str(axis.attrs.get("units")).lower() in ("pa", "hpa", "mb", "mbar", "bar", "m", "km")
+    return marked or bool(re.search(VERTICAL, f"{axis.name} {about}".lower().replace("_", " ")))
+
+
+def _valid_range(values: xr.Variable) -> np.ndarray:
+    """Return the limits outside which a value is missing. xarray does not apply these."""
+    about, packed = values.attrs, values.encoding
+    ends = about.get(
+        "valid_range", [about.get("valid_min", -np.inf), about.get("valid_max", np.inf)]
+    )
+    stated = next((about[key] for key in about if str(key).startswith("valid_")), 0.0)
+    if np.asarray(stated).dtype.kind == "f":  # The limits of packed integers are integers too.
+        return np.asarray(ends)
+    return np.sort(np.multiply(ends, packed.get("scale_factor", 1)) + packed.get("add_offset", 0))
 
 
 def _nearest_cells(centres: np.ndarray, places: np.ndarray) -> np.ndarray:
@@ -181,47 +233,3 @@ def _nearest_cells(centres: np.ndarray, places: np.ndarray) -> np.ndarray:
 def _greatest(fields: list[_Field], span: slice) -> np.ndarray:
     """Return the largest cover among these fields."""
     return np.max([field(span) for field in fields], axis=0)
-
-
-def _time_dimension(dataset: xr.Dataset, name: str) -> str | None:
-    """Return the variable's time dimension, or None if it has fewer than two times."""
-    for dim in map(str, dataset[name].dims):
-        about = dataset[dim].attrs
-        is_time = re.search(r"time|^t$|^month$", dim.lower()) or about.get("axis") == "T"
-        if (is_time or " since " in str(about.get("units"))) and dataset.sizes[dim] > 1:
-            return dim
-    return None
-
-
-def _model_days(
-    dataset: xr.Dataset, dim: str | None, equinox_day: float | None
-) -> tuple[np.ndarray, float]:
-    """Return the file's times in days since the equinox, and the period with which they repeat.
-
-    ``equinox_day`` counts from the first time. It defaults to 20 March, or to the first time if the
-    file has no dates.
-    """
-    if dim is None:
-        return np.zeros(1), 1.0
-    clock = dataset[dim]
-    units = str(clock.attrs.get("units", "months" * (dim == "month"))).strip()
-    word = units.lower().partition(" since")[0]
-    unit = UNITS.get(word, UNITS.get(word.removesuffix("s")))
-    if unit is None or dim not in dataset.variables:
-        raise ValueError(f"the unit of {dim} is '{units}'. Use one such as days since 2001-01-01")
-    days = (clock.values.astype(float) * unit).to_value(u.d)
-    if not np.all(rises := np.diff(days) > 0):
-        raise ValueError(f"{dim} does not increase at its step {np.argmin(rises) + 2}. Sort it")
-    if equinox_day is None:
-        equinox_day = _to_equinox(units, str(clock.attrs.get("calendar", "standard")), days[0])
-    return days - days[0] - equinox_day, float(np.ptp(days) + np.median(np.diff(days)))
-
-
-def _to_equinox(units: str, calendar: str, first: float) -> float:
-    """Return the days from the first time to 20 March of the same year."""
-    _, dated, start = units.partition(" since ")
-    if not dated:
-        return 0.0
-    clock = f"days since {start}", calendar.lower()
-    date = cftime.num2date(first, *clock, has_year_zero=True)
-    return float(cftime.date2num(date.replace(**EQUINOX), *clock, has_year_zero=True)) - first

@@ -21,12 +21,20 @@ def _axis(
     """Find one coordinate, and convert it to degrees north or east."""
     for key, variable in sorted(dataset.variables.items(), key=lambda item: item[1].ndim):
         units = str(variable.attrs.get("units", "")).lower()
-        about = " ".join(str(variable.attrs.get(k, "")) for k in ("positive", "long_name")).lower()
         called = {str(key).lower(), variable.attrs.get("standard_name")} & {name, name[:3]}
         sides = [side for side in directions if re.search(rf"{side}|[_ ]{side[0]}\Z", units)]
         if (called or sides) and variable.ndim <= most_dims and variable.size > 1:
-            sides = sides or [side for side in directions if side in about]
-            sign = -1 if sides == [directions[1]] else 1
+            sign = -1 if (sides or _positive_sides(variable, directions)) == [directions[1]] else 1
             scale = 180 / np.pi if "rad" in units else 1
             return variable.to_base_variable().astype(float) * sign * scale
     raise ValueError(f"it has no {name} coordinate")
+
+
+def _positive_sides(variable: xr.Variable, directions: tuple[str, str]) -> list[str]:
+    """Read from a coordinate's description which of the two directions it counts as positive."""
+    about = str(variable.attrs.get("positive") or variable.attrs.get("long_name", "")).lower()
+    for clause in re.split(r"[,;()]| and ", about):
+        side, sign = re.search("|".join(directions), clause), re.search("posi|nega|minus", clause)
+        if side and sign:
+            return [one for one in directions if (one == side[0]) == (sign[0] == "posi")]
+    return [side for side in directions if side in about]

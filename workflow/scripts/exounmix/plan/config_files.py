@@ -1,7 +1,9 @@
-"""Find mistakes in a config file that YAML would silently misread."""
+"""Find mistakes in a config file, or in how it is given, that would be misread in silence."""
 
+import json
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 
 import yaml
@@ -9,21 +11,52 @@ import yaml
 from exounmix.errors import InputError
 
 OCTAL = re.compile(r"[-+]?0[0-7_]+")
+OPTIONS = dict.fromkeys(["--configfile", "--configfiles"], "--configfile")
+OPTIONS |= dict.fromkeys(["--config", "-C"], "--config")
 NUMBERS = ("tag:yaml.org,2002:int", "tag:yaml.org,2002:float")
+
+
+def split_arguments(arguments: list[str]) -> tuple[list[str], dict[str, list[str]]]:
+    """Separate the values of every --configfile and --config from the rest of a command line."""
+    rest, taken, option = [], {name: list[str]() for name in OPTIONS.values()}, None
+    for word in arguments:
+        if word.startswith("-"):
+            name, _, value = word.partition("=")
+            word = value if (option := OPTIONS.get(name)) else word
+        (taken[option] if option else rest).extend([word] * bool(word or not option))
+    return rest, taken
+
+
+def check_arguments(arguments: list[str]) -> None:
+    """Refuse a repeated --configfile or --config, of which Snakemake keeps only the last."""
+    given = [OPTIONS[name] for word in arguments if (name := word.partition("=")[0]) in OPTIONS]
+    if twice := next((option for option in given if given.count(option) > 1), None):
+        raise InputError(
+            f"{twice} is given twice, so the first is lost. Put all after one {twice}."
+        )
 
 
 def check_config_file(path: str | Path) -> None:
     """Refuse a config file that is not UTF-8, repeats a key or has a number that YAML misreads.
 
-    A file that is absent, or is not YAML at all, is left for Snakemake to report.
+    A file that is absent is left for Snakemake to report.
     """
     try:
         # UTF-16 with no byte-order mark would pass as UTF-8 unless its zero bytes are spoiled.
         root = yaml.compose(Path(path).read_bytes().replace(b"\0", b"\xff").decode("utf-8"))
     except UnicodeDecodeError:
         raise InputError(f"{path}: is not in UTF-8. Save the config as UTF-8.") from None
-    except (OSError, yaml.YAMLError):
+    except OSError:
         return
+    except yaml.YAMLError as error:
+        with suppress(ValueError):  # Snakemake also takes JSON, in which a tab may indent.
+            json.loads(Path(path).read_bytes())
+            return
+        said = " ".join(str(getattr(error, "problem", error)).split())
+        line = getattr(getattr(error, "problem_mark", None), "line", 0) + 1
+        raise InputError(f"{path}: line {line} is not valid YAML ({said}). Correct it.") from None
+    if not isinstance(root, yaml.MappingNode | None):
+        raise InputError(f"{path}: is not a mapping of keys to values. Is it the config file?")
     if faults := list(dict.fromkeys(_faults(root, "", set()))):
         raise InputError("\n".join(f"{path}: {fault}" for fault in faults))
 

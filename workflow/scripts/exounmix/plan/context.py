@@ -14,8 +14,9 @@ from exounmix.plan.datasets import of_cases, plan_datasets
 from exounmix.plan.figures import ENTRY, PAPER, POSTERIOR_ONLY, SAMPLED, Figure, figure_inputs
 from exounmix.plan.inputs import Inputs, marker_path
 from exounmix.plan.observing import curve_keys
+from exounmix.plan.plausible import implausible, summarised
 from exounmix.plan.points import MethodPlan
-from exounmix.plan.resources import memory_limit_mb
+from exounmix.plan.resources import check_sampling, draws_mb, memory_limit_mb
 from exounmix.plan.settings import Config
 from exounmix.plan.simulation import BUILT_IN_COVER, BUILT_IN_SPECTRA, PAPER_BANDS
 from exounmix.plan.stages import Stages
@@ -55,12 +56,19 @@ class Plan:
     ) -> None:
         self.config, self.folders, self.prefix = config, folders, prefix
         self.inputs = Inputs(config, is_main, announce, runs_jobs, prefix)
+        self.warnings = []
+        for kind in ("observations", "simulations"):
+            for name, entry in config[kind].items():
+                doubts = [("", *doubt) for doubt in implausible(f"{kind}.{name}", entry)]
+                self.warnings += summarised(f"{kind}.{name}", doubts)
         self.datasets = plan_datasets(config)
         self.entries = [*config["observations"], *config["simulations"]]
         config["memory_limit_mb"] = memory_limit_mb(config)
         if is_main:
             for dataset in self.datasets.maps[0].values():
                 check_memory(dataset.name, dataset.size, config["memory_limit_mb"])
+                if dataset.method == POSTERIOR:
+                    self.sampling_mb(dataset.name)
         if is_main and config["nside"] != 16:
             announce("nside is not 16, but the paper's λ and initial maps were chosen for 16.")
 
@@ -102,6 +110,13 @@ class Plan:
         times, bands, ready = lengths["time"], lengths["wavelength"], "pixel" in lengths
         return replace(dataset.size, times=times, bands=bands, nside=nside, ready_kernel=ready)
 
+    def sampling_mb(self, name: str) -> float:
+        """Estimate the memory of a dataset's posterior, and refuse one that exceeds the limit."""
+        dataset = self.datasets[name]
+        needed = draws_mb(dataset.methods[POSTERIOR].settings, self.size(name))
+        check_sampling(name, dataset, needed, self.config["memory_limit_mb"])
+        return needed
+
     def user_file(self, name: str, key: str, path: str) -> str:
         """Find a file that the config names, in the working directory or else beside the config."""
         # A study's runs are named <study>/<run>, and a key at the top of the config has no name.
@@ -137,6 +152,15 @@ class Plan:
             else self.user_file(name, key, given)
             for key in ("light_curve", "kernel")
             if key in recipe
+        }
+
+    def simulation_inputs(self, name: str) -> dict[str, list[str]]:
+        """Return the files that a dataset is simulated from, by role."""
+        return {
+            "cover": self.land_cover_input(name),
+            "spectra": list(self.spectrum_files(name).values()),
+            "climate": self.climate_input(name),
+            "coronagraph": self.coronagraph_input(name),
         }
 
     def land_cover(self, name: str) -> str:

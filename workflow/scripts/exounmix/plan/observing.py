@@ -4,6 +4,7 @@ from itertools import pairwise
 
 from exounmix.limits import FEWEST_TIMES, MOST_TIMES
 from exounmix.plan.orbits import flux_of_white_disc
+from exounmix.plan.plausible import completed
 from exounmix.plan.settings import Config, config_error
 
 TELESCOPE_HOURS = 1.0  # the length of an exposure that is not part of a visit
@@ -19,6 +20,7 @@ def observing_keys(key: str, entry: Config, distance_au: float) -> Config:
     found: Config = {}
     if "telescope" in entry:
         star = {name: v for name, v in entry.get("star", {}).items() if name != "mass_suns"}
+        star = completed(star)
         found = {"telescope": entry["telescope"], "star": star, "semi_major_axis_au": distance_au}
         found["flux_of_white_disc"] = flux_of_white_disc(entry.get("radius_earths", 1), distance_au)
         found |= {"exposure_hours": TELESCOPE_HOURS, "noise": None}

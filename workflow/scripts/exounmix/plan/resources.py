@@ -8,6 +8,7 @@ from typing import Any
 
 import psutil
 
+from exounmix.errors import InputError
 from exounmix.limits import MOST_TEXT_MB, Size
 from exounmix.methods.posterior import draws_range
 from exounmix.plan.datasets import Dataset
@@ -25,6 +26,16 @@ START_UP_SECONDS = 60  # for imports, and for compiling if numba's cache is empt
 def memory_limit_mb(config: dict[str, Any]) -> int:
     """Return the config's memory limit, or else this machine's memory."""
     return config["memory_limit_mb"] or psutil.virtual_memory().total // 2**20
+
+
+def check_sampling(name: str, dataset: Dataset, needed_mb: float, limit_mb: int) -> None:
+    """Refuse a posterior, or a study's planet, whose largest job would exceed the memory limit."""
+    if needed_mb > limit_mb:
+        raise InputError(
+            f"{name}: a job for its {dataset.size.times} times needs about {needed_mb:,.0f} MB, "
+            f"and the limit is {limit_mb} MB. Lower posterior.chains or draws, true_nside or "
+            "the number of times, or set memory_limit_mb to what the compute nodes have."
+        )
 
 
 def minutes(seconds: float, attempt: int) -> int:

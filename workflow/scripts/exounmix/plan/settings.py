@@ -4,7 +4,6 @@ import datetime
 import difflib
 import math
 import re
-from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -38,22 +37,21 @@ def load_settings(
     return _valid(config, Draft202012Validator(schema, format_checker=FORMATS), "")
 
 
-def entry_checker(schema_file: str) -> Callable[..., Config]:
-    """Return a function that checks one simulation's keys, given their place in the config.
+class EntryChecker:
+    """Check one simulation's keys against the schema in this file."""
 
-    If they are not yet the ``whole`` of its keys, only their types are converted.
-    """
+    def __init__(self, schema_file: str) -> None:
+        self._schema = _schema(schema_file)["properties"]["simulations"]["additionalProperties"]
+        self._validator = Draft202012Validator(self._schema, format_checker=FORMATS)
+        self.keys = list(self._schema["properties"])
 
-    @cache
-    def validator() -> Any:
-        entries = _schema(schema_file)["properties"]["simulations"]
-        return Draft202012Validator(entries["additionalProperties"], format_checker=FORMATS)
+    def __call__(self, place: str, entry: Config) -> Config:
+        """Return the keys with their types converted. ``place`` is theirs in the config."""
+        return _valid(self.typed(entry), self._validator, place)
 
-    def checked(place: str, entry: Config, whole: bool = True) -> Config:
-        typed = _typed(entry, validator().schema)
-        return _valid(typed if whole else {"seed": typed["seed"]}, validator(), place) | typed
-
-    return checked
+    def typed(self, entry: Config) -> Config:
+        """Convert the types of some keys, which need not yet be a whole simulation."""
+        return _typed(entry, self._schema)
 
 
 def shipped_settings(given: Config) -> Config:
@@ -70,11 +68,15 @@ def config_error(*faults: str) -> InputError:
 
 
 def merged(base: Config, changes: Config) -> Config:
-    """Return ``base`` updated with ``changes``. Mappings are merged, and lists are replaced."""
+    """Return ``base`` updated with ``changes``. Mappings are merged, and lists are replaced.
+
+    ``true`` switches on what a mapping has switched on already, so the mapping is kept.
+    """
     result = dict(base)
     for key, value in changes.items():
-        nested = isinstance(value, dict) and isinstance(base.get(key), dict)
-        result[key] = merged(base[key], value) if nested else value
+        if isinstance(base.get(key), dict) and (value is True or isinstance(value, dict)):
+            value = base[key] if value is True else merged(base[key], value)
+        result[key] = value
     return result
 
 
@@ -104,7 +106,7 @@ def _typed(value: Any, schema: Any) -> Any:
     if isinstance(value, list | tuple):
         return [_typed(item, schema.get("items")) for item in value]
     if value is None and "object" in kinds:
-        return {}
+        return False if "boolean" in kinds else {}
     if isinstance(value, datetime.date):
         return value.isoformat()
     if isinstance(value, str) and "boolean" in kinds:

@@ -52,6 +52,8 @@ def simulation_recipe(key: str, paper: Config, entry: Config) -> Config:
     for name in ("clouds", "air", "atmosphere", "glint"):
         if entry.get(name, False) is not False:
             recipe[name] = {} if entry[name] is True else dict(entry[name])
+    if recipe.get("clouds", {}).get("cover") == 0:
+        del recipe["clouds"]
     clouds = recipe.get("clouds", {})
     optical = sorted(set(clouds) & {"albedo", "brightening", "spectrum"})
     for name in ["spectrum"] * ("clouds" in recipe) + ["snow_spectrum"] * ("file" in clouds):

@@ -1,6 +1,7 @@
 """Answer the rules' questions about the studies. A study is planned only when a job needs it."""
 
 import math
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import asdict, replace
 from pathlib import Path
@@ -11,24 +12,37 @@ from exounmix.lazy import lazily
 from exounmix.limits import check_memory
 from exounmix.plan.context import Plan
 from exounmix.plan.datasets import Dataset, simulated_dataset
-from exounmix.plan.resources import FORECAST_SECONDS, run_seconds
-from exounmix.plan.settings import Config, config_error, merged
+from exounmix.plan.resources import FORECAST_SECONDS, check_sampling, run_mb, run_seconds
+from exounmix.plan.settings import Config, EntryChecker, config_error, merged
 from exounmix.plan.stages import Stages
-from exounmix.plan.study import DEFAULTS, Checker, Study, check_size, fingerprint, plan_study
-from exounmix.plan.study_table import read_cases
+from exounmix.plan.study import DEFAULTS, Study, check_size, fingerprint, plan_study
 
 FIGURES = "scores", "examples", "forecast", "yield"
 RUN_KB = 60  # disk space for a run's file, its log and Snakemake's record of it
 BATCH = 2500  # One job forecasts about this many planets.
-# Reading a catalogue needs more than Snakemake's dependencies, so this is imported on first use.
-of_stars = lazily(__name__, {"catalogue": "forecast.stars"})
+# The readers need more than Snakemake's dependencies, so they are imported on first use.
+reader = lazily(__name__, {"catalogue": "forecast.stars", "read_cases": "ingest.cases"})
 
 
 class Studies:
-    """The studies of a config. ``checked`` validates one simulation's keys against the schema."""
+    """The studies of a config. ``checked`` validates one simulation's keys against the schema.
 
-    def __init__(self, plan: Plan, checked: Checker, announce: Callable[[str], None]) -> None:
-        self.plan, self.checked, self.announce = plan, checked, announce
+    ``is_current`` tells whether Snakemake will keep the file of a study's run, if it exists.
+    """
+
+    def __init__(
+        self,
+        plan: Plan,
+        checked: EntryChecker,
+        announce: Callable[[str], None],
+        is_current: Callable[[str, str], bool] = lambda *_: True,
+    ) -> None:
+        self.plan, self.checked, self.announce, self.is_current = (
+            plan,
+            checked,
+            announce,
+            is_current,
+        )
         self.given = {name: merged(DEFAULTS, one) for name, one in plan.config["studies"].items()}
         self._known: dict[str, Study] = {}
         self._catalogues: dict[str, Config] = {}
@@ -45,11 +59,15 @@ class Studies:
         """Plan a study, and add its runs to the plan's datasets as ``<study>/<run>``."""
         if name not in self._known:
             table, config = self.given[name].get("table"), self.plan.config
-            rows = read_cases(self.plan.user_file(name, "table", table)) if table else {}
+            path = table and self.plan.user_file(name, "table", table)
+            rows = reader("read_cases")(path, self.checked.keys) if path else {}
             stars = self.catalogue(name).get("stars", {})
             self._known[name] = study = plan_study(name, config, rows, stars, self.checked)
+            for warning in study.warnings:
+                self.announce(warning)
             for run, dataset in study.datasets.items():
                 check_memory(name, dataset.size, config["memory_limit_mb"])
+                check_sampling(name, dataset, run_mb(dataset, 0), config["memory_limit_mb"])
                 self.plan.datasets[f"{name}/{run}"] = dataset
             self._batches[name] = self._batches_of(name, study)
             self.announce(self._cost(name))
@@ -65,7 +83,7 @@ class Studies:
                 if path == "hpic"
                 else self.plan.user_file(name, "stars", given["stars"])
             )
-            self._catalogues[name] = found = of_stars("catalogue")(
+            self._catalogues[name] = found = reader("catalogue")(
                 path, given["columns"], given["cuts"]
             )
             self.announce(f"{name}: {len(found['stars']):,} stars, from {found['origin']}.")
@@ -108,7 +126,7 @@ class Studies:
             plan.datasets[key] = simulated_dataset(
                 plan.config, name, f"studies.{name}.simulation", entry, entry
             )
-            files.append(self._names(key) | {"inputs": self._inputs(key)})
+            files.append(self._names(key) | {"inputs": self.plan.simulation_inputs(key)})
         whole: Config = {"stars": study.stars, "designs": study.designs, "files": files}
         split = ["stars"] if len(study.stars) > 1 else ["designs", "files"]
         whole |= {"name": name, "paper": plan.config["cloudless"], "planets": asdict(study.planets)}
@@ -126,16 +144,7 @@ class Studies:
     def inputs(self, name: str, run: str) -> dict[str, Any]:
         """Return the files that one run is simulated from, by role."""
         self.study(name)
-        return self._inputs(f"{name}/{run}")
-
-    def _inputs(self, key: str) -> dict[str, list[str]]:
-        """Return the files that a dataset is simulated from, by role."""
-        return {
-            "cover": self.plan.land_cover_input(key),
-            "spectra": list(self.plan.spectrum_files(key).values()),
-            "climate": self.plan.climate_input(key),
-            "coronagraph": self.plan.coronagraph_input(key),
-        }
+        return self.plan.simulation_inputs(f"{name}/{run}")
 
     def _names(self, key: str) -> Config:
         """Name a dataset's land cover, and the surfaces whose spectra come from files."""
@@ -164,11 +173,13 @@ class Studies:
             count, jobs = math.prod(map(len, study.axes.values())), len(self._batches[name])
             cost = f"up to {count * FORECAST_SECONDS / 60:,.1f} core-minutes"
             return f"{name}: {count:,} forecasts in {jobs} jobs take {cost}."
-        left = [run for run, path in files.items() if not Path(self.plan.prefix + path).exists()]
+        made = {run for run, path in files.items() if Path(self.plan.prefix + path).exists()}
+        left = [run for run in files if run not in made or not self.is_current(name, run)]
+        reasons = Counter(run for run in study.runs if run not in files)
         seconds = [run_seconds(study.datasets[run]) for run in left]
         least, most = (sum(one[end] for one in seconds) / 3600 for end in (0, 1))
         return (
             f"{name}: of {len(study.runs):,} runs, {len(left):,} are still to run: about "
             f"{least:,.2f} core-hours, or up to {most:,.2f} if the planets are bright "
             f"and cloudless, and {RUN_KB * len(left) / 1000:,.1f} MB of disk."
-        )
+        ) + "".join(f" {n:,} cannot be observed. {reason}" for reason, n in reasons.items())

@@ -3,7 +3,6 @@
 import hashlib
 import json
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial, reduce
 from itertools import permutations, product
@@ -12,7 +11,8 @@ from typing import Any
 from exounmix.errors import Unobservable
 from exounmix.plan.datasets import Dataset, simulated_dataset
 from exounmix.plan.planets import Planets, around, changed
-from exounmix.plan.settings import Config, config_error, merged
+from exounmix.plan.plausible import implausible, summarised
+from exounmix.plan.settings import Config, EntryChecker, config_error, merged
 from exounmix.registry import POSTERIOR
 
 MOST_PLANETS = {"simulation": 50_000, "analytic": 2_000_000}  # These are over all the designs.
@@ -21,7 +21,6 @@ DEFAULTS |= {"goal": {"skill": 0.3, "land_correlation": 0.5, "share": 0.5}}
 DEFAULTS |= {"columns": {}, "cuts": {}, "mission_years": 5, "occurrence": 0.24, "total_days": 365}
 SIMULATION = {"land_cover": "random", "method": POSTERIOR}
 CASE = "case"
-Checker = Callable[..., Config]  # It is the result of `settings.entry_checker`.
 
 
 @dataclass(frozen=True)
@@ -40,6 +39,7 @@ class Study:
     designs: list[Config]
     stars: list[Config]
     planets: Planets
+    warnings: list[str]
 
 
 def check_size(name: str, given: Config, cases: int = 1) -> None:
@@ -54,7 +54,11 @@ def check_size(name: str, given: Config, cases: int = 1) -> None:
 
 
 def plan_study(
-    name: str, config: Config, rows: dict[str, Config], stars: dict[str, Config], checked: Checker
+    name: str,
+    config: Config,
+    rows: dict[str, Config],
+    stars: dict[str, Config],
+    checked: EntryChecker,
 ) -> Study:
     """Plan a study, whose cases are the ``rows`` of its table or the ``stars`` of its catalogue."""
     given, key = merged(DEFAULTS, config["studies"][name]), f"studies.{name}"
@@ -63,34 +67,38 @@ def plan_study(
     hosts = [around(star, given["mission_years"]) for star in stars.values()] or [{}]
     base = {"seed": config["cloudless"]["seed"]} | SIMULATION | given["simulation"]
     labels: dict[str, dict[int, Any]] = {one: {} for one in vary}
-    places, designs = [], []
+    places, designs, doubts = [], [], []
     for (case, row), *values in product((rows or {"": {}}).items(), *map(enumerate, vary.values())):
         _check_once(key, [*vary, *given["draw"], *row, *hosts[0]])
         changes = row | {one: value for one, (_, value) in zip(vary, values, strict=True)}
         places.append(
             f"{key} ({given['table']}, row {case}).simulation" if case else f"{key}.simulation"
         )
-        designs.append(checked(places[-1], changed(base, changes), whole=False))
+        designs.append(checked.typed(changed(base, changes)))
+        checked(places[-1], {"seed": designs[-1]["seed"]})
         entry = checked(places[-1], next(planets.entries(designs[-1], hosts[0])))
         if stars and "orbital_period_days" in entry["orbit"]:
             raise config_error(f"{key}: the stars set each orbit. Remove orbital_period_days.")
-        for one, (index, _) in zip(vary, values, strict=True):
-            labels[one][index] = reduce(dict.__getitem__, one.split("."), designs[-1])
+        doubts += [(case, *doubt) for doubt in implausible(places[-1], entry)]
+        for one, (index, value) in zip(vary, values, strict=True):
+            alone = checked.typed(changed({}, {one: value}))
+            labels[one][index] = reduce(dict.__getitem__, one.split("."), alone)
     runs, datasets = [], {}
     simulated = hosts * (given["engine"] == "simulation")
     for star, (place, design) in product(simulated, zip(places, designs, strict=True)):
         for own in map(partial(checked, place), planets.entries(design, star)):
             try:
                 dataset = simulated_dataset(config, name, place, own, own)
-            except Unobservable:
-                runs.append("The observations do not fit into the orbit.")
+            except Unobservable as error:
+                reason = str(error).rpartition("simulation.")[2].strip()
+                runs.append(f"The observations do not fit into the orbit: {reason}")
                 continue
             runs.append(_fingerprint(dataset))
             datasets[runs[-1]] = dataset
     axes: dict[str, list] = {CASE: list(rows or stars)} if rows or stars else {}
     axes |= {one: _labels(f"{key}.vary.{one}", list(own.values())) for one, own in labels.items()}
     axes["planet"] = list(range(1, 1 + planets.count))
-    return Study(axes, runs, datasets, designs, hosts, planets)
+    return Study(axes, runs, datasets, designs, hosts, planets, summarised(key, doubts))
 
 
 def _check_once(place: str, keys: list[str]) -> None:

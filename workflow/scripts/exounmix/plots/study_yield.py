@@ -69,4 +69,6 @@ def _stars(axes: Axes, data: xr.Dataset) -> None:
         )
         left &= ~own
     axes.set(xlabel="Distance (pc)", ylabel="Luminosity (Suns)", yscale="log", xlim=(0, None))
-    axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), title="The most that can be learned (stars)")
+    axes.legend(
+        loc="center left", bbox_to_anchor=(1, 0.5), title="The most that can be learned (stars)"
+    )

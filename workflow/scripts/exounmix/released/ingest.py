@@ -11,12 +11,12 @@ from exounmix.ingest.light_curves.column_config import ColumnConfig
 from exounmix.ingest.light_curves.columns import ERROR as ERROR
 from exounmix.ingest.light_curves.columns import Columns, check_count, roles
 from exounmix.ingest.light_curves.epoch import from_epoch as from_epoch
-from exounmix.ingest.light_curves.times import JD_OF_MJD_ZERO as JD_OF_MJD_ZERO
-from exounmix.ingest.light_curves.times import MJD_ZERO as MJD_ZERO
 from exounmix.ingest.light_curves.times import NAME as NAME
 from exounmix.ingest.light_curves.times import SCALES as SCALES
 from exounmix.ingest.light_curves.times import is_time, times_of
 from exounmix.ingest.tables.headings import DAYS_IN as DAYS_IN
+from exounmix.ingest.tables.keywords import JD_OF_MJD_ZERO as JD_OF_MJD_ZERO
+from exounmix.ingest.tables.keywords import MJD_ZERO as MJD_ZERO
 from exounmix.ingest.tables.reader import Table
 
 

@@ -1,6 +1,7 @@
 """The summary page of one observation or simulation, as Markdown or HTML."""
 
 import json
+import re
 from html import escape
 
 import numpy as np
@@ -86,16 +87,26 @@ def skill_remarks(fit: xr.Dataset) -> list[str]:
 def rendered(title: str, page: Page, html: bool) -> str:
     """Render a page as HTML or Markdown, ending with the abbreviations that it uses."""
     head = HTML_HEAD.replace("Claims", "Summary")
-    parts = [head, f"<h1>{escape(title)}</h1>"] if html else [f"# {title}"]
+    parts = [head, f"<h1>{escape(title)}</h1>"] if html else [f"# {_markdown(title)}"]
     terms: Section = [*(f"{term}." for term in spell_out(str(page))), FURTHER], {}
     for heading, (remarks, table) in (page | {"Terms": terms}).items():
         if html:
-            parts += [f"<h2>{heading}</h2><ul>{''.join(f'<li>{escape(r)}' for r in remarks)}</ul>"]
+            parts += [
+                f"<h2>{escape(heading)}</h2><ul>{''.join(f'<li>{escape(r)}' for r in remarks)}</ul>"
+            ]
         else:
-            parts += [f"## {heading}", "\n".join(f"- {remark}" for remark in remarks)]
+            parts += [f"## {heading}", "\n".join(f"- {_markdown(remark)}" for remark in remarks)]
+            table = {_markdown(k): list(map(_markdown, cells)) for k, cells in table.items()}
         if table:
             parts += [tabulate(table, "keys", "html" if html else "github", disable_numparse=True)]
     return "\n\n".join(parts) + "\n"
+
+
+def _markdown(text: object) -> str:
+    """Escape whatever Markdown would interpret, so that a user's name stays text on one line."""
+    marks = r"[\\`*|$~]|<(?=\S)|&(?=#?\w+;)|\](?=[(\[])|(?<!\w)_|_(?!\w)"
+    escaped = re.sub(marks, lambda mark: f"&#{ord(mark[0])};", str(text))
+    return " ".join(escaped.splitlines())
 
 
 def _read(curve: xr.Dataset) -> list[str]:

@@ -34,9 +34,13 @@ MEDIANS_NOTE = "Scores are medians of the planets with a result. A goal counts a
 
 
 def study_table(study: xr.Dataset) -> pd.DataFrame:
-    """Return the scores with a row for each planet in each design."""
+    """Return the scores with a row for each planet in each design.
+
+    Text that a spreadsheet would run as a formula is given a leading apostrophe.
+    """
     scores = [name for name, values in study.items() if "planet" in values.dims]
-    return study[scores].to_dataframe(study.skill.dims).reset_index()
+    table = study[scores].to_dataframe(study.skill.dims).reset_index()
+    return table.replace(r"^(?=\s*[-=+@])", "'", regex=True)
 
 
 def study_page(study: xr.Dataset) -> Page:

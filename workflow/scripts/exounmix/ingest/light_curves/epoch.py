@@ -9,8 +9,8 @@ import numpy as np
 
 from exounmix.errors import InputError
 from exounmix.ingest.light_curves.column_config import ambiguity
-from exounmix.ingest.light_curves.times import DATED, JD_OF_MJD_ZERO, MJD_ZERO, Times, mjd_of
-from exounmix.ingest.tables.keywords import WHOLE_JD
+from exounmix.ingest.light_curves.times import Times
+from exounmix.ingest.tables.keywords import DATED, JD_OF_MJD_ZERO, MJD_ZERO, WHOLE_JD, mjd_of
 
 Epoch = float | str | None
 FARTHEST = 36525  # days between the epoch and the times, or two orbits if those are longer

@@ -14,9 +14,17 @@ import pandas as pd
 
 from exounmix.errors import InputError
 from exounmix.ingest.light_curves.column_config import ColumnConfig, ambiguity
+from exounmix.ingest.light_curves.fits_times import default_unit, fits_reference, fits_shift
 from exounmix.ingest.tables.cells import check_cells, to_numbers
 from exounmix.ingest.tables.headings import days_in, named, split
-from exounmix.ingest.tables.keywords import CALENDAR, UNIT_OF, WHOLE_JD
+from exounmix.ingest.tables.keywords import (
+    CALENDAR,
+    DATED,
+    JD_OF_MJD_ZERO,
+    MJD_ZERO,
+    WHOLE_JD,
+    mjd_of,
+)
 from exounmix.ingest.tables.reader import Table
 
 NAME = re.compile(
@@ -36,9 +44,6 @@ MISSIONS = {"btjd": 2457000.0, "bkjd": 2454833.0}  # the zero points of TESS and
 # The words of a heading that are not a unit.
 SCALES = {"ut", "utc", "tdb", "tt", "tai", "iso", "isot", "obs", "mid", "in", "time", "int"}
 SCALES |= {"start", "end", *JULIAN, *MODIFIED, *MISSIONS}
-MJD_ZERO = pd.Timestamp("1858-11-17", tz="UTC")
-JD_OF_MJD_ZERO = MJD_ZERO.to_julian_date()
-DATED = 15000  # a larger number of days is a date of some kind, and not an elapsed time
 SAME_CLOCK = 0.02  # days; this exceeds any barycentric correction
 
 
@@ -142,12 +147,6 @@ def holds_times_of_day(column: pd.Series) -> bool:
     return _mostly(column, r"\d\d?:\d\d")
 
 
-def mjd_of(text: str) -> float:
-    """Return the MJD of an ISO date, or NaN if the text is not one."""
-    date = pd.to_datetime(text, format="ISO8601", utc=True, errors="coerce")
-    return np.nan if pd.isna(date) else (date - MJD_ZERO) / pd.Timedelta(days=1)
-
-
 def _mostly(column: pd.Series, pattern: str) -> bool:
     """Return whether more than half of the cells start with this pattern."""
     return bool(column.astype(str).str.match(pattern).mean() > 0.5)
@@ -176,7 +175,9 @@ def _from_numbers(table: Table, heading: str, numbers: np.ndarray, config: Colum
     keyword = "" if julian else str(meta.get("TIMEUNIT", ""))
     bracketed = re.findall("[a-z]+", split(heading)[1].lower())
     own = sorted((w for w in words[1:] if w not in SCALES), key=lambda w: w not in bracketed)
-    name = next(filter(None, [config.time_unit, *own, keyword, "days"])).lower()
+    name = next(filter(None, [config.time_unit, *own, keyword]), "").lower()
+    in_days = julian or whole or words[0] in ("day", "days")
+    name = name or ("days" if in_days else default_unit(table, heading, numbers))
     if (unit := days_in(name)) is None:
         problem = f"the unit in column '{heading}' is unknown. Name it as in time [h], jd or mjd."
         raise ambiguity(table.path, problem, time=heading, time_unit="h")
@@ -207,40 +208,11 @@ def _offset(
     missions = [MISSIONS[word] for word in _words(heading) if word in MISSIONS]
     written = [float(number) for number in OFFSET.findall(heading)] + missions
     try:
-        zero, source = (written[0], "its heading") if written else _fits_reference(meta)
-        return zero * (not is_jd) + _fits_shift(meta, unit) or None, source or "TIMEZERO"
+        zero, source = (written[0], "its heading") if written else fits_reference(meta)
+        return zero * (not is_jd) + fits_shift(meta, unit) or None, source or "TIMEZERO"
     except (TypeError, ValueError) as error:
         problem = f"one of its time keywords cannot be read ({error}). Correct that keyword."
         raise ambiguity(path, problem, time_offset=0) from None
-
-
-def _fits_reference(meta: Mapping[str, Any]) -> tuple[float, str]:
-    """Return the reference JD or MJD of the FITS standard, or zero, and its keyword."""
-    for key in ("BJDREF", "MJDREF", "JDREF"):
-        if value := _fits_number(meta, key):
-            return value, key
-    if "DATEREF" not in meta:
-        return 0.0, ""
-    if np.isnan(date := mjd_of(str(meta["DATEREF"]))):
-        raise ValueError(f"DATEREF, {meta['DATEREF']}, is not an ISO date")
-    return date + JD_OF_MJD_ZERO, "DATEREF"
-
-
-def _fits_shift(meta: Mapping[str, Any], unit: float) -> float:
-    """Return TIMEZERO plus TIMEOFFS in days. Unless stated otherwise, they are in ``unit``."""
-    total = 0.0
-    for key in ("TIMEZERO", "TIMEOFFS"):
-        name = str(meta.get(UNIT_OF + key) or meta.get("TIMEUNIT", "")).lower()
-        if value := _fits_number(meta, key):
-            if not (days := days_in(name) if name else unit):
-                raise ValueError(f"the unit of {key}, {name}, is unknown")
-            total += value * days
-    return total
-
-
-def _fits_number(meta: Mapping[str, Any], key: str) -> float:
-    """Read a keyword, preferring its integer and fractional parts, as in MJDREFI and MJDREFF."""
-    return sum(float(meta.get(key[:7] + part, 0)) for part in "IF") or float(meta.get(key, 0))
 
 
 def _rest(heading: str) -> str:

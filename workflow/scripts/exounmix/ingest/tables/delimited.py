@@ -33,12 +33,24 @@ class Lines:
     """The lines of a text table that are not blank, indexed by their line numbers.
 
     The ``separator`` and the ``width`` (the number of columns) are those that most of the last 200
-    lines share.
+    lines share. In a table of ``named`` rows, which need hold no number, they are the header's.
     """
 
-    def __init__(self, path: str | Path, lines: list[str]) -> None:
+    def __init__(
+        self, path: str | Path, lines: list[str], named: Callable[[str], bool] | None = None
+    ) -> None:
+        self.named, lines = named, _unwrapped(lines) if named else lines
         self.filled = {n: line for n, line in enumerate(lines, 1) if line.strip(' \t,;|"')}
-        self.plain = [n for n, line in self.filled.items() if not _is_comment(line)]
+        self.plain = [n for n, line in self.filled.items() if not self.is_comment(line)]
+        if named:
+            self.fraction, self.separator, self.width = 0.0, ",", 1
+            for line in (self.filled[n].lstrip("#%/! ") for n in [*self.plain[:9], *self.filled]):
+                splits = {one: _cells(line, one) for one in SEPARATORS}
+                self.separator = max(splits, key=lambda one: sum(map(named, splits[one])))
+                if any(map(named, cells := splits[self.separator])):
+                    self.width = sum(map(bool, cells))
+                    break
+            return
         for self.fraction in (1 / 2, 1 / 10):  # how many of the cells in a row must be numbers
             shapes = (_shape(self.filled[n], self.fraction) for n in self.plain[-200:])
             if votes := Counter(filter(None, shapes)):
@@ -50,16 +62,24 @@ class Lines:
             )
         self.separator, self.width = votes.most_common(1)[0][0]
 
+    def is_comment(self, line: str) -> bool:
+        """Tell whether a line is a comment. A spreadsheet's #N/A is not, nor is a name like #1."""
+        start = line.lstrip(' \t"')
+        is_name = self.named and re.match(r"#\d+(?![\d.])(?![,;|\t])", start)
+        return start.startswith(COMMENTS) and not (is_name or SPREADSHEET_ERROR.match(start))
+
     def cells(self, number: int) -> list[str]:
         """Split one line into cells. A comment is split too, as it may be the header."""
         line = self.filled[number]
-        return _cells(line.lstrip("#%/! ") if _is_comment(line) else line, self.separator)
+        return _cells(line.lstrip("#%/! ") if self.is_comment(line) else line, self.separator)
 
     def names(self, number: int) -> list[str]:
         """Split a header. A commented one, as NumPy writes it, may have its own separator."""
         line, own = self.filled[number].lstrip("#%/! "), self.cells(number)
         others = [_cells(line, separator) for separator in SEPARATORS if separator in line]
-        if not _is_comment(self.filled[number]) or (len(own) == self.width and own[0][-1:] != ","):
+        if not self.is_comment(self.filled[number]) or (
+            len(own) == self.width and own[0][-1:] != ","
+        ):
             return own
         return next((cells for cells in others if len(cells) == self.width), own)
 
@@ -71,7 +91,7 @@ class Lines:
 
     def first_data(self) -> int:
         """Return the number of the first line that is mostly numbers."""
-        return next(n for n in self.plain if _is_data(self.cells(n), self.fraction))
+        return next((n for n in self.plain if _is_data(self.cells(n), self.fraction)), 0)
 
     def is_full_row(self, number: int) -> bool:
         """Return whether the line has a number or a nan in every column."""
@@ -82,15 +102,15 @@ class Lines:
         misfits, first = {}, self.first_data()
         for number in list(self.filled)[:2000]:
             names = self.names(number)
-            if sum(map(bool, names)) > 1 and any(map(is_key, names)):
+            if (self.named or sum(map(bool, names)) > 1) and any(map(is_key, names)):
                 # To break a tie, prefer a line that is no comment, lies above the data and has
                 # digits, which a row of units lacks. Of comments, prefer the last.
                 misfits[number] = (
                     abs(sum(map(bool, names)) - self.width),
-                    _is_comment(self.filled[number]),
+                    self.is_comment(self.filled[number]),
                     number > first,
                     -sum(bool(re.search(r"\d", name)) for name in names),
-                    -number if _is_comment(self.filled[number]) else number,
+                    -number if self.is_comment(self.filled[number]) else number,
                 )
         return min(misfits, key=misfits.__getitem__, default=None)
 
@@ -105,10 +125,16 @@ class Lines:
         return pd.DataFrame(padded, index=pd.Index(list(rows), name="line"), dtype=object)
 
 
-def _is_comment(line: str) -> bool:
-    """Return whether the line is a comment. A spreadsheet's #N/A does not start one."""
-    start = line.lstrip(' \t"')
-    return start.startswith(COMMENTS) and not SPREADSHEET_ERROR.match(start)
+def _unwrapped(lines: list[str]) -> list[str]:
+    """Join the lines of any quoted cell that has several, and leave blanks in their place."""
+    joined, start = list(lines), None
+    for number, line in enumerate(lines):
+        if start is not None:
+            joined[start], joined[number] = f"{joined[start]} {line}", ""
+            start = None if line.count('"') % 2 else start
+        elif re.search(r'(^|[,;|\t])"[^"]*$', line) and line.count('"') % 2 and line[0] != "#":
+            start = number
+    return joined if start is None else lines
 
 
 def _cells(line: str, separator: str) -> list[str]:
@@ -153,6 +179,9 @@ def text_cells(text: Lines, path: str, is_key: Callable[[str], bool], key: str) 
     skipped = [n for n in text.plain if n < header and text.is_full_row(n)]
     if skipped:
         raise InputError(f"{path}: line {skipped[0]} is data above the header. Move it below.")
+    unused = [n for n in text.filled if n > header and len(text.cells(n)) == text.width > 1]
+    if text.named and (unused := sorted(set(unused) - set(text.plain))):
+        log.warning(f"{path}: the rows on lines {unused[:20]} are comments, and are left out.")
     names, cells = _with_units(text, header, cells)
     count = max(i for i, name in enumerate(names) if name) + 1
     cells = cells[cells[0] != (text.names(header)[0] or None)]  # drop repeats of the header
@@ -186,7 +215,9 @@ def _with_units(text: Lines, header: int, cells: pd.DataFrame) -> tuple[list[str
         words = words[len(words) == len(names) + 1 :]  # after a label such as "units:"
         if len(words) == len(names) and known > len(words) / 3:
             units = words
-    if not any(re.search(r"\d\d|\d[.,]|^\d", cell) for cell in below):  # units, or a ruled line
+    # The first row may hold units or a ruled line. A named row may have no number either.
+    is_row = text.named and not all(re.fullmatch(r"[-= ]*|\[[^\d,]*\]", cell) for cell in below)
+    if not is_row and not any(re.search(r"\d\d|\d[.,]|^\d", cell) for cell in below):
         units = below if any(cell.strip("-= ") for cell in below) else units
         cells = cells.iloc[1:]
     units = [re.sub(r"^\((.*)\)$", r"\1", unit.strip("-=[] ")) for unit in units]

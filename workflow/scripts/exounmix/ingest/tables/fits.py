@@ -11,6 +11,8 @@ from astropy.time import TIME_SCALES
 from exounmix.ingest.tables.keywords import UNIT_OF
 
 TIME_TYPES = {*map(str.upper, TIME_SCALES), "TIME", "TDT", "ET", "IAT", "GMT", "GPS", "UT"}
+# Any keyword of one of these families in the table's header replaces all of the primary header's.
+FAMILIES = "[BM]?JDREF|DATEREF", "TIMEZER|TIMEOFFS"
 
 
 def read_fits(path: str, is_key: Callable[[str], bool]) -> Table:
@@ -22,7 +24,9 @@ def read_fits(path: str, is_key: Callable[[str], bool]) -> Table:
         hdu = next((hdu for hdu in tables if any(map(is_key, hdu.columns.names))), tables[0])
         table, cards = Table.read(hdu), [*file[0].header.cards, *hdu.header.cards]
         units = {card.keyword: re.match(r"\s*\[(\w+)\]", card.comment) for card in cards}
-        table.meta = {**file[0].header, **hdu.header}
+        replaced = [kind for kind in FAMILIES if any(re.match(kind, key) for key in hdu.header)]
+        inherited = (key for key in file[0].header if not any(re.match(k, key) for k in replaced))
+        table.meta = {**{key: file[0].header[key] for key in inherited}, **hdu.header}
         table.meta |= {UNIT_OF + key: found[1] for key, found in units.items() if found}
         for column in hdu.columns:
             _as_time(table, column)

@@ -55,16 +55,23 @@ def names_of(sources: list[Source]) -> list[str]:
     ]
 
 
-def read_table(path: Source, is_key: Callable[[str], bool], key: str) -> Table:
+def read_table(
+    path: Source, is_key: Callable[[str], bool], key: str, named_rows: bool = False
+) -> Table:
     """Read a table from a file or an object in memory.
 
     ``is_key`` recognises the heading of the key column, such as the times, and so identifies the
     header line, the FITS extension or the netCDF group. ``key`` describes that column in messages.
+    A table of ``named_rows`` is a list of things, and need not hold any number.
     """
     name = name_of(path)
     try:
         with warnings.catch_warnings(action="ignore", category=AstropyWarning):
-            found = _opened(name, is_key, key) if isinstance(path, str | os.PathLike) else path
+            found = (
+                _opened(name, is_key, key, named_rows)
+                if isinstance(path, str | os.PathLike)
+                else path
+            )
             if isinstance(found, Table):
                 return found
             if isinstance(found, xr.Dataset):
@@ -93,7 +100,7 @@ def astropy_format(lines: list[str]) -> str | None:
     return next((name for name, found in marks.items() if found), None)
 
 
-def _opened(path: str, is_key: Callable[[str], bool], key: str) -> Table | Source:
+def _opened(path: str, is_key: Callable[[str], bool], key: str, named_rows: bool) -> Table | Source:
     """Open a file with the reader for its format."""
     check_file(path, MOST_BINARY_MB)
     kind = signature(path)
@@ -108,7 +115,7 @@ def _opened(path: str, is_key: Callable[[str], bool], key: str) -> Table | Sourc
     filled = [line for line in lines if line.strip()]
     match astropy_format(lines):
         case None:
-            text = Lines(path, lines)
+            text = Lines(path, lines, is_key if named_rows else None)
             cells = text_cells(text, path, is_key, key)
             return Table(path, cells, text.separator, _upper(keywords(text)))
         case "votable":
