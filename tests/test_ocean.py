@@ -15,7 +15,7 @@ from exounmix.forward.light import Light
 from exounmix.forward.sphere import pixel_centres, regrade
 from exounmix.gp.glint import CONDITIONS, GlintModel
 from exounmix.gp.phase import ThinCloud
-from exounmix.plan.study_table import read_cases
+from exounmix.ingest.cases import read_cases
 from exounmix.plots.glint import draw
 from exounmix.sampling.glint_likelihood import reduce_glint
 from exounmix.solvers.covariance import Basis, WhiteNoise
@@ -146,7 +146,7 @@ def test_no_precision_makes_a_glint_more_significant_than_clouds_error_allows():
 
 
 def test_the_stated_false_alarm_rate_is_that_of_the_shipped_study():
-    planets = len(read_cases(str(ROOT / "config/studies/cases/dry-earths.csv")))
+    planets = len(read_cases(str(ROOT / "config/studies/cases/dry-earths.csv")), ["seed"])
     assert f"Of {planets} simulated" in false_alarm_text()
     assert f"below {1 - 0.05 ** (1 / planets):.0%} (95%" in false_alarm_text()
 

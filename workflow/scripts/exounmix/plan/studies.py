@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import asdict, replace
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -46,7 +47,7 @@ class Studies:
         self.given = {name: merged(DEFAULTS, one) for name, one in plan.config["studies"].items()}
         self._known: dict[str, Study] = {}
         self._catalogues: dict[str, Config] = {}
-        self._batches: dict[str, dict[str, Config]] = {}
+        self._batches = cache(self._batches_of)
         self._modules: dict[tuple[str, bool], list[str]] = {}
         for name, given in plan.config["studies"].items():
             check_size(name, given)
@@ -69,7 +70,6 @@ class Studies:
                 check_memory(name, dataset.size, config["memory_limit_mb"])
                 check_sampling(name, dataset, run_mb(dataset, 0), config["memory_limit_mb"])
                 self.plan.datasets[f"{name}/{run}"] = dataset
-            self._batches[name] = self._batches_of(name, study)
             self.announce(self._cost(name))
         return self._known[name]
 
@@ -106,19 +106,17 @@ class Studies:
 
     def batch_files(self, name: str) -> list[str]:
         """Return the file of each batch of forecasts, in the order of the grid."""
-        self.study(name)
-        return [f"results/{name}/forecasts/{batch}.nc" for batch in self._batches[name]]
+        return [f"results/{name}/forecasts/{batch}.nc" for batch in self._batches(name)]
 
     def batch(self, name: str, batch: str) -> Config:
         """Return all the settings of one batch, with the ``files`` that its designs read."""
-        self.study(name)
-        if batch not in self._batches[name]:
+        if batch not in self._batches(name):
             raise InputError(f"{name} has no batch {batch}. Ask for results/{name}/study.nc.")
-        return self._batches[name][batch]
+        return self._batches(name)[batch]
 
-    def _batches_of(self, name: str, study: Study) -> dict[str, Config]:
+    def _batches_of(self, name: str) -> dict[str, Config]:
         """Divide the stars, or else the designs, into batches that are named by their settings."""
-        plan, files, batches = self.plan, [], {}
+        study, plan, files, batches = self.study(name), self.plan, [], {}
         for number, design in enumerate(study.designs):
             entry, key = next(study.planets.entries(design, study.stars[0])), f"{name}/{number}"
             # The files do not depend on the visits, which might not fit this star's orbit.
@@ -170,7 +168,7 @@ class Studies:
         """Describe the time and the disk space that a study's remaining runs need."""
         study, files = self._known[name], self.files(name)
         if not study.runs:
-            count, jobs = math.prod(map(len, study.axes.values())), len(self._batches[name])
+            count, jobs = math.prod(map(len, study.axes.values())), len(self._batches(name))
             cost = f"up to {count * FORECAST_SECONDS / 60:,.1f} core-minutes"
             return f"{name}: {count:,} forecasts in {jobs} jobs take {cost}."
         made = {run for run, path in files.items() if Path(self.plan.prefix + path).exists()}

@@ -10,7 +10,6 @@ from exounmix.ingest.tables.headings import days_in
 from exounmix.ingest.tables.keywords import DATED, JD_OF_MJD_ZERO, UNIT_OF, WHOLE_JD, mjd_of
 from exounmix.ingest.tables.reader import Table
 
-STANDARD = "MJDREF", "JDREF", "DATEREF", "TIMESYS"  # Any of these invokes the standard's defaults.
 # A light curve is taken to last more than an hour, and less than a century.
 FEWEST_SECONDS, MOST_DAYS = 3600, 36_525
 
@@ -18,7 +17,7 @@ FEWEST_SECONDS, MOST_DAYS = 3600, 36_525
 def default_unit(table: Table, heading: str, numbers: np.ndarray) -> str:
     """Decide whether times that state no unit are in days, or in the standard's seconds."""
     meta, first = table.meta, np.nanmin(numbers, initial=np.inf)
-    if not any(key.startswith(STANDARD) for key in meta):
+    if not _is_standard(meta):
         return "days"
     span, zero = np.nanmax(numbers, initial=0) - first, _reference_mjd(meta)
     # The dates of the observation settle it, if only one unit puts the times near them.
@@ -56,17 +55,22 @@ def fits_shift(meta: Mapping[str, Any], unit: float) -> float:
     """Return TIMEZERO plus TIMEOFFS in days. ``unit`` is that of the column of times.
 
     Without a unit of their own or TIMEUNIT, they are in seconds. TIMEZERO is not in the standard,
-    so outside a FITS file, or if it is large enough to be a date, it is in the column's unit.
+    so without the standard's keywords, or if it could be a date, it is in the column's unit.
     """
     total = 0.0
     for key in ("TIMEZERO", "TIMEOFFS"):
         name = str(meta.get(UNIT_OF + key) or meta.get("TIMEUNIT", "")).lower()
         if value := _number(meta, key):
-            own = key == "TIMEZERO" and (value > DATED or "XTENSION" not in meta)
+            own = key == "TIMEZERO" and (value > DATED or not _is_standard(meta))
             if not (days := unit if own and not name else days_in(name or "seconds")):
                 raise ValueError(f"the unit of {key}, {name}, is unknown")
             total += value * days
     return total
+
+
+def _is_standard(meta: Mapping[str, Any]) -> bool:
+    """Tell whether a file uses the standard's keywords, and so invokes its defaults."""
+    return any(key.startswith(("MJDREF", "JDREF", "DATEREF", "TIMESYS")) for key in meta)
 
 
 def _reference_mjd(meta: Mapping[str, Any]) -> float:
