@@ -158,19 +158,14 @@ def test_the_finished_planets_of_a_slurm_group_survive_one_that_is_killed(tmp_pa
     study = merged(SMALL_STUDY, {"simulation": fitting, "vary": {"star.distance_pc": [60, 70, 7]}})
     config = {"studies": {"b": study}}
     options = ["--profile", ROOT / "profiles/slurm", "--retries", 0, "--latency-wait", 2]
-    options += [
-        "--slurm-init-seconds-before-status-checks",
-        2,
-        "--seconds-between-status-checks",
-        2,
-    ]
+    options += ["--slurm-init-seconds-before-status-checks", 2]
+    options += ["--seconds-between-status-checks", 2]
     _, *command = cluster.command("results/b/study.nc", *options, config=config, cores=1)
-    # The cluster has its own process namespace, in which this kills the third planet to start.
+    # The cluster has its own process namespace, in which this kills the only planet that can be
+    # observed, once it has its kernel.
     (killer := tmp_path / "killer.sh").write_text(
         """(
-          until [ "$(cat results/logs/b/*.log 2>/dev/null | grep -c 'observe_planet fin')" = 2 ] &&
-            [ "$(ls .snakemake/scripts/*observe_planet.py 2>/dev/null | wc -l)" = 1 ] &&
-            [ "$(ls results/logs/b/*.log | wc -l)" = 4 ]
+          until grep -q 'relative error' results/logs/b/*.log
           do sleep 0.05; done
           kill -9 $(grep -l 'observe_planet[.]py' /proc/[0-9]*/cmdline | cut -d/ -f3)
         ) >/dev/null 2>&1 &

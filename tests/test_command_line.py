@@ -97,7 +97,7 @@ def test_the_slurm_profile_does_not_hang_without_sacct(tmp_path):
             "#!/bin/sh\n" + "echo no queue >&2; exit 1\n" * (name == "sbatch")
         )
         (tools / name).chmod(0o755)
-    for name in ("sh", "bash", "timeout", "grep", "awk", "tail"):
+    for name in ("sh", "bash", "timeout", "grep", "awk", "tail", "which"):
         (tools / name).symlink_to(shutil.which(name))
     options = "--profile", ROOT / "profiles/slurm", "--retries", 0
     command = Scratch(tmp_path).command("results/earth-2019/light_curve.nc", *options)

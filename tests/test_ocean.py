@@ -146,7 +146,7 @@ def test_no_precision_makes_a_glint_more_significant_than_clouds_error_allows():
 
 
 def test_the_stated_false_alarm_rate_is_that_of_the_shipped_study():
-    planets = len(read_cases(str(ROOT / "config/studies/cases/dry-earths.csv")), ["seed"])
+    planets = len(read_cases(str(ROOT / "config/studies/cases/dry-earths.csv"), ["seed"]))
     assert f"Of {planets} simulated" in false_alarm_text()
     assert f"below {1 - 0.05 ** (1 / planets):.0%} (95%" in false_alarm_text()
 

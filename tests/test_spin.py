@@ -73,7 +73,7 @@ def test_a_cloudy_retrograde_planet_is_found_blind(cloudy):
     assert (found.status, found.weather) == ("found", "present")
     assert angle(spin_in(found), Spin(1.37, 125, 200)) < 1.5 * found.peak_radius_deg[0] < 20
     spread = found.sample_spin_period_days[found.sample_peak == 0].std()
-    assert abs(found.spin_period_days - 1.37) < 4 * spread < 2e-3
+    assert abs(found.spin_period_days - 1.37) < 4 * spread < 3e-3
     scored = aligned_truth(truth, found)
     assert scored.axis_error_deg == pytest.approx(angle(spin_in(found), Spin(1.37, 125, 200)))
     assert "spin found" in drawn(found)

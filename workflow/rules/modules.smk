@@ -52,7 +52,8 @@ def sources_of(*modules):
 if not IS_LOCAL:
     sources_of("exounmix.lazy", "exounmix.moved", "exounmix.robustness.cases")
     sources_of("exounmix.forecast.stars", "exounmix.ingest.cases")
-    sources_of(*(f"exounmix.plan.{name}" for name in ("config_files", "paper_settings", "studies")))
+    for name in ("config_files", "contents", "paper_settings", "studies"):
+        sources_of(f"exounmix.plan.{name}")
     defaults = yaml.safe_load(Path(workflow.source_path("../../config/config.yaml")).read_bytes())
     sources_of(*(f"exounmix.methods.{name}" for name in defaults["methods"]))
 

@@ -12,9 +12,8 @@ def main(job: Job) -> None:
     files = []
     for one in batch["files"]:
         inputs = {role: [placed[path] for path in paths] for role, paths in one["inputs"].items()}
-        files += [
-            PlanetFiles.of(one["cover"], one["from_files"], {"means": job.input.means, **inputs})
-        ]
+        inputs["means"] = job.input.means
+        files.append(PlanetFiles.of(one["cover"], one["from_files"], inputs))
     save(forecast_batch(batch, files), job.output[0])
 
 

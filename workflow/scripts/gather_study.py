@@ -28,9 +28,8 @@ def main(job: Job) -> None:
         forecasts.reset_index(drop=True),
     )
     save(study := as_stored(study), job.output.numbers)
-    write_text(
-        job.output.table, study_table(study).to_csv(index=False, quoting=csv.QUOTE_NONNUMERIC)
-    )
+    table = study_table(study).to_csv(index=False, quoting=csv.QUOTE_NONNUMERIC)
+    write_text(job.output.table, table)
     page = study_page(study)
     for path, html in ((job.output.markdown, False), (job.output.html, True)):
         write_text(path, rendered(f"{name} (simulated)", page, html))

@@ -18,23 +18,19 @@ def main(job: Job) -> None:
     recipe, pixels = job.params.recipe, 12 * job.params.nside**2
     dates, reflectance = read_epic(job.input.series)
     day = dates.astype("datetime64[D]")
-    wanted = (day >= np.datetime64(recipe["first_date"])) & (
-        day <= np.datetime64(recipe["last_date"])
-    )
-    kept = np.flatnonzero(wanted)[:: recipe["stride"]]
+    first, last = (np.datetime64(recipe[key]) for key in ("first_date", "last_date"))
+    kept = np.flatnonzero((day >= first) & (day <= last))[:: recipe["stride"]]
     if len(kept) < 12:
         raise InputError(
             f"{job.input.series}: runs from {day[0]} to {day[-1]}, and only {len(kept)} frames are "
             "selected. Widen epic.first_date and epic.last_date, or lower epic.stride."
         )
-    hidden = job.params.get("hide_spin")
+    hidden, orbit = job.params.get("hide_spin"), json.loads(Path(job.input.orbit).read_text())
     curve = light_curve(
         days_of(dates[kept]),
         WAVELENGTH,
         reflectance[kept] * pixels / SPHERE,
-        (dscovr_ecliptic if hidden else dscovr_geometry)(
-            dates[kept], json.loads(Path(job.input.orbit).read_text())
-        ),
+        (dscovr_ecliptic if hidden else dscovr_geometry)(dates[kept], orbit),
         dataset="dscovr",
         simulated=False,
         origin="Real DSCOVR/EPIC data",

@@ -18,9 +18,7 @@ def main(job: Job) -> None:
     limit = job.config["memory_limit_mb"]
     curve = read_entry(job.wildcards.dataset, job.params.recipe, *files, planned, limit)
     if "sought" in curve.attrs and "orbit" not in job.params.recipe:
-        raise InputError(
-            f"{given}: its spin is unknown. Give the entry an orbit, with auto for it."
-        )
+        raise InputError(f"{given}: its spin is unknown. Give an orbit, with auto for the spin.")
     save(checked(curve, job.params.recipe.get("orbit")), job.output[0])
     # For Snakemake's own process, which sizes the later jobs and may be unable to read netCDF.
     write_text(job.output.lengths, json.dumps(dict(curve.sizes)))

@@ -8,12 +8,8 @@ from exounmix.store import load
 
 def main(job: Job) -> None:
     epic = [load(path) for path in job.input.epic]
-    tables = [
-        robustness_table(load(job.input.cases), epic),
-        cloudy_table(load(job.input.cloudy)),
-        kinds_table(load(job.input.kinds)),
-    ]
-    write_text(job.output[0], "\n".join(tables))
+    tables = [robustness_table(load(job.input.cases), epic), cloudy_table(load(job.input.cloudy))]
+    write_text(job.output[0], "\n".join([*tables, kinds_table(load(job.input.kinds))]))
 
 
 if __name__ == "__main__":

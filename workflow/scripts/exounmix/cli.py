@@ -59,10 +59,8 @@ def main() -> None:
     own_output = (FULL_OUTPUT, "--logger", "--verbose", "--quiet", "-q", "--debug")
     brief = [] if any(a.startswith(own_output) for a in arguments) else ["--logger=exounmix"]
     if {"-h", "--help"} & set(arguments):
-        print(
-            f"exounmix takes Snakemake's arguments, and {FULL_OUTPUT} for all its output.\n",
-            flush=True,
-        )
+        print(f"exounmix takes Snakemake's arguments, and {FULL_OUTPUT} for all its output.\n")
+        sys.stdout.flush()
     arguments = [*brief, *(argument for argument in arguments if argument != FULL_OUTPUT)]
     command = [sys.executable, "-m", "snakemake", f"--snakefile={root / 'Snakefile'}", *cores]
     os.execv(sys.executable, [*command, *arguments])

@@ -23,7 +23,6 @@ from exounmix.plan.context import Plan
 from exounmix.plan.datasets import NAME, RESERVED
 from exounmix.plan.settings import shipped_settings
 from exounmix.plan.stages import LIBRARY, Stages
-from exounmix.registry import DEFAULT_METHOD, POSTERIOR
 from exounmix.shipped import workflow_root
 from exounmix.simulation.entry import PlanetFiles, simulate_entry
 from exounmix.store import as_stored
@@ -131,9 +130,7 @@ def unmix(
     method = dataset.methods[dataset.method]
     refits = intervals and not method.method.sampled
     if refits and not method.replicates():
-        raise InputError(
-            f"{dataset.method} gives no intervals. Use {POSTERIOR} or {DEFAULT_METHOD}."
-        )
+        raise InputError(f"{dataset.method} gives no intervals. Use posterior or fractional.")
     sources = [
         plan.user_file(name, "light_curve", name_of(one)) if _is_path(one) else one
         for one in sources
@@ -141,9 +138,8 @@ def unmix(
     matrix = plan.user_file(name, "kernel", entry["kernel"]) if "kernel" in entry else None
     # One thread, as in a job: the arrays are then the workflow's, and small products are faster.
     with threadpool_limits(1), logging_redirect_tqdm():
-        curve = read_entry(
-            name, dataset.recipe, sources, matrix, dataset.size, config["memory_limit_mb"]
-        )
+        limit = config["memory_limit_mb"]
+        curve = read_entry(name, dataset.recipe, sources, matrix, dataset.size, limit)
         curve = checked(curve, dataset.recipe.get("orbit"))
         stages = Stages(dataset, config["kernel"], "sought" in curve.attrs, truth is not None)
         made = {stages.measured().path: as_stored(curve)}

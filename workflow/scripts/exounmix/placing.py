@@ -44,9 +44,8 @@ def rotation_text(result: xr.Dataset, status: str, reason: str) -> str:
     # The interval's width has two significant digits.
     digits = int(np.clip(1 - np.floor(np.log10(high - low + 1e-9)), 2, 8))
     interval = f" (90% interval {low:.{digits}f}–{high:.{digits}f})" * bool(high > low)
-    return (
-        f"The sidereal rotation period is {result.rotation_period_days:.{digits}f} days{interval}."
-    )
+    period = f"{result.rotation_period_days:.{digits}f}"
+    return f"The sidereal rotation period is {period} days{interval}."
 
 
 def seen_with(photometry: xr.Dataset, spin: Spin) -> xr.Dataset:

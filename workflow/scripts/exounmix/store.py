@@ -5,7 +5,7 @@ import json
 import shutil
 import tempfile
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import xarray as xr
@@ -70,10 +70,7 @@ DESCRIPTIONS = {
     "spectrum_learned": ("1", "fraction of a log spectrum's prior variance that the data remove"),
     "resemblance": ("1", "fraction of the draws whose difference spectrum best fits each material"),
     "glint": ("1", "glint strength of each surface, in units of a cloud-free ocean's"),
-    "glint_significance": (
-        "1",
-        "significance in σ of a surface's glint over the rest of the planet",
-    ),
+    "glint_significance": ("1", "significance in σ of a surface's glint over the rest's"),
     "glint_excess": ("1", "a surface's glint strength minus that of the rest of the planet"),
     "albedo_scale": ("1", "square of the mean radius over the radius of the draw"),
     "glint_limit": ("1", "95% upper limit on the excess glint of a surface with 25% of the area"),
@@ -84,10 +81,7 @@ DESCRIPTIONS = {
     "longitude": ("degrees_east", "longitude of the map by longitude"),
     "longitude_abundance": ("1", "area fraction by longitude, over the latitudes that are seen"),
     "longitude_significance": ("1", "significance in σ of the pattern in the map by longitude"),
-    "mirror_probability": (
-        "1",
-        "probability that the true map is this one, mirrored north to south",
-    ),
+    "mirror_probability": ("1", "probability that north and south are exchanged in the map"),
     "central_longitude": ("degrees_east", "longitude of the middle of the lit and visible part"),
     "difference_spectrum": ("1", "a surface's spectrum minus that of the reference surface"),
     "difference_shape": ("1", "difference spectrum minus its mean, over its standard deviation"),
@@ -123,9 +117,8 @@ def save(dataset: xr.Dataset, path: str | Path) -> None:
         try:
             for group, part in _groups(dataset).items():
                 unfilled = {name: {"_FillValue": None} for name in part.coords}
-                part.to_netcdf(
-                    built, "a" if group else "w", group=group, engine="netcdf4", encoding=unfilled
-                )
+                mode: Literal["a", "w"] = "a" if group else "w"
+                part.to_netcdf(built, mode, group=group, engine="netcdf4", encoding=unfilled)
         except RuntimeError as error:
             raise OSError(f"{error}, while it was built in {tempfile.gettempdir()}") from error
         with built.open("rb") as content:

@@ -25,9 +25,8 @@ def cloudless_claims(maps: xr.Dataset, *sweeps: xr.Dataset) -> list[Claim]:
     for data in sweeps:
         for key in dict.fromkeys(data.parameter.values):
             sound = data.isel(point=(data.parameter == key) & ~data.status.isin(list(FAULTS)))
-            claims.append(
-                _local_minimum(sound, f"the adopted {SYMBOLS[key]} ({NAMES[data.method]})")
-            )
+            subject = f"the adopted {SYMBOLS[key]} ({NAMES[data.method]})"
+            claims.append(_local_minimum(sound, subject))
             if (data.method, key) == ("l1tsv", "lambda_x"):
                 claims.append(_trade_off(sound))
     return claims

@@ -63,9 +63,8 @@ def _adopted_fit(history: xr.Dataset, fit: xr.Dataset) -> Iterator[Claim]:
     rise = float(residual[-1] / residual.min() - 1)
     text = "The residual passes a minimum and then rises with further iterations."
     test = f"It ends more than {MARKED_RISE:.0%} above its minimum."
-    yield Claim(
-        text, test, f"{rise:+.2%} from iteration {residual.idxmin():.0f}", rise > MARKED_RISE
-    )
+    measured = f"{rise:+.2%} from iteration {residual.idxmin():.0f}"
+    yield Claim(text, test, measured, rise > MARKED_RISE)
 
 
 def _geography(fit: xr.Dataset) -> Iterator[Claim]:

@@ -118,8 +118,6 @@ def page(title: str, text: list[str], sections: list[Section], style: str = "git
     html = style == "html"
     parts = [HTML_HEAD, *(f"<p>{one}</p>" for one in text)] if html else [f"# {title}", *text]
     for heading, note, rows in sections:
-        parts.append(
-            f"<h2>{heading}</h2><p>{escape(note)}</p>" if html else f"## {heading}\n\n{note}"
-        )
+        parts += [f"<h2>{heading}</h2><p>{escape(note)}</p>"] if html else [f"## {heading}", note]
         parts.append(tabulate(rows, "keys", style, disable_numparse=True))
     return "\n\n".join(parts) + "\n"

@@ -32,10 +32,8 @@ def collect(fits: list[xr.Dataset], curve: list[xr.Dataset]) -> xr.Dataset:
     by_phase = _binned(means | {"phase_deg": phase}, total, steps, "phase")
 
     shine, lon = np.abs(means["glint"] - means["blink"]), lat_lon(view.observer + view.star)[1]
-    fast = {
-        f"folded_{name}": detrended(means[name], light, light.uniform)
-        for name in ("flux", "matt", "blink")
-    }
+    folding = "flux", "matt", "blink"
+    fast = {f"folded_{name}": detrended(means[name], light, light.uniform) for name in folding}
     near = total * (shine >= CRESCENT * shine[total > 1e-300].max()) * (phase >= np.median(phase))
     folded = _binned(fast | {"lon_deg": lon}, near, lon // TURN_STEP, "turn")
     left = fast["folded_flux"] - fast["folded_matt"] - fast["folded_blink"]

@@ -10,25 +10,16 @@ PAPER_ORDER = ["vegetation", "soil", "ocean"]
 def collect(truth: list[xr.Dataset], fits: Sequence[xr.Dataset] = ()) -> xr.Dataset:
     """Gather the maps as area fractions, dividing each by the ratio of true to fitted pixels."""
     known = truth[0].sel(component=PAPER_ORDER)
-    data = xr.Dataset(
-        {
-            "true_abundance": known.abundance.drop_vars(["lat", "lon"]).rename(pixel="true_pixel"),
-            "true_spectrum": known.spectrum,
-        }
-    )
+    true_maps = known.abundance.drop_vars(["lat", "lon"]).rename(pixel="true_pixel")
+    data = xr.Dataset({"true_abundance": true_maps, "true_spectrum": known.spectrum})
     if not fits:
         return data
     ratio = known.sizes["pixel"] / fits[0].sizes["pixel"]
-    each = [
-        fit[["mrsa", "cpr", "mean_residual"]]
-        .assign(
-            abundance=fit.abundance / fit.normalisation / ratio,
-            spectrum=fit.spectrum * fit.normalisation,
-            status=fit.status,
-        )
-        .sel(component=PAPER_ORDER)
-        for fit in fits
-    ]
+    each = []
+    for fit in (fit.sel(component=PAPER_ORDER) for fit in fits):
+        maps, spectra = fit.abundance / fit.normalisation / ratio, fit.spectrum * fit.normalisation
+        scores = fit[["mrsa", "cpr", "mean_residual"]]
+        each.append(scores.assign(abundance=maps, spectrum=spectra, status=fit.status))
     methods = xr.concat(each, "method").assign_coords(method=[fit.method for fit in fits])
     coarse = known.abundance_on_fit_grid.rename(fit_pixel="pixel")
     return data.assign(methods.data_vars).assign(true_abundance_on_fit_grid=coarse)

@@ -13,10 +13,9 @@ def collect(
     """Gather the maps and the spectra, normalised unless the maps are area fractions."""
     fit = fits[0]
     wanted = "visibility", "seen", "latitude_range_deg", "learned", "abundance_draw", *VARIABLES
-    own = [name for name in wanted if name in fit]
-    data = fit[own].assign(
-        abundance=fit.abundance / fit.normalisation, spectrum=fit.spectrum * fit.normalisation
-    )
+    data = fit[[name for name in wanted if name in fit]]
+    data["abundance"] = fit.abundance / fit.normalisation
+    data["spectrum"] = fit.spectrum * fit.normalisation
     for intervals in uncertainty:
         data = data.assign(intervals.data_vars).assign_attrs(level=intervals.level)
     if truth and "mrsa" in fit:

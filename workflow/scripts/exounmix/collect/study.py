@@ -39,10 +39,8 @@ def collect(
         is_number = pd.api.types.is_numeric_dtype(column)
         values = column.to_numpy(float) if is_number else column.fillna("").to_numpy(str)
         data[key] = list(axes), values.reshape(shape)
-    count, how = (
-        len(axes["planet"]),
-        "Simulated light curves" if runs else "Forecasts for simulated planets",
-    )
+    how = "Simulated light curves" if runs else "Forecasts for simulated planets"
+    count = len(axes["planet"])
     origin = f"{how}: {count} planet{'s' * (count > 1)} in each design"
     data.attrs = {"dataset": name, "simulated": True, "origin": origin, "sources": {}}
     data.attrs |= {key: value for key, value in settings.items() if key not in ("stars", "origin")}

@@ -23,17 +23,12 @@ def collect(centre: list[xr.Dataset], **sweeps: list[xr.Dataset]) -> xr.Dataset:
     fits = list(points.values())
     # A fit whose number of components differs from the truth's has no scores against it.
     metrics = [name for name in METRICS if all(name in fit for fit in fits)]
-    return xr.Dataset(
-        {
-            "parameter": ("point", [key for key, _ in points]),
-            "value": ("point", [float(value) for _, value in points]),
-            "adopted": ("point", [int(value == adopted[key]) for key, value in points]),
-            "status": ("point", [fit.status for fit in fits]),
-            **{name: ("point", [float(fit[name]) for fit in fits]) for name in metrics},
-        },
-        attrs={
-            "method": centre[0].method,
-            "parameters": adopted,
-            "chosen_weight": centre[0].attrs.get("chosen_weight", ""),
-        },
-    )
+    columns = {
+        "parameter": [key for key, _ in points],
+        "value": [float(value) for _, value in points],
+        "adopted": [int(value == adopted[key]) for key, value in points],
+        "status": [fit.status for fit in fits],
+    } | {name: [float(fit[name]) for fit in fits] for name in metrics}
+    data = xr.Dataset({name: ("point", values) for name, values in columns.items()})
+    chosen = centre[0].attrs.get("chosen_weight", "")
+    return data.assign_attrs(method=centre[0].method, parameters=adopted, chosen_weight=chosen)

@@ -8,7 +8,7 @@ a scale and a grey offset. Everything here ignores those two.
 import numpy as np
 import xarray as xr
 
-from exounmix.evaluate.uncertainty import ENDS
+from exounmix.evaluate.uncertainty import ENDS, interval_of, within
 
 OXYGEN_BANDS = (0.686, 0.695), (0.758, 0.772)  # These are the B and A bands, in µm.
 VISIBLE, INFRARED = (0.5, 0.7), (0.71, 0.9)  # The red edge lies between these ranges, in µm.
@@ -38,12 +38,10 @@ def composition_of(draws: xr.Dataset) -> xr.Dataset:
     common = means.share >= 0.5 / means.sizes["component"]
     reference = means.spectrum.sel(wavelength=means.wavelength.max()).where(common).idxmin().item()
     difference = draws.spectrum - draws.spectrum.sel(component=reference, drop=True)
-    found = xr.Dataset(attrs={"reference_surface": str(reference), "red_edge": "not_tested"})
-    for name, values in (("spectrum", difference), ("shape", shape_of(difference))):
-        low, high = values.quantile(ENDS, "pooled", skipna=False).drop_vars("quantile")
-        ends = {"": values.mean("pooled"), "_low": low, "_high": high}
-        found = found.assign({f"difference_{name}{end}": one for end, one in ends.items()})
-    return _with_red_edge(found, difference)
+    found = interval_of("difference_spectrum", difference)
+    found |= interval_of("difference_shape", shape_of(difference))
+    about = {"reference_surface": str(reference), "red_edge": "not_tested"}
+    return _with_red_edge(xr.Dataset(found, attrs=about), difference)
 
 
 def shape_of(difference: xr.DataArray) -> xr.DataArray:
@@ -56,7 +54,7 @@ def difference_coverage(fit: xr.Dataset, truth: xr.Dataset) -> float:
     """Return how much of the bare ground's normalised difference spectra their intervals hold."""
     bare = truth.get("bare_spectrum", truth.spectrum)
     true = shape_of(bare - bare.sel(component=fit.reference_surface, drop=True))
-    inside = (fit.difference_shape_low <= true) & (true <= fit.difference_shape_high)
+    inside = within(fit, "difference_shape", true)
     return float(inside.drop_sel(component=fit.reference_surface).mean())
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 from scipy.special import betaincinv
 
-from exounmix.evaluate.uncertainty import ENDS
+from exounmix.evaluate.uncertainty import ENDS, interval_of
 
 LEAST_SIGNIFICANCE = 3  # σ
 # Cloud that stays over one surface imitates glint in ways that the model misses. This systematic
@@ -44,26 +44,14 @@ def glint_of(draws: xr.Dataset) -> xr.Dataset:
     modulation = excess * draws.blink
     error = np.hypot(modulation.std("pooled"), CLOUD_ERROR * draws.blink.mean("pooled"))
     significance = (modulation.mean("pooled") / error).fillna(0)
-    strength = over_dullest(draws, significance)
-    low, high = np.quantile(strength, ENDS, axis=0)
+    found = xr.Dataset(interval_of("glint", over_dullest(draws, significance)))
     common = draws.share >= np.minimum(1 / 4, draws.share.max("component"))
     limit = float(excess.where(common).max("component").clip(min=0).quantile(ENDS[1]))
     status, surface = "not_detected" if limit < 1 else "not_tested", significance.idxmax().item()
     strong = excess.sel(component=surface).mean() >= LEAST_STRENGTH
-    return xr.Dataset(
-        {
-            "glint": strength.mean("pooled"),
-            "glint_low": ("component", low),
-            "glint_high": ("component", high),
-            "glint_excess": excess.mean("pooled"),
-            "glint_significance": significance,
-            "glint_limit": limit,
-        },
-        attrs={
-            "ocean": "detected" if strong and significance.max() >= LEAST_SIGNIFICANCE else status,
-            "ocean_surface": str(surface),
-        },
-    )
+    status = "detected" if strong and significance.max() >= LEAST_SIGNIFICANCE else status
+    found = found.assign(glint_excess=excess.mean("pooled"), glint_significance=significance)
+    return found.assign(glint_limit=limit).assign_attrs(ocean=status, ocean_surface=str(surface))
 
 
 def over_dullest(draws: xr.Dataset, significance: xr.DataArray) -> xr.DataArray:

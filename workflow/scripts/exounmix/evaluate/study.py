@@ -20,6 +20,9 @@ WORDS = {
 UNITS = {"m": "m", "pc": "pc", "days": "days", "hours": "h", "deg": "°", "bar": "bar", "k": "K"}
 UNITS |= {"m_per_s": "m/s", "au": "au", "um": "µm", "suns": "Suns", "earths": "Earths"}
 COSTS = "visits.count", "visits.days", "times", "telescope.diameter_m"  # smaller is cheaper
+# Each of these goals is reached if the variable has this status.
+FOUND = {"Period found": ("rotation", "found"), "Spin found": ("spin", "found")}
+FOUND |= {"Glint detected": ("ocean", "detected"), "Red edge detected": ("red_edge", "detected")}
 
 
 def in_words(key: str) -> tuple[str, str]:
@@ -66,12 +69,5 @@ def reached(study: xr.Dataset) -> dict[str, xr.DataArray]:
         return {AIMS[one.aim.item()]: one.mean("planet") for one in chances(study)}
     skill = json.loads(study.goal)["skill"]
     goals = {f"Map with skill ≥ {skill:g}": study.skill >= skill}
-    if "rotation" in study:
-        goals["Period found"] = study.rotation == "found"
-    if "spin" in study:
-        goals["Spin found"] = study.spin == "found"
-    if "ocean" in study:
-        goals["Glint detected"] = study.ocean == "detected"
-    if "red_edge" in study:
-        goals["Red edge detected"] = study.red_edge == "detected"
+    goals |= {goal: study[name] == word for goal, (name, word) in FOUND.items() if name in study}
     return {goal: done.mean("planet") for goal, done in goals.items()}

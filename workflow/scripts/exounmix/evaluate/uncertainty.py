@@ -14,10 +14,8 @@ from exounmix.store import origin_of
 LEVEL = 0.9
 ENDS = (1 - LEVEL) / 2, (1 + LEVEL) / 2
 TRACE = 0.01  # added to a pixel's interval, because no refit could detect so small a fraction
-VARIABLES = [
-    "abundance_spread",
-    *(f"{name}_{end}" for name in ("spectrum", "share", "abundance") for end in ("low", "high")),
-]
+VARIABLES = ["abundance_spread"]
+VARIABLES += [f"{of}_{end}" for of in ("spectrum", "share", "abundance") for end in ("low", "high")]
 
 
 def combine_replicates(fit: xr.Dataset, replicates: Iterable[xr.Dataset]) -> xr.Dataset:
@@ -60,26 +58,29 @@ def holds(intervals: xr.Dataset, truth: xr.Dataset) -> xr.Dataset:
     """Return each component's coverage: the fraction of true values inside their intervals."""
     maps = truth.abundance_on_fit_grid.rename(fit_pixel="pixel")
     known = {"spectrum": truth.spectrum, "share": maps.mean("pixel"), "abundance": maps}
-    inside = xr.Dataset(
-        {
-            name: (intervals[f"{name}_low"] <= values) & (values <= intervals[f"{name}_high"])
-            for name, values in known.items()
-        }
-    )
+    inside = xr.Dataset({name: within(intervals, name, true) for name, true in known.items()})
     return inside.isel(pixel=intervals.seen.values == 1).mean(["wavelength", "pixel"])
+
+
+def interval_of(name: str, draws: xr.DataArray) -> dict[str, xr.DataArray]:
+    """Return the mean of the draws along ``pooled``, and the ends of their credible interval."""
+    low, high = draws.quantile(ENDS, "pooled", skipna=False).drop_vars("quantile")
+    return {name: draws.mean("pooled"), f"{name}_low": low, f"{name}_high": high}
+
+
+def within(intervals: xr.Dataset, name: str, true: xr.DataArray) -> xr.DataArray:
+    """Mark the true values that lie inside the intervals of this variable."""
+    return (intervals[f"{name}_low"] <= true) & (true <= intervals[f"{name}_high"])
 
 
 def _errors(fit: xr.Dataset, replicate: xr.Dataset) -> tuple[np.ndarray, np.ndarray]:
     """Return a refit's errors against its simulated planet, or against the fit if it has none."""
-    spectrum, maps = (
-        replicate.get(f"simulated_{name}", fit[name]).values for name in ("spectrum", "abundance")
-    )
+    spectrum = replicate.get("simulated_spectrum", fit.spectrum).values
+    maps = replicate.get("simulated_abundance", fit.abundance).values
     order = match(replicate.spectrum.values, fit.spectrum.values, absolute=True)
     own = order if "simulated_spectrum" in replicate else slice(None)
-    return (
-        replicate.spectrum.values[order] - spectrum[own],
-        replicate.abundance.values[order] - maps[own],
-    )
+    found = replicate.isel(component=order)
+    return found.spectrum.values - spectrum[own], found.abundance.values - maps[own]
 
 
 def _off_bounds(fit: xr.Dataset, spread: np.ndarray) -> np.ndarray:

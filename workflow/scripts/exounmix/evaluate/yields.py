@@ -16,10 +16,8 @@ def chances(study: xr.Dataset) -> xr.DataArray:
         found = [study.get(f"{aim}_probability", study.skill) for aim in AIMS]
     else:
         goal, none = json.loads(study.goal)["land_correlation"], study.skill * np.nan
-        found = [
-            study.get("rotation", none) == "found",
-            study.get("land_correlation", none) >= goal,
-        ]
+        found = [study.get("rotation", none) == "found"]
+        found += [study.get("land_correlation", none) >= goal]
         found += [study.get("ocean", none) == "detected"]
     return xr.concat(found, xr.DataArray(list(AIMS), dims="aim")).astype(float).fillna(0)
 

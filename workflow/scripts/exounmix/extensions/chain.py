@@ -50,14 +50,10 @@ def chain_dataset(
             "sky": ("draw", condition),
             **{n: (each, v) for n, v in zip(("glint", "forward", "blink"), strengths, strict=True)},
             **{name: ("draw", v) for name, v in PRIORS.at(chain.normals).items()},
-            **{
-                name: ("draw", v, {"group": "sample_stats"}) for name, v in chain.statistics.items()
-            },
+            **{n: ("draw", v, {"group": "sample_stats"}) for n, v in chain.statistics.items()},
         },
         coords={"wavelength": microns},
-        attrs=origin_of(likelihood)
-        | {"spectra_are_albedos": likelihood.spectra_are_albedos}
-        | {"parameters": settings | {"components": count}},
-    )
+        attrs=origin_of(likelihood) | {"spectra_are_albedos": likelihood.spectra_are_albedos},
+    ).assign_attrs(parameters=settings | {"components": count})
     found = found if before is None else xr.concat([before.drop_vars("last_point"), found], "draw")
     return found.assign(last_point=("dimension", chain.last))

@@ -35,9 +35,8 @@ def diagnose(
     cloudy = problem.weather is not None
     covariance = problem.covariance(stated if cloudy and stated else estimate_noise(problem))
     residual, count = problem.flux - fit.model.values, np.count_nonzero(problem.weight)
-    by_errors = (
-        2 * problem.misfit(fit.model.values) / stated**2 / count if stated and not cloudy else None
-    )
+    misfit = 2 * problem.misfit(fit.model.values)
+    by_errors = misfit / stated**2 / count if stated and not cloudy else None
     # The resolution is that of a Gaussian map with the fitted map's contrast and colour.
     maps = fit.abundance.values - fit.abundance.values.mean(axis=1, keepdims=True)
     spectra = fit.spectrum.values * fit.attrs.get("kernel_scale", 1)

@@ -78,11 +78,8 @@ def posterior_dataset(
 
     examples = fractions(fields[:: len(fields) // EXAMPLES][:EXAMPLES], harmonics_at(points))
     fit["abundance_draw"] = ("example", *fit.abundance.dims), examples
-    for part in (
-        longitude_maps(fields, kernel.visibility),
-        glint_of(stated),
-        composition_of(stated),
-    ):
+    by_longitude = longitude_maps(fields, kernel.visibility)
+    for part in (by_longitude, glint_of(stated), composition_of(stated)):
         fit = fit.assign(part.data_vars).assign_attrs(part.attrs)
     if "contradicted" in curve.attrs:
         fit = fit.assign_attrs(ocean="not_tested", contradicted=curve.contradicted)
@@ -101,10 +98,8 @@ def posterior_dataset(
     fit = _with_prediction(fit, likelihood, *predicted).assign(frame_used=weather.frame_used)
     fit = fit.assign(constrained(fit, flat) | convergence_diagnostics(sampled))
     fit["divergences"] = int(draws.diverging.sum())
-    if (
-        library
-        and (likeness := resemblance(stated.spectrum, fit.reference_surface, library)) is not None
-    ):
+    likeness = resemblance(stated.spectrum, fit.reference_surface, library) if library else None
+    if likeness is not None:
         fit["resemblance"] = likeness
     if truth is not None and known is not None:
         fit["skill"] = skill_of(fit, truth)
@@ -119,9 +114,8 @@ def posterior_dataset(
         fit.attrs["calibration_warning"] = warning
         log.warning(f"{fit.dataset}, posterior: {warning}")
     settings = json.loads(draws.parameters) | {"chains": draws.sizes["chain"]}
-    return fit.assign_attrs(
-        status=status, weather=weather.weather, level=LEVEL, parameters=settings
-    )
+    fit.attrs |= {"status": status, "weather": weather.weather, "level": LEVEL}
+    return fit.assign_attrs(parameters=settings)
 
 
 def _as_averaged(kernel: xr.Dataset, problem: Problem) -> xr.Dataset:
@@ -142,8 +136,5 @@ def _with_prediction(
     half = ndtri(ENDS[1]) * np.hypot(noise, light.std(axis=0, ddof=1))
     middle = fit.model + fit.weather_model
     squares = np.vdot(left, likelihood.covariance.solve(left))
-    return fit.assign(
-        predicted_low=middle - half,
-        predicted_high=middle + half,
-        chi_square=squares / np.count_nonzero(likelihood.problem.weight),
-    )
+    fit["chi_square"] = squares / np.count_nonzero(likelihood.problem.weight)
+    return fit.assign(predicted_low=middle - half, predicted_high=middle + half)

@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from exounmix.evaluate.uncertainty import ENDS
+from exounmix.evaluate.uncertainty import ENDS, interval_of
 from exounmix.forward.geometry import unit_vectors
 from exounmix.forward.sphere import pixel_centres
 from exounmix.gp.kalman import MAX_ELEMENTS
@@ -11,7 +11,6 @@ from exounmix.gp.maps import harmonics_at
 from exounmix.sampling.prior import PRIORS, colour_covariance, fractions
 
 DIGITS = 1000  # A pixel's interval is rounded outwards, so that it can contain 0 or 1.
-DIMS = "draw", "component", "longitude"
 LATITUDES, LONGITUDES = np.arange(-82.5, 90, 15), np.arange(-177.5, 180, 5)
 
 
@@ -60,12 +59,10 @@ def longitude_maps(fields: np.ndarray, visibility: xr.DataArray) -> xr.Dataset:
     for latitude, weight in zip(LATITUDES, weights / weights.sum(), strict=True):
         ring = unit_vectors(np.full(len(LONGITUDES), latitude), LONGITUDES)
         sums = sums + weight * fractions(fields, harmonics_at(ring))
-    values = zip(("", "_low", "_high"), (sums.mean(0), *np.quantile(sums, ENDS, 0)), strict=True)
-    maps = {f"longitude_abundance{end}": (DIMS[1:], one) for end, one in values}
-    drawn, mean = (xr.DataArray(one, dims=DIMS[-one.ndim :]) for one in (sums, sums.mean(axis=0)))
-    fisher = np.arctanh(0.999 * xr.corr(drawn, mean, "longitude").fillna(0).values)
-    significance = {"longitude_significance": ("component", fisher.mean(0) / fisher.std(0))}
-    return xr.Dataset(maps | significance, {"longitude": LONGITUDES})
+    drawn = xr.DataArray(sums, {"longitude": LONGITUDES}, ("pooled", "component", "longitude"))
+    maps = xr.Dataset(interval_of("longitude_abundance", drawn))
+    fisher = np.arctanh(0.999 * xr.corr(drawn, maps.longitude_abundance, "longitude").fillna(0))
+    return maps.assign(longitude_significance=fisher.mean("pooled") / fisher.std("pooled"))
 
 
 def constrained(fit: xr.Dataset, flat: xr.Dataset) -> dict[str, xr.DataArray]:
@@ -76,13 +73,11 @@ def constrained(fit: xr.Dataset, flat: xr.Dataset) -> dict[str, xr.DataArray]:
     # The variance of one draw over the sphere is that of the mean map, plus the posterior variance
     # in a pixel, minus the posterior variance of the area fractions.
     whole = pattern + left - flat.share.var("pooled").sum()
-    prior = (PRIORS.contrast * np.exp(PRIORS.contrast_spread**2)) ** 2 * colour_covariance(
-        np.ones(1)
-    )
+    contrast = PRIORS.contrast * np.exp(PRIORS.contrast_spread**2)
+    prior = contrast**2 * colour_covariance(np.ones(1)).item()
+    spectra = np.log(flat.spectrum).var("pooled").mean("wavelength")
     return {
         "learned": (1 - variance / (pattern + left)).clip(min=0),
         "pattern_learned": (pattern / whole).clip(0, 1),
-        "spectrum_learned": (
-            1 - np.log(flat.spectrum).var("pooled").mean("wavelength") / prior.item()
-        ).clip(min=0),
+        "spectrum_learned": (1 - spectra / prior).clip(min=0),
     }

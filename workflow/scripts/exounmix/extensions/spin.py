@@ -5,6 +5,7 @@ import logging
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from itertools import compress
 
 import numpy as np
 import xarray as xr
@@ -40,9 +41,8 @@ def spin_dataset(photometry: xr.Dataset) -> xr.Dataset:
     fit_noise = partial(noise_at, photometry, Harmonics(light, SEARCH.cloudy_degree), space)
     found = search(*table_of(photometry), light, space, fit_noise)
     rotation, whole = rotation_verdict(found, space), spin_verdict(found, space, light.geometry)
-    if rotation.status != "not_found" and (
-        warning := _contradiction(found.peaks[0].spin, photometry, space, fit_noise)
-    ):
+    best, has_period = found.peaks[0].spin, rotation.status != "not_found"
+    if has_period and (warning := _contradiction(best, photometry, space, fit_noise)):
         whole = whole if whole.status == "not_found" else Verdict("ambiguous", warning)
         rotation = Verdict("ambiguous", warning)
     status, reason = whole
@@ -62,17 +62,10 @@ def spin_dataset(photometry: xr.Dataset) -> xr.Dataset:
     log.log(level, f"{photometry.dataset}: the spin is {status}. {reason}{''.join(listed)}")
     if status != "found" and rotation.status != "not_found":
         log.log(level, f"{photometry.dataset}: {rotation_text(dataset, *rotation)}")
+    about = {"status": status, "reason": reason, "rotation": rotation.status}
+    about |= {"rotation_reason": rotation.reason, "sought": photometry.sought}
     weather = "present" if found.noise.cloudy else "absent"
-    return dataset.assign_attrs(
-        origin_of(photometry),
-        status=status,
-        reason=reason,
-        rotation=rotation.status,
-        rotation_reason=rotation.reason,
-        weather=weather,
-        level=LEVEL,
-        sought=photometry.sought,
-    )
+    return dataset.assign_attrs(origin_of(photometry) | about, weather=weather, level=LEVEL)
 
 
 def _contradiction(
@@ -97,9 +90,7 @@ def _contradiction(
 def _space_of(photometry: xr.Dataset) -> Space:
     """Read which parameters are sought."""
     keys = json.loads(photometry.sought)
-    period, obliquity, phase = (
-        None if keys[name] == "auto" else keys[name] for name in Spin._fields
-    )
+    period, obliquity, phase = (None if keys[key] == "auto" else keys[key] for key in Spin._fields)
     periods = None if period is None else (float(np.min(period)), float(np.max(period)))
     span = max(float(np.ptp(photometry.time.values)), SEARCH.shortest_days)
     return Space(periods, obliquity, phase, span, keys["orbital_period_days"])
@@ -108,9 +99,7 @@ def _space_of(photometry: xr.Dataset) -> Space:
 def _posterior(found: Search, space: Space) -> xr.Dataset:
     """Label the peaks and draws. Intervals are the best peak's, and may extend past 0° or 360°."""
     odds = probabilities(found.peaks)
-    peaks = [
-        peak for peak, chance in zip(found.peaks, odds, strict=True) if chance > MIN_PROBABILITY
-    ]
+    peaks = list(compress(found.peaks, odds > MIN_PROBABILITY))
     best, (spins, owners) = peaks[0].spin, draw_spins(space, peaks, DRAWS)
     draws = np.array(spins)
     own = np.array(draw_spins(space, peaks[:1], DRAWS)[0] if len(peaks) > 1 else spins)

@@ -84,9 +84,8 @@ def weather_dataset(curve: xr.Dataset, kernel: xr.Dataset) -> xr.Dataset:
     (problem, unit, stated, start), days = scaled_data(curve, kernel), curve.time.values
     baseline = {"surface": Term(start.colours, roughness_prior_curves(problem))}
     if _travel(problem) < MIN_TRAVEL:
-        fit = NoiseFit(
-            problem, days, baseline, start._replace(noise=stated or estimate_noise(problem))
-        )
+        start = start._replace(noise=stated or estimate_noise(problem))
+        fit = NoiseFit(problem, days, baseline, start)
         fit.evaluate()
         return _dataset(curve, kernel, unit, Comparison(fit, fit, 0 * problem.flux, True), fit)
     phase = phase_of(curve, problem_of(curve, kernel).uniform_curve)

@@ -117,11 +117,15 @@ def _land_fraction(fit: xr.Dataset, land: xr.Dataset) -> np.ndarray:
     return regrade(ice_free_land(land.classes.values)[None], nside_of(fit.sizes["pixel"]))[0]
 
 
+def land_of(fit: xr.Dataset) -> xr.DataArray:
+    """Sum the maps of the components that are named land."""
+    maps = fit.abundance / fit.normalisation
+    return maps[fit.component.str.startswith("land")].sum("component")
+
+
 def _correlated(fit: xr.Dataset, land: np.ndarray) -> xr.Dataset:
     """Add the correlation between the sum of the land components and the map ``land``."""
-    maps = fit.abundance / fit.normalisation
-    total = maps[fit.component.str.startswith("land")].sum("component").values
-    return fit.assign(land_correlation=correlation(total, land))
+    return fit.assign(land_correlation=correlation(land_of(fit).values, land))
 
 
 def numbered(fit: xr.Dataset) -> xr.Dataset:

@@ -86,9 +86,8 @@ def rotation_gain(fisher: np.ndarray, rotating: np.ndarray) -> tuple[float, floa
     others are marginalised, its mean is ½ [tr F − ln det(I + F)], and its variance is ½ tr F².
     """
     fixed, shared = fisher[~rotating][:, ~rotating], fisher[~rotating][:, rotating]
-    own = fisher[rotating][:, rotating] - shared.T @ np.linalg.solve(
-        fixed + np.eye(len(fixed)), shared
-    )
+    absorbed = shared.T @ np.linalg.solve(fixed + np.eye(len(fixed)), shared)
+    own = fisher[rotating][:, rotating] - absorbed
     mean = (np.trace(own) - np.linalg.slogdet(own + np.eye(len(own)))[1]) / 2
     return max(mean, 1e-9), np.linalg.norm(own) / np.sqrt(2)
 
@@ -99,15 +98,12 @@ def _chance_of_period(gain: float, relative_sd: float, model: Model, space: Spac
         return 0.0
     width = np.sqrt(np.log1p(relative_sd**2)) + 1e-9  # The gain is taken to be log-normal.
     detected = ndtr(np.log(gain / SEARCH.rotation_gain) / width - width / 2)
-    days, weights = model.harmonics.light.days, model.noise.white.precision.sum(axis=1)
-    bins = np.bincount(
-        ((days - days[0]) / BIN_DAYS).astype(int), weights * model.harmonics.uniform**2
-    )
+    days = model.harmonics.light.days
+    weights = model.noise.white.precision.sum(axis=1) * model.harmonics.uniform**2
+    bins = np.bincount(((days - days[0]) / BIN_DAYS).astype(int), weights)
     size = 2 ** int(np.log2(4 * len(bins)) + 1)
-    window, shifts = (
-        np.abs(np.fft.rfft(bins / bins.sum(), size)) ** 2,
-        np.fft.rfftfreq(size, BIN_DAYS),
-    )
+    window = np.abs(np.fft.rfft(bins / bins.sum(), size)) ** 2
+    shifts = np.fft.rfftfreq(size, BIN_DAYS)
     # An alias keeps the first two harmonics of the rotation in phase from visit to visit.
     rivals = np.flatnonzero((shifts > space.reach) & (shifts < HIGHEST_ALIAS))
     alike = np.max(window[rivals] + window[2 * rivals], initial=0) / 2

@@ -80,11 +80,8 @@ class Model(NamedTuple):
 
 def ground_of(maps: np.ndarray, spectra: np.ndarray, names: list[str]) -> Ground:
     """Measure a planet's true maps (surface × pixel), on the grid on which a fit is scored."""
-    maps = regrade(maps, 16)
-    albedo, sea = (
-        maps.T @ spectra[: len(maps)],
-        maps[names.index("ocean") if "ocean" in names else 0],
-    )
+    maps, ocean = regrade(maps, 16), names.index("ocean") if "ocean" in names else 0
+    albedo, sea = maps.T @ spectra[: len(maps)], maps[ocean]
     land = (sea.mean() - sea) / max(sea.std(), 1e-9)
     harmonics = real_harmonics(unit_vectors(*pixel_centres(16)), DEGREE)
     resolved = 4 * np.pi * np.sum((land @ harmonics / len(land)) ** 2)
@@ -94,10 +91,8 @@ def ground_of(maps: np.ndarray, spectra: np.ndarray, names: list[str]) -> Ground
 def model_of(name: str, recipe: dict[str, Any], ground: Ground) -> Model:
     """Describe what a simulation would observe, with its own schedule and telescope."""
     instrument, orbit = Instrument.of(recipe), Orbit(**recipe["orbit"])
-    (light, used), microns = (
-        exposures(name, recipe, instrument),
-        np.mean(recipe["bands_um"], axis=1),
-    )
+    light, used = exposures(name, recipe, instrument)
+    microns = np.mean(recipe["bands_um"], axis=1)
     used = used & bands_seen(name, used, microns)
     clouds, air = recipe.get("clouds"), recipe.get("atmosphere", recipe.get("air"))
     cover = 0 if clouds is None else clouds.get("cover", EarthClouds.cover)
@@ -118,9 +113,9 @@ def model_of(name: str, recipe: dict[str, Any], ground: Ground) -> Model:
     size = np.sqrt(4 * np.pi * ground.resolved / prior[1:].sum())
 
     def field(amplitude: float, knee: float, slope: float) -> np.ndarray:
-        return (
-            bright[:, None] * curves * amplitude / np.sqrt(prior * (1 + (degrees / knee) ** slope))
-        )
+        """Return the light curves of one part of the cloud, which has this power spectrum."""
+        sizes = amplitude / np.sqrt(prior * (1 + (degrees / knee) ** slope))
+        return bright[:, None] * curves * sizes
 
     # Cloud adds its own colour, and hides that of the land. Only those two colours are modelled.
     colours = cover * (1 - cover) * np.array(CLOUD_FACTORS)[:, None] * [cloud, land]
@@ -137,21 +132,12 @@ def model_of(name: str, recipe: dict[str, Any], ground: Ground) -> Model:
 
     sea = Harmonics(sky, DEGREE, Glint(recipe.get("glint", {}).get("wind_m_per_s", 7)), rough=True)
     dimming = transmission(light, microns, bar)
-    glint = (
-        dimming.mean(axis=1, keepdims=True) * sea.curves(spin) * scale * sea.size / harmonics.size
-    )
+    glint = dimming.mean(axis=1)[:, None] * sea.curves(spin) * scale * sea.size / harmonics.size
     strength = (1 - cover) * ("glint" in recipe)
     tint = strength * ground.deviation * size * dimming.mean(axis=0) / dimming.mean()
-    return Model(
-        KalmanCovariance(used / error**2, GaussianProcess(light.days, terms)),
-        Basis(size * land[None], curves),
-        Basis(colours[:1], static),
-        Basis(tint[None], glint),
-        harmonics,
-        orbit,
-        strength,
-        observed,
-    )
+    noise = KalmanCovariance(used / error**2, GaussianProcess(light.days, terms))
+    maps = Basis(size * land[None], curves), Basis(colours[:1], static), Basis(tint[None], glint)
+    return Model(noise, *maps, harmonics, orbit, strength, observed)
 
 
 def _errors(
@@ -162,10 +148,8 @@ def _errors(
     if instrument:
         unit = recipe["flux_of_white_disc"] * DISC / SPHERE
         error, floors = np.divide(instrument.noise(light, unit * flux), unit)
-        spent["telescope_days"], floor = (
-            instrument.days_needed(light, recipe),
-            floor + floors.mean(),
-        )
+        spent["telescope_days"] = instrument.days_needed(light, recipe)
+        floor += floors.mean()
     else:
         error = np.broadcast_to(np.maximum(recipe["noise"], 1e-4) * flux.mean(), flux.shape)
     return error, np.hypot(floor, recipe.get("visit_offsets", 0) * flux.mean()), spent

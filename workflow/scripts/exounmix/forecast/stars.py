@@ -10,7 +10,7 @@ import pandas as pd
 
 from exounmix.errors import InputError
 from exounmix.forward.star import SUN_KELVIN
-from exounmix.ingest.tables.cells import check_cells, to_numbers
+from exounmix.ingest.tables.cells import check_cells, names_in, to_numbers
 from exounmix.ingest.tables.headings import named, parsed, plain_name, split
 from exounmix.ingest.tables.reader import Table, read_table
 
@@ -39,9 +39,7 @@ def catalogue(path: str | None, columns: dict[str, str], cuts: dict[str, list]) 
         stars = stars[~((stars[key] < low) | (stars[key] > high))]
     lacking, twice = stars[NEEDED].isna(), stars.index.duplicated()
     notes = {name: notes[name] for name in stars.index if name in notes}
-    notes |= dict.fromkeys(
-        stars.index[twice], "It is listed twice, and its first full row is used."
-    )
+    notes |= dict.fromkeys(stars.index[twice], "It is listed twice. Its first full row is used.")
     stars = stars[~lacking.any(axis=1).to_numpy()]
     for name, row in lacking[~lacking.index.isin(stars.index)].iterrows():
         notes[name] = f"It is left out, as it has no possible {row.idxmax()}."
@@ -64,41 +62,28 @@ def _read(path: str, columns: dict[str, str]) -> pd.DataFrame:
         return given or any(re.fullmatch(one, plain_name(heading)) for one in patterns)
 
     table = read_table(path, is_distance, "the distance or the parallax (or give columns)", True)
-    chosen = {
-        key: named(path, table.cells, name, f"columns.{key}") for key, name in columns.items()
-    }
+    chosen = {key: named(path, table.cells, one, f"columns.{key}") for key, one in columns.items()}
     free = {plain_name(one): one for one in table.cells if one not in chosen.values()}
     stars = pd.DataFrame(np.nan, table.cells.index, list(HEADINGS))
     for key, (_, pattern) in HEADINGS.items():
-        found = (
-            [chosen[key]]
-            if key in chosen
-            else [v for k, v in free.items() if re.fullmatch(pattern, k)]
-        )
+        found = [heading for name, heading in free.items() if re.fullmatch(pattern, name)]
+        found = [chosen[key]] if key in chosen else found
         if len(found) > 1:
             raise InputError(f"{path}: {found} could all be {key}. Name one under columns.{key}.")
         stars[key] = _values(table, found[0], key) if found else np.nan
     _check_units(path, stars)
     label = chosen.get("name") or next((free[one] for one in NAMES if one in free), None)
     places = [f"{table.cells.index.name} {number}" for number in stars.index]
-    names = table.cells[label].fillna("").astype(str) if label else places
-    return stars.set_axis(
-        [name.strip() or place for name, place in zip(names, places, strict=True)]
-    )
+    return stars.set_axis(list(names_in(table.cells, label, places)))
 
 
 def _values(table: Table, heading: str, key: str) -> np.ndarray:
     """Convert a column from the unit in its heading to that of its key."""
-    values, stated = (
-        to_numbers(table.path, table.cells[[heading]], table.separator)[heading],
-        split(heading)[1],
-    )
+    values = to_numbers(table.path, table.cells[[heading]], table.separator)[heading]
+    stated, unit = split(heading)[1], HEADINGS[key][0]
     if key == "luminosity_suns" and not re.match(r"log|dex", stated):
-        problem = (
-            "is negative. If these are logarithms, name the column under columns.log_luminosity."
-        )
+        problem = "is negative. Name a column of logarithms under columns.log_luminosity."
         check_cells(table.path, table.cells[heading], values < 0, problem)
-    unit = HEADINGS[key][0]
     if parsed(stated) in (None, u.dex) and re.search(r"^$|sol|sun|^log|^dex", stated.lower()):
         logarithms = stated.lower().startswith(("log", "dex")) and key != "log_luminosity"
         return np.asarray(10**values if logarithms else values)
@@ -107,10 +92,8 @@ def _values(table: Table, heading: str, key: str) -> np.ndarray:
         given = unit if parsed(stated) == u.Lsun and key == "log_luminosity" else parsed(stated)
         return u.Unit(given).to(unit, values.to_numpy())
     except (TypeError, u.UnitsError):
-        cure = f"Give it in {unit}, or correct its heading."
-        raise InputError(
-            f"{table.path}: the unit of '{heading}' does not suit {key}. {cure}"
-        ) from None
+        problem = f"the unit of '{heading}' does not suit {key}"
+        raise InputError(f"{table.path}: {problem}. Give it in {unit}, or correct it.") from None
 
 
 def _check_units(path: str, stars: pd.DataFrame) -> None:
@@ -134,13 +117,9 @@ def _completed(stars: pd.DataFrame) -> tuple[pd.DataFrame, dict[str, str]]:
     stars["luminosity_suns"] = stars.luminosity_suns.fillna(10**stars.log_luminosity)
     stars["temperature_k"] = stars.temperature_k.where(stars.temperature_k.between(*KELVINS))
     stars = stars.where(stars > 0)
-    stars["distance_pc"] = stars.distance_pc.where(
-        stars.distance_pc.notna(), 1e3 / stars.parallax_mas
-    )
+    stars["distance_pc"] = stars.distance_pc.fillna(1e3 / stars.parallax_mas)
     notes, warmth = dict[str, str](), stars.temperature_k / SUN_KELVIN
-    luminosity = stars.luminosity_suns.where(
-        stars.luminosity_suns.notna(), stars.radius_suns**2 * warmth**4
-    )
+    luminosity = stars.luminosity_suns.fillna(stars.radius_suns**2 * warmth**4)
     kelvin = SUN_KELVIN * (luminosity / stars.radius_suns**2) ** 0.25
     derived = {
         "luminosity_suns": (luminosity, "radius and temperature"),

@@ -8,7 +8,7 @@ import pandas as pd
 import yaml
 
 from exounmix.errors import InputError
-from exounmix.ingest.tables.cells import check_cells, to_numbers
+from exounmix.ingest.tables.cells import check_cells, names_in, to_numbers
 from exounmix.ingest.tables.delimited import VALUE
 from exounmix.ingest.tables.headings import split
 from exounmix.ingest.tables.reader import Table, read_table
@@ -28,9 +28,7 @@ def read_cases(path: str, keys: Collection[str]) -> dict[str, dict[str, Any]]:
 
     table = read_table(path, is_key, "some keys of a simulation", named_rows=True)
     label = next((one for one in table.cells if one.lower() == LABEL), None)
-    numbers = pd.Series(range(1, 1 + len(table.cells)), table.cells.index, name=LABEL).astype(str)
-    names = table.cells[label].fillna("").astype(str).str.strip() if label else numbers
-    names = names.where(names != "", numbers)
+    names = names_in(table.cells, label, range(1, 1 + len(table.cells)))
     check_cells(path, names, names.duplicated(), "repeats the name of an earlier row. Change it.")
     columns = {_key(path, one): _values(table, one) for one in table.cells if one != label}
     return {
@@ -43,9 +41,7 @@ def _key(path: str, heading: str) -> str:
     """Return a heading's key. A unit beside it must be the one with which the key ends."""
     key, unit = split(heading)
     if unit and not re.search(rf"_{re.escape(unit)}\w*$", key, re.IGNORECASE):
-        raise InputError(
-            f"{path}: '{heading}' is not in its key's unit. Convert it, and remove it."
-        )
+        raise InputError(f"{path}: '{heading}' is not in its key's unit. Convert the column.")
     return key
 
 

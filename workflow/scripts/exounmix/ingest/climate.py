@@ -30,9 +30,8 @@ FROZEN = (
 # A description with one of these words is of something else, or of only a part of the cloud.
 OTHER_SUBJECTS = r"\b(low|mid|middle|medium|high|convective|water|liquid|cloud ice|path|top|base"
 OTHER_SUBJECTS += r"|depth|thickness|mass|mixing|temperature)\b"
-VERTICAL = (
-    r"lev|layer|height|altitude|pressure|sigma|hybrid|isobaric|bottom top|^(z|p|eta|plm|pfull)\b"
-)
+VERTICAL = r"lev|layer|height|altitude|pressure|sigma|hybrid|isobaric|bottom top"
+VERTICAL += r"|^(z|p|eta|plm|pfull)\b"
 FULL_COVER = {"%": 100, "percent": 100, "okta": 8, "oktas": 8, "octa": 8, "octas": 8, "tenths": 10}
 SLACK = 0.01  # how far interpolation may have pushed an area fraction outside 0–1
 REACH = 2  # a place more than this many cell widths from any cell has no data
@@ -144,9 +143,8 @@ class _Field:
         values[np.isclose(values, default_fillvals["f4"])] = np.nan
         low, high = _valid_range(self.values)
         slack = SLACK * self.full
-        return np.where(
-            (values < low - slack) | (values > high + slack), np.nan, values / self.full
-        )
+        values[(values < low - slack) | (values > high + slack)] = np.nan
+        return values / self.full
 
     def _full_cover(self, sample: np.ndarray) -> float:
         """Return the value that means full cover. Unitless values above 1 are percentages."""
@@ -179,11 +177,9 @@ def _first(dataset: xr.Dataset, names: str, subject: str) -> list[str]:
 
     A short name counts only if the variable's own description agrees that it is the ``subject``.
     """
-    wanted, known = names.split(), {}
+    wanted, known = names.split(), dict[str, list[str]]()
     for key, values in dataset.data_vars.items():
-        standard, long = (
-            str(values.attrs.get(f"{kind}_name", "")) for kind in ("standard", "long")
-        )
+        standard, long = (str(values.attrs.get(f"{one}_name", "")) for one in ("standard", "long"))
         said = f"{standard} {long}".lower().replace("_", " ").removesuffix(str(key).lower()).strip()
         agrees = not said or (re.search(subject, said) and not re.search(OTHER_SUBJECTS, said))
         if standard in wanted:
@@ -212,9 +208,8 @@ def _is_height(axis: xr.DataArray) -> bool:
 def _valid_range(values: xr.Variable) -> np.ndarray:
     """Return the limits outside which a value is missing. xarray does not apply these."""
     about, packed = values.attrs, values.encoding
-    ends = about.get(
-        "valid_range", [about.get("valid_min", -np.inf), about.get("valid_max", np.inf)]
-    )
+    ends = [about.get("valid_min", -np.inf), about.get("valid_max", np.inf)]
+    ends = about.get("valid_range", ends)
     stated = next((about[key] for key in about if str(key).startswith("valid_")), 0.0)
     if np.asarray(stated).dtype.kind == "f":  # The limits of packed integers are integers too.
         return np.asarray(ends)

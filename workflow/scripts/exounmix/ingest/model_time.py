@@ -57,11 +57,8 @@ def _days(dataset: xr.Dataset, dim: str) -> tuple[np.ndarray, str, str]:
     unit = {"month": year / 12, "year": year}.get(word.removesuffix("s"))
     unit = unit or days_in(word) or days_in(word.removesuffix("s"))
     if word.startswith("day as %y%m%d"):
-        dates = (divmod(one, 1) for one in stamps.ravel())
         start, unit = ["2001-01-01"], 1
-        stamps = np.reshape(
-            [_since_2001(int(d), calendar) + rest for d, rest in dates], stamps.shape
-        )
+        stamps = np.vectorize(_since_2001)(stamps.astype(int), calendar) + stamps % 1
     if not word or unit is None or dim not in dataset.variables:
         raise ValueError(f"the unit of {dim} is '{units}'. Use one such as days since 2001-01-01")
     days = unit * stamps.reshape(len(stamps), -1).mean(axis=1)

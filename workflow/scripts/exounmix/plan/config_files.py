@@ -18,12 +18,14 @@ NUMBERS = ("tag:yaml.org,2002:int", "tag:yaml.org,2002:float")
 
 def split_arguments(arguments: list[str]) -> tuple[list[str], dict[str, list[str]]]:
     """Separate the values of every --configfile and --config from the rest of a command line."""
-    rest, taken, option = [], {name: list[str]() for name in OPTIONS.values()}, None
+    rest: list[str] = []
+    taken, option = {name: list[str]() for name in OPTIONS.values()}, None
     for word in arguments:
         if word.startswith("-"):
             name, _, value = word.partition("=")
             word = value if (option := OPTIONS.get(name)) else word
-        (taken[option] if option else rest).extend([word] * bool(word or not option))
+        if word or not option:
+            (taken[option] if option else rest).append(word)
     return rest, taken
 
 
@@ -31,9 +33,7 @@ def check_arguments(arguments: list[str]) -> None:
     """Refuse a repeated --configfile or --config, of which Snakemake keeps only the last."""
     given = [OPTIONS[name] for word in arguments if (name := word.partition("=")[0]) in OPTIONS]
     if twice := next((option for option in given if given.count(option) > 1), None):
-        raise InputError(
-            f"{twice} is given twice, so the first is lost. Put all after one {twice}."
-        )
+        raise InputError(f"{twice} is given twice, so the first is lost. Give it only once.")
 
 
 def check_config_file(path: str | Path) -> None:

@@ -185,10 +185,8 @@ class Plan:
     def coronagraph_input(self, name: str) -> list[str]:
         """Return the files of the coronagraph's curves over separation, if it has any."""
         recipe = self.datasets[name].recipe
-        return [
-            self.user_file(name, f"telescope.{key}", recipe["telescope"][key])
-            for key in curve_keys(recipe)
-        ]
+        files = {f"telescope.{key}": recipe["telescope"][key] for key in curve_keys(recipe)}
+        return [self.user_file(name, key, path) for key, path in files.items()]
 
     def spectrum_files(self, name: str) -> dict[str, str]:
         """Return each surface's spectrum file. A surface left out uses the bundled band means."""

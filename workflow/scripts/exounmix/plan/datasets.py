@@ -25,10 +25,8 @@ RESERVED = re.compile(
 )
 EPIC_FRAMES = 8991  # complete frames in the DSCOVR/EPIC series from 2016-01-01
 # The robustness cases are built from this module, so their own module is imported on first use.
-__getattr__ = of_cases = lazily(
-    __name__,
-    dict.fromkeys(["robustness_cases", "case_datasets", "case_inputs"], "robustness.cases"),
-)
+_CASES = "robustness_cases", "case_datasets", "case_inputs"
+__getattr__ = of_cases = lazily(__name__, dict.fromkeys(_CASES, "robustness.cases"))
 
 
 @dataclass(frozen=True)
@@ -133,9 +131,8 @@ def simulated_dataset(
     """Plan a simulation. ``key`` is its place in the config; ``fitting`` has its methods' keys."""
     recipe = simulation_recipe(key, config["cloudless"], entry)
     fitting = {"components": len(recipe["classes"])} | fitting
-    return _dataset(
-        config, name, "simulation", recipe, fitting, recipe["times"], len(recipe["bands_um"])
-    )
+    times, bands = recipe["times"], len(recipe["bands_um"])
+    return _dataset(config, name, "simulation", recipe, fitting, times, bands)
 
 
 def _dataset(

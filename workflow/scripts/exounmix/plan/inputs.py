@@ -93,11 +93,8 @@ class Inputs:
         if wanted == "bundled":
             return wanted
         access = Access.of(self.config)
-        names = [
-            name for name in NEEDS[experiment] if not (self.folder / source_path(name)).exists()
-        ]
-        sources = list(map(self._source, names))
-        lacking = [source for source in sources if not is_at_hand(source, access)]
+        names = [one for one in NEEDS[experiment] if not (self.folder / source_path(one)).exists()]
+        lacking = [one for one in map(self._source, names) if not is_at_hand(one, access)]
         if lacking and access.download and not self.runs_jobs():
             if wanted == "auto" and (self.folder / marker_path(experiment, "bundled")).exists():
                 return "bundled"  # as the last run found

@@ -22,9 +22,8 @@ class Planets:
         for number in range(1, 1 + self.count):
             # Each key has its own random stream, so that no other key's draw moves it.
             keys = "inclination_deg", "obliquity_deg", "equinox_phase_deg", *self.draw
-            uniform = {
-                key: random.Random(f"{design['seed']} {number} {key}").random() for key in keys
-            }
+            stream = f"{design['seed']} {number}"
+            uniform = {key: random.Random(f"{stream} {key}").random() for key in keys}
             if star:  # A few planets must stand for every inclination, so these are stratified.
                 uniform["inclination_deg"] = (number - 0.5) / self.count
             orbit = {key: round(math.degrees(math.acos(uniform[key])), 2) for key in keys[:2]}

@@ -48,11 +48,8 @@ def implausible(place: str, entry: Config) -> Iterator[tuple[str, float, str]]:
             yield "star.luminosity_suns", star["luminosity_suns"], slip
     elif abs(star.get("temperature_k", SUN_KELVIN) / SUN_KELVIN - 1) > 0.02:
         taken = "the main sequence's" if completed(star) != star else "the Sun's"
-        yield (
-            "star.temperature_k",
-            star["temperature_k"],
-            f"Without luminosity_suns, {taken} is used.",
-        )
+        reason = f"Without luminosity_suns, {taken} is used."
+        yield "star.temperature_k", star["temperature_k"], reason
 
 
 def completed(star: Config) -> Config:

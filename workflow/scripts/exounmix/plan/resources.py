@@ -130,9 +130,8 @@ def run_seconds(dataset: Dataset) -> tuple[float, float]:
 
 def batch_seconds(batch: dict[str, Any]) -> float:
     """Estimate one batch of forecasts."""
-    return (
-        FORECAST_SECONDS * len(batch["stars"]) * len(batch["designs"]) * batch["planets"]["count"]
-    )
+    count = len(batch["stars"]) * len(batch["designs"]) * batch["planets"]["count"]
+    return FORECAST_SECONDS * count
 
 
 def run_mb(dataset: Dataset, files_mb: float) -> float:

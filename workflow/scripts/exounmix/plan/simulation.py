@@ -29,9 +29,8 @@ def simulation_recipe(key: str, paper: Config, entry: Config) -> Config:
     orbit["orbital_period_days"], distance = by_keplers_law(entry, orbit, distance)
     edges: list[float] = (paper | entry)["band_edges_um"]
     classes = entry.get("classes", IGBP_SURFACES)
-    recipe: Config = {
-        name: entry.get(name, paper[name]) for name in ("times", "true_nside", "noise", "seed")
-    }
+    shared = "times", "true_nside", "noise", "seed"
+    recipe: Config = {name: entry.get(name, paper[name]) for name in shared}
     recipe |= {
         "orbit": orbit,
         "first_day": entry.get("first_day", orbit["orbital_period_days"] / 4),

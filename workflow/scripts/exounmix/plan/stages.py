@@ -4,7 +4,7 @@ This is the only place that holds the order of the stages. The rules ask it for 
 parameters, and ``exounmix.unmix`` walks the same graph in memory.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -30,7 +30,7 @@ class Step:
 
     path: str
     function: str = ""
-    inputs: dict[str, "Step | list[Step] | None"] = field(default_factory=dict)
+    inputs: Mapping[str, "Step | list[Step] | None"] = field(default_factory=dict)
     settings: dict[str, Any] = field(default_factory=dict)
 
     @property
@@ -92,12 +92,9 @@ class Stages:
 
     def kernel(self) -> Step:
         """Return the factorisation of the geometric kernel."""
-        return Step(
-            self._path("kernel"),
-            "exounmix.fitting.kernel:kernel_dataset",
-            {"curve": self.curve()},
-            {"nside": self.dataset.size.nside, "settings": self.factoring},
-        )
+        function, inputs = "exounmix.fitting.kernel:kernel_dataset", {"curve": self.curve()}
+        settings = {"nside": self.dataset.size.nside, "settings": self.factoring}
+        return Step(self._path("kernel"), function, inputs, settings)
 
     def weather(self) -> Step:
         """Return the fit of the cloud model, which also estimates the number of surfaces."""

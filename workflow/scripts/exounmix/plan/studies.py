@@ -38,12 +38,8 @@ class Studies:
         announce: Callable[[str], None],
         is_current: Callable[[str, str], bool] = lambda *_: True,
     ) -> None:
-        self.plan, self.checked, self.announce, self.is_current = (
-            plan,
-            checked,
-            announce,
-            is_current,
-        )
+        self.plan, self.checked = plan, checked
+        self.announce, self.is_current = announce, is_current
         self.given = {name: merged(DEFAULTS, one) for name, one in plan.config["studies"].items()}
         self._known: dict[str, Study] = {}
         self._catalogues: dict[str, Config] = {}
@@ -77,15 +73,12 @@ class Studies:
         """Return a study's ``stars``, ``notes`` on them and their ``origin``, if it has any."""
         given = self.given[name]
         if "stars" in given and name not in self._catalogues:
-            path: str | None = given["stars"]
+            file, plan = given["stars"], self.plan
             path = (
-                self.plan.inputs.catalogue()
-                if path == "hpic"
-                else self.plan.user_file(name, "stars", given["stars"])
+                plan.inputs.catalogue() if file == "hpic" else plan.user_file(name, "stars", file)
             )
-            self._catalogues[name] = found = reader("catalogue")(
-                path, given["columns"], given["cuts"]
-            )
+            found = reader("catalogue")(path, given["columns"], given["cuts"])
+            self._catalogues[name] = found
             self.announce(f"{name}: {len(found['stars']):,} stars, from {found['origin']}.")
         return self._catalogues.get(name, {})
 
@@ -94,9 +87,8 @@ class Studies:
         simulated, stars = self.given[name]["engine"] == "simulation", "stars" in self.given[name]
         wanted = zip(FIGURES, (simulated or not stars, simulated, simulated, stars), strict=True)
         figures = [f"figures/{one}.{end}" for one, on in wanted if on for end in ("pdf", "png")]
-        return [
-            f"results/{name}/{file}" for file in ("study.nc", "study.csv", "summary.md", *figures)
-        ]
+        files = "study.nc", "study.csv", "summary.md", *figures
+        return [f"results/{name}/{file}" for file in files]
 
     def layout(self, name: str) -> Config:
         """Return the arguments of ``collect.study.collect`` that do not come from a file."""
@@ -121,9 +113,8 @@ class Studies:
             entry, key = next(study.planets.entries(design, study.stars[0])), f"{name}/{number}"
             # The files do not depend on the visits, which might not fit this star's orbit.
             entry = {k: v for k, v in entry.items() if not k.startswith("visit")} | {"times": 12}
-            plan.datasets[key] = simulated_dataset(
-                plan.config, name, f"studies.{name}.simulation", entry, entry
-            )
+            place = f"studies.{name}.simulation"
+            plan.datasets[key] = simulated_dataset(plan.config, name, place, entry, entry)
             files.append(self._names(key) | {"inputs": self.plan.simulation_inputs(key)})
         whole: Config = {"stars": study.stars, "designs": study.designs, "files": files}
         split = ["stars"] if len(study.stars) > 1 else ["designs", "files"]

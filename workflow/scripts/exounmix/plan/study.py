@@ -71,9 +71,8 @@ def plan_study(
     for (case, row), *values in product((rows or {"": {}}).items(), *map(enumerate, vary.values())):
         _check_once(key, [*vary, *given["draw"], *row, *hosts[0]])
         changes = row | {one: value for one, (_, value) in zip(vary, values, strict=True)}
-        places.append(
-            f"{key} ({given['table']}, row {case}).simulation" if case else f"{key}.simulation"
-        )
+        row_name = f" ({given['table']}, row {case})" if case else ""
+        places.append(f"{key}{row_name}.simulation")
         designs.append(checked.typed(changed(base, changes)))
         checked(places[-1], {"seed": designs[-1]["seed"]})
         entry = checked(places[-1], next(planets.entries(designs[-1], hosts[0])))
@@ -121,9 +120,8 @@ def _labels(key: str, values: list) -> list:
 def _fingerprint(dataset: Dataset) -> str:
     """Name a run by a hash of its settings, so that its file is kept when the study grows."""
     method = dataset.methods[dataset.method]
-    return fingerprint(
-        (dataset.recipe, dataset.size.nside, dataset.method, method.settings, method.components)
-    )
+    fitting = dataset.size.nside, dataset.method, method.settings, method.components
+    return fingerprint((dataset.recipe, *fitting))
 
 
 def fingerprint(told: Any) -> str:

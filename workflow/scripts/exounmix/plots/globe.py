@@ -14,12 +14,13 @@ from exounmix.plots.style import ink, line_width
 
 PROJECTION = hp.projector.MollweideProj(flipconv="geo", xsize=720)
 EXTENT = (-2, 2, -1, 1)
+PLACE: dict[str, Any] = {"origin": "lower", "extent": EXTENT}
 
 
 def draw_map(axes: Axes, values: np.ndarray, **options: Any) -> AxesImage:
     """Draw a HEALPix map in RING order, of numbers or of colours (pixel × 3), with a graticule."""
     projected = values[_pixels(hp.npix2nside(len(values)))]
-    image = axes.imshow(projected, origin="lower", extent=EXTENT, interpolation="none", **options)
+    image = axes.imshow(projected, interpolation="none", **PLACE, **options)
     edge = Ellipse((0, 0), 4, 2, fill=False, lw=line_width(0.4), color=ink(0.8))
     axes.add_patch(edge)
     image.set_clip_path(edge)
@@ -43,17 +44,14 @@ def draw_map(axes: Axes, values: np.ndarray, **options: Any) -> AxesImage:
 def draw_coast(axes: Axes, land: np.ndarray, colour: str) -> None:
     """Draw the coastline of a map of land fraction, in RING order."""
     smooth = np.where(_inside(), hp.get_interp_val(land * 1.0, *_angles()), np.nan)
-    width = line_width(0.32)
-    axes.contour(smooth, [0.5], colors=colour, linewidths=width, origin="lower", extent=EXTENT)
+    axes.contour(smooth, [0.5], colors=colour, linewidths=line_width(0.32), **PLACE)
 
 
 def hatch_unseen(axes: Axes, seen: np.ndarray) -> None:
     """Hatch the pixels that are never both lit and visible."""
     if not seen.all():
         unseen = np.where(_inside(), 1.0 - seen[_pixels(hp.npix2nside(len(seen)))], np.nan)
-        axes.contourf(
-            unseen, [0.5, 1.5], colors="0.85", hatches=["////"], origin="lower", extent=EXTENT
-        )
+        axes.contourf(unseen, [0.5, 1.5], colors="0.85", hatches=["////"], **PLACE)
 
 
 def blend(maps: np.ndarray, colours: list[str]) -> np.ndarray:

@@ -29,9 +29,8 @@ def draw_intervals(axes: Axes, data: xr.Dataset, colours: dict[str, str]) -> Non
         names = list(data.component.values)
         for name, colour in zip(names, colours_of(names, colours), strict=True):
             one = data.sel(component=name)
-            axes.fill_between(
-                data.wavelength, one.spectrum_low, one.spectrum_high, color=colour, alpha=0.25, lw=0
-            )
+            ends = one.spectrum_low, one.spectrum_high
+            axes.fill_between(data.wavelength, *ends, color=colour, alpha=0.25, lw=0)
         heading += f"\nShaded: {data.level:.0%} intervals"
     draw_spectra(axes, data.spectrum, colours, label, data.get("true_spectrum"))
     axes.set_title(heading)

@@ -18,9 +18,7 @@ def draw(data: xr.Dataset, colours: dict[str, str]) -> Figure:
     """Draw a point for each planet, with a colour for each case if there are few."""
     names = [name for name in COMPARED if name in data and f"forecast_{name}" in data]
     figure = Figure(figsize=(max(3.1 * len(names), 5) + 1.3, 3.7))
-    figure.suptitle(
-        f"{as_text(data.dataset)}: the forecast for each planet, and what its fit found"
-    )
+    figure.suptitle(f"{as_text(data.dataset)}: each planet's forecast, and what its fit found")
     few = 1 < data.sizes.get("case", 0) <= MOST_CASES
     cases = [data.sel(case=case) for case in data.case.values] if few else [data]
     for number, name in enumerate(names):

@@ -34,9 +34,8 @@ def draw(data: xr.Dataset, colours: dict[str, str]) -> Figure:
     rest = [key for key in rest if key != hue]
     while prod(data.sizes[key] for key in rest) > MOST_ROWS:
         rest.pop(0)
-    rows = [
-        dict(zip(rest, at, strict=True)) for at in product(*(data[k].values.tolist() for k in rest))
-    ]
+    places = product(*(data[key].values.tolist() for key in rest))
+    rows = [dict(zip(rest, place, strict=True)) for place in places]
     columns = panels | fractions
     figure = Figure(figsize=(max(2.7 * len(columns), 6), 1 + 2.3 * len(rows)))
     grid = figure.subplots(len(rows), len(columns), sharex=True, sharey="col", squeeze=False)

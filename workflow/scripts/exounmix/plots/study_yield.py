@@ -1,5 +1,7 @@
 """A catalogue's yield against two of the varied keys, and what can be learned at each star."""
 
+from itertools import cycle
+
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
@@ -28,25 +30,19 @@ def draw(data: xr.Dataset, colours: dict[str, str]) -> Figure:
         own = middle_design(data)
         _stars(panels["stars"], own)
         design = setting_text({key: own[key].item() for key in others})
-        title(
-            panels["stars"],
-            3,
-            f"What the longest observation is likely to find. {design.capitalize()}",
-        )
+        heading = f"What the longest observation is likely to find. {design.capitalize()}"
+        title(panels["stars"], len(AIMS), heading)
     return figure
 
 
 def _yields(axes: Axes, data: xr.Dataset, keys: list[str]) -> None:
     """Draw one aim's yield against the first key, with a line for each value of the second."""
-    across = (
-        [as_text(value_text(keys[0], v)) for v in data[keys[0]].values.tolist()] if keys else [""]
-    )
+    ticks = [value_text(key, value) for key in keys[:1] for value in data[key].values.tolist()]
+    labels = [value_text(key, value) for key in keys[1:] for value in data[key].values.tolist()]
+    across = list(map(as_text, ticks)) or [""]
     lines = data.expected_yield.transpose(*keys).values.reshape(len(across), -1).T
-    for number, line in enumerate(lines):
-        label = (
-            value_text(keys[1], data[keys[1]][number].item()) if len(keys) > 1 else "every planet"
-        )
-        axes.plot(across, line, marker=MARKERS[number % len(MARKERS)], label=as_text(label))
+    for line, label, marker in zip(lines, labels or ["every planet"], cycle(MARKERS)):
+        axes.plot(across, line, marker=marker, label=as_text(label))
     if "limited_yield" in data and data.limited_yield.size == len(across):
         limit = f"any, in {data.total_days:g} days in all"
         axes.plot(across, data.limited_yield, ".--", c=ink(), label=limit)
@@ -63,12 +59,8 @@ def _stars(axes: Axes, data: xr.Dataset) -> None:
     shades = [*palette()[2::-1], ink(0.45), ink(0.15)]
     for rank, ((label, holds), shade) in enumerate(zip(kinds.items(), shades, strict=True)):
         own, size = left & holds.values, marker_size(1.5 if rank < len(AIMS) else 0.7)
-        points = data.distance_pc[own], data.luminosity_suns[own]
-        axes.plot(
-            *points, "o", c=shade, ms=size, mew=0, zorder=9 - rank, label=f"{label} ({own.sum()})"
-        )
+        points, text = (data.distance_pc[own], data.luminosity_suns[own]), f"{label} ({own.sum()})"
+        axes.plot(*points, "o", c=shade, ms=size, mew=0, zorder=9 - rank, label=text)
         left &= ~own
     axes.set(xlabel="Distance (pc)", ylabel="Luminosity (Suns)", yscale="log", xlim=(0, None))
-    axes.legend(
-        loc="center left", bbox_to_anchor=(1, 0.5), title="The most that can be learned (stars)"
-    )
+    axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), title="The most to be learned (stars)")

@@ -17,10 +17,8 @@ MEASURES = {
 }
 PARAMETERS = {key: weight.mathtext for key, weight in all_weights().items()}
 PARAMETERS["components"] = "Number of components"
-DOUBTFUL = {
-    "iteration_limit": ("s", "not converged"),
-    "uninformative": ("D", "no better than uniform"),
-}
+DOUBTFUL = {"iteration_limit": ("s", "not converged")}
+DOUBTFUL["uninformative"] = "D", "no better than uniform"
 
 
 def draw(data: xr.Dataset, colours: dict[str, str]) -> Figure:

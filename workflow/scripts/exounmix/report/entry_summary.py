@@ -91,9 +91,8 @@ def rendered(title: str, page: Page, html: bool) -> str:
     terms: Section = [*(f"{term}." for term in spell_out(str(page))), FURTHER], {}
     for heading, (remarks, table) in (page | {"Terms": terms}).items():
         if html:
-            parts += [
-                f"<h2>{escape(heading)}</h2><ul>{''.join(f'<li>{escape(r)}' for r in remarks)}</ul>"
-            ]
+            items = "".join(f"<li>{escape(remark)}" for remark in remarks)
+            parts += [f"<h2>{escape(heading)}</h2><ul>{items}</ul>"]
         else:
             parts += [f"## {heading}", "\n".join(f"- {_markdown(remark)}" for remark in remarks)]
             table = {_markdown(k): list(map(_markdown, cells)) for k, cells in table.items()}

@@ -20,9 +20,7 @@ def findings(fit: xr.Dataset, spin: xr.Dataset | None) -> Section:
     remarks = ["Read the warnings below before you use any of these answers."]
     if fit.status == "unmixed" or "caution" in fit.attrs:
         remarks = ["The warnings below put every answer in doubt, so none counts as established."]
-        rows = [
-            [ask, known.replace("established", "in doubt"), *rest] for ask, known, *rest in rows
-        ]
+        rows = [[ask, known.replace("established", "in doubt"), *end] for ask, known, *end in rows]
     headings = "Question", "Status", "Answer", "What would settle it"
     return remarks, dict(zip(headings, map(list, zip(*rows, strict=True)), strict=True))
 
@@ -65,12 +63,8 @@ def _maps(fit: xr.Dataset) -> Iterator[Row]:
     answer += "" if has_axis else " It is blurred in latitude."
     if mirrored := float(fit.get("mirror_probability", 0)):
         answer += f" North and south are exchanged with a probability of {mirrored:.0%}."
-    yield _row(
-        "Map in two dimensions",
-        mapped and has_axis,
-        answer,
-        MORE_LIGHT if has_axis else MORE_PHASES,
-    )
+    further = MORE_LIGHT if has_axis else MORE_PHASES
+    yield _row("Map in two dimensions", mapped and has_axis, answer, further)
 
 
 def _composition(fit: xr.Dataset) -> Iterator[Row]:

@@ -31,14 +31,10 @@ def headlines(targets: list[str], chosen: list[str], tried: list[str]) -> list[s
     if len(fits) <= MOST_FITS:
         lines += [f"{fit.dataset}: {advice(fit)}" for fit in fits if advice(fit)]
     lines += _faults(tried)
-    lines += [
-        f"DO NOT TRUST {fit.dataset}, {fit.method}. {FAULTS[fit.status]} {CURES[fit.status]}"
-        for fit in fits
-        if fit.status in FAULTS
-    ]
-    lines += [
-        f"DO NOT TRUST {fit.dataset}. {fit.caution}" for fit in fits if "caution" in fit.attrs
-    ]
+    for fit in (fit for fit in fits if fit.status in FAULTS):
+        fault = f"{FAULTS[fit.status]} {CURES[fit.status]}"
+        lines.append(f"DO NOT TRUST {fit.dataset}, {fit.method}. {fault}")
+    lines += [f"DO NOT TRUST {f.dataset}. {f.caution}" for f in fits if "caution" in f.attrs]
     markers = "-is-published.txt", "-is-bundled.txt"
     files = [Path(name) for name in targets if not name.endswith(markers)]
     lines += [_spin(load(f)) for f in files if f.name == "spin.nc" and "figures" not in f.parts]
@@ -72,10 +68,8 @@ def _described(fit: xr.Dataset) -> str:
         parts += ["areas " + " / ".join(f"{s:.0%}" for s in fit.abundance.mean("pixel").values)]
     if "weather" in fit.attrs:
         parts.append("clouds detected" if fit.weather == "present" else "clouds not detected")
-    if "ocean" in fit.attrs:
-        parts.append(f"glint {fit.ocean.replace('_', ' ')}")
-    if "red_edge" in fit.attrs:
-        parts.append(f"red edge {status_text(fit.red_edge)}")
+    for name, subject in (("ocean", "glint"), ("red_edge", "red edge")):
+        parts += [f"{subject} {status_text(fit.attrs[name])}"] if name in fit.attrs else []
     return f"{_name(fit)}, {method.label}: {', '.join(parts)}"
 
 

@@ -74,9 +74,8 @@ def _warnings(fit: xr.Dataset, curve: xr.Dataset, weather: xr.Dataset, draws: in
     if "seasonal" in weather.attrs:
         yield weather.seasonal
     if (shown := int(weather.components)) != (count := fit.sizes["component"]):
-        yield f"The colours of the data suggest {shown} surfaces, but this fit has {count}." + (
-            " The data may not separate them all." * (shown < count)
-        )
+        doubt = " The data may not separate them all." * (shown < count)
+        yield f"The colours of the data suggest {shown} surfaces, but this fit has {count}.{doubt}"
 
 
 def _ocean(fit: xr.Dataset) -> Section:

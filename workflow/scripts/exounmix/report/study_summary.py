@@ -104,11 +104,7 @@ def _outcomes(study: xr.Dataset) -> list[str]:
     meanings = FAULTS | UNMAPPED
     lines = [f"There are {study.status.size} runs. Every design observes the same planets."]
     lines += [f"{statuses[s]} of them: {text}" for s, text in meanings.items() if s in statuses]
-    if (
-        unscored := (study.skill.isnull() & ~study.status.isin([*UNMAPPED, "forecast"]))
-        .sum()
-        .item()
-    ):
+    if unscored := int((study.skill.isnull() & ~study.status.isin([*UNMAPPED, "forecast"])).sum()):
         why = "the fit has the wrong number of surfaces, or the planet has no features"
         lines.append(f"{unscored} of them: The map has no skill score, because {why}.")
     if "spin" in study and (unsure := (study.spin == "ambiguous").sum().item()):

@@ -38,9 +38,8 @@ def yield_page(study: xr.Dataset) -> Page:
         page["The best stars"] = _best_stars(study, goal["share"])
         counted = [f"{len(notes)} of the catalogue's stars lack a value, or are listed twice."]
         for note in dict.fromkeys(notes.values()):
-            counted.append(
-                f"{note} That holds for {', '.join(k for k in notes if notes[k] == note)}."
-            )
+            stars = ", ".join(star for star in notes if notes[star] == note)
+            counted.append(f"{note} That holds for {stars}.")
         page["Stars that are incomplete"] = counted, {}
     return page
 
@@ -58,13 +57,12 @@ def _best_stars(study: xr.Dataset, share: float) -> Section:
     chance = chances(own).mean(["planet", *time_keys(own)]).sum("aim")
     own = own.sortby(-chance).isel(case=slice(BEST_STARS))
     ratio = own.signal_to_noise.median(["planet", *time_keys(own)])
+    separation = 1e3 * own.luminosity_suns**0.5 / own.distance_pc
     table = {
         "Star": list(own.case.values),
         "Distance (pc)": texts("{:.1f}", own.distance_pc.values),
         "Luminosity (Suns)": texts("{:.2g}", own.luminosity_suns.values),
-        "Separation (mas)": texts(
-            "{:.0f}", (1e3 * own.luminosity_suns**0.5 / own.distance_pc).values
-        ),
+        "Separation (mas)": texts("{:.0f}", separation.values),
         "S/N": texts("{:.1f}", ratio.values),
     }
     table |= {f"{AIMS[a]} (days)": texts("{:.0f}", own.days_needed.sel(aim=a).values) for a in AIMS}

@@ -4,6 +4,7 @@ import json
 
 import xarray as xr
 
+from exounmix.evaluate.uncertainty import within
 from exounmix.registry import declared
 
 
@@ -21,9 +22,7 @@ def collect(
         error = abs(refitted.abundance - true_maps)
         # The margin of 0.01 keeps rounding from deciding where all refits find a pure pixel.
         held = (error <= 2 * intervals.abundance_spread + 0.01).where(intervals.seen == 1)
-        inside = (intervals.spectrum_low <= known.spectrum) & (
-            known.spectrum <= intervals.spectrum_high
-        )
+        inside = within(intervals, "spectrum", known.spectrum)
         cases.append(
             xr.concat(scores, "method")
             .assign_coords(method=list(own))

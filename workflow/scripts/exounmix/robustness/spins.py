@@ -33,10 +33,9 @@ def spin_table(
     sections = []
     for name, group in cases.groupby(np.array(titles)):
         shown = group.dropna(axis="columns", how="all")
-        shown = shown.assign(
-            **{k: shown[k].map(f.format) for k, f in FORMATS.items() if k in shown}
-        )
-        sections.append((f"{name} planets", _summary(group), shown.to_dict("records")))
+        texts = {key: shown[key].map(form.format) for key, form in FORMATS.items() if key in shown}
+        rows = shown.assign(**texts).to_dict("records")
+        sections.append((f"{name} planets", _summary(group), rows))
     text = "The light curves are simulated, and the search has no starting guess."
     return page("Recovery of the rotation period and the spin axis", [text, TERMS], sections)
 
@@ -72,7 +71,6 @@ def _summary(group: pd.DataFrame) -> str:
             f"- Longitude drifts by at most {group['Drift in an orbit'].max():.2f}° in an orbit.",
         ]
     if "CPR" in group and (lost := group["CPR, spin known"] - group["CPR"]).notna().any():
-        lines.append(
-            f"- CPR lost against a known spin: median {lost.median():.3f}, worst {lost.max():.3f}."
-        )
+        middle, worst = lost.median(), lost.max()
+        lines.append(f"- CPR lost against a known spin: median {middle:.3f}, worst {worst:.3f}.")
     return "\n".join(lines)

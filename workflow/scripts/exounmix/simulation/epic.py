@@ -66,24 +66,15 @@ def simulate_epic(
     spectra[:-1] *= np.exp(-OXYGEN)
     high = _high_fraction(unit_vectors(*centres))
     preferred = high / 2 - ground[names.index("soil")]
-    cloud = Layer(
-        CLOUDS.over(
-            preferred, light.days, lat_lon(light.geometry.star)[0], centres, recipe["seed"]
-        ),
-        np.array([high, 1 - high]),
-        CLOUD_ALBEDO * spectra[-1] / spectra[-1].mean() * np.exp(-OXYGEN * TOPS),
-    )
+    star_lat = lat_lon(light.geometry.star)[0]
+    cover = CLOUDS.over(preferred, light.days, star_lat, centres, recipe["seed"])
+    tops = CLOUD_ALBEDO * spectra[-1] / spectra[-1].mean() * np.exp(-OXYGEN * TOPS)
+    cloud = Layer(cover, np.array([high, 1 - high]), tops)
     ice = np.nan_to_num(land.get(ICE, 0 * high))
     snow = Layer(lambda span: ice, np.ones((1, len(ice))), spectra[-1:] * np.exp(-OXYGEN))
     layers = LayerStack(light, {"cloud": cloud, "snow": snow})
-    scene = Scene(
-        light,
-        WAVELENGTH,
-        Reflector(LAMBERT, ground, spectra[:-1]),
-        None,
-        layers,
-        RayleighAtmosphere(),
-    )
+    surface = Reflector(LAMBERT, ground, spectra[:-1])
+    scene = Scene(light, WAVELENGTH, surface, None, layers, RayleighAtmosphere())
     fractions = layers.mean_fractions(len(high))
     maps = np.vstack([ground * fractions[GROUND], 1 - fractions[GROUND]])
     spectra[-1] = np.average(cloud.spectra, axis=0, weights=cloud.maps @ fractions["cloud"])
@@ -101,9 +92,8 @@ def simulate_epic(
         reference_pixels=coarse.shape[1],
         epoch="2016-01-01T00:00:00Z",
     )
-    return curve, truth_dataset(
-        curve, names, scene.apparent_albedos(spectra), maps, coarse, centres
-    )
+    apparent = scene.apparent_albedos(spectra)
+    return curve, truth_dataset(curve, names, apparent, maps, coarse, centres)
 
 
 def _high_fraction(normals: np.ndarray) -> np.ndarray:

@@ -52,12 +52,10 @@ class ScatteringScene:
         snow = self.snow and self.snow._replace(maps=everywhere)
         for surface, spectrum in zip(maps, spectra, strict=True):
             ground = Reflector(LAMBERT, everywhere, spectrum[None])
-            uniform = [
-                one._replace(
-                    maps=one.maps * np.average(means[one.layer], weights=surface), layer=""
-                )
-                for one in replace(self, ground=ground, glint=None, snow=snow)._reflectors()
-            ]
+            uniform = []
+            for one in replace(self, ground=ground, glint=None, snow=snow)._reflectors():
+                fraction = np.average(means[one.layer], weights=surface)
+                uniform.append(one._replace(maps=one.maps * fraction, layer=""))
             albedos.append(white @ light.flux(normals, uniform) / (white @ white))
         covers = {"cloud": 1 - means["clear"]} if self.cloud else {}
         return np.array(albedos), covers | ({"snow": means["clear snow"]} if self.snow else {})

@@ -26,9 +26,7 @@ from exounmix.spin.harmonics import Harmonics, rotated
 
 SCATTER_MODES = 32  # The noise from the spin's uncertainty has this many curves.
 MAP_PREFERENCE = 5  # That noise gives way to a change of the map of up to so many σ of its prior.
-LEAST_PROGRADE = (
-    0.05  # The map is drawn for a prograde spin unless that is less probable than this.
-)
+LEAST_PROGRADE = 0.05  # The map is drawn for a prograde spin, if that is at least this probable.
 
 
 @dataclass(frozen=True, kw_only=True)

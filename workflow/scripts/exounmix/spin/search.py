@@ -171,13 +171,11 @@ class _Steps:
             trials = [*_best_for_each_axis(near), *near[: SEARCH.ranked]]
             starts = _best_starts(coarse, trials, space)
             starts += _best_starts(coarse, others, space)[: SEARCH.other_starts]
-            finalists = distinct(
-                coarse.local_maxima(starts), space, SEARCH.same_rad, SEARCH.finalists
-            )
+            finalists = coarse.local_maxima(starts)
+            finalists = distinct(finalists, space, SEARCH.same_rad, SEARCH.finalists)
             likelihood = self._detailed_enough(coarse, finalists[0])
-            starts = distinct(
-                [*maxima[:2], *finalists], space, SEARCH.same_rad, SEARCH.finalists + 2
-            )
+            most = SEARCH.finalists + 2
+            starts = distinct([*maxima[:2], *finalists], space, SEARCH.same_rad, most)
             maxima = likelihood.local_maxima(starts)
             enough = likelihood(assumed) + SEARCH.fit_error
             if likelihood(maxima[0]) < enough or not remaining:

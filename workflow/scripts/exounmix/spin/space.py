@@ -74,10 +74,8 @@ class Space:
         obliquities: np.ndarray = 180 * fraction
         phases: np.ndarray = 360 * fraction
         if self.angles == 2:  # This is a Fibonacci lattice.
-            obliquities, phases = (
-                np.degrees(np.arccos(1 - 2 * fraction)),
-                137.50776 * np.arange(count) % 360,
-            )
+            obliquities = np.degrees(np.arccos(1 - 2 * fraction))
+            phases = 137.50776 * np.arange(count) % 360
         return [self.within(Spin(1, *angles)) for angles in zip(obliquities, phases, strict=True)]
 
     def within(self, spin: Spin) -> Spin:

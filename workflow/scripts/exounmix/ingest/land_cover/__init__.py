@@ -3,5 +3,4 @@
 from exounmix.lazy import lazily
 
 # These names were released at this path.
-_NAMES = ["read_land_cover"]
-__getattr__ = lazily(__name__, dict.fromkeys(_NAMES, "ingest.land_cover.reader"))
+__getattr__ = lazily(__name__, dict.fromkeys(["read_land_cover"], "ingest.land_cover.reader"))

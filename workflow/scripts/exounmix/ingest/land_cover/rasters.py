@@ -10,6 +10,7 @@ import rasterio
 import rasterio.warp
 import xarray as xr
 from netCDF4 import default_fillvals
+from rasterio import CRS, DatasetReader
 
 from exounmix.ingest.coordinates import coordinates
 from exounmix.ingest.files import read_lines
@@ -23,10 +24,8 @@ def sample_geotiff(
     path: str | Path, layer: int | None, lat: np.ndarray, lon: np.ndarray
 ) -> np.ndarray:
     """Sample a layer of a GeoTIFF. The layers are numbered from one."""
-    with (
-        rasterio.Env(GDAL_CACHEMAX=CACHE_BYTES),
-        rasterio.open(Path(path).absolute(), driver="GTiff") as raster,
-    ):
+    file, settings = Path(path).absolute(), rasterio.Env(GDAL_CACHEMAX=CACHE_BYTES)
+    with settings, rasterio.open(file, driver="GTiff") as raster:
         if (raster.count != 1 and layer is None) or (layer or 1) > raster.count:
             raise ValueError(f"it has {raster.count} layers, so number one with land_cover_layer")
         return _sample(raster, raster.crs, layer or 1, lat, lon)
@@ -40,7 +39,7 @@ def sample_ascii_grid(path: str | Path, lat: np.ndarray, lon: np.ndarray) -> np.
         raise ValueError("it has no ncols line (a list of latitudes and longitudes is not a grid)")
     lines = [line.replace(",", ".") if line[0].isalpha() else line for line in lines[first:]]
     projection = Path(path).with_suffix(".prj")
-    crs = rasterio.CRS.from_wkt("".join(read_lines(projection))) if projection.exists() else None
+    crs = CRS.from_wkt("".join(read_lines(projection))) if projection.exists() else None
     content = "\n".join([*lines, ""]).encode()
     with rasterio.MemoryFile(content, ext=".asc") as file, file.open(driver="AAIGrid") as raster:
         # GDAL takes anything that is not a number for zero, and ignores cells beyond the last.
@@ -75,11 +74,7 @@ def sample_netcdf(
 
 
 def _sample(
-    raster: rasterio.DatasetReader,
-    crs: rasterio.CRS | None,
-    layer: int,
-    lat: np.ndarray,
-    lon: np.ndarray,
+    raster: DatasetReader, crs: CRS | None, layer: int, lat: np.ndarray, lon: np.ndarray
 ) -> np.ndarray:
     """Sample one layer of an open raster, with NaN where it has no data."""
     if raster.transform.is_identity:
@@ -108,7 +103,7 @@ def _in_strips(read: Callable, shape: tuple, row: np.ndarray, column: np.ndarray
 
 
 def _coordinates(
-    raster: rasterio.DatasetReader, crs: rasterio.CRS | None, lat: np.ndarray, lon: np.ndarray
+    raster: DatasetReader, crs: CRS | None, lat: np.ndarray, lon: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """Convert to the raster's coordinate system, and wrap longitudes into its range."""
     bounds, keys = raster.bounds, crs.to_dict() if crs else {}
@@ -132,12 +127,12 @@ def _coordinates(
     return (lon - west) % round(360 / factor, 9) + west, lat
 
 
-def _transformed(crs: rasterio.CRS, lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
+def _transformed(crs: CRS, lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
     """Project latitudes and longitudes. Points outside the projection's domain become NaN."""
     shape: dict[str, Any] = {k: v for k, v in crs.to_dict().items() if k in ("R", "a", "b", "rf")}
     radius = shape.get("R", shape.get("a", EARTH_RADII[0]))
     on_earth = EARTH_RADII[0] <= radius <= EARTH_RADII[1]
-    source = "EPSG:4326" if on_earth else rasterio.CRS.from_dict(proj="longlat", **shape)
+    source = "EPSG:4326" if on_earth else CRS.from_dict(proj="longlat", **shape)
     lon = (lon + 1e-9 + 180) % 360 - 180  # GDAL's inverse check fails exactly at ±180°
 
     def transformed(start: int, stop: int) -> np.ndarray:

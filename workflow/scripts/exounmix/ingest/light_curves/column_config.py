@@ -47,6 +47,5 @@ def ambiguity(path: str | Path, problem: str, **block: Any) -> InputError:
     """Return the error for an ambiguous file, with any ``columns`` block that would settle it."""
     text = yaml.safe_dump({"columns": block}, sort_keys=False, allow_unicode=True)
     advice = "Or add this block to the observation in the config, and edit it as needed:"
-    return InputError(
-        f"{path}: {problem}" + f" {advice}\n{indent(text.rstrip(), '    ')}" * bool(block)
-    )
+    block_text = f" {advice}\n{indent(text.rstrip(), '    ')}" if block else ""
+    return InputError(f"{path}: {problem}{block_text}")

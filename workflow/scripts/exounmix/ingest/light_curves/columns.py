@@ -21,9 +21,8 @@ from exounmix.limits import MOST_BANDS
 
 ERROR = r"errors?|errs?|sigma|σ|uncertainty|unc|stdev|std|sd|e"
 FLUX = r"flux|band|f|data|albedo|reflectance|contrast|ratio|" + "|".join(UNIT_WORDS)
-SIDE = re.compile(
-    r"(?i)(?:[_ ]|^|(?<=err))(?:lo|low|lower|minus|neg|down|hi|high|upper|up|plus|pos)(?![a-z])"
-)
+SIDES = "lo|low|lower|minus|neg|down|hi|high|upper|up|plus|pos"
+SIDE = re.compile(rf"(?i)(?:[_ ]|^|(?<=err))(?:{SIDES})(?![a-z])")
 # The names of a long table's column of bands, in order of precedence.
 CENTRE = r"central|centre|center|cen|mid|eff|effective|pivot"
 BAND_COLUMNS = (

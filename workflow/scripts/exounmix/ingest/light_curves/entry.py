@@ -88,9 +88,7 @@ def _read(
         understood = f"{times} times in {bands} bands, with their geometry, as exounmix wrote them"
         return native.assign_attrs(understood=understood, flux_unit="")
     elif native is not None and "sought" in native.attrs and "spin" not in native.attrs:
-        raise InputError(
-            f"{native.dataset}: its spin is unknown, so the config must give its orbit."
-        )
+        raise InputError(f"{native.dataset}: its spin is unknown. Give its orbit in the config.")
     return read_observation(sources, recipe.get("orbit"), kernel, *keys)
 
 

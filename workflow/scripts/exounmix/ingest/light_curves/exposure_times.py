@@ -65,9 +65,8 @@ def is_time_or_moment(name: str) -> bool:
 def read_timing(table: Table, config: ColumnConfig) -> tuple[Timing, list[str]]:
     """Read the times, starts and ends. Return them with the headings of the columns used."""
     own = [named(table.path, table.cells, name, "columns.time") for name in config.time_names]
-    marks = {
-        n: m for n, m in _moment_columns(table, config).items() if len(own) < 2 or n not in own
-    }
+    marks = _moment_columns(table, config)
+    marks = {name: mark for name, mark in marks.items() if len(own) < 2 or name not in own}
     readings, used = _read_moments(table, marks, config)
     # Of several columns for one moment, prefer the one in the config, and then a barycentric one.
     order = sorted(readings, key=lambda name: (name not in own, "bjd" not in name.lower()))
@@ -137,9 +136,8 @@ def exposure_lengths(
         return _from_keywords(table, timing.times.unit, cadence, len(rows))
     values = to_numbers(path, cells.to_frame(), table.separator).iloc[:, 0].to_numpy()
     check_cells(path, cells, needed & ~(values >= 0), "is not an exposure's length. Correct it.")
-    if (
-        days := _unit_days(unit, np.median(values[needed]) if needed.any() else 0, cadence)
-    ) is None:
+    usual = np.median(values[needed]) if needed.any() else 0
+    if (days := _unit_days(unit, usual, cadence)) is None:
         problem = f"the unit of column '{column}' is not clear. Write it as in exptime [s]."
         raise ambiguity(path, problem, exposure_unit="s")
     return np.nan_to_num(values) * days
@@ -201,9 +199,8 @@ def mid_exposure_rows(
     # A time with no flux at all still keeps one row.
     present = present | (~present.any(axis=1, keepdims=True) & (np.arange(len(wavelength)) == 0))
     rows, columns = np.nonzero(present)
-    numbers, kinds = pd.MultiIndex.from_arrays(
-        [rows, lengths[present], shifts[present]]
-    ).factorize()
+    exposures = pd.MultiIndex.from_arrays([rows, lengths[present], shifts[present]])
+    numbers, kinds = exposures.factorize()
     kept = np.zeros((len(kinds), len(wavelength)), bool)
     kept[numbers, columns] = True
     source, length, shift = (kinds.get_level_values(level).to_numpy() for level in range(3))

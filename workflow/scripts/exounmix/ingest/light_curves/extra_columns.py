@@ -56,9 +56,8 @@ def rejected_rows(
     good = ({mask: [0]} if mask else {}) | good
     bands = band_names(f"{table.path}: header", list(good), config, lambda words: False)
     for name, values in good.items():
-        bad = (
-            ~_normalised(cells[name]).isin(_normalised(pd.Series(values, dtype=object))).to_numpy()
-        )
+        allowed = _normalised(pd.Series(values, dtype=object))
+        bad = ~_normalised(cells[name]).isin(allowed).to_numpy()
         if bad.mean() > 0.5 and name == mask and not config.mask:
             problem = f"column '{mask}' would leave out most rows. Set it to zero in good rows."
             raise ambiguity(table.path, problem, mask=mask)

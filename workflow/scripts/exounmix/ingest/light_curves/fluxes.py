@@ -61,9 +61,8 @@ def linear(band: Band, config: ColumnConfig, notes: list[str]) -> Band:
         unit = one.unit.to_string() or ("10^(−0.4 mag)" if dex < 0 else "10^dex")
         notes.append(f"{given} to {unit}")
     band = replace(band, flux=flux, unit=unit)
-    return (
-        band if band.error is None else replace(band, error=_absolute(band, given, config, notes))
-    )
+    error = None if band.error is None else _absolute(band, given, config, notes)
+    return replace(band, error=error)
 
 
 def in_one_unit(bands: list[Band], notes: list[str]) -> list[Band]:
@@ -175,9 +174,8 @@ def _unit_of(path: str, heading: str, key: str, default: str = "") -> str:
 
 def _may_differ(flux: str, error: str) -> bool:
     """Return whether the flux is logarithmic while its error seems linear: mag and flux_err."""
-    is_log = [
-        bool(MAGNITUDE.search(n) or LOGARITHM.search(n)) for n in map(plain_name, (flux, error))
-    ]
+    names = plain_name(flux), plain_name(error)
+    is_log = [bool(MAGNITUDE.search(name) or LOGARITHM.search(name)) for name in names]
     return is_log == [True, False] and bool(re.search("flux|contrast", error.lower()))
 
 

@@ -73,9 +73,7 @@ def read_observation(
         files.append(read_file(table, config, first_row, exposure_hours is None and not kernel))
     where = ", ".join(file.path for file in files)
     _check_geometry(where, files, orbit, kernel)
-    bands = in_one_unit(
-        [linear(band, config, notes) for file in files for band in file.bands], notes
-    )
+    bands = in_one_unit([linear(band, config, notes) for f in files for band in f.bands], notes)
     wavelength = np.unique([band.microns for band in bands])
     check_count(where, len(wavelength), [name for f in files for name in f.columns.bands])
     days = np.concatenate([_days(file, orbit) for file in files])
@@ -91,10 +89,8 @@ def read_observation(
     if kernel:
         geometry = read_kernel_matrix(kernel, len(days), kernel_ordering)
     else:
-        present = np.isfinite(flux)
-        rows, kept, days, lengths = mid_exposure_rows(
-            bands, exposure, days, present, exposure_hours
-        )
+        found = mid_exposure_rows(bands, exposure, days, np.isfinite(flux), exposure_hours)
+        rows, kept, days, lengths = found
         flux = np.where(kept, flux[rows], np.nan)
         error = None if error is None else np.where(kept, error[rows], np.nan)
         if orbit and seeks_spin(orbit):

@@ -38,13 +38,11 @@ class LightCurveFile:
     geometry: pd.DataFrame
 
 
-def read_file(
-    table: Table, config: ColumnConfig, first_row: int, needs_lengths: bool
-) -> LightCurveFile:
+def read_file(table: Table, config: ColumnConfig, first_row: int, timed: bool) -> LightCurveFile:
     """Interpret a table as a light curve.
 
-    Its rows are numbered from ``first_row``. The file's exposure lengths are read only if
-    ``needs_lengths``.
+    Its rows are numbered from ``first_row``. The file's exposure lengths are read only if it is
+    to be ``timed`` by them.
     """
     table = table if config.error else _with_mean_errors(table)
     every = [*table.cells, *table.meta.get(OTHER_SHAPES, [])]
@@ -76,9 +74,7 @@ def read_file(
             check_cells(table.path, units, units != units.iloc[0], problem)
             flux = flux.rename(heading(flux.name, units.iloc[0]))
         name, needed = durations.get(microns, durations.get(None)), flux.notna().to_numpy()
-        lengths = None
-        if needs_lengths:
-            lengths = exposure_lengths(table, timing, name, own, needed, config)
+        lengths = exposure_lengths(table, timing, name, own, needed, config) if timed else None
         bands.append(Band(table.path, microns, rows[own], flux, error, lengths, moment))
     if timing.lengths is not None or all(band.lengths is None for band in bands):
         unused += durations.values()

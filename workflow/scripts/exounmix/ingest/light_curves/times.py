@@ -17,14 +17,7 @@ from exounmix.ingest.light_curves.column_config import ColumnConfig, ambiguity
 from exounmix.ingest.light_curves.fits_times import default_unit, fits_reference, fits_shift
 from exounmix.ingest.tables.cells import check_cells, to_numbers
 from exounmix.ingest.tables.headings import days_in, named, split
-from exounmix.ingest.tables.keywords import (
-    CALENDAR,
-    DATED,
-    JD_OF_MJD_ZERO,
-    MJD_ZERO,
-    WHOLE_JD,
-    mjd_of,
-)
+from exounmix.ingest.tables.keywords import CALENDAR, DATED, JD_OF_MJD_ZERO, WHOLE_JD, mjd_of
 from exounmix.ingest.tables.reader import Table
 
 NAME = re.compile(
@@ -163,8 +156,7 @@ def _from_dates(path: str, column: pd.Series) -> np.ndarray:
         unclear = day_first == month_first or fields.isna().any(axis=None)
         problem = "may have the day or the month first. Write ISO dates, as in 2031-02-01T12:00."
         check_cells(path, column, column.notna() & unclear, problem)
-    dates = pd.to_datetime(column, format=form, dayfirst=bool(day_first), utc=True, errors="coerce")
-    return ((dates - MJD_ZERO) / pd.Timedelta(days=1)).to_numpy(float)
+    return np.asarray(mjd_of(column, form, bool(day_first)), float)
 
 
 def _from_numbers(table: Table, heading: str, numbers: np.ndarray, config: ColumnConfig) -> Times:

@@ -3,5 +3,4 @@
 from exounmix.lazy import lazily
 
 # These names were released at this path.
-_NAMES = ["Table", "read_table"]
-__getattr__ = lazily(__name__, dict.fromkeys(_NAMES, "ingest.tables.reader"))
+__getattr__ = lazily(__name__, dict.fromkeys(["Table", "read_table"], "ingest.tables.reader"))

@@ -12,14 +12,8 @@ import xarray as xr
 from astropy.table import Table as AstropyTable
 from netCDF4 import default_fillvals
 
-from exounmix.ingest.tables.headings import heading
-from exounmix.ingest.tables.keywords import (
-    CALENDAR,
-    OTHER_SHAPES,
-    REAL_CALENDARS,
-    SECOND_AXIS,
-    UNIT_OF,
-)
+from exounmix.ingest.tables.headings import REAL_CALENDARS, heading
+from exounmix.ingest.tables.keywords import CALENDAR, OTHER_SHAPES, SECOND_AXIS, UNIT_OF
 
 UNIT_ATTRIBUTE = re.compile(r"(?:\w+_)?units?", re.IGNORECASE)
 
@@ -85,9 +79,8 @@ def _keywords(variables: dict[Any, xr.Variable], times: xr.Variable, axes: set) 
     found[OTHER_SHAPES] = [str(name) for name in others if name not in bounds]
     about = times.encoding | times.attrs
     calendar = str(about.get("calendar", "standard")).lower()
-    if calendar not in REAL_CALENDARS and (
-        start := str(about.get("units")).partition(" since ")[2]
-    ):
+    start = str(about.get("units")).partition(" since ")[2]
+    if start and calendar not in REAL_CALENDARS:
         found[CALENDAR] = start, calendar
     return found
 

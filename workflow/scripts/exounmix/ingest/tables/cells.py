@@ -1,5 +1,6 @@
 """Convert the cells of a table to numbers, and point to the first cell that is wrong."""
 
+from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
@@ -41,6 +42,13 @@ def to_numbers(path: str | Path, cells: pd.DataFrame, separator: str = "") -> pd
     for name, column in numbers.items():
         check_cells(path, cells[name], np.isinf(column), "is infinite. Leave a missing cell empty.")
     return numbers
+
+
+def names_in(cells: pd.DataFrame, label: str | None, otherwise: Iterable) -> pd.Series:
+    """Return the rows' names as text. A catalogue's number loses any decimal point."""
+    names = cells[label].convert_dtypes().astype("string").str.strip() if label else ""
+    unnamed = pd.Series(map(str, otherwise), cells.index, name=label)
+    return unnamed.mask(pd.Series(names, cells.index).fillna("") != "", names)
 
 
 def _check_decimal_mark(path: str | Path, texts: list[pd.Series], separator: str) -> None:

@@ -24,6 +24,7 @@ SPACED_CELL = re.compile(
     r'"[^"]*"|\S+(?: +(?:(?:nm|[uµμ]m|microns?|Å)\b\S*|[(\[][^)\]]*[)\]]\S*|\d\d:\d\d\S*))*',
     re.IGNORECASE,
 )
+TWO_NUMBERS = re.compile(r"(?![A-Za-z]).*\d\s+[-+]?\d+(?![\d:])")
 KEYWORD = re.compile(r"\W*([A-Za-z_]+)\s*[=:]\s*'?([^\s',;]+)[\s/(\[]*([a-z]*)")
 
 log = logging.getLogger(__name__)
@@ -77,9 +78,8 @@ class Lines:
         """Split a header. A commented one, as NumPy writes it, may have its own separator."""
         line, own = self.filled[number].lstrip("#%/! "), self.cells(number)
         others = [_cells(line, separator) for separator in SEPARATORS if separator in line]
-        if not self.is_comment(self.filled[number]) or (
-            len(own) == self.width and own[0][-1:] != ","
-        ):
+        fits = len(own) == self.width and not own[0].endswith(",")
+        if fits or not self.is_comment(self.filled[number]):
             return own
         return next((cells for cells in others if len(cells) == self.width), own)
 
@@ -152,9 +152,8 @@ def _is_data(cells: list[str], fraction: float) -> bool:
     """Return whether at least this fraction of the filled cells are numbers or dates."""
     values = sum(VALUE.fullmatch(cell) is not None for cell in cells)
     filled = sum(cell.lower() not in MISSING for cell in cells)
-    return (
-        len(cells) >= 2 and values >= max(1, fraction * filled) and cells[0][-1:] not in (":", "=")
-    )
+    is_keyword = "".join(cells[:1]).endswith((":", "="))
+    return len(cells) >= 2 and values >= max(1, fraction * filled) and not is_keyword
 
 
 def _shape(line: str, fraction: float) -> tuple[str, int] | None:
@@ -162,9 +161,7 @@ def _shape(line: str, fraction: float) -> tuple[str, int] | None:
     for separator in SEPARATORS:
         cells = _cells(line, separator)
         # "1,5 2,5" is two numbers with decimal commas, not three cells. "DR3 12" is a name.
-        run_together = any(
-            re.match(r"(?![A-Za-z]).*\d\s+[-+]?\d+(?![\d:])", cell) for cell in cells
-        )
+        run_together = any(map(TWO_NUMBERS.match, cells))
         if _is_data(cells, fraction) and (separator == " " or not run_together):
             return separator, max(n for n, cell in enumerate(cells, 1) if cell)
     return None

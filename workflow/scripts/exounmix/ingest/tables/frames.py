@@ -8,8 +8,8 @@ import pandas as pd
 from astropy.table import Table
 from astropy.time import Time, TimeDelta
 
-from exounmix.ingest.tables.headings import heading, split
-from exounmix.ingest.tables.keywords import CALENDAR, REAL_CALENDARS, WHOLE_JD
+from exounmix.ingest.tables.headings import REAL_CALENDARS, heading, split
+from exounmix.ingest.tables.keywords import CALENDAR, WHOLE_JD
 
 
 def from_astropy(table: Table) -> pd.DataFrame:
@@ -70,6 +70,8 @@ def _plain(column: Any) -> tuple[object, np.ndarray]:
     values = np.asarray(column)
     if values.dtype.kind in "SU":
         return unit, np.where(mask, "", values.astype(str))
+    if values.dtype.kind in "iu" and not np.any(mask):  # A float would round a long identifier.
+        return unit, values.astype(values.dtype.newbyteorder("="))
     if values.dtype.kind in "mMO":
         return unit, np.where(mask, np.array(None, values.dtype), values)
     return unit, np.where(mask, np.nan, values.astype("f4" if values.dtype.char == "f" else float))

@@ -27,6 +27,7 @@ UNIT_WORDS |= dict.fromkeys(["relative", "rel", "fractional", "frac"], "relative
 UNIT_WORDS |= dict.fromkeys(["percent", "pct"], "%")
 DAYS_IN = {"days": 1.0, "hours": 1 / 24, "hrs": 1 / 24, "minutes": 1 / 1440, "seconds": 1 / 86400}
 DAYS_IN |= {"years": 365.25, "yrs": 365.25}
+REAL_CALENDARS = ("standard", "gregorian", "proleptic_gregorian")
 
 
 def heading(name: object, unit: object) -> str:

@@ -67,11 +67,8 @@ def read_table(
     name = name_of(path)
     try:
         with warnings.catch_warnings(action="ignore", category=AstropyWarning):
-            found = (
-                _opened(name, is_key, key, named_rows)
-                if isinstance(path, str | os.PathLike)
-                else path
-            )
+            is_file = isinstance(path, str | os.PathLike)
+            found = _opened(name, is_key, key, named_rows) if is_file else path
             if isinstance(found, Table):
                 return found
             if isinstance(found, xr.Dataset):
