@@ -161,12 +161,14 @@ def test_the_finished_planets_of_a_slurm_group_survive_one_that_is_killed(tmp_pa
     options += ["--slurm-init-seconds-before-status-checks", 2]
     options += ["--seconds-between-status-checks", 2]
     _, *command = cluster.command("results/b/study.nc", *options, config=config, cores=1)
-    # The cluster has its own process namespace, in which this kills the only planet that can be
-    # observed, once it has its kernel.
+    # The cluster has its own process namespace, in which this kills the third planet to start.
+    # Snakemake gives each job's script a name of its own.
     (killer := tmp_path / "killer.sh").write_text(
         """(
-          until grep -q 'relative error' results/logs/b/*.log
-          do sleep 0.05; done
+          until [ "$(sort -u started | wc -l)" = 3 ]; do
+            sleep 0.05
+            grep -aho '[^/]*observe_planet[.]py' /proc/[0-9]*/cmdline >> started
+          done
           kill -9 $(grep -l 'observe_planet[.]py' /proc/[0-9]*/cmdline | cut -d/ -f3)
         ) >/dev/null 2>&1 &
         exec "$@"

@@ -62,6 +62,15 @@ def test_a_self_describing_file_keeps_its_units(tmp_path, suffix):
     pd.testing.assert_frame_equal(pd.DataFrame(catalogue(str(path), {}, {})["stars"]).T, STARS)
 
 
+@pytest.mark.parametrize("suffix", ["csv", "ecsv", "fits", "vot"])
+@pytest.mark.parametrize("gap", [False, True])
+def test_a_long_identifier_keeps_every_digit(tmp_path, suffix, gap):
+    names = np.ma.array([4472832130942575872, 4472832130942575873, 7], mask=[0, 0, gap])
+    table = Table({"source_id": names, "d": [5.0] * 3, "Teff": [5772] * 3, "Lum": [1.0] * 3})
+    table.write(path := tmp_path / f"a.{suffix}", format="votable" if suffix == "vot" else None)
+    assert list(catalogue(str(path), {}, {})["stars"])[:2] == [str(name) for name in names[:2]]
+
+
 def test_a_missing_value_is_derived_or_the_star_is_left_out_and_either_is_listed(tmp_path):
     rows = "A,5,5772,,2,1", "B,6,,16,1,", "C,7,2800,,,0.1", "D,null,5772,1,1,1", "A,9,5000,1,1,1"
     text = "\n".join(["name,d,teff,lum,radius,mass", *rows, "E,30,-999,,,", "F,8,5772,1,1,1"])

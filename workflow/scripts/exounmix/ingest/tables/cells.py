@@ -46,9 +46,10 @@ def to_numbers(path: str | Path, cells: pd.DataFrame, separator: str = "") -> pd
 
 def names_in(cells: pd.DataFrame, label: str | None, otherwise: Iterable) -> pd.Series:
     """Return the rows' names as text. A catalogue's number loses any decimal point."""
-    names = cells[label].convert_dtypes().astype("string").str.strip() if label else ""
+    given = cells[label] if label else pd.Series("", cells.index)
+    names = (given.convert_dtypes() if given.dtype.kind == "f" else given).astype("string")
     unnamed = pd.Series(map(str, otherwise), cells.index, name=label)
-    return unnamed.mask(pd.Series(names, cells.index).fillna("") != "", names)
+    return unnamed.mask(names.str.strip().fillna("") != "", names.str.strip())
 
 
 def _check_decimal_mark(path: str | Path, texts: list[pd.Series], separator: str) -> None:

@@ -70,8 +70,9 @@ def _plain(column: Any) -> tuple[object, np.ndarray]:
     values = np.asarray(column)
     if values.dtype.kind in "SU":
         return unit, np.where(mask, "", values.astype(str))
-    if values.dtype.kind in "iu" and not np.any(mask):  # A float would round a long identifier.
-        return unit, values.astype(values.dtype.newbyteorder("="))
+    if values.dtype.kind in "iu":  # A float would round a long identifier.
+        values = values.astype(object if np.any(mask) else values.dtype.newbyteorder("="))
+        return unit, np.where(mask, np.array(None), values) if np.any(mask) else values
     if values.dtype.kind in "mMO":
         return unit, np.where(mask, np.array(None, values.dtype), values)
     return unit, np.where(mask, np.nan, values.astype("f4" if values.dtype.char == "f" else float))
