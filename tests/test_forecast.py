@@ -254,6 +254,10 @@ def test_the_limited_yield_is_that_of_the_best_allocation(seed, total):
         ({"cuts": {"distance_pc": [0, 5]}}, "cannot be given without stars"),
         ({"stars": "hpic", "vary": {"star.distance_pc": [3]}}, "set by two"),
         ({"stars": "hpic", "simulation": {"orbit": {"orbital_period_days": 9}}}, "set each orbit"),
+        (
+            {"stars": "hpic", "simulation": {"visits": {"start_days": [0, 9], "days": 2}}},
+            "Remove start_days",
+        ),
         ({"stars": "hpic"}, "star: has no effect without a telescope"),
         ({"stars": "hpic", "cuts": {"distance_pc": [0, 0.1]}}, "no star within the cuts"),
         ({"vary": {"noise": [0.1, 7]}}, "noise: is 7.0, and must be at most 1"),

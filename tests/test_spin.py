@@ -191,8 +191,10 @@ def test_the_solar_day_gives_no_axis_to_trust():
     keys = {"land_cover": "random", "true_nside": 8, "seed": 702, "bands_um": BANDS, "noise": 0.02}
     keys |= {"clouds": True, "visits": {"count": 12, "days": 3, "exposures": 14}}
     typed = orbit | AUTO | {"spin_period_days": 1 / (1 / 1.37 - 1 / 120)}
-    found = spin_dataset(observed(exounmix.simulate(**keys, orbit=orbit)[0][["flux"]], typed))
+    photometry = observed(exounmix.simulate(**keys, orbit=orbit)[0][["flux"]], typed)
+    found = spin_dataset(photometry)
     assert found.status == "ambiguous"
+    assert placed(photometry, found).contradicted == found.reason  # So glint is not tested.
     assert "not the solar one" in found.reason
     assert float(found.reason.split()[8].strip(",")) == pytest.approx(1.37, abs=1e-3)
 

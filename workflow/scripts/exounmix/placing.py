@@ -12,6 +12,7 @@ from exounmix.forward.geometry import Geometry, Orbit, Spin
 
 SAMPLES = [f"sample_{name}" for name in Spin._fields]
 ROTATION = "rotation_period_days", "rotation_period_days_interval"
+CARRIED = "rotation", "rotation_reason", "contradicted"  # The light curve repeats these attributes.
 
 
 def spin_in(dataset: xr.Dataset | dict[str, Any], prefix: str = "") -> Spin:
@@ -63,7 +64,7 @@ def placed(photometry: xr.Dataset, found: xr.Dataset) -> xr.Dataset:
     best = spin_in(found.isel(peak=0), "peak_")
     curve = seen_with(photometry, best).assign(known.data_vars).assign(best._asdict())
     curve.attrs |= {"spin": found.status, "spin_reason": found.reason}
-    curve.attrs |= {k: v for k, v in found.attrs.items() if k.startswith("rotation")}
+    curve.attrs |= {k: v for k, v in found.attrs.items() if k in CARRIED}
     if found.attrs.get("rotation") == "ambiguous" and found.status == "not_found":
         curve.attrs["spin_reason"] = found.rotation_reason
     if found.attrs.get("rotation") == "found":

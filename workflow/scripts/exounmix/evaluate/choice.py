@@ -26,7 +26,7 @@ CURES = {
     **dict.fromkeys(FAILED, "Lower lambda_x or components, or try other starts."),
     "iteration_limit": "Raise iterations, or lower components.",
     "uninformative": "Check the rotation period and the times. The planet may also be featureless.",
-    "unmixed": "Raise posterior.draws and posterior.warmup, or lower components.",
+    "unmixed": "Raise posterior.draws (auto stops at 6000) and warmup, or lower components.",
     "featureless": "Check the rotation period and the times, or observe for longer.",
 }
 FAINT = 0.05  # A planet counts as faint if the residual exceeds this fraction of the flux.

@@ -42,7 +42,7 @@ def spin_dataset(photometry: xr.Dataset) -> xr.Dataset:
     found = search(*table_of(photometry), light, space, fit_noise)
     rotation, whole = rotation_verdict(found, space), spin_verdict(found, space, light.geometry)
     best, has_period = found.peaks[0].spin, rotation.status != "not_found"
-    if has_period and (warning := _contradiction(best, photometry, space, fit_noise)):
+    if warning := _contradiction(best, photometry, space, fit_noise) if has_period else None:
         whole = whole if whole.status == "not_found" else Verdict("ambiguous", warning)
         rotation = Verdict("ambiguous", warning)
     status, reason = whole
@@ -62,7 +62,8 @@ def spin_dataset(photometry: xr.Dataset) -> xr.Dataset:
     log.log(level, f"{photometry.dataset}: the spin is {status}. {reason}{''.join(listed)}")
     if status != "found" and rotation.status != "not_found":
         log.log(level, f"{photometry.dataset}: {rotation_text(dataset, *rotation)}")
-    about = {"status": status, "reason": reason, "rotation": rotation.status}
+    about = {"contradicted": warning} if warning else {}
+    about |= {"status": status, "reason": reason, "rotation": rotation.status}
     about |= {"rotation_reason": rotation.reason, "sought": photometry.sought}
     weather = "present" if found.noise.cloudy else "absent"
     return dataset.assign_attrs(origin_of(photometry) | about, weather=weather, level=LEVEL)

@@ -76,8 +76,9 @@ def plan_study(
         designs.append(checked.typed(changed(base, changes)))
         checked(places[-1], {"seed": designs[-1]["seed"]})
         entry = checked(places[-1], next(planets.entries(designs[-1], hosts[0])))
-        if stars and "orbital_period_days" in entry["orbit"]:
-            raise config_error(f"{key}: the stars set each orbit. Remove orbital_period_days.")
+        fixed = {*entry["orbit"], *entry.get("visits", ())} & {"orbital_period_days", "start_days"}
+        if stars and fixed:
+            raise config_error(f"{key}: the stars set each orbit and visit. Remove {min(fixed)}.")
         doubts += [(case, *doubt) for doubt in implausible(places[-1], entry)]
         for one, (index, value) in zip(vary, values, strict=True):
             alone = checked.typed(changed({}, {one: value}))
