@@ -151,8 +151,9 @@ def test_the_forecast_knows_what_limits_each_aim():
     )
     assert even["rotation_probability"] < 0.6
     assert usual["rotation_probability"] > 0.9
-    assert forecast(hide_spin=False)["land_correlation"] > forecast()["land_correlation"]
-    assert forecast(clouds=False)["land_correlation"] > forecast()["land_correlation"] + 0.1
+    known = forecast(hide_spin=False)["land_correlation"]
+    assert known / np.sqrt(2) <= forecast()["land_correlation"] < known
+    assert forecast(hide_spin=False, clouds=False)["land_correlation"] > known + 0.1
     assert forecast(glint=False)["ocean_probability"] == 0
     assert forecast(visits={"count": 1, "days": 2})["rotation_probability"] == 0
     assert forecast(visits={"count": 1, "days": 8})["axis_radius_deg"] > 60

@@ -101,6 +101,16 @@ studies:
     table: cases/observed-earths.csv
     planets: 12
 
+  # The forecasts in closed form are checked on these, so their fits have short chains.
+  forecast-check:
+    simulation:
+      <<: *observed
+      hide_spin: true
+      visits: {exposure_hours: 2, uneven: true}
+      posterior: {chains: 2, draws: 500}
+    table: cases/forecast-check.csv
+    planets: 8
+
   uniform-planets:
     simulation:
       <<: *observed

@@ -21,7 +21,8 @@ from exounmix.spin.space import Space
 # These are calibrated on full simulations. The factors multiply what the Gaussian model gives.
 GAIN_FACTOR, ALIAS_FACTOR, AXIS_FACTOR, GLINT_FACTOR = 1.15, 0.5, 1.5, 0.65
 SHARPENING = 1.45  # The posterior's sharp coasts raise the unexplained variance to this power.
-MIRROR_DEG = 40  # North and south are confused once the axis is about this uncertain.
+# Once the axis is about this uncertain, rival axes that exchange north and south fit as well.
+MIRROR_DEG = 15
 LAND_SCATTER, LOG_SCATTER = 0.07, 0.35  # Planets scatter so in r, and in the glint and the axis.
 BIN_DAYS, HIGHEST_ALIAS = 0.1, 2.5  # The window function is computed up to so many cycles a day.
 
@@ -55,11 +56,11 @@ def expected(model: Model, ground: Ground, blind: bool, goal: float) -> dict:
     rotation = _chance_of_period(GAIN_FACTOR * gain, spread / gain, model, space)
     few = degrees_to(DEGREE) <= CLOUD_DEGREE
     radius = _axis_radius_deg(information(_derivatives(model, space, few)), explained[few][:, few])
-    # Half of a map's variance is antisymmetric about the equator, and needs the axis.
+    # Half of the recovered variance is antisymmetric about the equator, and needs the axis.
     kept = (1 + np.exp(-((radius / MIRROR_DEG) ** 2))) / 2 if blind else 1
     power = harmonic_variances(DEGREE)[1:]
     fraction = ground.resolved * np.average(explained.diagonal()[1:], weights=power)
-    correlation = np.sqrt(1 - (1 - np.clip(kept * fraction, 0, 1)) ** SHARPENING)
+    correlation = np.sqrt(kept * (1 - (1 - np.clip(fraction, 0, 1)) ** SHARPENING))
 
     light = model.harmonics.light
     modulation = model.glint._replace(curves=detrended(model.glint.curves, light, light.uniform))

@@ -28,6 +28,7 @@ def draw(data: xr.Dataset, colours: dict[str, str]) -> Figure:
             axes.plot(*points, marker, label=as_text(one.case.item()) if few and not number else "")
         heading, scale = COMPARED[name]
         axes.set(xscale=scale, yscale=scale, xlabel="Forecast", ylabel="Full simulation")
+        axes.tick_params(which="minor", labelbottom=False, labelleft=False)
         ends = *axes.get_xlim(), *axes.get_ylim()
         axes.set(xlim=(both := (min(ends), max(ends))), ylim=both, box_aspect=1)
         axes.plot(both, both, c=ink(0.4), lw=line_width(0.5), zorder=0)
