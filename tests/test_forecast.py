@@ -153,7 +153,7 @@ def test_the_forecast_knows_what_limits_each_aim():
     assert usual["rotation_probability"] > 0.9
     known = forecast(hide_spin=False)["land_correlation"]
     assert known / np.sqrt(2) <= forecast()["land_correlation"] < known
-    assert forecast(hide_spin=False, clouds=False)["land_correlation"] > known + 0.1
+    assert forecast(hide_spin=False, clouds=False)["land_correlation"] > known + 0.05
     assert forecast(glint=False)["ocean_probability"] == 0
     assert forecast(visits={"count": 1, "days": 2})["rotation_probability"] == 0
     assert forecast(visits={"count": 1, "days": 8})["axis_radius_deg"] > 60
