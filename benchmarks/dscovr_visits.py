@@ -22,13 +22,17 @@ from exounmix.store import as_stored
 from exounmix.walk import walk
 
 STARTS = np.datetime64("2016-01-20") + 75 * np.arange(9)
-SIGNAL_TO_NOISE, SIDEREAL_DAYS, AFRICA_DEG = 10, 0.99726958, 20
+DAYS, SIGNAL_TO_NOISE, SIDEREAL_DAYS, AFRICA_DEG = 8, 10, 0.99726958, 20
 ORBIT = json.loads((ROOT / "workflow/resources/dscovr_orbit.json").read_text())
 
 
-def visit(dates: np.ndarray, reflectance: np.ndarray, seed: int) -> list[str]:
-    """Fit one visit, and convert its longitudes to the Earth's by the true geometry."""
-    error = np.broadcast_to(reflectance.mean(axis=0) / SIGNAL_TO_NOISE, reflectance.shape)
+def visit(dates: np.ndarray, reflectance: np.ndarray, seed: int, whole: bool) -> list[str]:
+    """Fit one visit, and convert its longitudes to the Earth's by the true geometry.
+
+    Each frame has the noise of one hour, or else the frames share the ``whole`` visit's time.
+    """
+    ratio = SIGNAL_TO_NOISE * np.sqrt(24 * DAYS / len(dates) if whole else 1)
+    error = np.broadcast_to(reflectance.mean(axis=0) / ratio, reflectance.shape)
     flux = np.random.default_rng(seed).normal(reflectance, error)
     curve = light_curve(days_of(dates), WAVELENGTH, flux, dscovr_ecliptic(dates, ORBIT))
     curve["flux_error"] = curve.flux.dims, error
@@ -53,10 +57,17 @@ def visit(dates: np.ndarray, reflectance: np.ndarray, seed: int) -> list[str]:
     return [*row, offset, f"{land.longitude_significance:.1f}σ", fit.status]
 
 
-if __name__ == "__main__":
+def visits(whole: bool) -> None:
+    """Fit every visit at one level of noise."""
     dates, reflectance = read_epic(ROOT / "results/sources" / FILES["epic"])
-    visits = [(dates >= start) & (dates < start + 8) for start in STARTS]
+    frames = [(dates >= start) & (dates < start + DAYS) for start in STARTS]
     with threadpool_limits(1):
-        rows = [visit(dates[own], reflectance[own], seed) for seed, own in enumerate(visits)]
+        rows = [visit(dates[own], reflectance[own], seed, whole) for seed, own in enumerate(frames)]
     headers = ["Start", "Frames", "Period", "Its error", "Land's peak − 20°E", "Pattern", "Status"]
-    report(f"Visits of eight days, at an S/N of {SIGNAL_TO_NOISE} in each frame", headers, rows)
+    each = "hour" if whole else "frame"
+    report(f"Visits of {DAYS} days, at an S/N of {SIGNAL_TO_NOISE} in each {each}", headers, rows)
+
+
+if __name__ == "__main__":
+    visits(whole=True)
+    visits(whole=False)

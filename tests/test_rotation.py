@@ -15,7 +15,7 @@ from exounmix.curves import light_in
 from exounmix.errors import InputError
 from exounmix.evaluate.spin import aligned_truth
 from exounmix.extensions.spin import spin_dataset
-from exounmix.forward.geometry import Orbit, Spin, unit_vectors
+from exounmix.forward.geometry import Geometry, Orbit, Spin, unit_vectors
 from exounmix.forward.light import Light
 from exounmix.forward.sphere import pixel_centres
 from exounmix.gp.kalman import GaussianProcess
@@ -95,6 +95,14 @@ def test_the_trends_terms_have_the_covariance_of_the_whole_spline(span, count):
     curves = trend_curves(light, light.uniform)
     found = dense(GaussianProcess(days, trend_terms(light, np.ones((1, 1)))))
     np.testing.assert_allclose(found, curves @ curves.T, atol=1e-12)
+
+
+def test_the_searchs_trends_follow_the_seasons_even_if_the_observer_follows_the_star():
+    days = np.linspace(0, 365.25, 400)
+    sky = Orbit().in_orbital_frame(days)
+    beside_the_star = Light(days, Geometry(sky.star, sky.star, sky.illumination))
+    assert trend_curves(beside_the_star, np.ones(400)).shape[1] == 24
+    assert trend_curves(beside_the_star.at(days < 8), np.ones(400)[days < 8]).shape[1] <= 2
 
 
 def test_slow_trends_leave_a_single_visits_rotation_alone():

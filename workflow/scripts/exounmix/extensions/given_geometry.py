@@ -72,7 +72,7 @@ def orbit_warning(curve: xr.Dataset, spin: Spin, keys: dict[str, Any]) -> str | 
         return None
     curve, space = _thinned(curve), _space_near(curve, spin, keys["orbital_period_days"])
     light = light_in(curve)
-    groups = band_groups(*table_of(curve), light)
+    groups = band_groups(*table_of(curve), light.to_orbital_frame(spin))
 
     def harmonics(trial: tuple[str, float]) -> Harmonics:
         return Harmonics(moved_orbit(light, keys, *trial), SEARCH.cloudy_degree)

@@ -15,15 +15,14 @@ from exounmix.gp.kalman import Term, Terms
 MAX_KNOTS = 24
 
 
-def trend_curves(light: Light, uniform: np.ndarray) -> np.ndarray:
+def trend_curves(light: Light, uniform: np.ndarray, star: np.ndarray | None = None) -> np.ndarray:
     """Return a basis (time × knot) for a light curve ``uniform`` times any slow change.
 
     The change is a linear spline with evenly spaced knots, and at least twelve times for each. A
     part of an orbit has fewer in proportion, or else they would follow a single visit's rotation.
+    If ``light`` is not in the orbital frame, ``star`` must be its direction without the rotation.
     """
-    (lat, lon), days = lat_lon(light.geometry.star), light.days
-    # With the observer's longitude held still, the star moves only as the planet orbits.
-    star = unit_vectors(lat, lon - lat_lon(light.geometry.observer)[1])
+    days, star = light.days, light.geometry.star if star is None else star
     orbits = np.linalg.norm(np.diff(star, axis=0), axis=1).sum() / (2 * np.pi)
     count = min(MAX_KNOTS, 1 + len(days) // 12, 2 + int(MAX_KNOTS * orbits))
     knots = np.linspace(days.min(), days.max(), count)
@@ -47,7 +46,10 @@ def trend_terms(light: Light, colours: np.ndarray) -> Terms:
 
 def detrended(curves: np.ndarray, light: Light, uniform: np.ndarray) -> np.ndarray:
     """Subtract from each curve (time × curve) its least-squares fit by the ``trend_curves``."""
-    trends = orth(trend_curves(light, uniform))
+    lat, lon = lat_lon(light.geometry.star)
+    # With a distant observer's longitude held still, the star moves only as the planet orbits.
+    star = unit_vectors(lat, lon - lat_lon(light.geometry.observer)[1])
+    trends = orth(trend_curves(light, uniform, star))
     return curves - trends @ (trends.T @ curves)
 
 
