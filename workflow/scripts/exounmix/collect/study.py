@@ -46,7 +46,7 @@ def collect(
     data.attrs |= {key: value for key, value in settings.items() if key not in ("stars", "origin")}
     if stars := settings.get("stars"):
         data = data.assign(pd.DataFrame(stars).T.rename_axis("case").to_xarray().data_vars)
-        data.attrs["origin"] += f", around {len(stars):,} stars from {settings['origin']}"
+        data.attrs["origin"] += f", orbiting {len(stars):,} stars from {settings['origin']}"
     if stars or not runs:
         data = data.assign(yields_of(as_stored(data)))
     if not runs:
