@@ -32,7 +32,7 @@ from exounmix.spin.search import Search
 from exounmix.spin.space import Space
 from exounmix.spin.systematics import with_systematics
 from exounmix.spin.verdict import rotation_verdict
-from support import ROOT, coarsely, distance
+from support import ROOT, distance
 from test_weather import dense
 
 YEAR = Space(None, None, None, span=365, orbital_period=365)
@@ -165,8 +165,7 @@ def visit():
     keys |= {"clouds": True, "air": True, "hide_spin": True, "orbit": {"spin_period_days": 1.2}}
     keys |= {"bands_um": [[0.4, 0.5], [0.5, 0.6], [0.6, 0.7], [0.75, 0.9]]}
     curve, truth = exounmix.simulate(**keys, visits={"count": 1, "days": 8, "exposure_hours": 2})
-    with coarsely():
-        return curve, truth, spin_dataset(curve)
+    return curve, truth, spin_dataset(curve)
 
 
 @pytest.mark.slow

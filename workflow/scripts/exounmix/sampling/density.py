@@ -110,6 +110,9 @@ def _spectra_given_maps(
         small = np.exp(-abs(x))
         ratio[i] = SOFT_ZERO * (max(x, 0) + np.log1p(small))
         slope[i], logs[i] = (1 if x > 0 else small) / (1 + small), np.log(ratio[i])
+    # A sum has a loop of its own. In one that writes to arrays, the compiler chooses the order of
+    # the terms by the arrays' addresses, and the same seed could then give other draws.
+    for i in range(size):
         value += np.log(slope[i] * inverse[i, i]) - logs[i]
     by_departure, fitted = np.empty(size), ratio - 1
     table = np.zeros((1, bands * modes), np.float32)
@@ -238,9 +241,7 @@ def log_density(
             gradient[3 + k * terms + j] = by_harmonics[k, j] * sizes[j]
     gradient[2] = contrast_spread * by_contrast
     for i in range(len(point)):
-        if i >= last:
-            gradient[i] = by_scores[i - last]
-        else:
-            value -= point[i] ** 2 / 2
-            gradient[i] -= point[i]
+        gradient[i] = by_scores[i - last] if i >= last else gradient[i] - point[i]
+    for i in range(last):
+        value -= point[i] ** 2 / 2
     return value, gradient, harmonics, ratio
